@@ -1,0 +1,1 @@
+"""Exact reliability of consecutive-type systems."""

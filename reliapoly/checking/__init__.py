@@ -1,0 +1,1 @@
+"""Read what papers print, and give verdicts on it."""

@@ -1,0 +1,1 @@
+"""Lattices, rules, names and probabilities: plain immutable data."""

@@ -1,0 +1,1 @@
+"""Polynomials, values and closed forms, built on the engine."""
