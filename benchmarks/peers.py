@@ -83,13 +83,22 @@ def graphillion_counts(lattice: Lattice) -> list[int]:
 def _working_states(size: int, placements: list[Placement]) -> setset:
     """Build the family of the sets of failed components that hold no cut set.
 
-    One ``non_supersets`` on the power set was faster than one for each row or placement, than
-    subtracting ``supersets`` or a ``join``, than ``hitting``, and than the constructors
-    ``GraphSet.graphs`` with linear constraints and ``VertexSetSet.independent_sets``.
+    ``non_supersets`` on the power set was faster than intersecting one family for each row or
+    placement, than subtracting ``supersets`` or a ``join``, than ``hitting``, and than the
+    constructors ``GraphSet.graphs`` with linear constraints and ``VertexSetSet.independent_sets``.
+    One call is fastest for blocks. On pairs it slows sharply as the lattice grows, so those are
+    excluded about a row at a time, from the terminals towards the root.
     """
     setset.set_universe(list(range(size)))
-    cut_sets = {cut for k, levels in placements for cut in itertools.combinations(levels, k)}
-    return setset({}).non_supersets(setset([set(cut) for cut in sorted(cut_sets, reverse=True)]))
+    by_rows = all(k == 2 for k, _ in placements)
+    step = math.isqrt(len(placements)) if by_rows else len(placements)
+    working = setset({})
+    for start in reversed(range(0, len(placements), max(step, 1))):
+        group = placements[start : start + step]
+        cut_sets = {cut for k, levels in group for cut in itertools.combinations(levels, k)}
+        family = setset([set(cut) for cut in sorted(cut_sets, reverse=True)])
+        working = working.non_supersets(family)
+    return working
 
 
 def _packed_polynomial(family: setset, bits: int) -> int:
