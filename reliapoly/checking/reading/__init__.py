@@ -1,0 +1,17 @@
+"""The one reader of table files: CSV, TSV, xlsx, Markdown, LaTeX and pasted text."""
+
+from reliapoly.checking.reading.array import read_array
+from reliapoly.checking.reading.grid import Cell, Grid
+from reliapoly.checking.reading.printed import Printed, is_number, read_number
+from reliapoly.checking.reading.tables import read_tables, tables_from_text
+
+__all__ = [
+    "Cell",
+    "Grid",
+    "Printed",
+    "is_number",
+    "read_array",
+    "read_number",
+    "read_tables",
+    "tables_from_text",
+]
