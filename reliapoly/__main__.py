@@ -1,0 +1,6 @@
+"""``python -m reliapoly``."""
+
+from reliapoly.cli import main
+
+if __name__ == "__main__":
+    main()

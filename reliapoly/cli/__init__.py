@@ -1,0 +1,61 @@
+"""The ``reliapoly`` command: arguments in, text out."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+from reliapoly._version import __version__
+from reliapoly.cli import values
+from reliapoly.cli.common import register
+from reliapoly.model.errors import ReliapolyError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"reliapoly {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Exact reliability of consecutive-type systems.
+
+    \b
+    Examples:
+      reliapoly poly "2-within-(2,2)-out-of-(7,2):F" --unreliability
+      reliapoly eval "(2,2)/(20,20)" --p 0.9 --digits 20
+    """
+
+
+register(app, "poly", values.poly)
+register(app, "eval", values.value)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command, and end with its exit status."""
+    try:
+        app(arguments, prog_name="reliapoly")
+    except ReliapolyError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("error: the machine ran out of memory; try a smaller job", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,107 @@
+"""What every command shares: the options for output and limits, and the way out for results."""
+
+from __future__ import annotations
+
+import enum
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reliapoly.cli.progress import progress_display
+from reliapoly.engine.job import Options
+from reliapoly.model.errors import InputError
+from reliapoly.model.files import check_writable, write_atomically
+from reliapoly.render.data import page_csv, page_json
+from reliapoly.render.page import Page
+from reliapoly.render.text import page_text
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
+
+
+class Format(enum.StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    CSV = "csv"
+    LATEX = "latex"
+
+
+_SUFFIXES = {".json": Format.JSON, ".csv": Format.CSV, ".tex": Format.LATEX}
+
+
+def _run(
+    command: Callable[[Options], Page],
+    format: Annotated[
+        Format | None,
+        typer.Option(help="The default follows the output file's ending, or is text."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+    ] = None,
+    standalone: Annotated[
+        bool, typer.Option("--standalone", help="Write a whole LaTeX document.")
+    ] = False,
+    max_memory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIZE", help="Refuse past this, e.g. 16GB. Default: half of what is free."
+        ),
+    ] = None,
+    max_seconds: Annotated[
+        float | None, typer.Option(help="Refuse past this forecast time. Default: an hour.")
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+) -> None:
+    if output is not None:
+        check_writable(output)
+    if format is None:
+        suffix = output.suffix.lower() if output else ""
+        format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
+    if standalone and format is not Format.LATEX:
+        raise InputError(f"--standalone makes a LaTeX document, but the format is {format}")
+    with progress_display(quiet) as progress:
+        page = command(Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress))
+    if format is Format.LATEX:
+        from reliapoly.render.latex import page_latex
+
+        text = page_latex(page, standalone)
+    else:
+        text = {Format.TEXT: page_text, Format.JSON: page_json, Format.CSV: page_csv}[format](page)
+    _emit(text, output)
+    raise typer.Exit(page.exit_status)
+
+
+def _emit(text: str, output: Path | None) -> None:
+    if output is not None:
+        write_atomically(output, text.encode("utf-8", "replace"))
+        return
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more on its way out, which must find somewhere to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(141) from None
+        raise InputError(f"cannot write the result: {error.strerror}") from None
+
+
+def register(app: typer.Typer, name: str, command: Callable[..., Page]) -> None:
+    """Add a command, whose first parameter takes the limits, with the shared options."""
+    own, shared = (
+        list(inspect.signature(function, eval_str=True).parameters.values())[1:]
+        for function in (command, _run)
+    )
+
+    def run(**given: Any) -> None:
+        arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
+        _run(lambda options: command(options, **arguments), **given)
+
+    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *shared]}
+    app.command(name, help=command.__doc__)(run)

@@ -1,0 +1,55 @@
+"""The options ``--p`` and ``--q``, which may also name a table file."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from reliapoly.model.description import Description, structure_of
+from reliapoly.model.errors import InputError
+from reliapoly.model.numbers import read_decimal
+
+P = Annotated[
+    str | None,
+    typer.Option(
+        "--p",
+        metavar="P",
+        help="The chance that a component works: a number, a formula in i, j, l, or a table file.",
+    ),
+]
+Q = Annotated[
+    str | None, typer.Option("--q", metavar="Q", help="The chance that it has failed, likewise.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(help="A table file's encoding, where it cannot be told.")
+]
+Delimiter = Annotated[
+    str | None, typer.Option(help="The sign between a table file's cells, where it cannot be told.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(help="A table file's decimal mark, where it cannot be told.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
+
+
+def given(p: str | None, q: str | None) -> dict[str, str]:
+    """The one of the two options that was given, by its name."""
+    if (p is None) == (q is None):
+        raise InputError("give either --p (a component works) or --q (it has failed), and not both")
+    return {name: text for name, text in (("p", p), ("q", q)) if text is not None}
+
+
+def probabilities(system: Description, texts: dict[str, str], **reading: Any) -> dict[str, Any]:
+    """The keyword for the library, with a table file read."""
+    ((name, text),) = texts.items()
+    looks_like_file = text == "-" or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
+    if read_decimal(text) is not None or not (looks_like_file or os.path.exists(text)):
+        return {name: text}
+    from reliapoly.checking.reading import read_array
+
+    shape = structure_of(system).shape
+    return {name: np.array(read_array(text, shape, **reading), object).reshape(shape)}

@@ -1,0 +1,70 @@
+"""The commands ``poly`` and ``eval``."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from reliapoly.cli import probabilities as chances
+from reliapoly.cli.common import Name
+from reliapoly.engine.job import Options
+from reliapoly.render.page import Page
+from reliapoly.render.pages.values import polynomial_page, value_page
+from reliapoly.symbolic.polynomials import check_basis
+from reliapoly.system import system
+
+Digits = Annotated[int, typer.Option(help="Significant digits.")]
+
+
+def poly(
+    options: Options,
+    name: Name,
+    unreliability: Annotated[
+        bool, typer.Option("--unreliability", help="Give F instead of R.")
+    ] = False,
+    basis: Annotated[
+        str, typer.Option(metavar="pq|p|q", help="Powers of both letters, or of one.")
+    ] = "pq",
+    upto: Annotated[
+        int | None, typer.Option(metavar="J", help="Only the terms with at most J failures.")
+    ] = None,
+) -> Page:
+    """Print the exact reliability polynomial.
+
+    \b
+    Examples:
+      reliapoly poly "2-within-(2,2)-out-of-(7,2):F" --unreliability
+      reliapoly poly "circular consecutive-3-out-of-10:F" --basis q --format latex
+      reliapoly poly "(2,2)/(10,10)" --upto 7 --format csv
+    """
+    check_basis(basis)
+    named = system(name)
+    return polynomial_page(named, named.failed_counts(upto, **options), unreliability, basis)
+
+
+def value(
+    options: Options,
+    name: Name,
+    p: chances.P = None,
+    q: chances.Q = None,
+    digits: Digits = 12,
+    exact: Annotated[bool, typer.Option("--exact", help="Give exact fractions.")] = False,
+    encoding: chances.Encoding = None,
+    delimiter: chances.Delimiter = None,
+    decimal: chances.Decimal = None,
+    sheet: chances.Sheet = None,
+) -> Page:
+    """Print the reliability and the unreliability, with certified digits.
+
+    \b
+    Examples:
+      reliapoly eval "consecutive-3-out-of-100:F" --q 1e-9 --digits 30
+      reliapoly eval "(2,2)/(8,8)" --p "0.7 if (i+j) % 2 else 0.75"
+      reliapoly eval "3-out-of-10:F" --p 9/10 --exact
+    """
+    named, texts = system(name), chances.given(p, q)
+    read = chances.probabilities(
+        named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+    )
+    return value_page(named.evaluate(**read, digits=digits, exact=exact, **options), named, **texts)

@@ -1,0 +1,69 @@
+"""Certified real numbers: FLINT's balls, at a precision that is put back afterwards."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import threading
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import flint
+from flint import arb, fmpq
+
+from reliapoly.model.errors import InputError
+from reliapoly.model.numbers import Exact, exact_number
+
+Ball: TypeAlias = Any
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+@contextlib.contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work with balls at this precision. FLINT has one setting, so threads take turns."""
+    with _lock, flint.ctx.workprec(bits):
+        yield
+
+
+def bits_for(digits: int) -> int:
+    """The bits of relative accuracy that keep an error under half of 10^-digits."""
+    return math.ceil(digits * math.log2(10)) + 1
+
+
+def approximate(value: Exact, bits: int) -> Fraction:
+    """A fraction whose relative distance from an exact number is under 2^-bits."""
+    if isinstance(value, Fraction):
+        return value
+    try:
+        number = value.evalf(bits // 3 + 20, strict=True, maxn=bits + 5000)
+    except ArithmeticError:
+        raise InputError(f"cannot tell {value} from 0; write it in a simpler form") from None
+    return Fraction(exact_number(number))
+
+
+def ball(value: Exact) -> Ball:
+    """A ball around an exact number, at the current precision."""
+    near = approximate(Fraction(value) if isinstance(value, int) else value, flint.ctx.prec)
+    centre = arb(fmpq(near.numerator, near.denominator))
+    return centre if near == value else widened(centre, arb(2) ** -flint.ctx.prec)
+
+
+def widened(centre: Ball, relative_error: Ball) -> Ball:
+    """A ball that also holds every number within a relative distance of the given one."""
+    return centre + arb(0, (centre * relative_error).abs_upper())
+
+
+def is_accurate(value: Ball, bits: int) -> bool:
+    """Whether a ball's centre has this many bits of relative accuracy."""
+    return bool(value.is_exact() or value.rel_accuracy_bits() >= bits)

@@ -1,0 +1,267 @@
+"""Choose the cheapest order of the axes, and forecast the automaton before it is built."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reliapoly.engine.automaton import Automaton, Layer, PlainLayer, search
+from reliapoly.engine.clauses import Stretch, repeats_a_row, stretches
+from reliapoly.engine.job import Cost, Job, bytes_text, power_text
+from reliapoly.model.structure import Structure
+
+_PLAIN_SECONDS, _PLAIN_BYTES = 1.3e-6, 130
+_PACKED_SECONDS, _PACKED_BYTES = 6e-8, 36
+_QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE = 2_000, 60_000, 3_000_000
+_MOST_STATES = 2**30
+_KEPT_BYTES = 200e6
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A structure in the order in which it is swept, with the expected size of its automaton."""
+
+    structure: Structure
+    axes: tuple[int, ...]
+    log_states: float
+    """The decimal logarithm of the mean number of states between two cells."""
+    sample: Automaton | None = None
+    """The automaton of a narrower lattice with the same rule, if one was built."""
+
+    @property
+    def states(self) -> float:
+        """The mean number of states between two cells."""
+        return float(10 ** min(self.log_states, 100))
+
+    @property
+    def work(self) -> float:
+        """The number of states, summed over all cells."""
+        return self.states * min(self.structure.size, 10**100)
+
+    def cost(self, job: Job) -> Cost:
+        """What building the automaton takes."""
+        return min((cost for cost, _ in self._builders(job)), key=lambda cost: cost.seconds)
+
+    def automaton(self, job: Job) -> Automaton:
+        """Build the automaton, unless it was built lately."""
+        found = _recent.get(self.structure) if job.compiled is None else None
+        if found is None:
+            new_layer = job.cheapest(self._builders(job))()
+            found = _built(stretches(self.structure), new_layer, self._entries(), job)
+            _recent.put(self.structure, found)
+        return found
+
+    def _entries(self) -> float:
+        return self.states * _stored_steps(self.structure)
+
+    def _builders(self, job: Job) -> list[tuple[Cost, Callable[[], Callable[[int], Layer]]]]:
+        entries, steps = self._entries(), _stored_steps(self.structure)
+        clauses = min(_clauses(self.structure), 1e50)
+        plan = Cost(steps * (6e-5 + 8e-8 * clauses**2), steps * (1e3 + 200 * clauses))
+        plain = Cost(entries * _PLAIN_SECONDS * (1 + clauses / 20), entries * _PLAIN_BYTES)
+        words = 1 + clauses // 64
+        packed = Cost(
+            entries * _PACKED_SECONDS * words + steps * 3e-4,
+            entries * (_PACKED_BYTES + 12 * (words - 1)) + steps * 4e3 * words * (1 + clauses / 8),
+        )
+        plan = replace(plan, log_states=self.log_states)
+        return job.backends([(plan + plain, lambda: PlainLayer)], [(plan + packed, _packed_layer)])
+
+
+def _packed_layer() -> Callable[[int], Layer]:
+    from reliapoly.engine.packed_layer import PackedLayer
+
+    return PackedLayer
+
+
+def _built(
+    plan: Sequence[Stretch], new_layer: Callable[[int], Layer], expected: float, job: Job
+) -> Automaton:
+    words = max(step.bits for stretch in plan for step in stretch.steps) // 64
+    each = (_PLAIN_BYTES if new_layer is PlainLayer else _PACKED_BYTES) + 12 * words
+
+    def watch(entries: int) -> None:
+        if entries * each > job.max_memory or entries > _MOST_STATES:
+            job.refuse(
+                f"more than {power_text(math.log10(entries))} states in all, "
+                f"and more than {bytes_text(entries * each)}"
+            )
+        job.tick("building the automaton", entries / expected)
+
+    return search(plan, new_layer, watch)
+
+
+class _Recent:
+    """The automata built last, as far as they fit in a fixed amount of memory."""
+
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self._automata: dict[Structure, Automaton] = {}
+        self._lock = threading.Lock()
+
+    def get(self, structure: Structure) -> Automaton | None:
+        return self._automata.get(structure)
+
+    def put(self, structure: Structure, automaton: Automaton) -> None:
+        # Never wait: a forked child may have inherited the lock from a thread that it lacks.
+        if self._lock.acquire(blocking=False):
+            try:
+                kept = {**self._automata, structure: automaton}
+                while len(kept) > 64 or sum(a.table.nbytes for a in kept.values()) > _KEPT_BYTES:
+                    del kept[next(iter(kept))]
+                self._automata = kept
+            finally:
+                self._lock.release()
+
+
+_recent = _Recent()
+
+
+def forget() -> None:
+    """Drop every automaton and forecast that was kept."""
+    _recent.clear()
+    _forecast.cache_clear()
+
+
+def layout_of(structure: Structure, first_axis: int | None = None) -> Layout:
+    """The cheapest order in which to sweep a fitted structure, perhaps along a given axis."""
+    orders: dict[Structure, tuple[int, ...]] = {}
+    for axes in _orders(structure, first_axis):
+        orders.setdefault(structure.transposed(axes), axes)
+    ranked = sorted(orders, key=lambda turned: (_rough_bits(turned), -turned.shape[0]))
+    least = _rough_bits(ranked[0])
+    close = [turned for turned in ranked[:3] if _rough_bits(turned) <= 1.6 * least]
+    if least <= 8 or least > 400:
+        close = close[:1]
+    layouts = [replace(_forecast(turned), axes=orders[turned]) for turned in close]
+    return min(layouts, key=lambda layout: layout.log_states)
+
+
+def _orders(structure: Structure, first_axis: int | None) -> Iterator[tuple[int, ...]]:
+    every = sorted(range(len(structure.shape)), key=lambda axis: -structure.shape[axis])
+    for first in every if first_axis is None else [first_axis]:
+        rest = [axis for axis in every if axis != first]
+        for order in itertools.permutations(rest) if len(rest) <= 3 else [tuple(rest)]:
+            yield (first, *order)
+
+
+def _stored_steps(structure: Structure) -> float:
+    rows = structure.shape[0]
+    if repeats_a_row(structure):
+        rows = 3 * structure.extent(0) if structure.wrap[0] else 1
+    return float(min(structure.size // structure.shape[0] * rows, 10**100))
+
+
+def _reaches(structure: Structure) -> Iterator[tuple[int, int, float]]:
+    """For each stencil: threshold, size, and how many read cells its begun placements cover."""
+    strides = [math.prod(structure.shape[a + 1 :]) for a in range(len(structure.shape))]
+    for stencil in structure.stencils:
+        reach = sum(
+            (extent - 1) * stride * (2 if wrapped and extent < side else 1)
+            for extent, stride, side, wrapped in zip(
+                stencil.extent, strides, structure.shape, structure.wrap, strict=True
+            )
+        )
+        yield stencil.k, stencil.size, float(min(reach, structure.size, 10**100))
+
+
+def _clauses(structure: Structure) -> float:
+    """About how many bits a state has."""
+    if structure.stencils and all(k == size for k, size, _ in _reaches(structure)):
+        places = [s.corners(structure.shape, structure.wrap) for s in structure.stencils]
+        placements = sum(math.prod(r.stop for r in corners) for corners in places)
+        return float(min(placements, sum(reach for _, _, reach in _reaches(structure))))
+    return sum(reach * min(k - 1, size - k + 1) for k, size, reach in _reaches(structure))
+
+
+def _rough_bits(structure: Structure) -> float:
+    """About the binary logarithm of the number of states, without building anything."""
+    bits = 0.0
+    for k, size, reach in _reaches(structure):
+        if k > 1:
+            # On a line, a window has one state for each way to choose k - 1 of its cells.
+            choose = math.lgamma(size + 1) - math.lgamma(k) - math.lgamma(size - k + 2)
+            bits += max(choose, math.log(size)) / math.log(2) * reach / (size - 1)
+    return min(bits, max((reach for _, _, reach in _reaches(structure)), default=0.0))
+
+
+class _ProbeTooLargeError(Exception):
+    pass
+
+
+def _probe(structure: Structure, most: int) -> Automaton | None:
+    """The automaton, if it has at most this many states in all."""
+
+    def watch(entries: int) -> None:
+        if entries > most:
+            raise _ProbeTooLargeError
+
+    found = _recent.get(structure)
+    if found is None and _stored_steps(structure) * (20 + _clauses(structure)) ** 2 < 2e7:
+        try:
+            new_layer = _packed_layer() if most == _COMPILED_PROBE else PlainLayer
+            found = search(stretches(structure), new_layer, watch)
+        except _ProbeTooLargeError:
+            return None
+        _recent.put(structure, found)
+    return found
+
+
+def _narrower(structure: Structure) -> Iterator[Structure]:
+    """The structure on ever wider lattices, from the narrowest that holds its stencils."""
+    sides = [
+        min(side, structure.extent(axis) + structure.wrap[axis])
+        for axis, side in enumerate(structure.shape)
+    ]
+    sides[0] = structure.shape[0]
+    while True:
+        yield replace(structure, shape=tuple(sides))
+        short = [axis for axis in range(1, len(sides)) if sides[axis] < structure.shape[axis]]
+        if not short:
+            return
+        sides[min(short, key=sides.__getitem__)] += 1
+
+
+@functools.lru_cache(maxsize=256)
+def _forecast(structure: Structure) -> Layout:
+    """Build narrow lattices, and extend the logarithm of their states linearly in the width."""
+    rough = _rough_bits(structure) * math.log10(2)
+    layout = Layout(structure, (), max(rough, 0.3))
+    if rough < 2.5 and _stored_steps(structure) < 200:
+        return layout
+    narrow = list(itertools.islice(_narrower(structure), 24))
+    # With hardly a narrower lattice to go by, only the rough figure is left, and that is good on
+    # a line alone. Such a lattice is worth a longer look before it is refused.
+    close = len(narrow) <= 4 and structure.size > structure.shape[0]
+    widths: list[int] = []
+    logs: list[float] = []
+    for most in (_QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE):
+        if most == _COMPILED_PROBE and not (len(logs) < 3 and close and rough < 19):
+            break
+        for sample in narrow[len(logs) :]:
+            growth = 10 ** (logs[-1] - logs[-2]) if len(logs) > 1 else 0
+            if layout.sample and len(layout.sample.table) * growth > most:
+                break
+            automaton = _probe(sample, most)
+            if automaton is None:
+                break
+            widths.append(sample.size // sample.shape[0])
+            logs.append(math.log10(automaton.work / automaton.cells))
+            layout = replace(layout, sample=automaton)
+        if len(logs) == len(narrow) and narrow[-1] == structure:
+            return replace(layout, log_states=logs[-1])
+        if len(logs) > 2:
+            slope = max(0.0, (logs[-1] - logs[-3]) / (widths[-1] - widths[-3]))
+            width = min(structure.size // structure.shape[0], 10**100)
+            reach = max(reach for _, _, reach in _reaches(structure)) if slope else math.inf
+            extended = min(logs[-1] + slope * (width - widths[-1]), reach * math.log10(2) + 0.3)
+            layout = replace(layout, log_states=extended)
+            if layout.states * _stored_steps(structure) < 2e6:
+                break
+    return layout

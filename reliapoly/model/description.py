@@ -1,0 +1,118 @@
+"""A system as its name describes it: lattice, rule and kind, perhaps with letters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import sympy
+
+from reliapoly.model import letters
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.letters import Size, shape_text
+from reliapoly.model.rules import Rule
+from reliapoly.model.structure import Structure
+
+MOST_AXES = 32
+
+
+@dataclass(frozen=True)
+class Description:
+    """The data of a system, checked when it is made."""
+
+    shape: tuple[Size, ...]
+    rule: Rule
+    wrap: tuple[bool, ...]
+    kind: str
+
+    def __init__(
+        self, shape: Any, rule: Rule, wrap: bool | Iterable[bool] = False, kind: str = "F"
+    ) -> None:
+        sides = letters.sizes(shape, "the lattice")
+        if len(sides) > MOST_AXES:
+            raise InputError(f"a lattice has at most {MOST_AXES} axes, not {len(sides)}")
+        if not isinstance(rule, Rule):
+            raise InputError(
+                f"the rule must be a Block, Within, Pattern or Total, not {quoted(str(rule))}"
+            )
+        for part in rule._alternatives():
+            if part._axes() not in (None, len(sides)):
+                raise InputError(
+                    f"the rule {part} has {_axes(part._axes())}, "
+                    f"but the lattice {shape_text(sides)} has {_axes(len(sides))}"
+                )
+        flags = tuple(wrap) if isinstance(wrap, Iterable) else (wrap,) * len(sides)
+        if len(flags) != len(sides) or not all(isinstance(f, bool | np.bool_) for f in flags):
+            raise InputError(
+                f"wrap must be True, False, or one of them for each of the {_axes(len(sides))}"
+            )
+        if kind not in ("F", "G", "f", "g"):
+            raise InputError(f"kind must be 'F' or 'G', not {quoted(str(kind))}")
+        object.__setattr__(self, "shape", sides)
+        object.__setattr__(self, "rule", rule)
+        object.__setattr__(self, "wrap", tuple(map(bool, flags)))
+        object.__setattr__(self, "kind", kind.upper())
+
+    @property
+    def letters(self) -> tuple[sympy.Symbol, ...]:
+        """The letters that are still free, in alphabetical order."""
+        return tuple(sorted(letters.letters_in([*self.shape, *self.rule._sizes()]), key=str))
+
+    def subs(self, values: Mapping[Any, Size] | None = None, /, **named: Size) -> Self:
+        """Fix letters, given as keywords or as a mapping.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> print(system("(k,k)-out-of-(n,n):F").subs(k=2, n=7))
+        (2,2)-out-of-(7,7):F
+        """
+        if not isinstance(values, Mapping | None):
+            raise InputError("subs takes keywords, as in subs(n=7), or a mapping")
+        free = {symbol.name: symbol for symbol in self.letters}
+        fixed = {}
+        for key, value in {**(values or {}), **named}.items():
+            if str(key) not in free:
+                has = f"its letters are {', '.join(free)}" if free else "it has none"
+                raise InputError(f"{self} has no letter {quoted(str(key))}; {has}")
+            fixed[free[str(key)]] = letters.size(value, str(key), -letters.LARGEST)
+        shape = [letters.substituted(side, fixed) for side in self.shape]
+        return type(self)(shape, self.rule._subs(fixed), self.wrap, self.kind)
+
+    def __str__(self) -> str:
+        lattice = str(self.shape[0]) if len(self.shape) == 1 else shape_text(self.shape)
+        return f"{self._wrap_words()}{self.rule}-out-of-{lattice}:{self.kind}"
+
+    def _wrap_words(self) -> str:
+        wrapped = [axis for axis, flag in enumerate(self.wrap, 1) if flag]
+        if not wrapped:
+            return ""
+        if wrapped == [len(self.wrap)]:
+            return "circular "
+        return "toroidal " if all(self.wrap) else f"wrapped{shape_text(wrapped)} "
+
+
+def _axes(count: int | None) -> str:
+    return "1 axis" if count == 1 else f"{count} axes"
+
+
+def require_numbers(system: Description, sizes: Iterable[Size]) -> None:
+    """Refuse, naming the letters, unless all of these sizes are numbers."""
+    free = sorted(map(str, letters.letters_in(sizes)))
+    if free:
+        example = ", ".join(f"{name}=…" for name in free)
+        subject = f"letter {free[0]} is" if len(free) == 1 else f"letters {', '.join(free)} are"
+        raise InputError(
+            f"the {subject} still free in {system}, and a number is needed here; "
+            f"put one in the name, or use subs({example})"
+        )
+
+
+def structure_of(system: Description, shape: Iterable[int] | None = None) -> Structure:
+    """The structure of a system, or of its rule on a lattice of another shape."""
+    sides = system.shape if shape is None else tuple(shape)
+    require_numbers(system, [*sides, *system.rule._sizes()])
+    stencils = tuple(sorted(set(system.rule._stencils(len(sides)))))
+    return Structure(sides, system.wrap, stencils, system.rule._total())

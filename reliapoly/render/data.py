@@ -1,0 +1,63 @@
+"""Pages as JSON and CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from reliapoly.model.errors import InputError
+from reliapoly.model.integers import integer_text
+from reliapoly.render.expressions import python_text
+from reliapoly.render.page import Content, Page
+from reliapoly.render.text import content_text
+
+JSON_VERSION = 1
+
+
+def page_json(page: Page) -> str:
+    """A page as one JSON object. Counts are integers; other numbers are text, to stay whole."""
+    system = {} if page.system is None else {"system": str(page.system)}
+    return _json({"version": JSON_VERSION, **system, **page.data}, "") + "\n"
+
+
+def _json(value: Any, indent: str) -> str:
+    # The json module cannot write an integer of more than 4,300 digits.
+    inner = indent + "  "
+    if isinstance(value, Mapping) and value:
+        items = [f"{inner}{json.dumps(str(key))}: {_json(x, inner)}" for key, x in value.items()]
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+    if isinstance(value, list | tuple):
+        items = [_json(item, inner) for item in value]
+        if any(isinstance(item, Mapping | list | tuple) for item in value):
+            return "[\n" + ",\n".join(inner + item for item in items) + f"\n{indent}]"
+        return "[" + ", ".join(items) + "]"
+    if value is None or isinstance(value, bool | float | Mapping):
+        return json.dumps(value)
+    return integer_text(value) if isinstance(value, int) else json.dumps(_data_text(value))
+
+
+def _data_text(content: Content) -> str:
+    return python_text(content) if isinstance(content, sympy.Basic) else content_text(content)
+
+
+def page_csv(page: Page) -> str:
+    """A page's table as CSV."""
+    if page.sheet is None:
+        raise InputError("this result is no table, so it has no CSV; try --format json")
+    output = io.StringIO()
+    rows = (page.sheet.headings, *page.sheet.rows)
+    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return output.getvalue()
+
+
+def _cell(content: Content) -> str:
+    """A spreadsheet runs what begins like a formula, unless an apostrophe marks it as text."""
+    text = re.sub(r"\r\n?", "\n", _data_text(content))
+    is_number = re.fullmatch(r"-[0-9]+\.?[0-9]*(e[+-]?[0-9]+)?", text)
+    return "'" + text if re.match(r"\s*[=+\-@]|[\t\n]", text) and not is_number else text

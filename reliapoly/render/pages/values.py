@@ -1,0 +1,72 @@
+"""Pages for polynomials and values."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from reliapoly.model.description import Description
+from reliapoly.model.letters import p, q
+from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
+from reliapoly.symbolic.counts import others
+from reliapoly.symbolic.polynomials import expression, terms_in
+from reliapoly.symbolic.values import Value
+
+R, F = Math("R"), Math("F")
+
+
+def polynomial_page(system: Description, failed: list[int], of_failure: bool, basis: str) -> Page:
+    """The reliability or the unreliability, from the failed counts as far as they go."""
+    size, top = math.prod(system.shape), len(failed) - 1
+    working = others(failed, size)
+    terms = terms_in(failed if of_failure else working, size, basis)
+    result = expression(terms, (p, q))
+    remainder = Math(f"O(q^{top + 1})", f"O(q^{{{top + 1}}})") if top < size else None
+    quantity = "unreliability" if of_failure else "reliability"
+    if basis == "pq":
+        rows = list(zip(range(top + 1), working, failed, strict=True))
+        sheet = Table([Math("j"), "working", "failed"], rows)
+    else:
+        sheet = Table([f"power of {basis}", "coefficient"], [(sum(e), c) for e, c in terms if c])
+    data = {
+        "status": "exact",
+        "components": size,
+        "upto": top,
+        "quantity": quantity,
+        "basis": basis,
+        "polynomial": result,
+        "working_counts": working,
+        "failed_counts": failed,
+    }
+    blocks: list[Block] = [
+        Note(f"Exact {quantity}:"),
+        Equation(F if of_failure else R, result, remainder),
+    ]
+    return Page(blocks, data, sheet, system)
+
+
+def value_page(value: Value, system: Description | None = None, **given: Any) -> Page:
+    """A value, with the probabilities as they were ``given``."""
+    accuracy = (
+        Note("Exact.")
+        if value.digits is None
+        else Note(
+            "Certified: relative error under ",
+            Math(f"1e-{value.digits}", f"10^{{-{value.digits}}}"),
+            f", then rounded to {value.digits} digits.",
+        )
+    )
+    data = {
+        **given,
+        "reliability": value.reliability,
+        "unreliability": value.unreliability,
+        "status": value.status,
+        "digits": value.digits,
+    }
+    blocks: list[Block] = [
+        *(Note("With ", Math(name), " = ", text, ":") for name, text in given.items()),
+        Equation(R, value.reliability),
+        Equation(F, value.unreliability),
+        accuracy,
+    ]
+    return Page(blocks, data, Table(list(data), [list(data.values())]), system)

@@ -1,0 +1,80 @@
+"""The numbers of working and of failed states, by number of failed components."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from reliapoly.engine.counts import CountWay, binomial_bits, counting_ways
+from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.layout import layout_of
+from reliapoly.model.description import Description, structure_of
+from reliapoly.model.letters import whole
+from reliapoly.model.structure import Structure
+
+
+def binomials(size: int, top: int) -> list[int]:
+    """C(size, j) for j from 0 to ``top``."""
+    row = [1]
+    for j in range(top):
+        row.append(row[-1] * (size - j) // (j + 1))
+    return row
+
+
+def listing_cost(size: int, top: int) -> Cost:
+    """The cost of holding and printing ``top + 1`` counts of states of ``size`` components."""
+    entries = min(top + 1, 10**100)
+    memory = entries * (40 + binomial_bits(min(size, 10**100), min(top, 10**100)) / 2)
+    return Cost(memory * 5e-9, memory)
+
+
+def stencil_ways(structure: Structure, top: int, mark: int, job: Job) -> list[CountWay]:
+    """The ways to count the markings that meet no stencil of a fitted structure.
+
+    Entry ``j`` is for ``j`` marked cells if ``mark`` is 1, and ``j`` unmarked ones if it is 0.
+    """
+    most = top if mark else structure.size
+    local = replace(
+        structure, stencils=tuple(s for s in structure.stencils if s.k <= most), total=None
+    )
+    listing = listing_cost(structure.size, top)
+    if not local.stencils:
+        return [(listing, lambda: binomials(structure.size, top))]
+    ways = counting_ways(layout_of(local), top, mark, job)
+    return [(cost + listing, way) for cost, way in ways]
+
+
+def _unmet(structure: Structure, top: int, mark: int, job: Job) -> list[int]:
+    """Count the markings that do not meet the rule: ``Total`` only cuts the polynomial."""
+    size = structure.size
+    most = size if structure.total is None else structure.total - 1
+    if mark:
+        counts = job.cheapest(stencil_ways(structure, min(top, most), 1, job))()
+        job.admit(Cost(0, 16.0 * min(top, 10**100)))
+        return counts + [0] * (top + 1 - len(counts))
+    if top < size - most:
+        job.admit(Cost(0, 16.0 * min(top, 10**100)))
+        return [0] * (top + 1)
+    if most <= top:
+        return _unmet(structure, size, 1, job)[::-1][: top + 1]
+    counts = job.cheapest(stencil_ways(structure, top, 0, job))()
+    return [count if size - j <= most else 0 for j, count in enumerate(counts)]
+
+
+def state_counts(system: Description, of: str, upto: int | None, job: Job) -> list[int]:
+    """The counts of the ``"working"`` or the ``"failed"`` states."""
+    structure = structure_of(system).fitted()
+    top = structure.size if upto is None else min(structure.size, whole(upto, "upto"))
+    wants_unmet = (of == "working") == (system.kind == "F")
+    if not wants_unmet and not job.fits(listing_cost(structure.size, top)):
+        # Name the automaton in the refusal if it is too large as well.
+        most = min(top, structure.total or top)
+        job.cheapest(stencil_ways(structure, most, int(system.kind == "F"), job))
+        job.admit(listing_cost(structure.size, top))
+    unmet = _unmet(structure, top, int(system.kind == "F"), job)
+    return unmet if wants_unmet else others(unmet, structure.size)
+
+
+def others(counts: list[int], size: int) -> list[int]:
+    """The failed counts from the working ones, and the other way round."""
+    every = binomials(size, len(counts) - 1)
+    return [total - count for total, count in zip(every, counts, strict=True)]

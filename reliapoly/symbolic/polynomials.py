@@ -1,0 +1,58 @@
+"""From counts of states to a SymPy polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpz_poly
+
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.letters import p, q
+from reliapoly.symbolic.counts import binomials
+
+BASES = ("pq", "p", "q")
+
+
+def check_basis(basis: str) -> None:
+    """Refuse a basis that does not exist."""
+    if basis not in BASES:
+        raise InputError(f"basis must be 'pq', 'p' or 'q', not {quoted(str(basis))}")
+
+
+def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any]) -> Any:
+    """A SymPy sum from pairs of exponents and a rational coefficient."""
+    return sympy.Add(
+        *(
+            sympy.Mul(
+                sympy.Rational(int(coefficient.numerator), int(coefficient.denominator)),
+                *(symbol ** int(power) for symbol, power in zip(symbols, powers, strict=True)),
+            )
+            for powers, coefficient in terms
+            if coefficient
+        )
+    )
+
+
+def terms_in(counts: Sequence[int], size: int, basis: str) -> list[tuple[tuple[int, int], int]]:
+    """The powers of p and q, and the coefficients, of Σ counts[j] p^(size-j) q^j.
+
+    In powers of q alone, a list that stops short of ``size`` gives as many terms of the series.
+    """
+    if basis == "pq":
+        return [((size - j, j), count) for j, count in enumerate(counts)]
+    top = len(counts) - 1
+    if basis == "p":
+        # With x = q/p = 1/p - 1, the sum is p^size times a polynomial in 1/p.
+        shifted = fmpz_poly(list(counts))(fmpz_poly([-1, 1])).coeffs()
+        return [((size - k, 0), int(c)) for k, c in enumerate(shifted)][::-1]
+    shifted = fmpz_poly(list(reversed(counts)))(fmpz_poly([-1, 1])).coeffs()
+    head = fmpz_poly([0] * (top + 1 - len(shifted)) + shifted[::-1])
+    rest = fmpz_poly([(-1) ** j * c for j, c in enumerate(binomials(size - top, top))])
+    return [((0, j), int(c)) for j, c in enumerate((head * rest).coeffs()[: top + 1])]
+
+
+def polynomial(counts: Sequence[int], size: int, basis: str) -> Any:
+    """Σ counts[j] p^(size-j) q^j in a basis, as a SymPy expression."""
+    return expression(terms_in(counts, size, basis), (p, q))

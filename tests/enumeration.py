@@ -1,0 +1,104 @@
+"""The definitions, applied to every state in turn. This shares no code with the engine."""
+
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+import reliapoly as rp
+
+
+def cells_of(shape):
+    return list(itertools.product(*map(range, shape)))
+
+
+def _windows(window, shape, wrap):
+    spans = []
+    for length, side, wrapped in zip(window, shape, wrap, strict=True):
+        length = min(length, side)
+        starts = range(side if wrapped else side - length + 1)
+        spans.append([[(start + x) % side for x in range(length)] for start in starts])
+    return [set(itertools.product(*choice)) for choice in itertools.product(*spans)]
+
+
+def _moved(cell, offset, shape, wrap):
+    return tuple(
+        (x + d) % side if wrapped else x + d
+        for x, d, side, wrapped in zip(cell, offset, shape, wrap, strict=True)
+    )
+
+
+def _connected_sets(k, shape, wrap):
+    lattice = set(cells_of(shape))
+    units = [d for d in itertools.product((-1, 0, 1), repeat=len(shape)) if sum(map(abs, d)) == 1]
+    groups = {frozenset([cell]) for cell in lattice}
+    for _ in range(k - 1):
+        groups = {
+            group | {other}
+            for group in groups
+            for other in {_moved(cell, d, shape, wrap) for cell in group for d in units}
+            if other in lattice and other not in group
+        }
+    return groups
+
+
+def _met(rule, shape, wrap, marked):
+    """For each row of ``marked`` (a state; one column for each cell), whether the rule is met."""
+    column = {cell: i for i, cell in enumerate(cells_of(shape))}
+    if isinstance(rule, rp.Total):
+        k, groups = rule.k, [column]
+    elif isinstance(rule, rp.Block):
+        k, groups = math.prod(rule.shape), _windows(rule.shape, shape, wrap)
+    elif isinstance(rule, rp.Within):
+        k, groups = rule.k, _windows(rule.window, shape, wrap)
+    elif isinstance(rule, rp.Connected):
+        k, groups = rule.k, _connected_sets(rule.k, shape, wrap)
+    elif isinstance(rule, rp.Pattern):
+        offsets = [np.subtract(cell, rule.cells[0]).tolist() for cell in rule.cells]
+        placed = [{_moved(cell, d, shape, wrap) for d in offsets} for cell in column]
+        k, groups = len(offsets), [group for group in placed if group <= column.keys()]
+    else:
+        return np.any([_met(part, shape, wrap, marked) for part in rule.rules], axis=0)
+    met = np.zeros(len(marked), bool)
+    for group in groups:
+        met |= marked[:, [column[cell] for cell in group]].sum(axis=1) >= k
+    return met
+
+
+def states(system):
+    """Every state as a row of flags for "has failed", and whether the system works in it."""
+    size = math.prod(system.shape)
+    failed = (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
+    if system.kind == "F":
+        return failed, ~_met(system.rule, system.shape, system.wrap, failed)
+    return failed, _met(system.rule, system.shape, system.wrap, ~failed)
+
+
+def working_counts(system):
+    failed, works = states(system)
+    return np.bincount(failed[works].sum(axis=1), minlength=failed.shape[1] + 1).tolist()
+
+
+def reliability(system, p):
+    """The exact reliability, from one fraction or an array of them."""
+    _, works = states(system)
+    values = works.astype(int).astype(object)
+    scale = 1
+    for chance in np.broadcast_to(np.array(p, object), system.shape).flat:
+        top, bottom = Fraction(chance).as_integer_ratio()
+        values = top * values[::2] + (bottom - top) * values[1::2]
+        scale *= bottom
+    return Fraction(values[0], scale)
+
+
+def fraction(number):
+    """An mpmath or SymPy number as an exact fraction."""
+    if hasattr(number, "q"):
+        return Fraction(number.p, number.q)
+    sign, mantissa, exponent, _ = number._mpf_
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def is_close(number, exact, digits):
+    return abs(fraction(number) - exact) <= abs(exact) / 10**digits

@@ -1,0 +1,68 @@
+"""Random systems that are small enough to enumerate."""
+
+import functools
+import math
+import operator
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+import reliapoly as rp
+
+
+@st.composite
+def shapes(draw, axes, cells):
+    sides = []
+    for left in reversed(range(axes)):
+        most = max(1, cells // math.prod(sides) // (2 if left else 1))
+        sides.append(draw(st.integers(1, most) | st.integers(max(1, most // 2), most)))
+    return tuple(draw(st.permutations(sides)))
+
+
+@st.composite
+def local_rules(draw, axes, reach=None):
+    reach = reach or {1: 5, 2: 3, 3: 2}[axes]
+    window = draw(st.tuples(*[st.integers(1, reach)] * axes))
+    offsets = st.tuples(*[st.integers(-1, reach - 1)] * axes)
+    size = math.prod(window)
+    return draw(
+        st.one_of(
+            st.builds(rp.Within, st.integers(min(2, size), size), st.just(window)),
+            st.just(rp.Block(window)),
+            st.builds(rp.Pattern, st.lists(offsets, min_size=2, max_size=3, unique=True)),
+            st.builds(rp.Within, st.integers(1, size + 1), st.just(window)),
+            st.builds(rp.Connected, st.integers(2, 3)),
+        )
+    )
+
+
+@st.composite
+def rules(draw, axes, reach=None, most_total=9):
+    parts = draw(st.lists(local_rules(axes, reach), min_size=1, max_size=2))
+    if draw(st.integers(0, 3)) == 3:
+        parts = [*parts[draw(st.integers(0, 1)) :], rp.Total(draw(st.integers(1, most_total)))]
+    return functools.reduce(operator.or_, parts)
+
+
+@st.composite
+def systems(draw, cells=14):
+    axes = draw(st.sampled_from([2, 1, 3]))
+    wrap = draw(st.tuples(*[st.booleans()] * axes))
+    return rp.System(
+        draw(shapes(axes, cells)), draw(rules(axes)), wrap, draw(st.sampled_from("FFG"))
+    )
+
+
+CHANCES = st.one_of(
+    st.fractions(Fraction(1, 40), Fraction(39, 40), max_denominator=40),
+    st.sampled_from([Fraction(0), Fraction(1), Fraction(1, 10**9), 1 - Fraction(1, 10**30)]),
+)
+
+
+@st.composite
+def with_chances(draw, systems, chances=CHANCES):
+    """A system, and an array of unequal chances that its components work."""
+    system = draw(systems)
+    values = draw(st.lists(chances, min_size=system.size, max_size=system.size))
+    return system, np.array(values, object).reshape(system.shape)
