@@ -26,6 +26,9 @@ _NOT_TABLES = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 _NOT_CHARACTER_SETS = {"unicode-escape", "raw-unicode-escape", "punycode", "idna", "undefined"}
+# Any bytes pass for Windows-1252. These are signs of damaged UTF-8, or of another script.
+_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|[\xa1-\xff]{4}")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
 
@@ -52,7 +55,8 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"the file is {what}")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
-    for name in [known] if known else ["utf-8", "cp1252"]:
+    guesses = ["utf-8"] if _NOT_WESTERN.search(data) else ["utf-8", "cp1252"]
+    for name in [known] if known else guesses:
         try:
             if codecs.lookup(name).name in _NOT_CHARACTER_SETS:
                 raise LookupError(name)
@@ -71,7 +75,7 @@ def decode(data: bytes, encoding: str | None) -> str:
 def with_plain_lines(text: str) -> str:
     """The text with one kind of line end, checked to be text and within the limits."""
     require_at_most(len(text), MAX_BYTES, "characters")
-    text = _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip("\x1a\x00"))
+    text = _LINE_END.sub("\n", _COLOUR.sub("", text).replace("\ufeff", "").rstrip("\x1a\x00"))
     require_at_most(text.count("\n"), MAX_LINES, "lines")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1

@@ -30,6 +30,7 @@ def read_delimited(text: str, delimiter: str, budget: CellBudget) -> Draft:
             at, line = at + 1, line + 1
             continue
         if not row and (comment := _COMMENT.match(text, at)):
+            budget.spend()
             draft.comments.append(Cell(tidy(comment[0]), f"line {line}"))
             at = comment.end()
             continue

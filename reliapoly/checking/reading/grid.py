@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from reliapoly.checking.reading.limits import MAX_CELL_LENGTH, require_at_most
 from reliapoly.checking.reading.markup import plain_text
-from reliapoly.checking.reading.printed import Printed, is_number, read_with_doubt
+from reliapoly.checking.reading.printed import Printed, decimal_evidence, is_number, read_with_doubt
 from reliapoly.model.errors import InputError, TooLargeError
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _DASHES = re.compile("[-‐‑‒–—―−－─]+")
-_STACKED_DIGITS = re.compile(r"(?<=\d)\s*\n\s*(?=\d)")
+_STACKED_DIGITS = re.compile(r"(?<=\d)[^\S\n]*+\n\s*+(?=\d)")
 # Spreadsheets are given ="0.90" or '0.90 so that they keep the digits as typed.
 _PROTECTED = re.compile(r"=\"(.*)\"|'([^']*)")
 
@@ -44,6 +44,8 @@ class Grid:
     """Comment lines, and what a long table repeats on each page."""
     doubt_point: bool = False
     """Whether the file gives reason to think that the point in 1.234 may group thousands."""
+    inferred: bool = False
+    """Whether the decimal mark comes from the file, and not from the option."""
 
     def number(self, cell: Cell, integer: bool = False) -> Printed | None:
         """The number in a cell, or None if it holds none.
@@ -53,9 +55,11 @@ class Grid:
         with located(f"{self.name}, {cell.where}"):
             if cell.problem:
                 raise InputError(cell.problem)
-            return cell.printed or read_with_doubt(
-                cell.text, self.decimal, integer, self.doubt_point
-            )
+            if cell.printed:
+                return cell.printed
+            # The 2.1 of a title may stand above a table of decimal commas.
+            own = decimal_evidence(cell.text) if self.inferred and not self.positional else None
+            return read_with_doubt(cell.text, own or self.decimal, integer, self.doubt_point)
 
 
 @dataclass(slots=True)

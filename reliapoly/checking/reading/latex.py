@@ -36,7 +36,7 @@ _TOKEN = re.compile(
 )
 _OPENING = re.compile(r"\s*+(?:\[[^\]]{0,500}\]\s*+)?\{")
 _BRACE = re.compile(r"\\.|[{}]")
-_SPAN = re.compile(r"\\multicolumn\s*\{?\s*(\d{1,9})")
+_SPAN = re.compile(r"\\multicolumn\s*+\{?\s*+(\d{1,9})")
 _SPLIT_DECIMALS = re.compile(r"@\{\$?[.,]\$?\}")
 _CAPTION_LENGTH = 2000
 

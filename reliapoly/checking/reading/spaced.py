@@ -35,6 +35,7 @@ def read_spaced(text: str, budget: CellBudget) -> Draft:
     lines = {}
     for number, line in enumerate(text.split("\n"), 1):
         if is_comment(line):
+            budget.spend()
             draft.comments.append(Cell(tidy(line), f"line {number}"))
         elif line.strip() and not _STROKES.fullmatch(line):
             lines[number] = line.strip()

@@ -23,6 +23,7 @@ from reliapoly.model.errors import InputError, quoted
 
 Source = str | os.PathLike[str] | bytes
 
+_CODE_FENCE = re.compile(r"^(?:```|~~~)\w* *$", re.MULTILINE)
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype|html|table|\?xml)\b", re.IGNORECASE)
 
 
@@ -93,7 +94,7 @@ def _name_of(source: Source) -> str:
 def _drafts(
     text: str, delimiter: str | None, decimal: str | None, budget: CellBudget
 ) -> list[Draft]:
-    declared, text = take_declaration(text)
+    declared, text = take_declaration(_CODE_FENCE.sub("", text))
     delimiter = delimiter or declared
     if delimiter is None:
         markdown = has_markdown_rule(text)
@@ -128,6 +129,7 @@ def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudg
                 caption=draft.caption,
                 comments=tuple(draft.comments),
                 doubt_point=len(marks) > 1 or draft.delimiter == ";",
+                inferred=decimal is None,
             )
         )
     return grids
