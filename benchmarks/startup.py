@@ -11,6 +11,7 @@ import sys
 import time
 
 COMMANDS = [
+    'derive "2-within-(2,2)-out-of-(n,4):F"',
     'poly "2-within-(2,2)-out-of-(7,2):F" --unreliability',
     'poly "conditional (2,2)/(10,10)" --format latex',
     'eval "(3,3)/(10,10)" --p "0.7 if (i+j) % 2 else 0.75"',

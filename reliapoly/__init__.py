@@ -6,10 +6,21 @@
 """
 
 from reliapoly._version import __version__
+from reliapoly.model.display import Displayed as _Displayed
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.model.letters import n, p, q, z
 from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
 from reliapoly.system import System, system
+
+
+def _notebook_display(result: object) -> dict[str, str]:
+    from reliapoly.render.latex import notebook_display
+    from reliapoly.render.pages import page_of
+
+    return notebook_display(page_of(result))
+
+
+_Displayed._renderer = _notebook_display
 
 __all__ = [
     "Block",

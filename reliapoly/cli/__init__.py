@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliapoly._version import __version__
-from reliapoly.cli import values
+from reliapoly.cli import derive, values
 from reliapoly.cli.common import register
 from reliapoly.model.errors import ReliapolyError
 
@@ -40,11 +40,13 @@ def _top(
     Examples:
       reliapoly poly "2-within-(2,2)-out-of-(7,2):F" --unreliability
       reliapoly eval "(2,2)/(20,20)" --p 0.9 --digits 20
+      reliapoly derive "2-within-(2,2)-out-of-(n,4):F"
     """
 
 
 register(app, "poly", values.poly)
 register(app, "eval", values.value)
+register(app, "derive", derive.derive)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -7,6 +7,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,8 +34,16 @@ class Format(enum.StrEnum):
 _SUFFIXES = {".json": Format.JSON, ".csv": Format.CSV, ".tex": Format.LATEX}
 
 
+@dataclass(frozen=True)
+class Request:
+    """What the shared options ask of a command."""
+
+    options: Options
+    format: Format
+
+
 def _run(
-    command: Callable[[Options], Page],
+    command: Callable[[Request], Page],
     format: Annotated[
         Format | None,
         typer.Option(help="The default follows the output file's ending, or is text."),
@@ -64,7 +73,8 @@ def _run(
     if standalone and format is not Format.LATEX:
         raise InputError(f"--standalone makes a LaTeX document, but the format is {format}")
     with progress_display(quiet) as progress:
-        page = command(Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress))
+        options = Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress)
+        page = command(Request(options, format))
     if format is Format.LATEX:
         from reliapoly.render.latex import page_latex
 
@@ -92,7 +102,7 @@ def _emit(text: str, output: Path | None) -> None:
 
 
 def register(app: typer.Typer, name: str, command: Callable[..., Page]) -> None:
-    """Add a command, whose first parameter takes the limits, with the shared options."""
+    """Add a command, whose first parameter takes the request, with the shared options."""
     own, shared = (
         list(inspect.signature(function, eval_str=True).parameters.values())[1:]
         for function in (command, _run)
@@ -100,7 +110,7 @@ def register(app: typer.Typer, name: str, command: Callable[..., Page]) -> None:
 
     def run(**given: Any) -> None:
         arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-        _run(lambda options: command(options, **arguments), **given)
+        _run(lambda request: command(request, **arguments), **given)
 
     run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *shared]}

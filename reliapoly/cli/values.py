@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from reliapoly.cli import probabilities as chances
-from reliapoly.cli.common import Name
-from reliapoly.engine.job import Options
+from reliapoly.cli.common import Name, Request
 from reliapoly.render.page import Page
 from reliapoly.render.pages.values import polynomial_page, value_page
 from reliapoly.symbolic.polynomials import check_basis
@@ -18,7 +17,7 @@ Digits = Annotated[int, typer.Option(help="Significant digits.")]
 
 
 def poly(
-    options: Options,
+    request: Request,
     name: Name,
     unreliability: Annotated[
         bool, typer.Option("--unreliability", help="Give F instead of R.")
@@ -40,11 +39,13 @@ def poly(
     """
     check_basis(basis)
     named = system(name)
-    return polynomial_page(named, named.failed_counts(upto, **options), unreliability, basis)
+    return polynomial_page(
+        named, named.failed_counts(upto, **request.options), unreliability, basis
+    )
 
 
 def value(
-    options: Options,
+    request: Request,
     name: Name,
     p: chances.P = None,
     q: chances.Q = None,
@@ -67,4 +68,6 @@ def value(
     read = chances.probabilities(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
-    return value_page(named.evaluate(**read, digits=digits, exact=exact, **options), named, **texts)
+    return value_page(
+        named.evaluate(**read, digits=digits, exact=exact, **request.options), named, **texts
+    )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from reliapoly.model.integers import integer_text
@@ -12,7 +14,7 @@ from reliapoly.model.letters import p, q, z
 
 
 def ordered_terms(expression: Any) -> list[Any]:
-    """Terms by rising powers of z, then of q, then of p, then by falling powers of the rest."""
+    """Terms by rising powers of z, falling powers of other letters, then rising q and p."""
 
     def key(term: Any) -> tuple[Any, ...]:
         powers = dict.fromkeys((z, q, p), 0)
@@ -25,8 +27,14 @@ def ordered_terms(expression: Any) -> list[Any]:
             elif not factor.is_Number:
                 rest.append(factor)
         letters = sorted((letter.name, -power) for letter, power in others.items())
-        tie = sympy.default_sort_key(sympy.Mul(*rest)) if rest else ()
-        return powers[z], bool(rest), powers[q], powers[p], -sum(others.values()), letters, tie
+        # R(n - 1) stands before R(n - 2), and a sum over roots before the corrections to it.
+        calls = [f for f in rest if isinstance(f, AppliedUndef | sympy.KroneckerDelta)]
+        lag = [abs(int(a.as_coeff_Add()[0])) for call in calls for a in call.args]
+        radical = any(factor.is_Pow or factor.is_Function for factor in rest)
+        negative = bool(term.could_extract_minus_sign()) if radical else False
+        tie = [str(len(factor.args)) + type(factor).__name__ for factor in rest]
+        degree = -sum(others.values())
+        return powers[z], lag, degree, letters, radical, powers[q], powers[p], negative, tie
 
     return sorted(sympy.Add.make_args(expression), key=key)
 
@@ -35,11 +43,23 @@ class _Printer(StrPrinter):  # type: ignore[misc]
     def _as_ordered_terms(self, expression: Any, order: Any = None) -> list[Any]:
         return ordered_terms(expression)
 
+    def _print_RootSum(self, total: Any) -> str:
+        return f"RootSum({self._print(total.expr)}, {self._print(total.fun)})"
+
     def _print_Integer(self, number: Any) -> str:
         return integer_text(number.p)
 
     def _print_Rational(self, number: Any) -> str:
         return f"{integer_text(number.p)}/{integer_text(number.q)}"
+
+
+class _PlainPrinter(_Printer):
+    def _print_RootSum(self, total: Any) -> str:
+        root, term, polynomial = map(self._print, (total.args[2], total.fun.expr, total.expr))
+        return f"[sum of {term} over the roots {root} of {polynomial}]"
+
+    def _print_KroneckerDelta(self, delta: Any) -> str:
+        return f"[{self._print(delta.args[1])} = {self._print(delta.args[0])}]"
 
 
 def python_text(expression: Any) -> str:
@@ -49,4 +69,5 @@ def python_text(expression: Any) -> str:
 
 def plain_text(expression: Any) -> str:
     """An expression as it is written by hand: ``31 p^12 q^2``."""
-    return python_text(expression).replace("**", "^").replace("*", " ")
+    text = str(_PlainPrinter().doprint(expression)).replace("**", "^")
+    return re.sub(r"\*(\d)?", lambda sign: f" * {sign[1]}" if sign[1] else " ", text)

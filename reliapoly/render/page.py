@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -55,7 +55,21 @@ class Table:
     stubs: int = 1
 
 
-Block: TypeAlias = Note | Equation | Table
+@dataclass(frozen=True)
+class Matrix:
+    """A named SymPy matrix, with the label of the state that each row stands for."""
+
+    name: Math
+    entries: Any
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The end of a paragraph."""
+
+
+Block: TypeAlias = Note | Equation | Table | Matrix | Gap
 
 
 @dataclass(frozen=True)
@@ -70,3 +84,12 @@ class Page:
     """For CSV, where the result is a table."""
     system: Description | None = None
     exit_status: int = 0
+
+
+def joined(pages: Iterable[Page], system: Description | None) -> Page:
+    """Several pages about one system as one."""
+    parts = list(pages)
+    blocks = [block for page in parts for block in (Gap(), *page.blocks)]
+    data = {key: value for page in parts for key, value in page.data.items()}
+    sheets = [page.sheet for page in parts if page.sheet]
+    return Page(blocks, data, sheets[0] if len(sheets) == 1 else None, system)

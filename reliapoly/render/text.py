@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 
 import sympy
@@ -9,7 +10,7 @@ import sympy
 from reliapoly.model.integers import integer_text
 from reliapoly.model.numbers import number_text
 from reliapoly.render.expressions import plain_text
-from reliapoly.render.page import Block, Content, Equation, Note, Page, Table
+from reliapoly.render.page import Block, Content, Equation, Gap, Matrix, Note, Page, Table
 
 
 def content_text(content: Content) -> str:
@@ -37,13 +38,36 @@ def page_text(page: Page) -> str:
     lines = [] if page.system is None else [str(page.system)]
     for block in page.blocks:
         apart = [""] if isinstance(block, Table) else []
-        lines += [*(apart if lines and lines[-1] else []), *_lines(block), *apart]
-    return "\n".join(lines).rstrip("\n") + "\n"
+        lines += [*apart, *_lines(block), *apart]
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(lines).strip("\n")) + "\n"
+
+
+def _matrix_lines(matrix: Matrix) -> list[str]:
+    rows = [list(map(content_text, row)) for row in matrix.entries.tolist()]
+    if matrix.entries.cols == 1 and not matrix.labels:
+        return [f"{matrix.name} = ({', '.join(row[0] for row in rows)})"]
+    labels = list(matrix.labels) or [""] * len(rows)
+    label_width = max(map(len, labels))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    if label_width + sum(widths) + 3 * len(widths) <= 110:
+        return [f"{matrix.name} ="] + [
+            f"  {label:>{label_width}}  [ {'   '.join(map(str.ljust, row, widths))} ]"
+            for label, row in zip(labels, rows, strict=True)
+        ]
+    lines = [f"The entries of {matrix.name} that are not 0:"]
+    for i, (label, row) in enumerate(zip(labels, rows, strict=True), 1):
+        lines.append(f"  state {i}: {label}")
+        lines += [f"    {matrix.name}[{i},{j}] = {x}" for j, x in enumerate(row, 1) if x != "0"]
+    return lines
 
 
 def _lines(block: Block) -> list[str]:
     if isinstance(block, Note):
         return [content_text(block)]
+    if isinstance(block, Gap):
+        return [""]
+    if isinstance(block, Matrix):
+        return _matrix_lines(block)
     if isinstance(block, Equation):
         remainder = f" + {block.remainder}" if block.remainder else ""
         condition = f"   for {block.condition}" if block.condition else ""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import operator
 from dataclasses import replace
 
 from reliapoly.engine.counts import CountWay, binomial_bits, counting_ways
@@ -10,6 +12,7 @@ from reliapoly.engine.layout import layout_of
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.letters import whole
 from reliapoly.model.structure import Structure
+from reliapoly.symbolic.clusters import Expansion, least_side
 
 
 def binomials(size: int, top: int) -> list[int]:
@@ -39,11 +42,33 @@ def stencil_ways(structure: Structure, top: int, mark: int, job: Job) -> list[Co
     listing = listing_cost(structure.size, top)
     if not local.stencils:
         return [(listing, lambda: binomials(structure.size, top))]
-    ways = counting_ways(layout_of(local), top, mark, job)
+    if not mark and disjoint_placements(local) > top:
+        return [(Cost(0, 16.0 * top), lambda: [0] * (top + 1))]
+    ways = _by_clusters(local, top, job) if mark and job.compiled is None else []
+    if not ways or ways[0][0].seconds > 0.05:
+        ways += counting_ways(layout_of(local), top, mark, job)
     return [(cost + listing, way) for cost, way in ways]
 
 
-def _unmet(structure: Structure, top: int, mark: int, job: Job) -> list[int]:
+def disjoint_placements(structure: Structure) -> int:
+    """A number of placements that share no cell, so that each needs its own unmarked one."""
+    return max(
+        math.prod(side // extent for side, extent in zip(structure.shape, s.extent, strict=True))
+        for s in structure.stencils
+    )
+
+
+def _by_clusters(structure: Structure, top: int, job: Job) -> list[CountWay]:
+    """With few marks, small lattices tell what happens on a large one."""
+    long = [a for a, side in enumerate(structure.shape) if side > 1 + least_side(structure, a, top)]
+    if not long or len(long) > 8:
+        return []
+    expansion = Expansion(structure, long, top, job)
+    sides = [structure.shape[axis] for axis in long]
+    return [(expansion.cost, lambda: expansion.counts(sides, operator.floordiv))]
+
+
+def unmet_counts(structure: Structure, top: int, mark: int, job: Job) -> list[int]:
     """Count the markings that do not meet the rule: ``Total`` only cuts the polynomial."""
     size = structure.size
     most = size if structure.total is None else structure.total - 1
@@ -55,7 +80,7 @@ def _unmet(structure: Structure, top: int, mark: int, job: Job) -> list[int]:
         job.admit(Cost(0, 16.0 * min(top, 10**100)))
         return [0] * (top + 1)
     if most <= top:
-        return _unmet(structure, size, 1, job)[::-1][: top + 1]
+        return unmet_counts(structure, size, 1, job)[::-1][: top + 1]
     counts = job.cheapest(stencil_ways(structure, top, 0, job))()
     return [count if size - j <= most else 0 for j, count in enumerate(counts)]
 
@@ -70,7 +95,7 @@ def state_counts(system: Description, of: str, upto: int | None, job: Job) -> li
         most = min(top, structure.total or top)
         job.cheapest(stencil_ways(structure, most, int(system.kind == "F"), job))
         job.admit(listing_cost(structure.size, top))
-    unmet = _unmet(structure, top, int(system.kind == "F"), job)
+    unmet = unmet_counts(structure, top, int(system.kind == "F"), job)
     return unmet if wants_unmet else others(unmet, structure.size)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from flint import fmpz_poly
+from sympy.core.mul import _keep_coeff
 
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import p, q
@@ -33,6 +34,14 @@ def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any
             if coefficient
         )
     )
+
+
+def factored(value: Any, symbols: Sequence[Any]) -> Any:
+    """A FLINT polynomial with rational coefficients as a SymPy product of its factors."""
+    content, factors = value.factor()
+    product = sympy.Mul(*(expression(f.terms(), symbols) ** int(power) for f, power in factors))
+    # A plain product would multiply the number into a lone sum.
+    return _keep_coeff(expression([((), content)], ()), product)
 
 
 def terms_in(counts: Sequence[int], size: int, basis: str) -> list[tuple[tuple[int, int], int]]:

@@ -15,18 +15,20 @@ from reliapoly.engine.layout import layout_of
 from reliapoly.engine.sweep import Objects, met_at_end, weighted_sum
 from reliapoly.engine.values import Split, Way, exact_ways, rounded_exactly, rounded_ways
 from reliapoly.model.description import Description, structure_of
+from reliapoly.model.display import Displayed
 from reliapoly.model.errors import TooLargeError
 from reliapoly.model.probabilities import Chances, failure_chances
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.model.structure import Structure
 from reliapoly.symbolic.counts import binomials, stencil_ways
 from reliapoly.symbolic.polynomials import expression
+from reliapoly.symbolic.powers import ways_by_squaring
 
 MOST_TERMS = 200_000
 
 
 @dataclass(frozen=True)
-class Value:
+class Value(Displayed):
     """A system's reliability and unreliability at given probabilities.
 
     ``status`` is ``"exact"``, or ``"certified"``: each has a proved relative error under
@@ -85,6 +87,8 @@ def certified_ways(structure: Structure, chances: Chances, bits: int, job: Job) 
         ways += [rounded_exactly(way, bits) for way in exact_ways(layout, chances, job)]
     if chances.index is None and job.compiled is None and (structure.total or bits > 80):
         ways += _ways_by_counts(structure, chances.values[0], bits, job)
+    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+        ways += ways_by_squaring(structure, chances.values[0], bits, job)
     return ways
 
 

@@ -10,7 +10,7 @@ from sympy.printing.latex import LatexPrinter
 
 from reliapoly.model.integers import integer_text
 from reliapoly.render.expressions import ordered_terms
-from reliapoly.render.page import Content, Equation, Math, Note, Page
+from reliapoly.render.page import Content, Equation, Math, Matrix, Note, Page
 from reliapoly.render.text import content_text
 
 _LINE = 60
@@ -42,7 +42,11 @@ def _math(content: Content) -> str:
 
 def _equation(equation: Equation) -> str:
     lines = [""]
-    for term in re.split(r" (?=[+-] )", _math(equation.right)):
+    terms = (
+        ordered_terms(equation.right) if isinstance(equation.right, sympy.Add) else [equation.right]
+    )
+    for number, term in enumerate(map(_math, terms)):
+        term = "+ " + term if number and not term.startswith("-") else term
         if lines[-1] and len(lines[-1] + term) > _LINE:
             lines.append("")
         lines[-1] += " " + term
@@ -57,6 +61,8 @@ def page_latex(page: Page, standalone: bool = False) -> str:
     for block in page.blocks:
         if isinstance(block, Equation):
             parts.append(_equation(block))
+        elif isinstance(block, Matrix):
+            parts.append(f"\\[{_math(block.name)} = {_Printer().doprint(block.entries)}\\]")
         elif isinstance(block, Note):
             pieces = (_escaped(x) if isinstance(x, str) else f"${_math(x)}$" for x in block.pieces)
             parts.append("".join(pieces))
@@ -65,3 +71,8 @@ def page_latex(page: Page, standalone: bool = False) -> str:
         return "% Needs: amsmath\n" + body
     head = "\\documentclass{article}\n\\usepackage{amsmath}\n\\allowdisplaybreaks\n"
     return f"{head}\\begin{{document}}\n{body}\\end{{document}}\n"
+
+
+def notebook_display(page: Page) -> dict[str, str]:
+    """A page for Jupyter."""
+    return {"text/latex": page_latex(page).partition("\n")[2]}

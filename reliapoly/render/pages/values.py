@@ -45,17 +45,16 @@ def polynomial_page(system: Description, failed: list[int], of_failure: bool, ba
     return Page(blocks, data, sheet, system)
 
 
+def accuracy_note(digits: int | None) -> Note:
+    """The label under numbers that are exact, or certified to some digits."""
+    if digits is None:
+        return Note("Exact.")
+    bound = Math(f"1e-{digits}", f"10^{{-{digits}}}")
+    return Note("Certified: relative error under ", bound, f", then rounded to {digits} digits.")
+
+
 def value_page(value: Value, system: Description | None = None, **given: Any) -> Page:
     """A value, with the probabilities as they were ``given``."""
-    accuracy = (
-        Note("Exact.")
-        if value.digits is None
-        else Note(
-            "Certified: relative error under ",
-            Math(f"1e-{value.digits}", f"10^{{-{value.digits}}}"),
-            f", then rounded to {value.digits} digits.",
-        )
-    )
     data = {
         **given,
         "reliability": value.reliability,
@@ -67,6 +66,6 @@ def value_page(value: Value, system: Description | None = None, **given: Any) ->
         *(Note("With ", Math(name), " = ", text, ":") for name, text in given.items()),
         Equation(R, value.reliability),
         Equation(F, value.unreliability),
-        accuracy,
+        accuracy_note(value.digits),
     ]
     return Page(blocks, data, Table(list(data), [list(data.values())]), system)

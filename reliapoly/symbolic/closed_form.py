@@ -1,0 +1,221 @@
+"""R(n) as a sum of residues, and its leading term.
+
+With t = 1/z, R(n) is the sum of the residues of t^n·P(t)/χ(t). A root λ of χ of multiplicity e
+gives Σ C(n, k)·λ^(n-k)·g(e-1-k) over k < e, where g(i) are the Taylor coefficients of
+(t-λ)^e·P/χ at λ. They are found modulo λ's irreducible factor, so no root is ever computed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import arb, arb_poly, fmpq_poly
+
+from reliapoly.engine.balls import bits_for, is_accurate, precision
+from reliapoly.engine.job import Cost, Job
+from reliapoly.model.description import Description
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError
+from reliapoly.model.numbers import Exact, number_text, to_sympy
+from reliapoly.model.probabilities import failure_chances
+from reliapoly.model.real import Real, checked_digits
+from reliapoly.symbolic.generating import Series, coefficients_of, series_of, weight_of
+from reliapoly.symbolic.polynomials import expression, factored
+from reliapoly.symbolic.root_sum import RootSum
+from reliapoly.symbolic.strip import Strip
+
+Ratio = tuple[Any, Any]
+
+
+@dataclass(frozen=True)
+class Asymptotics(Displayed):
+    """R(n) ~ constant · n^degree · rate^n, with both numbers certified to ``digits`` digits."""
+
+    rate: Real
+    constant: Real
+    degree: int
+    minimal_polynomial: Any
+    """The rate's: irreducible, in x, with integer coefficients."""
+    digits: int
+    system: Description = field(repr=False)
+
+
+def _reciprocal(series: Series) -> Ratio:
+    """P and χ, as polynomials whose first variable is t."""
+    order = max(series.denominator.degrees()[0], series.numerator.degrees()[0] + 1)
+    ring = series.denominator.context()
+    top, bottom = (
+        ring.from_dict({(degree - e[0], *e[1:]): c for e, c in part.terms()})
+        for part, degree in ((series.numerator, order - 1), (series.denominator, order))
+    )
+    return top, bottom
+
+
+def _factors(characteristic: Any) -> list[tuple[Any, int]]:
+    """The monic irreducible factors with their multiplicities, the simplest first."""
+    monic = [(f / f.leading_coefficient(), int(e)) for f, e in characteristic.factor()[1]]
+    return sorted(monic, key=lambda pair: (pair[0].degrees()[0], len(pair[0])))
+
+
+def _taylor(polynomial: Any, factor: Any, count: int) -> list[Any]:
+    coefficients = []
+    for i in range(count):
+        coefficients.append(polynomial % factor)
+        polynomial = polynomial.derivative(0) / (i + 1)
+    return coefficients
+
+
+def _expansion(top: Any, bottom: Any, factor: Any, multiplicity: int) -> Iterator[Ratio]:
+    """g(0), g(1), …, each as a ratio of two polynomials in the root."""
+    a = _taylor(top, factor, multiplicity)
+    b = _taylor(bottom, factor, 2 * multiplicity)[multiplicity:]
+    powers = [b[0] ** 0]
+    scaled: list[Any] = []
+    for i in range(multiplicity):
+        earlier = sum(b[k] * scaled[i - k] * powers[k - 1] for k in range(1, i + 1))
+        scaled.append((a[i] * powers[i] - earlier) % factor)
+        powers.append(powers[i] * b[0] % factor)
+        yield scaled[i], powers[i + 1]
+
+
+def closed_form(series: Series, job: Job) -> Any:
+    """See ``System.closed_form``."""
+    top, bottom = _reciprocal(series)
+    job.admit(Cost(2e-8 * float(len(bottom)) ** 2))
+    used = {series.strip.letter} | {s for symbol in series.symbols for s in symbol.free_symbols}
+    x = next((s for s in sympy.symbols("x t y w") if s not in used), sympy.Dummy("x"))
+    writer = _Writer((x, *series.symbols[1:]), series.strip.letter)
+    terms = []
+    for factor, multiplicity in _factors(bottom):
+        job.tick("finding the closed form", 0)
+        terms.append(writer.term(factor, list(_expansion(top, bottom, factor, multiplicity))[::-1]))
+    return sympy.Add(*terms)
+
+
+@dataclass(frozen=True)
+class _Writer:
+    """Writes the share of one factor's roots in R(n). Entry k of ``ratios`` goes with C(n, k)."""
+
+    symbols: tuple[Any, ...]
+    n: Any
+
+    def term(self, factor: Any, ratios: list[Ratio]) -> Any:
+        degree = factor.degrees()[0]
+        if degree == 2:
+            return self._radicals(factor, ratios)
+        if degree > 2:
+            x = self.symbols[0]
+            body = self._sum(x, [self._ratio(*ratio, self._collected) for ratio in ratios])
+            return RootSum(self._collected(factor), sympy.Lambda(x, body), x)
+        values = [self._ratio(*ratio) for ratio in ratios]
+        root = self._factored(-coefficients_of(factor)[0])
+        if root == 0:
+            return sympy.Add(*(g * sympy.KroneckerDelta(self.n, k) for k, g in enumerate(values)))
+        return self._sum(root, values)
+
+    def _radicals(self, factor: Any, ratios: list[Ratio]) -> Any:
+        constant, linear, _ = coefficients_of(factor)
+        discriminant = linear**2 - 4 * constant
+        radical = sympy.sqrt(expression(discriminant.terms(), self.symbols))
+        t = factor.context().gens()[0]
+        parts = []
+        for top, bottom in ratios:
+            # Times its conjugate, the denominator is free of the root.
+            conjugate = bottom.compose(-linear - t, *factor.context().gens()[1:])
+            a, b = [*coefficients_of(top * conjugate % factor), 0 * t, 0 * t][:2]
+            norm = bottom * conjugate % factor
+            parts.append(
+                (self._ratio(2 * a - b * linear, 2 * norm), self._ratio(b * discriminant, 2 * norm))
+            )
+        middle = expression((-linear / 2).terms(), self.symbols)
+        return sympy.Add(
+            *(
+                self._sum(middle + sign * radical / 2, [a + sign * b / radical for a, b in parts])
+                for sign in (1, -1)
+            )
+        )
+
+    def _sum(self, root: Any, values: list[Any]) -> Any:
+        n = self.n
+        return sympy.Add(
+            *(
+                sympy.Mul(g / math.factorial(k), *(n - i for i in range(k)), root ** (n - k))
+                for k, g in enumerate(values)
+            )
+        )
+
+    def _ratio(self, top: Any, bottom: Any, write: Any = None) -> Any:
+        common, write = top.gcd(bottom), write or self._factored
+        return write(top / common) / write(bottom / common)
+
+    def _factored(self, polynomial: Any) -> Any:
+        return factored(polynomial, self.symbols)
+
+    def _collected(self, polynomial: Any) -> Any:
+        parts = enumerate(coefficients_of(polynomial))
+        return sympy.Add(
+            *(expression(c.terms(), self.symbols) * self.symbols[0] ** k for k, c in parts)
+        )
+
+
+def rational_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
+    """p and q as fractions: one of them and its complement, or any two weights."""
+    if p is None or q is None:
+        given = {name: weight_of(x, name) for name, x in (("p", p), ("q", q)) if x is not None}
+        failing = failure_chances((1,), **given).values[0]
+        p, q = 1 - failing, failing
+    weights = weight_of(p, "p"), weight_of(q, "q")
+    for name, weight in zip("pq", weights, strict=True):
+        if not isinstance(weight, Fraction) or weight < 0:
+            raise InputError(f"{name} must be a fraction from 0 on here, not {number_text(weight)}")
+    return weights
+
+
+def asymptotics(strip: Strip, p: Any, q: Any, digits: int, job: Job) -> Asymptotics:
+    """See ``System.asymptotics``."""
+    checked_digits(digits)
+    return leading_term(series_of(strip, *rational_weights(p, q), job), digits, job)
+
+
+def leading_term(series: Series, digits: int, job: Job) -> Asymptotics:
+    """The term of the largest real root, which no other root matches in size.
+
+    Every state returns to the start, or to a copy of it, by unmarked layers, and the start leads to
+    itself. So each block of the matrix is primitive, and Perron's theorem applies.
+    """
+    top, bottom = _reciprocal(series)
+    x, bits = sympy.Symbol("x"), bits_for(checked_digits(digits))
+    factors = [(f, e) for f, e in _factors(bottom) if len(f) > 1]
+    if not factors:
+        zero = Real(0, 0, digits)
+        return Asymptotics(zero, zero, 0, sympy.Poly(x, x), digits, series.strip.system)
+    working = bits + 40
+    while True:
+        job.admit(Cost(int(bottom.degrees()[0]) ** 2 * 2e-8 * (working / 8) ** 1.4))
+        with precision(working):
+            roots = [
+                (root.real, factor, multiplicity)
+                for factor, multiplicity in factors
+                for root, _ in _dense(factor).complex_roots()
+                if root.imag == 0
+            ]
+            rate, factor, multiplicity = max(roots, key=lambda entry: entry[0].mid())
+            a, b = next(_expansion(top, bottom, factor, multiplicity))
+            constant = arb_poly(_dense(a))(rate) / arb_poly(_dense(b))(rate)
+            constant /= rate ** (multiplicity - 1) * arb(math.factorial(multiplicity - 1))
+            alone = sum(not other < rate for other, _, _ in roots) == 1
+        if alone and is_accurate(rate, bits) and is_accurate(constant, bits):
+            break
+        working *= 2
+    minimal = sympy.Poly([to_sympy(int(c)) for c in reversed(_dense(factor).numer().coeffs())], x)
+    numbers = Real.of(rate, digits), Real.of(constant, digits)
+    return Asymptotics(*numbers, multiplicity - 1, minimal, digits, series.strip.system)
+
+
+def _dense(polynomial: Any) -> Any:
+    return fmpq_poly([polynomial[(k,)] for k in range(polynomial.degrees()[0] + 1)])

@@ -1,0 +1,194 @@
+"""The generating function of a strip, and its least recurrence."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+
+from reliapoly.engine.balls import approximate
+from reliapoly.engine.job import Job
+from reliapoly.model import letters
+from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.description import Description
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.numbers import Exact, exact_number, read_decimal, to_sympy
+from reliapoly.symbolic.chain import chain_cost
+from reliapoly.symbolic.least_recurrence import (
+    MatrixSequence,
+    Polynomials,
+    rational_function,
+    recurrence_cost,
+)
+from reliapoly.symbolic.polynomials import expression
+from reliapoly.symbolic.powers import weight_at
+from reliapoly.symbolic.strip import Strip
+from reliapoly.symbolic.transfer import strip_chain
+
+
+@dataclass(frozen=True)
+class Recurrence(Displayed):
+    """R(n) = c1·R(n-1) + c2·R(n-2) + …, proved, and of least order.
+
+    It holds from n = ``valid_from`` on, and ``initial`` lists R(0), R(1), … before that.
+    """
+
+    coefficients: tuple[Any, ...]
+    initial: tuple[Any, ...]
+    valid_from: int
+    system: Description = field(repr=False)
+
+    @property
+    def order(self) -> int:
+        """The number of earlier terms that a term depends on."""
+        return len(self.coefficients)
+
+
+@dataclass(frozen=True)
+class Series:
+    """A generating function as two FLINT polynomials, whose first variable is z."""
+
+    numerator: Any
+    denominator: Any
+    symbols: tuple[Any, ...]
+    """What each variable stands for."""
+    strip: Strip
+
+    def to_sympy(self, polynomial: Any) -> Any:
+        """One of its ring's polynomials as an expression."""
+        return expression(polynomial.terms(), self.symbols)
+
+    def function(self) -> Any:
+        """The generating function as an expression."""
+        return self.to_sympy(self.numerator) / self.to_sympy(self.denominator)
+
+    def recurrence(self, job: Job) -> Recurrence:
+        """The least recurrence."""
+        top, bottom = coefficients_of(self.numerator), coefficients_of(self.denominator)
+        valid_from = max(len(top), len(bottom) - 1)
+        terms: list[Any] = []
+        for k in range(valid_from):
+            job.tick("finding the first terms", (k / valid_from) ** 4)
+            earlier = sum(c * term for c, term in zip(bottom[1:], reversed(terms), strict=False))
+            terms.append((top[k] if k < len(top) else 0 * bottom[0]) - earlier)
+        return Recurrence(
+            tuple(self.to_sympy(-c) for c in bottom[1:]),
+            tuple(map(self.to_sympy, terms)),
+            valid_from,
+            self.strip.system,
+        )
+
+
+def coefficients_of(polynomial: Any) -> list[Any]:
+    """The coefficients of the powers of the first variable, from 0 up."""
+    parts: list[dict[Any, Any]] = [{} for _ in range(polynomial.degrees()[0] + 1)]
+    for powers, coefficient in polynomial.terms():
+        parts[powers[0]][(0, *powers[1:])] = coefficient
+    return [polynomial.context().from_dict(part) for part in parts]
+
+
+def weight_of(given: Any, name: str) -> Exact:
+    """Read the ``p=`` or ``q=`` of a closed form: any real number, or a SymPy expression."""
+    if isinstance(given, str) and read_decimal(given) is None:
+        given = CellFormula(given, 0)()
+    try:
+        return exact_number(given)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            f"{name} must be one number or SymPy expression for all components, "
+            f"not {quoted(str(given))}"
+        ) from None
+
+
+def series_of(strip: Strip, p: Any, q: Any, job: Job) -> Series:
+    """The generating function in lowest terms, with the denominator's constant term 1."""
+    weights = [weight_of(p, "p"), weight_of(q, "q")][:: 1 if strip.system.kind == "F" else -1]
+    for symbol in (letters.z, strip.letter):
+        if any(to_sympy(weight).has(symbol) for weight in weights):
+            raise InputError(f"p and q cannot contain {symbol}, which the result uses for itself")
+    numeric = all(isinstance(weight, Fraction) for weight in weights)
+    scale = math.lcm(*(weight.denominator for weight in weights)) if numeric else 1
+    whole = [int(weight * scale) for weight in weights] if numeric else [1, 1]
+    bits = math.log2(max(2, abs(whole[0]) + abs(whole[1])))
+    building, states = chain_cost(strip.structure, strip.axis, job)
+    width = min(strip.structure.size // letters.LARGEST, 10**100)
+    # A first look, which errs on the low side, saves building a chain that is far too large.
+    order = states**0.5 if strip.structure.wrap[strip.axis] else states / 2
+    degree = 0 if numeric else width / 4
+    job.admit(building + recurrence_cost(states, order, degree, width * bits / 2))
+    chain = strip_chain(strip, job)
+    if numeric:
+        sequence = MatrixSequence(
+            [
+                {j: (weight_at(w, chain.cells(i, j), *whole),) for j, w in row.items()}
+                for i, row in enumerate(chain.rows)
+            ],
+            [(weight_at(w, chain.cells(i), *whole),) for i, w in enumerate(chain.end)],
+        )
+    else:
+        sequence = MatrixSequence(chain.rows, chain.end)
+    parts = rational_function(sequence, job)
+    if numeric:
+        ring = fmpq_mpoly_ctx.get(("v", 1), "lex")
+        top, bottom = (
+            ring.from_dict(
+                {(k,): fmpq(c[0], scale ** (chain.width * k)) for k, c in enumerate(part)}
+            )
+            for part in parts
+        )
+        return Series(top, bottom, (letters.z,), strip)
+    return _substituted(parts, chain.width, weights, strip)
+
+
+def _substituted(
+    parts: tuple[Polynomials, Polynomials], width: int, weights: list[Exact], strip: Strip
+) -> Series:
+    """Make the counting polynomials homogeneous, and put in the two weights."""
+    given, options = sympy.parallel_poly_from_expr(list(map(to_sympy, weights)), domain="QQ")
+    ring = fmpq_mpoly_ctx.get(("v", 1 + len(options.gens)), "lex")
+    unmarked, marked = (
+        ring.from_dict({(0, *e): fmpq(int(c.p), int(c.q)) for e, c in poly.terms()})
+        for poly in given
+    )
+    generic = fmpq_mpoly_ctx.get(("v", 3), "lex")
+    top, bottom = (
+        generic.from_dict(
+            {(k, width * k - j, j): c for k, row in enumerate(part) for j, c in enumerate(row) if c}
+        ).compose(ring.gens()[0], unmarked, marked, ctx=ring)
+        for part in parts
+    )
+    if not all(isinstance(weight, sympy.Symbol) for weight in weights) or weights[0] == weights[1]:
+        common = top.gcd(bottom)
+        common /= common[(0,) * ring.nvars()]
+        top, bottom = top / common, bottom / common
+    series = Series(top, bottom, (letters.z, *options.gens), strip)
+    if any(not symbol.free_symbols for symbol in options.gens):
+        _refuse_collisions(series)
+    return series
+
+
+def _refuse_collisions(series: Series) -> None:
+    """An irrational number was taken for a free variable. That is right unless roots collide."""
+    if series.denominator.degrees()[0] < 1:
+        return
+    simple = series.denominator / series.denominator.gcd(series.denominator.derivative(0))
+    test = (
+        simple.resultant(simple.derivative(0) * series.numerator, 0) * coefficients_of(simple)[-1]
+    )
+    try:
+        for factor, _ in test.factor()[1]:
+            value = series.to_sympy(factor)
+            if not value.free_symbols and not approximate(exact_number(value), 20):
+                raise InputError("")
+    except InputError:
+        raise InputError(
+            "roots collide or cancel at these irrational p and q, so lowest terms are not known; "
+            "leave p and q as symbols, and use subs on the generating function"
+        ) from None

@@ -1,0 +1,114 @@
+"""The transfer matrix of a strip, as SymPy matrices with labelled states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy
+
+from reliapoly.engine.job import Cost, Job
+from reliapoly.model.description import Description
+from reliapoly.model.display import Displayed
+from reliapoly.model.letters import p, q
+from reliapoly.symbolic.chain import Chain, Origin, Weight, chain_of
+from reliapoly.symbolic.polynomials import expression
+from reliapoly.symbolic.strip import Strip
+
+
+@dataclass(frozen=True)
+class State:
+    """A class of states, named by the last layers of one of its members.
+
+    ``layers`` holds each layer's components row by row, 1 for failed and 0 for working. ``label``
+    spells them, with ``/`` between a layer's rows and ``|`` between layers, and adds what else the
+    state remembers.
+    """
+
+    layers: tuple[tuple[int, ...], ...]
+    label: str
+
+    @property
+    def failures(self) -> int:
+        """The number of failed components in the layers."""
+        return sum(map(sum, self.layers))
+
+    def __repr__(self) -> str:
+        return self.label
+
+
+@dataclass(frozen=True)
+class TransferMatrix(Displayed):
+    """R(n) = start · matrix^n · end, exactly, for every n from 0 on."""
+
+    start: Any
+    matrix: Any
+    end: Any
+    states: tuple[State, ...]
+    system: Description = field(repr=False)
+
+
+def strip_chain(strip: Strip, job: Job) -> Chain:
+    """The chain that counts a strip's working states."""
+    return chain_of(strip.structure, strip.axis, strip.system.kind == "G", job)
+
+
+def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
+    """See ``System.transfer_matrix``."""
+    size = len(chain.rows)
+    job.admit(Cost(2e-6 * size**2 + 2e-5 * sum(map(len, chain.rows)), 100.0 * size**2))
+    states = [_state(strip, chain, origin) for origin in chain.origins]
+    order = list(range(size))
+    if strip.system.kind == "G":
+        order.sort(key=lambda i: (i > 0, chain.origins[i].met, states[i].failures))
+    place = {state: i for i, state in enumerate(order)}
+    symbols = (p, q) if strip.system.kind == "F" else (q, p)
+    known: dict[tuple[Weight, int], Any] = {}
+
+    def entry(weight: Weight, cells: int) -> Any:
+        if (weight, cells) not in known:
+            terms = (((cells - j, j), count) for j, count in enumerate(weight))
+            known[weight, cells] = expression(terms, symbols)
+        return known[weight, cells]
+
+    matrix = sympy.zeros(size, size)
+    for i, row in enumerate(chain.rows):
+        for j, weight in row.items():
+            matrix[place[i], place[j]] = entry(weight, chain.cells(i, j))
+    return TransferMatrix(
+        sympy.ImmutableMatrix([[int(i == 0) for i in order]]),
+        sympy.ImmutableMatrix(matrix),
+        sympy.ImmutableMatrix([entry(chain.end[i], chain.cells(i)) for i in order]),
+        tuple(states[i] for i in order),
+        strip.system,
+    )
+
+
+def _state(strip: Strip, chain: Chain, origin: Origin) -> State:
+    structure = strip.structure
+    memory = max(1, structure.extent(strip.axis) - 1)
+    is_ring = structure.wrap[strip.axis] and structure.extent(strip.axis) > 1
+    if origin.met:
+        return State((), "works")
+    if is_ring and not origin.layers:
+        return State((), f"length {origin.lag}")
+    read = [structure.shape[axis] for axis in chain.axes[1:]]
+
+    def cells(bits: int) -> tuple[int, ...]:
+        marks = np.array(list(map(int, format(bits, f"0{chain.width}b"))))
+        marks = marks.reshape(read).transpose(np.argsort(chain.axes[1:]))
+        return tuple((marks ^ (strip.system.kind == "G")).reshape(-1).tolist())
+
+    def text(layers: tuple[int, ...]) -> str:
+        row = next((s for a, s in reversed(list(enumerate(structure.shape))) if a != strip.axis), 1)
+        digits = ("".join(map(str, cells(bits))) for bits in layers)
+        rows = ("/".join(d[i : i + row] for i in range(0, len(d), row)) for d in digits)
+        return ("|" if chain.width > 1 else "").join(rows)
+
+    last = ((0,) * memory + origin.layers)[-memory:]
+    label = f"{text(origin.layers[:memory])} ... {text(last)}" if is_ring else text(last)
+    if structure.total is not None:
+        marks = sum(bits.bit_count() for bits in origin.layers)
+        label += f" ({marks} {'failed' if strip.system.kind == 'F' else 'working'})"
+    return State(tuple(map(cells, last)), label)
