@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, Unpack
 
+from reliapoly.bounds import published
 from reliapoly.engine.job import Job, Options
 from reliapoly.model import letters
 from reliapoly.model.description import Description, require_numbers
@@ -246,6 +247,23 @@ class System(Description):
         """
         job = Job.of(f"this count of {self}", "try a smaller j", options)
         return formulas.count_formula(self, j, of, axis, job)
+
+    def bounds(
+        self, p: Any = None, q: Any = None, *, digits: int = 12, **options: Unpack[Options]
+    ) -> published.Bounds:
+        """The published bounds on the reliability that apply to this system, by name.
+
+        With numbers, each value is certified to ``digits`` digits. With symbols it is an
+        expression, and with no ``p`` or ``q`` at all a closed form in both.
+
+        Examples
+        --------
+        >>> system("(2,2)/(10,10)").bounds(p=0.9, digits=6)["koutras"].value
+        0.992571
+        >>> system("(2,2)/(10,10)").bounds()["esary-proschan"].value
+        (1 - q**4)**81
+        """
+        return published.bounds(self, p, q, digits, Job.of(f"the bounds of {self}", "", options))
 
     def _strip_job(self, result: str, options: Options) -> Job:
         return Job.of(f"the {result} of {self}", "try a narrower strip", options)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliapoly._version import __version__
-from reliapoly.cli import derive, values
+from reliapoly.cli import bounds, derive, values
 from reliapoly.cli.common import register
 from reliapoly.model.errors import ReliapolyError
 
@@ -47,6 +47,7 @@ def _top(
 register(app, "poly", values.poly)
 register(app, "eval", values.value)
 register(app, "derive", derive.derive)
+register(app, "bounds", bounds.bounds)
 
 
 def main(arguments: list[str] | None = None) -> None:

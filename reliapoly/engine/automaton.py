@@ -13,7 +13,6 @@ from reliapoly.engine.clauses import MET, Step, Stretch
 
 Table = NDArray[np.int32]
 START = 1
-_BATCH = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +76,9 @@ class Automaton:
 class Layer(Protocol):
     """The states found so far at one place, numbered in the order of their finding."""
 
+    batch: int
+    """How many states to expand at a time."""
+
     def __len__(self) -> int: ...
 
     def expand(self, step: Step, start: int, stop: int, target: Any) -> Table:
@@ -85,6 +87,8 @@ class Layer(Protocol):
 
 class PlainLayer:
     """States as Python integers."""
+
+    batch = 1 << 11
 
     def __init__(self, bits: int) -> None:
         self.keys = [MET, 0]
@@ -134,8 +138,8 @@ def search(
                 if i + 1 not in layers:
                     layers[i + 1] = new_layer(step.bits)
                 known = len(layers[i])
-                for start in range(done[i], known, _BATCH):
-                    stop = min(known, start + _BATCH)
+                for start in range(done[i], known, layers[i].batch):
+                    stop = min(known, start + layers[i].batch)
                     parts[i].append(layers[i].expand(step, start, stop, layers[i + 1]))
                     expanded += stop - start
                     watch(expanded)

@@ -6,17 +6,18 @@ import contextlib
 import math
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import flint
 from flint import arb, fmpq
 
-from reliapoly.model.errors import InputError
+from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.numbers import Exact, exact_number
 
 Ball: TypeAlias = Any
+_MOST_BITS = 2**22
 _lock = threading.RLock()
 
 
@@ -62,6 +63,18 @@ def ball(value: Exact) -> Ball:
 def widened(centre: Ball, relative_error: Ball) -> Ball:
     """A ball that also holds every number within a relative distance of the given one."""
     return centre + arb(0, (centre * relative_error).abs_upper())
+
+
+def refined(compute: Callable[[], Sequence[Ball]], bits: int, spare: int = 64) -> Sequence[Ball]:
+    """Compute balls at rising precision until each has this many bits of relative accuracy."""
+    working = bits + spare
+    while working < 64 * (bits + spare) + _MOST_BITS:
+        with precision(working):
+            values = compute()
+        if all(is_accurate(value, bits) for value in values):
+            return values
+        working *= 3
+    raise TooLargeError(f"a result cannot be told from 0 or 1 with {working // 3:,} bits")
 
 
 def is_accurate(value: Ball, bits: int) -> bool:

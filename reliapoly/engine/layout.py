@@ -198,8 +198,10 @@ class _ProbeTooLargeError(Exception):
 def _probe(structure: Structure, most: int) -> Automaton | None:
     """The automaton, if it has at most this many states in all."""
 
+    effort = max(1.0, _clauses(structure) / 40)
+
     def watch(entries: int) -> None:
-        if entries > most:
+        if entries * effort > most:
             raise _ProbeTooLargeError
 
     found = _recent.get(structure)

@@ -34,6 +34,8 @@ def _byte_images(step: Step) -> NDArray[np.uint64]:
 class PackedLayer:
     """The states found so far at one place. See ``automaton.Layer``."""
 
+    batch = 1 << 16
+
     def __init__(self, bits: int) -> None:
         self.keys = np.zeros((2, _words(bits)), np.uint64)
         self.keys[0, 0] = MET

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy
 from flint import fmpz_poly
-from sympy.core.mul import _keep_coeff
+from sympy.core.add import _unevaluated_Add
+from sympy.core.mul import _keep_coeff, _unevaluated_Mul
 
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import p, q
@@ -23,14 +25,18 @@ def check_basis(basis: str) -> None:
 
 
 def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any]) -> Any:
-    """A SymPy sum from pairs of exponents and a rational coefficient."""
-    return sympy.Add(
+    """A SymPy sum from distinct tuples of exponents, each with a rational coefficient."""
+    power = functools.cache(lambda i, exponent: symbols[i] ** int(exponent))
+    # Distinct monomials in plain symbols need only be sorted, which is several times faster.
+    plain = all(symbol.is_Symbol for symbol in symbols) and len(set(symbols)) == len(symbols)
+    product, total = (_unevaluated_Mul, _unevaluated_Add) if plain else (sympy.Mul, sympy.Add)
+    return total(
         *(
-            sympy.Mul(
+            product(
                 sympy.Rational(int(coefficient.numerator), int(coefficient.denominator)),
-                *(symbol ** int(power) for symbol, power in zip(symbols, powers, strict=True)),
+                *(power(i, exponent) for i, exponent in enumerate(exponents) if exponent),
             )
-            for powers, coefficient in terms
+            for exponents, coefficient in terms
             if coefficient
         )
     )

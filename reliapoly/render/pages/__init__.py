@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from reliapoly.bounds.published import Bounds
 from reliapoly.render.page import Page
-from reliapoly.render.pages import closed_forms, values
+from reliapoly.render.pages import bounds, closed_forms, values
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -14,6 +15,7 @@ from reliapoly.symbolic.transfer import TransferMatrix
 from reliapoly.symbolic.values import Value
 
 _PAGES: dict[type, Callable[[Any], Page]] = {
+    Bounds: bounds.bounds_page,
     Value: values.value_page,
     TransferMatrix: closed_forms.transfer_page,
     Recurrence: closed_forms.recurrence_page,

@@ -1,0 +1,1 @@
+"""Published bounds, certified enclosures and estimates."""

@@ -1,0 +1,200 @@
+"""The bounds of the literature, each for the systems to which it applies."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from reliapoly.bounds import blocks
+from reliapoly.bounds.arithmetic import BallCells, Cells, SymbolicCells
+from reliapoly.engine.balls import bits_for, refined
+from reliapoly.engine.job import Cost, Job
+from reliapoly.measures.cut_sets import listing_cost, meeting_set_sizes, meeting_sets
+from reliapoly.model import letters
+from reliapoly.model.description import Description, structure_of
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.probabilities import Chances
+from reliapoly.model.real import Real, checked_digits
+from reliapoly.model.structure import Structure
+from reliapoly.symbolic.counts import binomials
+from reliapoly.symbolic.overlaps import cut_set_counts
+from reliapoly.symbolic.values import by_kind, marking_chances
+
+Formula = Callable[[Cells], Any]
+NAMES = ("esary-proschan", "yuge", "koutras", "fu-koutras", "chen-stein", "compound-poisson")
+REBUILT = ("fu-koutras", "chen-stein", "compound-poisson")
+"""The bounds whose forms were rebuilt from printed tables, and not read in their own papers."""
+_SECONDS_FOR_EACH = 60.0
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A bound on the reliability: ``side`` is ``"lower"`` or ``"upper"``.
+
+    ``unreliability`` is one minus ``value``, to the same relative accuracy.
+    """
+
+    side: str
+    value: Any
+    unreliability: Any
+    note: str = ""
+
+
+class Bounds(dict[str, Bound], Displayed):
+    """The bounds that apply, by name. ``omitted`` says which were too costly, and why."""
+
+    def __init__(self, system: Description, digits: int | None) -> None:
+        super().__init__()
+        self.system, self.digits = system, digits
+        self.omitted: dict[str, str] = {}
+
+
+def bounds(
+    system: Description, p: Any, q: Any, digits: int, job: Job, only: str | None = None
+) -> Bounds:
+    """See ``System.bounds``."""
+    if only not in (None, *NAMES):
+        raise InputError(f"there is no bound {quoted(str(only))}; they are {', '.join(NAMES)}")
+    bits = bits_for(checked_digits(digits))
+    unmarked = None
+    if p is None and q is None:
+        unmarked, marked = by_kind(system, (letters.p, letters.q))
+        chances = Chances((marked,))
+    else:
+        chances = marking_chances(system, p, q)
+    result = Bounds(system, None if chances.symbols else digits)
+    job = replace(job, max_seconds=min(job.max_seconds, _SECONDS_FOR_EACH)) if not only else job
+    structure = structure_of(system)
+    for name, is_lower, prepare in _applying(structure, chances, bits):
+        if only not in (None, name):
+            continue
+        try:
+            formula, note = prepare(replace(job, subject=f"the bound {name}", advice=""))
+            if chances.symbols:
+                value = formula(SymbolicCells(chances, unmarked))
+                split = value, 1 - value
+            else:
+                balls = refined(functools.partial(_both, formula, chances), bits, 192)
+                split = Real.of(balls[0], digits), Real.of(balls[1], digits)
+        except TooLargeError as error:
+            result.omitted[name] = str(error).partition(";")[0]
+            continue
+        side = "lower" if is_lower == (system.kind == "F") else "upper"
+        note = "rebuilt from printed tables" if name in REBUILT else note
+        result[name] = Bound(side, *by_kind(system, split), note)
+    return result
+
+
+def _both(formula: Formula, chances: Chances) -> tuple[Any, Any]:
+    value = arb(formula(BallCells(chances)))
+    return value, 1 - value
+
+
+Preparer = Callable[[Job], tuple[Formula, str]]
+
+
+def _applying(
+    structure: Structure, chances: Chances, bits: int
+) -> Iterator[tuple[str, bool, Preparer]]:
+    """Each bound on the chance that the rule is not met: name, whether it is lower, and recipe."""
+    slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
+    yield "esary-proschan", True, functools.partial(_esary_proschan, structure, chances, slow)
+    if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
+        return
+    (stencil,) = structure.stencils
+    if stencil.k != math.prod(stencil.extent):
+        return
+    if chances.index is None:
+        yield "yuge", True, functools.partial(_yuge, stencil.extent, structure)
+    if len(structure.shape) > 2:
+        return
+    r, s = (1, *stencil.extent)[-2:]
+    m, n = (1, *structure.shape)[-2:]
+    places = 9 if chances.index is None else m * n
+
+    def recipe(bound: Callable[[blocks.Blocks], Any], operations: float) -> Preparer:
+        def prepare(job: Job) -> tuple[Formula, str]:
+            if r > m or s > n:
+                return lambda cells: cells.one, ""
+            job.admit(Cost(operations * 4e-7 * slow, operations * 30))
+            return lambda cells: bound(blocks.Blocks(cells, (r, s), (m, n))), ""
+
+        return prepare
+
+    line = (3 * n if chances.index is None else 2 * m * n) * (s + 8)
+    yield (
+        "koutras",
+        False,
+        recipe(blocks.koutras, line * (1 + n / 1e3) ** (2 if chances.symbols else 0)),
+    )
+    yield "fu-koutras", False, recipe(blocks.fu_koutras, places * (r + s + 4))
+    if r == s and m == n and len(structure.shape) == 2:
+        yield "chen-stein", False, recipe(blocks.chen_stein, places * 2 * r + r * r)
+        yield (
+            "compound-poisson",
+            False,
+            recipe(blocks.compound_poisson, places * 4 * (2 * r + 1) ** 2),
+        )
+
+
+def _esary_proschan(
+    unfitted: Structure, chances: Chances, slow: float, job: Job
+) -> tuple[Formula, str]:
+    """Π(1 - Q(c)) over the minimal cut sets c."""
+    structure = unfitted.fitted()
+    try:
+        if chances.index is None:
+            sizes = meeting_set_sizes(structure, job).items()
+            return lambda cells: math.prod(
+                ((1 - cells.marked**size) ** count for size, count in sizes), start=cells.one
+            ), ""
+        listing = listing_cost(structure)
+        job.admit(Cost(listing.seconds * slow, listing.memory))
+    except TooLargeError:
+        return _by_windows(structure, slow, job), "over whole windows, as the cut sets are too many"
+
+    def formula(cells: Cells) -> Any:
+        marked = cells.marked.reshape(-1).tolist()
+        factors = (1 - math.prod(marked[cell] for cell in cut) for cut in meeting_sets(structure))
+        return math.prod(factors, start=cells.one)
+
+    return formula, ""
+
+
+def _by_windows(structure: Structure, slow: float, job: Job) -> Formula:
+    """The same inequality with one factor for each placement, and one for the total."""
+    work = sum(s.size * s.k for s in structure.stencils) + (structure.total or 0)
+    job.admit(Cost(min(structure.size, 10**100) * work * 6e-7 * slow))
+
+    def formula(cells: Cells) -> Any:
+        marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1)
+        total = [(structure.total, list(range(structure.size)))] if structure.total else []
+        bound = cells.one
+        for k, placement in (*structure.placements(), *total):
+            by_count, met = [cells.one], 0
+            for chance in marked[placement]:
+                pairs = zip([*by_count, 0], [0, *by_count], strict=True)
+                by_count = [(1 - chance) * same + chance * fewer for same, fewer in pairs]
+                met += by_count.pop() if len(by_count) > k else 0
+            bound *= cells.one if met == 0 else sum(by_count)
+        return bound
+
+    return formula
+
+
+def _yuge(block: tuple[int, ...], structure: Structure, job: Job) -> tuple[Formula, str]:
+    """The reliability of the conditional system, which also fails at twice a block's failures."""
+    if not structure.fitted().stencils and structure.fitted().total is None:
+        return lambda cells: cells.one, ""
+    cut, size = cut_set_counts(block, structure.shape, job), structure.size
+    counts = [every - c for every, c in zip(binomials(size, len(cut) - 1), cut, strict=True)]
+    return lambda cells: sum(
+        count * cells.unmarked ** (size - m) * cells.marked**m for m, count in enumerate(counts)
+    ), ""

@@ -1,0 +1,1 @@
+"""What reliability engineers ask of a system besides its reliability."""

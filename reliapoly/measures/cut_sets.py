@@ -1,0 +1,115 @@
+"""The minimal sets of cells that meet a rule: the cut sets of ``:F``, the path sets of ``:G``."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from reliapoly.engine.job import Cost, Job
+from reliapoly.model.structure import Stencil, Structure
+from reliapoly.symbolic.counts import unmet_counts
+
+
+class _Placed:
+    """The placements of a structure, with those through each cell at hand."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.all = sorted(structure.placements(), key=lambda placement: placement[0])
+        self.through: dict[int, list[int]] = defaultdict(list)
+        for number, (_, cells) in enumerate(self.all):
+            for cell in cells:
+                self.through[cell].append(number)
+
+    def first_met(self, cells: Sequence[int]) -> int | None:
+        """The first placement that these cells meet; those with a lower threshold come first."""
+        hits = Counter(number for cell in cells for number in self.through.get(cell, ()))
+        return min((n for n, count in hits.items() if count >= self.all[n][0]), default=None)
+
+
+def meeting_sets(structure: Structure) -> Iterator[tuple[int, ...]]:
+    """Each minimal set that meets a fitted rule, once, as rising cell numbers; small sets first."""
+    placed = _Placed(structure)
+    for number, (k, cells) in enumerate(placed.all):
+        for subset in itertools.combinations(sorted(cells), k):
+            if placed.first_met(subset) == number:
+                yield subset
+    if structure.total is not None:
+        yield from _free_sets(placed, structure.size, structure.total)
+
+
+def _free_sets(placed: _Placed, size: int, k: int) -> Iterator[tuple[int, ...]]:
+    """The sets of k cells that meet no placement."""
+    chosen: list[int] = []
+    cell = 0
+    while True:
+        if len(chosen) == k:
+            yield tuple(chosen)
+        if len(chosen) == k or size - cell < k - len(chosen):
+            if not chosen:
+                return
+            cell = chosen.pop()
+        elif not placed.all or placed.first_met([*chosen, cell]) is None:
+            chosen.append(cell)
+        cell += 1
+
+
+def _log_choose(size: int, k: int) -> float:
+    k = min(k, size - k)
+    return sum(math.log10((size - i) / (i + 1)) for i in range(k)) if k < 300 else 100.0
+
+
+def listing_cost(structure: Structure) -> Cost:
+    """The cost of going through ``meeting_sets``."""
+    size = min(structure.size, 10**100)
+    cells = sum(stencil.size for stencil in structure.stencils)
+    seconds = sum(
+        size * 10 ** min(100, _log_choose(s.size, s.k)) * (3e-6 + 1.5e-7 * s.k * cells)
+        for s in structure.stencils
+    )
+    if structure.total is not None:
+        sets = 10 ** min(100, _log_choose(size, structure.total))
+        seconds += sets * (3e-6 + 2e-7 * structure.total * (1 + cells))
+    return Cost(seconds, 100.0 * size * cells)
+
+
+def meeting_set_sizes(structure: Structure, job: Job) -> dict[int, int]:
+    """How many minimal sets of each size meet a fitted rule, on a lattice of any size."""
+    local = replace(structure, total=None)
+    sizes = _local_sizes(local, job) if local.stencils else Counter()
+    if structure.total is not None:
+        sizes[structure.total] = unmet_counts(local, structure.total, 1, job)[-1]
+    return {size: count for size, count in sorted(sizes.items()) if count}
+
+
+def _local_sizes(structure: Structure, job: Job) -> Counter[int]:
+    first, *others = structure.stencils
+    axes = list(zip(first.extent, structure.shape, structure.wrap, strict=True))
+    if not others and not first.pattern and not any(w and e < s < 2 * e - 1 for e, s, w in axes):
+        return Counter({first.k: _sets_in_windows(first, axes)})
+    # Each shape of set has a number of places that is affine in a side of twice its extent or more.
+    for axis, side in enumerate(structure.shape):
+        least = 2 * structure.extent(axis)
+        if side > least + 1:
+            low, high = (
+                _local_sizes(structure.with_side(axis, s), job) for s in (least, least + 1)
+            )
+            return Counter({k: low[k] + (side - least) * (high[k] - low[k]) for k in high})
+    job.admit(listing_cost(structure))
+    return Counter(map(len, meeting_sets(structure)))
+
+
+def _sets_in_windows(window: Stencil, axes: list[tuple[int, int, bool]]) -> int:
+    """Along an axis, the windows that hold a set form a run, with one more member than links."""
+    choices = []
+    for extent, side, wrapped in axes:
+        ring = wrapped and extent < side
+        windows = side if ring else side - extent + 1
+        choices.append([(windows, extent), (-(windows if ring else windows - 1), extent - 1)])
+    return sum(
+        math.prod(count for count, _ in choice)
+        * math.comb(math.prod(e for _, e in choice), window.k)
+        for choice in itertools.product(*choices)
+    )

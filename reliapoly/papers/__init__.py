@@ -1,0 +1,1 @@
+"""The papers' own methods, each in its own notation and for any size."""
