@@ -5,12 +5,40 @@
 [1, 16, 78, 140, 79]
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from reliapoly._version import __version__
 from reliapoly.model.display import Displayed as _Displayed
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.model.letters import n, p, q, z
 from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
 from reliapoly.system import System, system
+
+if _typing.TYPE_CHECKING:
+    from reliapoly import papers
+    from reliapoly.papers.check import check
+    from reliapoly.render import plots
+    from reliapoly.render.tables import table
+
+# These load on first use, which keeps small commands quick.
+_LATER = {
+    "check": "reliapoly.papers.check",
+    "papers": "reliapoly.papers",
+    "plots": "reliapoly.render.plots",
+    "table": "reliapoly.render.tables",
+}
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _LATER:
+        raise AttributeError(f"module 'reliapoly' has no attribute {name!r}")
+    module = _importlib.import_module(_LATER[name])
+    return module if name in ("papers", "plots") else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
 
 
 def _notebook_display(result: object) -> dict[str, str]:
@@ -33,9 +61,13 @@ __all__ = [
     "Total",
     "Within",
     "__version__",
+    "check",
     "n",
     "p",
+    "papers",
+    "plots",
     "q",
     "system",
+    "table",
     "z",
 ]

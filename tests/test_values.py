@@ -122,7 +122,7 @@ def test_both_tails_of_a_long_k_out_of_n(k):
         ({"p": lambda i: 1}, "one coordinate for each of the 2 axes"),
         ({"p": "1/(i-j)"}, "divides by zero at row 1, column 1"),
         ({"p": "sqrt(i-2)"}, "no real value at row 1"),
-        ({"p": "l/9"}, r"'l' is no number or coordinate \(i, j\)"),
+        ({"p": "l/9"}, r"'l' is no number or variable \(i, j\)"),
         ({"p": "9**9**9**9"}, "limit"),
         ({"p": "exp(exp(exp(9)))"}, "limit"),
         ({"p": "1e-999999999"}, "limit"),

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliapoly._version import __version__
-from reliapoly.cli import bounds, derive, values
+from reliapoly.cli import bounds, check, derive, table, values
 from reliapoly.cli.common import register
 from reliapoly.model.errors import ReliapolyError
 
@@ -48,6 +48,8 @@ register(app, "poly", values.poly)
 register(app, "eval", values.value)
 register(app, "derive", derive.derive)
 register(app, "bounds", bounds.bounds)
+register(app, "check", check.check)
+register(app, "table", table.table)
 
 
 def main(arguments: list[str] | None = None) -> None:

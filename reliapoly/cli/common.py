@@ -18,6 +18,7 @@ from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError
 from reliapoly.model.files import check_writable, write_atomically
 from reliapoly.render.data import page_csv, page_json
+from reliapoly.render.markdown import page_markdown
 from reliapoly.render.page import Page
 from reliapoly.render.text import page_text
 
@@ -29,9 +30,16 @@ class Format(enum.StrEnum):
     JSON = "json"
     CSV = "csv"
     LATEX = "latex"
+    MARKDOWN = "markdown"
 
 
-_SUFFIXES = {".json": Format.JSON, ".csv": Format.CSV, ".tex": Format.LATEX}
+_SUFFIXES = {".json": Format.JSON, ".csv": Format.CSV, ".tex": Format.LATEX, ".md": Format.MARKDOWN}
+_WRITERS = {
+    Format.TEXT: page_text,
+    Format.JSON: page_json,
+    Format.CSV: page_csv,
+    Format.MARKDOWN: page_markdown,
+}
 
 
 @dataclass(frozen=True)
@@ -80,7 +88,7 @@ def _run(
 
         text = page_latex(page, standalone)
     else:
-        text = {Format.TEXT: page_text, Format.JSON: page_json, Format.CSV: page_csv}[format](page)
+        text = _WRITERS[format](page)
     _emit(text, output)
     raise typer.Exit(page.exit_status)
 

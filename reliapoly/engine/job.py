@@ -135,6 +135,10 @@ class Job:
         """The same job without reports, for a part of the work."""
         return replace(self, progress=None)
 
+    def tasks(self, function: Callable[[Job, Item], Result], items: Sequence[Item]) -> list[Result]:
+        """Apply a function to each of some independent items."""
+        return self.each(function, items, 1)
+
     def each(
         self, function: Callable[[Job, Item], Result], items: Sequence[Item], threads: int
     ) -> list[Result]:

@@ -98,15 +98,21 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 class CellFormula:
-    """A parsed formula. Call it with a cell's 1-based coordinates."""
+    """A parsed formula. Call it with a cell's 1-based coordinates.
 
-    def __init__(self, text: str, axes: int) -> None:
+    ``axes`` is their number, or else the names of the variables that take their place.
+    """
+
+    def __init__(self, text: str, axes: int | Sequence[str]) -> None:
         if len(text) > _LONGEST:
             raise InputError(f"a formula has at most {_LONGEST} characters, not {len(text)}")
         self.text = " ".join(text.replace("^", "**").replace("−", "-").split())
-        self.names = dict(zip("ijl", range(axes), strict=False))
-        self.names |= {f"i{axis + 1}": axis for axis in range(axes)}
-        self.is_constant = True
+        self._of_cells = isinstance(axes, int)
+        self._shown = list("ijl"[:axes] if isinstance(axes, int) else axes)
+        self.names = {name: axis for axis, name in enumerate(self._shown)}
+        if isinstance(axes, int):
+            self.names |= {f"i{axis + 1}": axis for axis in range(axes)}
+        self.used: set[str] = set()
         # Python's parser only warns of a word glued to a number, and strings have no place here.
         stray = re.search(r"[^\w .,()+\-*/%<>=!]|(?<=[\d.])(?!e[-+]?\d)[a-z_]", self.text, re.A)
         if stray:
@@ -129,7 +135,7 @@ class CellFormula:
             cause = "divides by zero"
         except (ValueError, TypeError):
             cause = "has no real value"
-        place = "" if self.is_constant else f" at {place_text(coordinates)}"
+        place = f" at {place_text(coordinates)}" if self.used and self._of_cells else ""
         raise InputError(f"the formula {quoted(self.text)} {cause}{place}")
 
     def _error(self, position: int, cause: str) -> InputError:
@@ -152,13 +158,11 @@ class CellFormula:
                     constant = value.numerator if value.denominator == 1 else value
                     return lambda cell: constant
             case ast.Name(id=name) if name in self.names:
-                self.is_constant = False
+                self.used.add(name)
                 return operator.itemgetter(self.names[name])
             case ast.Name(id=name):
-                known = ", ".join(list(self.names)[: min(3, len(self.names) // 2)])
-                raise self._error(
-                    node.col_offset, f"{quoted(name)} is no number or coordinate ({known})"
-                )
+                known = f" or variable ({', '.join(self._shown)})" if self._shown else ""
+                raise self._error(node.col_offset, f"{quoted(name)} is no number{known}")
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 return _checked(_OPERATORS[type(op)], *read(left, right))
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:

@@ -84,7 +84,7 @@ def failure_chances(shape: Sequence[int], p: Any = None, q: Any = None) -> Chanc
 def _read(shape: tuple[int, ...], given: Any, name: str) -> Chances:
     if isinstance(given, str) and read_decimal(given) is None:
         given = CellFormula(given, len(shape))
-        if given.is_constant:
+        if not given.used:
             given = given()
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given[()]

@@ -56,6 +56,11 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Records(Table):
+    """A table of prose, whose cells may need several lines."""
+
+
+@dataclass(frozen=True)
 class Matrix:
     """A named SymPy matrix, with the label of the state that each row stands for."""
 

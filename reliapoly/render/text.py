@@ -10,7 +10,7 @@ import sympy
 from reliapoly.model.integers import integer_text
 from reliapoly.model.numbers import number_text
 from reliapoly.render.expressions import plain_text
-from reliapoly.render.page import Block, Content, Equation, Gap, Matrix, Note, Page, Table
+from reliapoly.render.page import Block, Content, Equation, Gap, Matrix, Note, Page, Records, Table
 
 
 def content_text(content: Content) -> str:
@@ -39,6 +39,8 @@ def page_text(page: Page) -> str:
     for block in page.blocks:
         apart = [""] if isinstance(block, Table) else []
         lines += [*apart, *_lines(block), *apart]
+    # Text from a file must not steer the terminal.
+    lines = [re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in lines]
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines).strip("\n")) + "\n"
 
 
@@ -73,7 +75,19 @@ def _lines(block: Block) -> list[str]:
         condition = f"   for {block.condition}" if block.condition else ""
         left, right = content_text(block.left), content_text(block.right)
         return [f"{left} {block.relation} {right}{remainder}{condition}"]
-    rows = [list(map(content_text, row)) for row in (block.headings, *block.rows)]
+    rows = [
+        ["-" if cell is None else content_text(cell) for cell in row]
+        for row in (block.headings, *block.rows)
+    ]
+    if isinstance(block, Records):
+        lines = [f"{block.caption}:"]
+        for first, *rest in rows[1:]:
+            fields = zip(rows[0][1:], rest, strict=True)
+            lines += [
+                f"  {first}",
+                *(f"    {name + ':':9} {text}" for name, text in fields if text),
+            ]
+        return lines
     # A very long entry juts out, and does not push every other one aside.
     widths = [min(60, max(map(len, column))) for column in zip(*rows, strict=True)]
     pads = [str.ljust if is_text_column(block, i) else str.rjust for i in range(len(widths))]

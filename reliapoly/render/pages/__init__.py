@@ -7,7 +7,7 @@ from typing import Any
 
 from reliapoly.bounds.published import Bounds
 from reliapoly.render.page import Page
-from reliapoly.render.pages import bounds, closed_forms, values
+from reliapoly.render.pages import bounds, closed_forms, report, values
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -26,4 +26,9 @@ _PAGES: dict[type, Callable[[Any], Page]] = {
 
 def page_of(result: Any) -> Page:
     """The page of any result."""
+    if hasattr(result, "_page"):
+        page: Page = result._page()
+        return page
+    if hasattr(result, "claims"):
+        return report.report_page(result)
     return _PAGES[type(result)](result)

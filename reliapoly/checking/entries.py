@@ -1,0 +1,219 @@
+"""Find, in a grid of cells, the printed entries and the parameters that each belongs to."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reliapoly.checking.headings import QUANTITIES, SKIP, Column, Vocabulary
+from reliapoly.checking.reading import Cell, Grid, is_number
+from reliapoly.model.errors import InputError, quoted
+
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell that claims something. Each parameter is a cell, and whether it is in percent."""
+
+    cell: Cell
+    column: Column
+    parameters: dict[str, tuple[Cell, bool]]
+
+
+def _numeric(cell: Cell) -> bool:
+    return bool(cell.printed or cell.problem or is_number(cell.text))
+
+
+def _line(row: Row) -> str:
+    first = next((cell for cell in row if cell.text), row[0])
+    return re.sub(r", column \d+$", "", first.where)
+
+
+def _unread(row: Row) -> str:
+    return f"{_line(row)} is not read as claims: {quoted(' '.join(c.text for c in row).strip())}"
+
+
+def _ragged(row: Row, expected: int) -> InputError:
+    return InputError(
+        f"{_line(row)} has {len(row)} cells where {expected} are expected, and spaces do not show "
+        "which is which; put a dash in each empty cell, or separate the cells by tabs"
+    )
+
+
+def _has_data(row: Row, grid: Grid) -> bool:
+    """Pasted prose falls into words, some of which may be numbers."""
+    numbers = sum(map(_numeric, row))
+    return numbers > 0 if grid.positional else 2 * numbers >= sum(bool(c.text) for c in row) > 0
+
+
+class Finder:
+    """Goes through one grid. ``notes`` tells of everything that it does not take for a claim."""
+
+    def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
+        self._grid, self._vocabulary = grid, vocabulary
+        self.notes = [_unread([comment]) for comment in grid.comments]
+        self._above: dict[str, Cell] = {}
+
+    def under_headings(self) -> Iterator[Entry]:
+        """A table with one heading for each parameter and each quantity."""
+        rows = self._grid.rows
+        scores = [self._score(row) for row in rows]
+        if not any(scores):
+            raise InputError(
+                "no heading names a quantity; map one with --heading, or describe the table with "
+                f"--rows, --columns and --quantity; {self._vocabulary.choices()}"
+            )
+        first = next(i for i, score in enumerate(scores) if score)
+        data = next(
+            (i for i in range(first + 1, len(rows)) if _has_data(rows[i], self._grid)), len(rows)
+        )
+        top = max(range(first, data), key=lambda i: (scores[i], i))
+        self.notes += map(_unread, rows[:top])
+        columns = self._columns(rows[top])
+        for row, score in zip(rows[top + 1 :], scores[top + 1 :], strict=True):
+            if score >= max(2, scores[top]):
+                columns, self._above = self._columns(row), {}
+            elif _has_data(row, self._grid):
+                yield from self._entries(row, columns)
+            else:
+                self.notes.append(_unread(row))
+
+    def _score(self, row: Row) -> int:
+        """How many of a row's cells are headings."""
+        if any(map(_numeric, row)):
+            return 0
+        by_number = any(key.isdigit() for key in self._vocabulary.renamed)
+        known = sum(self._vocabulary.knows(cell.text) for cell in self._joined(row))
+        return known or (by_number and sum(bool(cell.text) for cell in row) > 1)
+
+    def _joined(self, row: Row) -> Row:
+        """Put together the words of a pasted heading."""
+        if self._grid.positional or not row or len(row) > 200:
+            return row
+        for size in (3, 2):
+            text = " ".join(cell.text for cell in row[:size])
+            long = len(row) >= size and all(len(cell.text) > 1 for cell in row[:size])
+            if long and self._vocabulary.knows(text):
+                return [replace(row[0], text=text), *self._joined(row[size:])]
+        return [row[0], *self._joined(row[1:])]
+
+    def _columns(self, row: Row) -> list[Column | None]:
+        cells = self._joined(row)
+        columns = self._vocabulary.columns(cells)
+        seen: set[str] = set()
+        for number, (cell, column) in enumerate(zip(cells, columns, strict=True), 1):
+            if column is None:
+                continue
+            if column.meaning in seen and not self._is_quantity(column):
+                raise InputError(
+                    f"{cell.where}: two columns mean {column.meaning}; "
+                    f"say what this one means with --heading {number}=NAME"
+                )
+            seen.add(column.meaning)
+            if column.meaning == SKIP:
+                self.notes.append(f"the column {quoted(cell.text)} is skipped, as asked")
+                seen.remove(SKIP)
+            elif cell.text.lower() != column.meaning.lower():
+                self.notes.append(f"the column {quoted(cell.text)} is read as {column.meaning}")
+        return columns
+
+    def _is_quantity(self, column: Column) -> bool:
+        return column.meaning in QUANTITIES or column.meaning in self._vocabulary.extra
+
+    def _entries(self, row: Row, columns: Sequence[Column | None]) -> Iterator[Entry]:
+        if len(row) != len(columns):
+            raise _ragged(row, len(columns))
+        parameters, claimed = {}, []
+        for number, (cell, column) in enumerate(zip(row, columns, strict=True), 1):
+            if column is None:
+                if cell.text:
+                    raise InputError(
+                        f"{cell.where}: {quoted(cell.text)} stands under no heading; say what its "
+                        f"column means with --heading {number}=NAME, or --heading {number}=skip"
+                    )
+            elif self._is_quantity(column):
+                claimed += [(cell, column)] if cell.text or cell.problem else []
+            elif column.meaning != SKIP:
+                parameters[column.meaning] = self._parameter(cell, column.meaning), column.percent
+        if not claimed:
+            self.notes.append(_unread(row))
+        return (Entry(cell, column, parameters) for cell, column in claimed)
+
+    def _parameter(self, cell: Cell, name: str) -> Cell:
+        """The cell without a leading ``n =``; or, if it is empty, the one above it."""
+        if cell.text or cell.problem:
+            text = re.sub(rf"^{re.escape(name)} ?= ?", "", cell.text, flags=re.IGNORECASE)
+            self._above[name] = replace(cell, text=text)
+        elif name in self._above:
+            self.notes.append(f"where {name} is empty, it is taken from the row above")
+        else:
+            raise InputError(f"{cell.where}: {name} is missing")
+        return self._above[name]
+
+    def listed(self, stubs: list[str], quantity: str) -> Iterator[Entry]:
+        """A table whose rows are some parameters and then one quantity, as in a b-file."""
+        for row in self._grid.rows:
+            if _has_data(row, self._grid):
+                used = list(row[: len(stubs) + 1]) + [c for c in row[len(stubs) + 1 :] if c.text]
+                if len(used) > len(stubs) + 1:
+                    raise InputError(
+                        f"{_line(row)} has more than one value; say what varies with --columns"
+                    )
+                yield from self._entries(used, [Column(name) for name in (*stubs, quantity)])
+            else:
+                self.notes.append(_unread(row))
+
+    def crossed(self, stubs: list[str], across: str, quantity: str) -> Iterator[Entry]:
+        """A table with the values of one parameter over its columns."""
+        heads: Row = ()
+        widths = [
+            len(row) for row in self._grid.rows if all(_numeric(c) or not c.text for c in row)
+        ]
+        for row in self._grid.rows:
+            stub = row[: len(stubs)]
+            starts_data = any(_numeric(self._bare(cell, stubs)) for cell in stub)
+            found = self._heads(row, len(stubs), across, max(widths, default=0))
+            is_data = starts_data and (heads or self._grid.positional)
+            if found and not is_data and (not heads or any(cell.text for cell in stub)):
+                heads = found
+                continue
+            if (
+                not heads
+                and starts_data
+                and self._grid.positional
+                and _has_data(row[1:], self._grid)
+            ):
+                raise InputError(f"{_line(row)} has values, but no row above it gives {across}")
+            if not heads or not _has_data(row, self._grid):
+                self.notes.append(_unread(row))
+                continue
+            if len(row) != len(stubs) + len(heads):
+                raise _ragged(row, len(stubs) + len(heads))
+            named = {
+                name: (self._parameter(c, name), False) for name, c in zip(stubs, row, strict=False)
+            }
+            for head, cell in zip(heads, row[len(stubs) :], strict=True):
+                if cell.text and not head.text:
+                    raise InputError(f"{cell.where}: {quoted(cell.text)} stands under no {across}")
+                if cell.text or cell.problem:
+                    yield Entry(cell, Column(quantity), {**named, across: (head, False)})
+        if not heads:
+            raise InputError(f"no row gives the values of {across} over the columns")
+
+    @staticmethod
+    def _bare(cell: Cell, names: Sequence[str]) -> Cell:
+        pattern = "^(" + "|".join(map(re.escape, names)) + ") ?= ?"
+        return replace(cell, text=re.sub(pattern, "", cell.text, flags=re.IGNORECASE))
+
+    def _heads(self, row: Row, stubs: int, across: str, width: int) -> Row:
+        """The row's values of the parameter, if it can be the row of headings."""
+        cells = [self._bare(cell, [across]) for cell in row]
+        if self._grid.positional:
+            heads = cells[stubs:]
+            given = [cell for cell in heads if cell.text]
+            return heads if given and all(map(_numeric, given)) else ()
+        heads = list(itertools.takewhile(_numeric, reversed(cells)))[::-1]
+        return heads if len(heads) == width - stubs else ()

@@ -1,0 +1,153 @@
+"""The true value of each quantity that a table can hold, with the likely mix-ups."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from reliapoly.bounds import published
+from reliapoly.checking.claims import UNCHECKED, Claim
+from reliapoly.checking.reading import Printed
+from reliapoly.checking.slips import transposed
+from reliapoly.checking.verdicts import Source, judge_number, lies_beyond, value_text
+from reliapoly.engine.balls import Ball, bits_for, precision, widened
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.errors import TooLargeError
+from reliapoly.model.real import Real
+from reliapoly.system import System
+
+_ASIDE_SECONDS = 5.0
+"""The most time for a value that serves only a note."""
+_OPPOSITE = {"R": "F", "F": "R", "working": "failed", "failed": "working"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """A quantity of a concrete system. ``chance`` is ``("p", text)`` or ``("q", text)``."""
+
+    quantity: str
+    system: System
+    chance: tuple[str, Any] | None = None
+    j: int = 0
+
+
+class Oracle:
+    """Answers questions, and computes what several of them share only once."""
+
+    def __init__(self, options: Options, most_failures: dict[System, int]) -> None:
+        self._options, self._most_failures = options, most_failures
+        self._once = functools.cache(self._computed)
+
+    def judge(self, where: str, printed: Printed, question: Question) -> Claim:
+        """The verdict on a printed answer."""
+        remark: Any = str
+        if question.quantity in published.NAMES:
+            remark = functools.partial(self._bound_remark, printed, question)
+        source = functools.partial(self._answer, question, False)
+        try:
+            return judge_number(where, printed, source, self._mix_ups(question), remark)
+        except LookupError as reason:
+            return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
+
+    def _mix_ups(self, question: Question) -> Iterator[tuple[str, Source]]:
+        others = []
+        if opposite := _OPPOSITE.get(question.quantity):
+            cause = f"it is the value of {opposite}, not of {question.quantity}"
+            others.append((cause, replace(question, quantity=opposite)))
+        if question.chance:
+            swapped = ("q" if question.chance[0] == "p" else "p", question.chance[1])
+            others.append(("p and q are exchanged", replace(question, chance=swapped)))
+        if turned := transposed(question.system):
+            others.append(("the axes are exchanged", replace(question, system=turned)))
+        for cause, other in others:
+            yield cause, functools.partial(self._answer, other, True)
+
+    def _answer(self, question: Question, aside: bool, digits: int | None) -> Any:
+        quantity, system = question.quantity, question.system
+        if quantity == "states":
+            half = self._once("value", system, ("p", Fraction(1, 2)), None, aside)
+            return _fraction(half.reliability) * 2**system.size
+        if quantity in ("working", "failed"):
+            if question.j > system.size:
+                return Fraction(0)
+            top = max(question.j, self._most_failures.get(system, 0))
+            try:
+                counts = self._once(quantity, system, None, top, aside)
+            except TooLargeError:
+                counts = self._once(quantity, system, None, question.j, aside)
+            return Fraction(counts[question.j])
+        if quantity in ("R", "F"):
+            value = self._once("value", system, question.chance, digits, aside)
+            pair = (value.reliability, value.unreliability)[:: 1 if quantity == "R" else -1]
+            return _fraction(pair[0]) if digits is None else _tight(*pair)
+        if digits is None:
+            raise TooLargeError("a bound has no exact value")
+        bound = self._bound(question, quantity, digits, aside)
+        return _tight(bound.value, bound.unreliability)
+
+    def _bound(self, question: Question, name: str, digits: int, aside: bool) -> published.Bound:
+        bounds = self._once(name, question.system, question.chance, digits, aside)
+        if name in bounds.omitted:
+            raise TooLargeError(bounds.omitted[name])
+        if name not in bounds:
+            raise LookupError(f"the bound {name} does not apply to {question.system} with this p")
+        found: published.Bound = bounds[name]
+        return found
+
+    def _computed(self, what: str, system: System, chance: Any, size: Any, aside: bool) -> Any:
+        options = self._options.copy()
+        if aside:
+            options["max_seconds"] = min(
+                options.get("max_seconds") or _ASIDE_SECONDS, _ASIDE_SECONDS
+            )
+        if what in ("working", "failed"):
+            return getattr(system, f"{what}_counts")(size, **options)
+        given = {"p": None, "q": None, chance[0]: chance[1]}
+        if what == "value":
+            return system.evaluate(
+                given["p"], given["q"], digits=size or 1, exact=not size, **options
+            )
+        job = Job.of(f"the bound {what}", "", options)
+        return published.bounds(system, given["p"], given["q"], size, job, what)
+
+    def _bound_remark(self, printed: Printed, question: Question) -> str:
+        """Say if the printed bound cannot be one at all, whatever formula it came from."""
+        side = self._bound(question, question.quantity, 12, False).side
+        limits = [name for name in published.NAMES if name != question.quantity]
+        for name in (*limits, "R"):
+            with contextlib.suppress(TooLargeError, LookupError):
+                if name != "R" and self._bound(question, name, 12, True).side == side:
+                    continue
+                value = self._answer(replace(question, quantity=name), True, 12)
+                if lies_beyond(printed, value, above=side == "lower"):
+                    other = "the exact value" if name == "R" else f"the {_SIDE[side]} bound {name}"
+                    direction = "a lower bound above" if side == "lower" else "an upper bound below"
+                    return f"impossible: {direction} {other}, {value_text(value, 6)}"
+        if question.quantity in published.REBUILT:
+            return "differs only from a formula that was rebuilt from printed tables"
+        return ""
+
+
+_SIDE = {"lower": "upper", "upper": "lower"}
+
+
+def _fraction(value: Any) -> Fraction:
+    if not value.is_Rational:
+        raise TooLargeError("the exact value is no fraction")
+    return Fraction(value.p, value.q)
+
+
+def _tight(value: Real, rest: Real) -> Ball:
+    """A ball for a certified chance. Near 1, one minus its complement is the narrower."""
+    near_one = rest < 0.5
+    known = rest if near_one else value
+    _, mantissa, exponent, _ = known._mpf_
+    with precision(bits_for(value.digits) + 64 + (min(-exponent, 10**6) if near_one else 0)):
+        result = widened(arb(int(mantissa)) * arb(2) ** exponent, arb(10) ** -value.digits)
+        return 1 - result if near_one else result

@@ -1,0 +1,194 @@
+"""Verdicts on the entries of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from reliapoly.checking.claims import UNCHECKED, Claim
+from reliapoly.checking.entries import Entry, Finder
+from reliapoly.checking.headings import QUANTITIES, Vocabulary
+from reliapoly.checking.quantities import Oracle, Question
+from reliapoly.checking.reading import Grid, Printed
+from reliapoly.checking.reading.grid import located
+from reliapoly.checking.verdicts import judge_number
+from reliapoly.engine.job import Options
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.letters import whole
+from reliapoly.model.numbers import number_text, read_decimal
+from reliapoly.system import System, system
+
+_COUNTS = ("working", "failed", "states")
+
+
+@dataclass(frozen=True)
+class Function:
+    """A quantity of a paper's own: a whole number that depends on whole parameters."""
+
+    parameters: tuple[str, ...]
+    call: Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a table is about, and how it is arranged. See ``check`` for the fields."""
+
+    system: System | None = None
+    rows: str | None = None
+    columns: str | None = None
+    quantity: str | None = None
+    fix: Mapping[str, Any] = field(default_factory=dict)
+    headings: Mapping[str, str] = field(default_factory=dict)
+    functions: Mapping[str, Function] = field(default_factory=dict)
+
+
+def table_claims(
+    grid: Grid, layout: Layout, options: Options, prefix: str = ""
+) -> tuple[list[Claim], list[str]]:
+    """The claims of a table, and notes on what else it holds.
+
+    With a ``prefix`` such as "Table 1", a claim's place is given by that and its parameters alone.
+    """
+    names = [str(letter) for letter in layout.system.letters] if layout.system else []
+    names += [name for function in layout.functions.values() for name in function.parameters]
+    for name in layout.fix.keys() - {*names, "p", "q", "j"}:
+        raise InputError(
+            f"{quoted(name)} cannot be fixed: it is not p, q, j or a letter of the name"
+        )
+    open_letters = [name for name in dict.fromkeys(names) if name not in (*layout.fix, "j")]
+    vocabulary = Vocabulary(open_letters, layout.headings, layout.functions)
+    finder = Finder(grid, vocabulary)
+    with located(grid.name):
+        entries = list(_entries(finder, layout, vocabulary))
+    reader = _Reader(grid, layout, prefix)
+    read = [reader.read(entry) for entry in entries]
+    most_failures: dict[System, int] = {}
+    for _, _, question in read:
+        if isinstance(question, Question):
+            most_failures[question.system] = max(question.j, most_failures.get(question.system, 0))
+    report = options.get("progress")
+    oracle = Oracle(options, most_failures)
+    claims: list[Claim] = []
+    for entry, (where, printed, question) in zip(entries, read, strict=True):
+        if report:
+            report("checking", len(claims) / len(entries))
+        with located(f"{grid.name}, {entry.cell.where}"):
+            if printed is None:
+                claims.append(Claim(where, entry.cell.text, "", UNCHECKED, "this is not a number"))
+            elif isinstance(question, Question):
+                claims.append(oracle.judge(where, printed, question))
+            else:
+                claims.append(judge_number(where, printed, question))
+    return claims, list(dict.fromkeys(finder.notes))
+
+
+def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
+    if (layout.rows, layout.columns, layout.quantity) == (None, None, None):
+        return finder.under_headings()
+    if layout.rows is None or layout.quantity is None:
+        raise InputError("a table without headings needs both --rows and --quantity")
+    stubs = [vocabulary.meaning(name.strip(), "--rows") for name in layout.rows.split(",")]
+    across = [vocabulary.meaning(layout.columns, "--columns")] if layout.columns else []
+    quantity = replace(vocabulary, letters=()).meaning(layout.quantity, "--quantity")
+    quantities = (*QUANTITIES, *layout.functions)
+    if quantity not in quantities:
+        raise InputError(f"--quantity must be one of {', '.join(quantities)}")
+    if len({*stubs, *across} - set(quantities)) != len(stubs + across):
+        raise InputError("--rows and --columns must name different parameters")
+    return finder.crossed(stubs, across[0], quantity) if across else finder.listed(stubs, quantity)
+
+
+def _in_percent(printed: Printed | None, percent: bool) -> Printed | None:
+    if printed is None or not percent or "%" in printed.text:
+        return printed
+    unit = printed.unit and printed.unit / 100
+    return replace(printed, value=printed.value / 100, unit=unit, whole=False, stored=None)
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Turns an entry into its place, its printed number, and what it should equal."""
+
+    grid: Grid
+    layout: Layout
+    prefix: str
+
+    def read(self, entry: Entry) -> tuple[str, Printed | None, Any]:
+        quantity = entry.column.meaning
+        given = {name: self._value(name, *cell) for name, cell in entry.parameters.items()}
+        is_count = quantity in _COUNTS or quantity in self.layout.functions
+        printed = _in_percent(self.grid.number(entry.cell, is_count), entry.column.percent)
+        about = ", ".join([*(f"{name}={number_text(x)}" for name, x in given.items()), quantity])
+        where = f"{self.prefix}: {about}" if self.prefix else f"{entry.cell.where} ({about})"
+        with located(f"{self.grid.name}, {entry.cell.where}"):
+            for name in given.keys() & self.layout.fix.keys():
+                raise InputError(f"{name} is given both by the table and by an option")
+            return where, printed, self._question(quantity, {**self.layout.fix, **given})
+
+    def _value(self, name: str, cell: Any, percent: bool) -> Any:
+        is_chance = name in ("p", "q")
+        printed = None if name == "system" else self.grid.number(cell, not is_chance)
+        printed = _in_percent(printed, percent)
+        if printed is not None:
+            return printed.value if printed.stored is None else printed.stored
+        if is_chance or name == "system":
+            return cell.text
+        raise InputError(
+            f"{self.grid.name}, {cell.where}: {name} is {quoted(cell.text)}, no number"
+        )
+
+    def _question(self, quantity: str, values: Mapping[str, Any]) -> Any:
+        if function := self.layout.functions.get(quantity):
+            arguments = _wholes(values, function.parameters)
+            return lambda digits: Fraction(function.call(*arguments))
+        family = system(values["system"]) if "system" in values else self.layout.system
+        if family is None:
+            raise InputError("say what system the table is about, with --system NAME")
+        names = [str(letter) for letter in family.letters]
+        sizes = dict(zip(names, _wholes(values, names), strict=True))
+        (j,) = _wholes(values, ["j"]) if quantity in ("working", "failed") else (0,)
+        chance = None if quantity in _COUNTS else _chance(values)
+        if quantity == "states" and "j" in values:
+            raise InputError("states counts all working states; with j the quantity is working")
+        if any(sizes.get(str(side)) == 0 for side in family.shape) and quantity in QUANTITIES[:5]:
+            # An empty lattice has one state, which works in an :F system.
+            works = (family.kind == "F") == (quantity in ("R", "working", "states"))
+            return lambda digits: Fraction(works and j == 0)
+        return Question(quantity, family.subs(sizes), chance, j)
+
+
+def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:
+    numbers = []
+    for name in names:
+        if name not in values:
+            raise InputError(f"the table does not give {name}; fix it with --fix {name}=…")
+        value = read_decimal(values[name]) if isinstance(values[name], str) else values[name]
+        if isinstance(value, Fraction):
+            value = value.numerator if value.denominator == 1 else number_text(value)
+        numbers.append(whole(values[name] if value is None else value, name))
+    return numbers
+
+
+def _chance(values: Mapping[str, Any]) -> tuple[str, Any]:
+    given = [(name, values[name]) for name in "pq" if name in values]
+    if not given:
+        raise InputError("the table gives neither p nor q; fix one with --p or --q")
+    if len(given) == 2:
+        p, q = (read_decimal(x) if isinstance(x, str) else x for _, x in given)
+        if not isinstance(p, Fraction) or p + (q or 0) != 1:
+            raise InputError(
+                "p and q do not add up to 1; if Q is the system's unreliability, use --heading Q=F"
+            )
+    name, value = given[0]
+    return name, value if value.__hash__ else _frozen(value)
+
+
+def _frozen(array: Any) -> Any:
+    """An array as nested tuples, which can serve as a key."""
+    return (
+        array
+        if isinstance(array, str) or not hasattr(array, "__len__")
+        else tuple(map(_frozen, array))
+    )

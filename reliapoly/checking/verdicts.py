@@ -1,0 +1,172 @@
+"""Judge a printed number at its printed digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, fmpq
+
+from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim
+from reliapoly.checking.reading import Printed
+from reliapoly.checking.slips import digit_slip
+from reliapoly.engine.balls import Ball, ball, bits_for, precision
+from reliapoly.model.errors import ReliapolyError, TooLargeError
+from reliapoly.model.integers import fraction_text, integer_text
+from reliapoly.model.real import Real
+
+Source = Callable[[int | None], Any]
+"""Gives the true number: a ball good to some digits, or for None a fraction. It may give a fraction
+at any time, and raises ``TooLargeError`` if it cannot do what is asked."""
+
+_ROUNDED, _CUT, _WRONG, _OPEN = "rounded", "cut", "wrong", "open"
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """How a printed number stands to the true one, which is a ball or a fraction."""
+
+    relation: str
+    value: Any
+
+    @property
+    def agrees(self) -> bool:
+        return self.relation in (_ROUNDED, _CUT)
+
+
+def significant_digits(printed: Printed) -> int:
+    """How many digits were printed, from the first that is not 0."""
+    if printed.unit is None:
+        return 12
+    return len(integer_text(math.ceil(abs(printed.value) / printed.unit)))
+
+
+def _offset(printed: Printed, value: Any, digits: int) -> Any:
+    """How far the true value lies above the printed one, in units of the last digit."""
+    sign = -1 if printed.value < 0 else 1
+    unit = (printed.unit or Fraction(1)) * sign
+    if isinstance(value, Fraction):
+        offset = (value - printed.value) / unit
+        return fmpq(offset.numerator, offset.denominator)
+    with precision(max(bits_for(digits), value.bits()) + 64):
+        return (value - ball(printed.value)) / ball(unit)
+
+
+def _relation(printed: Printed, value: Any, digits: int) -> str:
+    offset, half = _offset(printed, value, digits), fmpq(1, 2)
+    if printed.unit is None or printed.whole:
+        return _ROUNDED if offset == 0 else _WRONG if offset < 0 or offset > 0 else _OPEN
+    # A spreadsheet may have rounded digits that the program before it had already rounded.
+    if (-1 < offset < 1) if printed.note else (-half <= offset <= half):
+        return _ROUNDED
+    if half < offset < 1:
+        return _CUT
+    return _WRONG if offset < -half or offset >= 1 else _OPEN
+
+
+def compared(printed: Printed, source: Source) -> Judgement:
+    """Ask for more digits, and for the exact value, until the matter is decided."""
+    digits = max(12, significant_digits(printed) + 4)
+    value = source(digits)
+    for more in (2 * digits, None, 10 * digits + 500):
+        if _relation(printed, value, digits) != _OPEN:
+            break
+        try:
+            value, digits = source(more), more or digits
+        except TooLargeError:
+            continue
+    relation = _relation(printed, value, digits)
+    if relation == _OPEN and printed.unit is not None and not printed.whole:
+        # Whether it was rounded or cut cannot be told, but it is one of the two.
+        inside = fmpq(-1, 2) <= _offset(printed, value, digits) < 1
+        relation = _ROUNDED if inside else _OPEN
+    return Judgement(relation, value)
+
+
+def value_text(value: Any, digits: int) -> str:
+    """A true value for a report: a whole number in full, any other to some digits."""
+    if isinstance(value, Fraction):
+        if value.denominator == 1:
+            return fraction_text(value)
+        with precision(bits_for(digits) + 64):
+            value = ball(value)
+    elif value.rel_accuracy_bits() < bits_for(digits):
+        with precision(bits_for(digits) + 64):
+            ends = (Real.of(end, digits + 2) for end in (value.lower(), value.upper()))
+            return "between {} and {}".format(*ends)
+    return str(Real.of(value, digits))
+
+
+def _digit_cause(printed: Printed, value: Any) -> str:
+    if printed.unit is None:
+        return ""
+    digits = significant_digits(printed)
+    with precision(bits_for(digits) + 64):
+        units = (ball(value) if isinstance(value, Fraction) else value) / ball(printed.unit)
+        right = (
+            (units + 0.5).floor().unique_fmpz() if abs(units) < arb(10) ** (digits + 9) else None
+        )
+        if right is None or (printed.whole and not isinstance(value, Fraction)):
+            return ""
+        shown = int(printed.value / printed.unit)
+        for shift in range(-6, 7):
+            if shift and digits > 2 and abs(units * arb(10) ** shift - shown) <= 0.5:
+                return f"it is off by a factor of 10^{abs(shift)}"
+    if not printed.whole and abs(shown - int(right)) == 1:
+        return "the last digit is off by one"
+    return digit_slip(integer_text(shown), integer_text(int(right)))
+
+
+def _other_cause(printed: Printed, alternatives: Iterable[tuple[str, Source]]) -> str:
+    for cause, source in alternatives if significant_digits(printed) > 1 else ():
+        try:
+            if compared(printed, source).agrees:
+                return cause
+        except ReliapolyError:
+            continue
+    return ""
+
+
+def judge_number(
+    where: str,
+    printed: Printed,
+    source: Source,
+    alternatives: Iterable[tuple[str, Source]] = (),
+    remark: Callable[[], str] = str,
+) -> Claim:
+    """The verdict on a number. Where it differs, the first alternative that it equals is named as
+    the likely cause, and ``remark`` adds to the note."""
+    try:
+        judgement = compared(printed, source)
+    except TooLargeError as error:
+        return Claim(where, printed.text, "", UNCHECKED, str(error))
+    value = judgement.value
+    if printed.unit is None and isinstance(value, Fraction):
+        computed = fraction_text(value)
+    else:
+        computed = value_text(value, max(6, significant_digits(printed)))
+    if judgement.relation == _OPEN:
+        reason = "what can be computed within the limits does not decide its digits"
+        return Claim(where, printed.text, computed, UNCHECKED, reason)
+    if judgement.agrees:
+        note = "cut, not rounded" if judgement.relation == _CUT else printed.note
+        return Claim(where, printed.text, computed, CONFIRMED, note)
+    cause = _other_cause(printed, alternatives) or _digit_cause(printed, value)
+    exactly = printed.whole and not (isinstance(value, Fraction) and value.denominator == 1)
+    notes = [
+        remark(),
+        cause and f"likely cause: {cause}",
+        exactly * "a whole number claims to be exact",
+    ]
+    return Claim(where, printed.text, computed, DIFFERS, "; ".join(filter(None, notes)))
+
+
+def lies_beyond(printed: Printed, value: Ball, above: bool) -> bool:
+    """Whether every number that rounds or cuts to the printed one lies above, or below, a value."""
+    offset = _offset(printed, value, significant_digits(printed) + 12)
+    if printed.unit is None:
+        return bool(offset < 0 if above else offset > 0)
+    return bool(offset < fmpq(-1, 2) if above else offset >= 1)

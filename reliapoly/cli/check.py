@@ -1,0 +1,116 @@
+"""The command ``check``."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from reliapoly.cli import probabilities as chances
+from reliapoly.cli.common import Request
+from reliapoly.model.ranges import settings
+from reliapoly.render.page import Page
+from reliapoly.render.pages.report import report_page
+
+
+def _formula(what: str) -> Any:
+    return typer.Option(metavar="FORMULA", help=f"{what}, in plain text or LaTeX.")
+
+
+def check(
+    request: Request,
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A table file, - for standard input, a claims file, "
+            "or sayed, koutras, gharib, yuge or all.",
+        ),
+    ] = None,
+    system: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The system; its letters are the table's columns."),
+    ] = None,
+    p: Annotated[
+        str | None,
+        typer.Option("--p", metavar="P", help="p for the whole table: a number or a formula."),
+    ] = None,
+    q: Annotated[
+        str | None, typer.Option("--q", metavar="Q", help="q for the whole table.")
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="k=2", help="A parameter for the whole table. May be repeated."),
+    ] = None,
+    heading: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OLD=NAME",
+            help="What a heading, or a column by its number, means; skip leaves it out.",
+        ),
+    ] = None,
+    rows: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="The parameters in a cross table's first columns."),
+    ] = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The parameter in its top row.")
+    ] = None,
+    quantity: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="What its entries are: R, F, working, failed, states or a bound."
+        ),
+    ] = None,
+    encoding: chances.Encoding = None,
+    delimiter: chances.Delimiter = None,
+    decimal: chances.Decimal = None,
+    sheet: chances.Sheet = None,
+    reliability: Annotated[str | None, _formula("The reliability")] = None,
+    unreliability: Annotated[str | None, _formula("The unreliability")] = None,
+    generating_function: Annotated[str | None, _formula("The generating function")] = None,
+    recurrence: Annotated[str | None, _formula("A recurrence")] = None,
+    working: Annotated[str | None, _formula("The count of working states in n and j")] = None,
+    failed: Annotated[str | None, _formula("The count of failed states")] = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="n=1..9", help="The range on which to test a formula."),
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="List the confirmed claims too.")] = False,
+) -> Page:
+    """Give a verdict on each entry of a published table, or on a formula.
+
+    The exit status is 0 if all are confirmed, 1 if any differs, 3 if none differs but some are
+    unchecked, and 2 for bad input.
+
+    \b
+    Examples:
+      reliapoly check sayed
+      reliapoly check --system "consecutive-2-out-of-3:F" --reliability "1 - 2q^2 + q^3"
+    """
+    from reliapoly.papers.check import check as checked
+
+    report = checked(
+        source,
+        system=system,
+        p=p,
+        q=q,
+        fix=settings(fix or (), "--fix"),
+        headings=settings(heading or (), "--heading", last_sign=True),
+        rows=rows,
+        columns=columns,
+        quantity=quantity,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        sheet=sheet,
+        reliability=reliability,
+        unreliability=unreliability,
+        generating_function=generating_function,
+        recurrence=recurrence,
+        working=working,
+        failed=failed,
+        over=settings(over or (), "--over"),
+        **request.options,
+    )
+    return report_page(report, full)

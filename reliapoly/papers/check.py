@@ -1,0 +1,157 @@
+"""``check``: the front of the checker, which also knows the papers that ship with the package."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from reliapoly.checking.claims import Claim, Report
+from reliapoly.checking.reading import read_tables, tables_from_text
+from reliapoly.checking.tables import Layout, table_claims
+from reliapoly.engine.job import Options
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.ranges import whole_range
+from reliapoly.papers.catalogue import check_claims_source
+from reliapoly.system import System
+from reliapoly.system import system as named
+
+
+def check(
+    source: str | os.PathLike[str] | bytes | None = None,
+    *,
+    system: System | str | None = None,
+    p: Any = None,
+    q: Any = None,
+    fix: Mapping[str, Any] | None = None,
+    headings: Mapping[str, str] | None = None,
+    rows: str | None = None,
+    columns: str | None = None,
+    quantity: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    reliability: str | None = None,
+    unreliability: str | None = None,
+    generating_function: str | None = None,
+    recurrence: str | None = None,
+    working: str | None = None,
+    failed: str | None = None,
+    over: Mapping[str, range | str] | None = None,
+    **options: Unpack[Options],
+) -> Report:
+    """Give a verdict on each number and formula that a paper prints.
+
+    Parameters
+    ----------
+    source
+        A table file, a table as text with line breaks, a claims file, or one of ``"sayed"``,
+        ``"koutras"``, ``"gharib"``, ``"yuge"`` and ``"all"``.
+    system
+        What a table or a formula is about. Its letters are a table's columns.
+    p, q, fix
+        Parameters that hold for the whole table, such as ``fix={"k": 2}``.
+    headings
+        The meaning of a heading, or of a column by its number; ``"skip"`` leaves it out.
+    rows, columns, quantity
+        What a cross table's first columns, top row and entries are.
+    encoding, delimiter, decimal, sheet
+        How to read a file, where that cannot be told.
+    reliability, unreliability, generating_function, recurrence, working, failed
+        Formulas as printed, in plain text or LaTeX.
+    over
+        The range on which to test a formula, for each of its letters.
+
+    Examples
+    --------
+    >>> report = check("n working\\n3 46\\n4 29", system="connected 2/(n,2,2)", fix={"j": 2})
+    >>> [(claim.verdict, claim.computed, claim.note) for claim in report.claims]
+    [('confirmed', '46', ''), ('differs', '92', 'likely cause: two digits are swapped')]
+    """
+    formulas = {
+        "reliability": reliability,
+        "unreliability": unreliability,
+        "generating-function": generating_function,
+        "recurrence": recurrence,
+        "working": working,
+        "failed": failed,
+    }
+    printed = {name: text for name, text in formulas.items() if text is not None}
+    fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}
+    if source is None and not printed:
+        raise InputError("there is nothing to check: give a source, or a formula")
+    if source is not None and (report := check_claims_source(source, options)):
+        if system or printed or fixed or headings or rows or columns or quantity or over:
+            raise InputError(
+                "a claims file says itself what it is about, and takes no such options"
+            )
+        return report
+    family = system if isinstance(system, System | None) else named(system)
+    claims: list[Claim] = []
+    notes: list[str] = []
+    name = "the formulas"
+    if source is not None:
+        if isinstance(source, str) and "\n" in source:
+            name = "the table"
+            grids = tables_from_text(source, name=name, delimiter=delimiter, decimal=decimal)
+        else:
+            name = "the table" if isinstance(source, bytes) or source == "-" else str(source)
+            grids = read_tables(
+                source, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+            )
+        renamed = {str(heading): meaning for heading, meaning in (headings or {}).items()}
+        claims, notes = _tables(
+            grids, Layout(family, rows, columns, quantity, fixed, renamed), options
+        )
+        if not claims:
+            raise InputError(f"there is no claim in {name}")
+    if printed:
+        claims += _formulas(printed, family, fixed, over or {}, source is None, options)
+    elif over:
+        raise InputError("--over gives the range for a formula, and there is none")
+    return Report(name, tuple(claims), tuple(notes))
+
+
+def _tables(grids: list[Any], layout: Layout, options: Options) -> tuple[list[Claim], list[str]]:
+    if len(grids) == 1:
+        return table_claims(grids[0], layout, options)
+    claims, notes = [], []
+    for grid in grids:
+        try:
+            found, remarks = table_claims(grid, layout, options)
+        except InputError as error:
+            raise InputError(f"{error} (--sheet picks one of the {len(grids)} tables)") from None
+        claims += found
+        notes += [f"{grid.name}: {remark}" for remark in remarks]
+    return claims, notes
+
+
+def _formulas(
+    printed: Mapping[str, str],
+    family: System | None,
+    fixed: Mapping[str, Any],
+    over: Mapping[str, range | str],
+    alone: bool,
+    options: Options,
+) -> list[Claim]:
+    from reliapoly.checking.formulas import judge_formula
+
+    if family is None:
+        raise InputError("say what system the formula is about, with --system NAME")
+    ranges = {
+        str(name): x if isinstance(x, range) else whole_range(str(x)) for name, x in over.items()
+    }
+    for name, value in fixed.items():
+        if name not in ("p", "q"):
+            ranges[name] = whole_range(str(value))
+        elif alone:
+            raise InputError(
+                f"a formula is compared for every p, so {quoted(name)} cannot be fixed"
+            )
+    return [
+        judge_formula(
+            text, kind, family, where=kind.replace("-", " "), over=ranges, options=options
+        )
+        for kind, text in printed.items()
+    ]

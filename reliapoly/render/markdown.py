@@ -1,0 +1,34 @@
+"""Pages as Markdown: tables as tables, and formulas as code."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from reliapoly.render.page import Content, Gap, Note, Page, Table
+from reliapoly.render.text import content_text, is_text_column, page_text
+
+
+def _escaped(content: Content) -> str:
+    text = " ".join(content_text(content).split())
+    return re.sub(r"[\\`*_\[\]<>|$#&~]", r"\\\g<0>", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
+
+
+def _table(table: Table) -> str:
+    rule = ["---" if is_text_column(table, i) else "--:" for i in range(len(table.headings))]
+    rows = [list(map(_escaped, row)) for row in (table.headings, *table.rows)]
+    lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
+    return "\n".join([_escaped(table.caption), "", *lines] if table.caption else lines)
+
+
+def page_markdown(page: Page) -> str:
+    """A page for a README or a report."""
+    parts = [] if page.system is None else [f"`{page.system}`"]
+    for block in page.blocks:
+        if isinstance(block, Table):
+            parts.append(_table(block))
+        elif isinstance(block, Note):
+            parts.append(_escaped(block))
+        elif not isinstance(block, Gap):
+            parts.append(f"```text\n{page_text(replace(page, blocks=[block], system=None))}```")
+    return "\n\n".join(parts) + "\n"

@@ -1,0 +1,301 @@
+"""Tables of counts, values and bounds over ranges of parameters."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Unpack
+
+from flint import arb
+
+from reliapoly.bounds import published
+from reliapoly.engine.balls import bits_for, precision
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.integers import integer_text
+from reliapoly.model.letters import whole
+from reliapoly.model.numbers import number_text, read_decimal
+from reliapoly.model.ranges import MOST_VALUES, listed
+from reliapoly.model.real import Real, checked_digits
+from reliapoly.render.page import Math, Page, Table
+from reliapoly.render.text import page_text
+from reliapoly.symbolic.counts import state_counts
+from reliapoly.symbolic.values import evaluate
+from reliapoly.system import System
+from reliapoly.system import system as named
+
+_COUNTS = ("working", "failed", "states")
+_QUANTITIES = ("R", "F", *_COUNTS, *published.NAMES)
+
+
+@dataclass(frozen=True, repr=False)
+class ResultTable(Displayed):
+    """Rows of parameters and results. An empty cell is None."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    caption: str
+    """What the entries are, and whether they are exact or certified."""
+    system: System
+    _stubs: int = field(compare=False)
+
+    def _page(self) -> Page:
+        headings = [Math(h) if len(h) == 1 and h.isalpha() else h for h in self.headings]
+        table = Table(headings, self.rows, self.caption, self._stubs)
+        data = {"caption": self.caption, "headings": self.headings, "rows": self.rows}
+        return Page([table], data, table, self.system)
+
+    def __repr__(self) -> str:
+        return page_text(self._page()).rstrip("\n")
+
+
+def table(
+    system: System | str,
+    over: Mapping[Any, Iterable[Any] | str],
+    quantity: str | Sequence[str] | None = None,
+    *,
+    p: Any = None,
+    q: Any = None,
+    where: str | None = None,
+    columns: str | None = None,
+    digits: int = 12,
+    decimals: int | None = None,
+    **options: Unpack[Options],
+) -> ResultTable:
+    """Tabulate quantities over ranges of the system's letters, ``p`` or ``q``, and ``j``.
+
+    Parameters
+    ----------
+    over
+        The values of each parameter, as a list, a range, or text such as ``"1..6"``. The last
+        varies fastest. A parameter may be a formula in those before it, such as ``"r+j-1"``.
+    quantity
+        One or more of ``R``, ``F``, ``working``, ``failed``, ``states``, a bound's name, and
+        ``bounds`` for all that apply. The default is R and F with a probability, else ``working``.
+    p, q
+        The components' chances for the whole table.
+    where
+        A condition on the parameters, such as ``"k < n"``.
+    columns
+        The parameter that runs across a cross table of one quantity.
+    digits, decimals
+        Significant digits, or else places after the point.
+
+    Examples
+    --------
+    >>> table("consecutive-2-out-of-n:F", {"n": "2..4"}, columns="j").rows
+    ((2, 1, 2, None), (3, 1, 3, 1), (4, 1, 4, 3))
+    """
+    family = system if isinstance(system, System) else named(system)
+    job = Job.of(f"the table of {family}", "try smaller sizes", options)
+    fixed = {name: x for name, x in (("p", p), ("q", q)) if x is not None}
+    ranges = {str(name): values for name, values in over.items()}
+    if len(fixed) + len(ranges.keys() & {"p", "q"}) > 1:
+        raise InputError("give p or q once: for the whole table, or as a range")
+    quantities = _quantities(quantity, bool(fixed or ranges.keys() & {"p", "q"}), ranges)
+    points, derived = _points(family, ranges, where)
+    task = _Task(family, quantities, fixed, checked_digits(digits), decimals)
+    if decimals is not None:
+        checked_digits(decimals)
+    groups: dict[Any, list[dict[str, Any]]] = {}
+    for point in points:
+        groups.setdefault(task.key(point), []).append(point)
+    computed = job.tasks(task, list(groups.values()))
+    found = {
+        id(point): rows
+        for group, part in zip(groups.values(), computed, strict=True)
+        for point, rows in zip(group, part, strict=True)
+    }
+    records = [{**point, **row} for point in points for row in found[id(point)]]
+    stubs = [name for name in ranges if name not in derived]
+    stubs += ["j"] * ("j" in records[0] and "j" not in ranges)
+    quantities = [name for name in quantities if any(name in record for record in records)]
+    if not quantities:
+        raise InputError(f"no such bound applies to {family} with these probabilities")
+    if columns is None:
+        headings = [*stubs, *derived, *quantities]
+        rows = [tuple(record.get(name) for name in headings) for record in records]
+        return ResultTable(
+            tuple(headings), tuple(rows), task.caption(quantities), family, len(stubs + derived)
+        )
+    return _crossed(records, stubs, columns, quantities, task)
+
+
+def _quantities(given: Any, has_chance: bool, ranges: Mapping[str, Any]) -> list[str]:
+    given = given or ("R,F" if has_chance else "working")
+    names: list[str] = []
+    for name in map(str.strip, given.split(",") if isinstance(given, str) else map(str, given)):
+        if name != "bounds" and name not in _QUANTITIES:
+            raise InputError(
+                f"a quantity is one of {', '.join(_QUANTITIES)} and bounds, not {quoted(name)}"
+            )
+        if name not in _COUNTS and not has_chance:
+            raise InputError(f"{name} needs p or q, for the whole table or as a range")
+        names += published.NAMES if name == "bounds" else [name]
+    by_failures = {name in ("working", "failed") for name in names}
+    if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
+        raise InputError("j goes with working and failed, and those go with no other quantity")
+    return list(dict.fromkeys(names))
+
+
+def _points(
+    family: System, ranges: Mapping[str, Any], where: str | None
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """Every combination of the parameters, and the names of those that are formulas."""
+    lists: dict[str, list[Any]] = {}
+    formulas = {}
+    for name, values in ranges.items():
+        if isinstance(values, str) and name not in "pq" and any(c.isalpha() for c in values):
+            formulas[name] = CellFormula(values, list(lists))
+        else:
+            items = listed(values) if isinstance(values, str) else values
+            items = itertools.islice(
+                items if isinstance(items, Iterable) else [items], MOST_VALUES + 1
+            )
+            lists[name] = [_parameter(name, item) for item in items]
+    used = {*map(str, family.letters), "p", "q", "j"}.union(*(f.used for f in formulas.values()))
+    for name in ranges.keys() - used:
+        raise InputError(f"{family} has no letter {quoted(name)}")
+    for name in set(map(str, family.letters)) - ranges.keys():
+        raise InputError(f"the letter {name} needs its values, as in --over {name}=1..6")
+    if math.prod(map(len, lists.values())) > MOST_VALUES:
+        raise TooLargeError(f"the table has more than {MOST_VALUES:,} rows, which is the limit")
+    condition = where and CellFormula(where, [*lists, *formulas])
+    points = []
+    for values in itertools.product(*lists.values()):
+        point = dict(zip(lists, values, strict=True))
+        point |= {name: _parameter(name, formula(*values)) for name, formula in formulas.items()}
+        if not condition or condition(*point.values()):
+            points.append(point)
+    if not points:
+        raise InputError("the table has no rows")
+    return points, list(formulas)
+
+
+def _parameter(name: str, item: Any) -> Any:
+    if isinstance(item, str | float):
+        item = (
+            CellFormula(str(item), ())()
+            if read_decimal(str(item)) is None
+            else read_decimal(str(item))
+        )
+    if name in ("p", "q"):
+        return item
+    if isinstance(item, Fraction):
+        item = item.numerator if item.denominator == 1 else number_text(item)
+    return whole(item, name, 0 if name == "j" else -1)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Computes the rows that share a system and a probability."""
+
+    family: System
+    quantities: list[str]
+    fixed: dict[str, Any]
+    digits: int
+    decimals: int | None
+
+    def key(self, point: Mapping[str, Any]) -> tuple[Any, ...]:
+        return tuple(point.get(name) for name in (*map(str, self.family.letters), "p", "q"))
+
+    def __call__(self, job: Job, points: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+        sizes = {letter: points[0][str(letter)] for letter in self.family.letters}
+        if any(sizes.get(side, 1) < 1 for side in self.family.shape):
+            # A lattice with no components has one state, as in the first row of Sayed's tables.
+            works = int(self.family.kind == "F")
+            return self._count_rows(points, {"working": [works], "failed": [1 - works]})
+        member = self.family.subs(sizes)
+        job = replace(job, subject=f"the row for {member}")
+        if self.quantities[0] in ("working", "failed"):
+            top = max(point["j"] for point in points) if "j" in points[0] else None
+            return self._count_rows(
+                points, {of: state_counts(member, of, top, job) for of in self.quantities}
+            )
+        given = {**self.fixed, **points[0]}
+        row = self._values(member, given.get("p"), given.get("q"), job)
+        return [[row]] * len(points)
+
+    def _count_rows(self, points: list[dict[str, Any]], counts: Any) -> list[list[dict[str, Any]]]:
+        if self.quantities[0] not in counts:
+            raise InputError("the sides of a lattice must be at least 1")
+
+        def row(j: int) -> dict[str, Any]:
+            return {"j": j, **{of: sum(counts[of][j : j + 1]) for of in self.quantities}}
+
+        if "j" in points[0]:
+            return [[row(point["j"])] for point in points]
+        last = max((j for of in self.quantities for j, c in enumerate(counts[of]) if c), default=0)
+        return [[row(j) for j in range(last + 1)]] * len(points)
+
+    def _values(self, member: System, p: Any, q: Any, job: Job) -> dict[str, Any]:
+        digits = self.digits if self.decimals is None else self.decimals + 2
+        row: dict[str, Any] = {}
+        if {"R", "F"} & set(self.quantities):
+            value = evaluate(member, p, q, digits + 6, False, job)
+            row |= {"R": value.reliability, "F": value.unreliability}
+        for name in set(self.quantities) & set(published.NAMES):
+            row |= {
+                n: b.value for n, b in published.bounds(member, p, q, digits + 9, job, name).items()
+            }
+        row = {name: self._rounded(value) for name, value in row.items()}
+        if "states" in self.quantities:
+            half = evaluate(member, Fraction(1, 2), None, 1, True, job).reliability
+            row["states"] = int(half * 2**member.size)
+        return row
+
+    def _rounded(self, value: Real) -> Any:
+        _, mantissa, exponent, _ = value._mpf_
+        if self.decimals is None:
+            return Real(int(mantissa), exponent, self.digits)
+        with precision(bits_for(value.digits) + 64):
+            scaled = arb(int(mantissa)) * arb(2) ** exponent * 10**self.decimals
+            units = (scaled + 0.5).mid().floor().unique_fmpz()
+        return _Fixed(f"{integer_text(units)}e-{self.decimals}")
+
+    def caption(self, quantities: Sequence[str]) -> str:
+        fixed = "".join(
+            f", {name} = {x}"
+            for name, x in self.fixed.items()
+            if isinstance(x, str | float | int | Fraction)
+        )
+        if set(quantities) <= set(_COUNTS):
+            return f"Exact counts of {' and '.join(quantities).replace('states', 'working')} states"
+        accuracy = f"{self.digits} digits" if self.decimals is None else f"{self.decimals} decimals"
+        return f"Values of {', '.join(quantities)}{fixed}; certified, and rounded to {accuracy}"
+
+
+class _Fixed(Decimal):
+    """A decimal that never prints with an exponent."""
+
+    def __str__(self) -> str:
+        return format(self, "f")
+
+
+def _crossed(
+    records: list[dict[str, Any]], stubs: list[str], across: str, quantities: list[str], task: _Task
+) -> ResultTable:
+    if across not in stubs or len(stubs) < 2 or len(quantities) != 1:
+        raise InputError(
+            "a cross table needs one quantity and at least two parameters, of which --columns "
+            f"names one; here they are {', '.join(stubs)}"
+        )
+    down = [name for name in stubs if name != across]
+    rows: dict[tuple[Any, ...], dict[Any, Any]] = {}
+    for record in records:
+        key = tuple(record[name] for name in down)
+        rows.setdefault(key, {})[record[across]] = record.get(quantities[0])
+    heads = list(dict.fromkeys(record[across] for record in records))
+    return ResultTable(
+        (*down, *(f"{across}={number_text(head)}" for head in heads)),
+        tuple((*key, *map(cells.get, heads)) for key, cells in rows.items()),
+        task.caption(quantities),
+        task.family,
+        len(down),
+    )
