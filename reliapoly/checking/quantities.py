@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -24,6 +25,7 @@ from reliapoly.system import System
 
 _ASIDE_SECONDS = 5.0
 """The most time for a value that serves only a note."""
+_QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
 _OPPOSITE = {"R": "F", "F": "R", "working": "failed", "failed": "working"}
 
 
@@ -42,6 +44,7 @@ class Oracle:
 
     def __init__(self, options: Options, most_failures: dict[System, int]) -> None:
         self._options, self._most_failures = options, most_failures
+        self._asked: Counter[Question] = Counter()
         self._once = functools.cache(self._computed)
 
     def judge(self, where: str, printed: Printed, question: Question) -> Claim:
@@ -83,13 +86,28 @@ class Oracle:
                 counts = self._once(quantity, system, None, question.j, aside)
             return Fraction(counts[question.j])
         if quantity in ("R", "F"):
-            value = self._once("value", system, question.chance, digits, aside)
+            try:
+                value = self._once("value", system, question.chance, digits, aside)
+            except TooLargeError:
+                if aside or digits is None:
+                    raise
+                return self._enclosed(question)
             pair = (value.reliability, value.unreliability)[:: 1 if quantity == "R" else -1]
             return _fraction(pair[0]) if digits is None else _tight(*pair)
         if digits is None:
             raise TooLargeError("a bound has no exact value")
         bound = self._bound(question, quantity, digits, aside)
         return _tight(bound.value, bound.unreliability)
+
+    def _enclosed(self, question: Question) -> Ball:
+        """A quick enclosure when first asked, and a thorough one after that."""
+        self._asked[question] += 1
+        seconds = _QUICK_SECONDS if self._asked[question] == 1 else _THOROUGH_SECONDS
+        seconds = min(seconds, self._options.get("max_seconds") or seconds)
+        found = self._once("enclosure", question.system, question.chance, seconds, False)
+        ends = found.reliability if question.quantity == "R" else found.unreliability
+        with precision(bits_for(ends.lower.digits) + 64):
+            return _exact(ends.lower).union(_exact(ends.upper))
 
     def _bound(self, question: Question, name: str, digits: int, aside: bool) -> published.Bound:
         bounds = self._once(name, question.system, question.chance, digits, aside)
@@ -109,6 +127,8 @@ class Oracle:
         if what in ("working", "failed"):
             return getattr(system, f"{what}_counts")(size, **options)
         given = {"p": None, "q": None, chance[0]: chance[1]}
+        if what == "enclosure":
+            return system.enclose(given["p"], given["q"], tolerance=1e-12, seconds=size, **options)
         if what == "value":
             return system.evaluate(
                 given["p"], given["q"], digits=size or 1, exact=not size, **options
@@ -143,11 +163,16 @@ def _fraction(value: Any) -> Fraction:
     return Fraction(value.p, value.q)
 
 
+def _exact(value: Real) -> Ball:
+    _, mantissa, exponent, _ = value._mpf_
+    return arb(int(mantissa)) * arb(2) ** exponent
+
+
 def _tight(value: Real, rest: Real) -> Ball:
     """A ball for a certified chance. Near 1, one minus its complement is the narrower."""
     near_one = rest < 0.5
     known = rest if near_one else value
-    _, mantissa, exponent, _ = known._mpf_
+    exponent = known._mpf_[2]
     with precision(bits_for(value.digits) + 64 + (min(-exponent, 10**6) if near_one else 0)):
-        result = widened(arb(int(mantissa)) * arb(2) ** exponent, arb(10) ** -value.digits)
+        result = widened(_exact(known), arb(10) ** -value.digits)
         return 1 - result if near_one else result

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
+from typing import Annotated, Any
 
+import typer
+
+from reliapoly.bounds.enclosure import EXACT
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.values import Digits
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import TooLargeError
 from reliapoly.render.page import Page, joined
-from reliapoly.render.pages.bounds import bounds_page
+from reliapoly.render.pages.bounds import bounds_page, enclosure_page, estimate_page
 from reliapoly.render.pages.values import value_page
 from reliapoly.system import system
 
@@ -24,16 +28,29 @@ def bounds(
     p: chances.P = None,
     q: chances.Q = None,
     digits: Digits = 12,
+    tolerance: Annotated[
+        float, typer.Option(help="The relative width at which the enclosure stops.")
+    ] = 1e-6,
+    seconds: Annotated[
+        float, typer.Option(help="The time for the enclosure; the estimate gets half as much.")
+    ] = 60,
+    seed: Annotated[int, typer.Option(help="The seed for sampling.")] = 0,
+    limit: Annotated[
+        bool, typer.Option("--limit", help="Also estimate R^(1/N) on the infinite lattice.")
+    ] = False,
     encoding: chances.Encoding = None,
     delimiter: chances.Delimiter = None,
     decimal: chances.Decimal = None,
     sheet: chances.Sheet = None,
 ) -> Page:
-    """Print the published bounds; as formulas if no probability is given.
+    """Print the published bounds, a certified enclosure and an estimate, at any size.
+
+    With no probability, print the bounds as formulas.
 
     \b
     Examples:
       reliapoly bounds "(2,2)/(10,10)" --p "0.7 if (i+j) % 2 else 0.75"
+      reliapoly bounds "(2,2)/(1024,768)" --q 0.01 --tolerance 1e-3
       reliapoly bounds "(2,3)/(4,5)"
     """
     named = system(name)
@@ -44,8 +61,18 @@ def bounds(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
     pages = [bounds_page(named.bounds(**read, digits=digits, **request.options))]
-    brief: Options = {**request.options, "max_seconds": _CHEAP_SECONDS}
-    with contextlib.suppress(TooLargeError):
-        value = named.evaluate(**read, digits=digits, **brief)
-        pages.append(replace(value_page(value, named, **texts), sheet=None))
+    enclosure = named.enclose(**read, tolerance=tolerance, seconds=seconds, **request.options)
+    pages.append(enclosure_page(enclosure))
+    guessing: dict[str, Any] = {**read, "seconds": seconds / 2, "seed": seed, **request.options}
+    if enclosure.method != EXACT:
+        with contextlib.suppress(TooLargeError):
+            pages.append(estimate_page(named.estimate(**guessing)))
+    else:
+        # The enclosure has shown that the exact value is within reach.
+        with contextlib.suppress(TooLargeError):
+            brief: Options = {**request.options, "max_seconds": _CHEAP_SECONDS}
+            value = named.evaluate(**read, digits=digits, **brief)
+            pages.append(replace(value_page(value, named, **texts), sheet=None))
+    if limit:
+        pages.append(estimate_page(named.infinite_limit(**guessing)))
     return joined(pages, named)

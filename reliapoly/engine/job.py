@@ -77,9 +77,9 @@ class Job:
         for key in given.keys() - Options.__annotations__.keys():
             raise InputError(f"there is no option {quoted(key)}")
         if "max_memory" in given:
-            given["max_memory"] = _positive(_bytes(given["max_memory"]), "max_memory")
+            given["max_memory"] = positive(_bytes(given["max_memory"]), "max_memory")
         if "max_seconds" in given:
-            given["max_seconds"] = _positive(given["max_seconds"], "max_seconds")
+            given["max_seconds"] = positive(given["max_seconds"], "max_seconds")
         if "threads" in given:
             given["threads"] = whole(given["threads"], "threads", 1)
         if not callable(given.get("progress", print)):
@@ -196,7 +196,8 @@ def _bytes(given: Any) -> Any:
     return float(match[1]) * (1024 ** round(math.log(unit, 1000)) if match[3] else unit)
 
 
-def _positive(value: Any, name: str) -> float:
+def positive(value: Any, name: str) -> float:
+    """Check that an option is a positive number."""
     if not isinstance(value, numbers.Real) or not float(value) > 0:
         raise InputError(f"{name} must be a positive number, not {quoted(str(value))}")
     return float(value)

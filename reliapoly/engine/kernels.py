@@ -262,3 +262,59 @@ def carry(limb: Any, first: int, higher: Any, higher_first: int, count: int) -> 
             value = limb[state, U(first) + column]
             higher[state, U(higher_first) + column] += value >> U(LIMB_BITS)
             limb[state, U(first) + column] = value & U((1 << LIMB_BITS) - 1)
+
+
+@_kernel
+def boundary_ratios(
+    table: Any, offsets: Any, sizes: Any, boundary: int, own: int, k: int, weights: Any, ratios: Any
+) -> None:
+    """The chance that k of the last ``own`` cells are marked, given that the rule is not met.
+
+    For each row of ``weights``, gives that chance, then its least and its greatest value given also
+    any possible state after the first ``boundary`` cells. The first is -1 if it cannot be told.
+    """
+    cells, lanes = len(sizes) - 1, k + 2
+    room = max(2 * sizes.max(), lanes * sizes[cells - own :].max())
+    values, spare = np.empty(room), np.empty(room)
+    possible, after = np.empty(sizes.max(), np.bool_), np.empty(sizes.max(), np.bool_)
+    for row in range(len(weights)):
+        possible[0], possible[1] = False, True
+        for cell in range(boundary):
+            after[: sizes[cell + 1]] = False
+            for state in range(1, sizes[cell]):
+                for bit in range(2):
+                    if possible[state] and weights[row, cell, bit] > 0:
+                        after[table[offsets[cell] + state, bit]] = True
+            possible, after = after, possible
+        # Lanes 0 to k are for the marks so far among the own cells; the last lane asks for none.
+        for state in range(sizes[cells]):
+            for lane in range(lanes):
+                values[state * lanes + lane] = state > 0 and lane >= k
+        for cell in range(cells - 1, -1, -1):
+            rows = table[offsets[cell] : offsets[cell + 1]]
+            a, b = weights[row, cell, 0], weights[row, cell, 1]
+            if cell >= cells - own:
+                for state in range(len(rows)):
+                    x, y = rows[state, 0] * lanes, rows[state, 1] * lanes
+                    for lane in range(lanes):
+                        more = lane + 1 if lane < k else lane
+                        spare[state * lanes + lane] = a * values[x + lane] + b * values[y + more]
+                for state in range(len(rows) if cell == cells - own else 0):
+                    first, last = spare[state * lanes], spare[state * lanes + k + 1]
+                    spare[2 * state], spare[2 * state + 1] = first, last
+            else:
+                for place in range(U(len(rows))):
+                    i, j, out = U(2) * U(rows[place, 0]), U(2) * U(rows[place, 1]), U(2) * place
+                    spare[out] = a * values[i] + b * values[j]
+                    spare[out + U(1)] = a * values[i + U(1)] + b * values[j + U(1)]
+            values, spare = spare, values
+            if cell == boundary:
+                least, most = 1.0, 0.0
+                for state in range(1, len(rows)):
+                    if possible[state] and values[2 * state + 1] > 1e-100:
+                        ratio = values[2 * state] / values[2 * state + 1]
+                        least, most = min(least, ratio), max(most, ratio)
+                    elif possible[state]:
+                        least, most = 0.0, 1.0
+                ratios[row, 1], ratios[row, 2] = min(least, most), most
+        ratios[row, 0] = values[2] / values[3] if values[3] > 1e-100 else -1.0

@@ -8,12 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb
 from numpy.typing import NDArray
 
 from reliapoly.engine import kernels
 from reliapoly.engine.automaton import START, Automaton
-from reliapoly.engine.balls import Ball, approximate, precision, widened
+from reliapoly.engine.balls import approximate
 from reliapoly.engine.job import Job
 from reliapoly.model.probabilities import Chances
 
@@ -83,10 +82,9 @@ def float_sum(
     end: NDArray[np.bool_],
     weights: Doubles,
     chances: Chances,
-    step_error: float,
     job: Job,
-) -> Ball:
-    """The chance of ending in ``end``, as a ball. Each step errs by at most ``step_error``."""
+) -> tuple[list[float], int]:
+    """The chance of ending in ``end``, as doubles whose sum is to be scaled by a power of two."""
     lanes = weights.shape[2]
     shrink = max(1.0, -math.log2(weights[..., 0][weights[..., 0] > 0].min())) + 0.01
     exponent = allowed = 0
@@ -115,11 +113,7 @@ def float_sum(
     start = np.zeros((*end.shape, lanes))
     start[..., 0] = end
     kernel = kernels.sweep_doubles if lanes == 1 else kernels.sweep_pairs
-    parts = _swept(kernel, automaton, start, weights, chances, job, rescale)
-    with precision(192):
-        value = sum(map(arb, parts.tolist()), arb(0)) * arb(2) ** exponent
-        error = automaton.cells * arb(step_error)
-        return widened(value, error / (1 - error))
+    return _swept(kernel, automaton, start, weights, chances, job, rescale).tolist(), exponent
 
 
 def residue_sums(

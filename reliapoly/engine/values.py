@@ -12,11 +12,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-import numpy as np
 from flint import arb, fmpq, fmpz
-from numpy.typing import NDArray
 
-from reliapoly.engine.balls import Ball, ball, precision
+from reliapoly.engine.balls import ball, precision, widened
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
 from reliapoly.engine.modular import from_residues, primes_for
@@ -91,10 +89,18 @@ def _by_floats(layout: Layout, chances: Chances, lanes: int, job: Job) -> Split:
     met = met_at_end(automaton, layout.structure.total)
     turned = chances.transposed(layout.axes)
 
-    def summed(part: Job, end: NDArray[np.bool_]) -> Ball:
-        return float_sum(automaton, end, weights, turned, _STEP_ERROR[lanes], part)
-
-    unmet_sum, met_sum = job.each(summed, [~met, met], 2 if automaton.work > 2e6 else 1)
+    sums = job.each(
+        lambda part, end: float_sum(automaton, end, weights, turned, part),
+        [~met, met],
+        2 if automaton.work > 2e6 else 1,
+    )
+    # Balls are made here and not in the threads, since the caller may hold FLINT's precision.
+    with precision(192):
+        error = automaton.cells * arb(_STEP_ERROR[lanes])
+        unmet_sum, met_sum = (
+            widened(sum(map(arb, parts), arb(0)) * arb(2) ** exponent, error / (1 - error))
+            for parts, exponent in sums
+        )
     return unmet_sum, met_sum
 
 

@@ -8,6 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 Cell: TypeAlias = tuple[int, ...]
 
 
@@ -129,6 +132,20 @@ class Structure:
     def extent(self, axis: int) -> int:
         """The most cells along an axis that one placement spans."""
         return max((stencil.extent[axis] for stencil in self.stencils), default=1)
+
+    def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Whether a fitted rule is met, for each marking along the last axis of an array."""
+        axes = tuple(range(len(self.shape)))
+        met = marks.sum(axis=axes) >= (self.total or self.size + 1)
+        for stencil in self.stencils:
+            widths = [(0, (e - 1) * w) for e, w in zip(stencil.extent, self.wrap, strict=True)]
+            padded = np.pad(marks, [*widths, (0, 0)], "wrap")
+            sides = [len(corners) for corners in stencil.corners(self.shape, self.wrap)]
+            counts = np.zeros((*sides, marks.shape[-1]), np.min_scalar_type(stencil.size))
+            for cell in stencil.cells():
+                counts += padded[tuple(slice(x, x + n) for x, n in zip(cell, sides, strict=True))]
+            met |= (counts >= stencil.k).any(axis=axes)
+        return np.asarray(met)
 
     def placements(self) -> Iterator[tuple[int, list[int]]]:
         """Each placement as its threshold and its cells, numbered row by row from 0."""

@@ -97,4 +97,7 @@ def joined(pages: Iterable[Page], system: Description | None) -> Page:
     blocks = [block for page in parts for block in (Gap(), *page.blocks)]
     data = {key: value for page in parts for key, value in page.data.items()}
     sheets = [page.sheet for page in parts if page.sheet]
-    return Page(blocks, data, sheets[0] if len(sheets) == 1 else None, system)
+    if not sheets or any(sheet.headings != sheets[0].headings for sheet in sheets):
+        return Page(blocks, data, None, system)
+    rows = [row for sheet in sheets for row in sheet.rows]
+    return Page(blocks, data, Table(sheets[0].headings, rows), system)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from reliapoly.bounds.enclosure import Enclosure
+from reliapoly.bounds.estimate import Estimate
 from reliapoly.bounds.published import Bounds
 from reliapoly.render.page import Page
 from reliapoly.render.pages import bounds, closed_forms, report, values
@@ -16,6 +18,8 @@ from reliapoly.symbolic.values import Value
 
 _PAGES: dict[type, Callable[[Any], Page]] = {
     Bounds: bounds.bounds_page,
+    Enclosure: bounds.enclosure_page,
+    Estimate: bounds.estimate_page,
     Value: values.value_page,
     TransferMatrix: closed_forms.transfer_page,
     Recurrence: closed_forms.recurrence_page,

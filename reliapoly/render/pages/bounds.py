@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from typing import Any
 
+from reliapoly.bounds.enclosure import Enclosure
+from reliapoly.bounds.estimate import Estimate
 from reliapoly.bounds.published import Bounds
 from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
 from reliapoly.render.pages.values import F, R
 
+_HEADINGS = ("bound", "side", R, F, "note")
 _RELATIONS = {"lower": Math(">=", r"\ge"), "upper": Math("<=", r"\le")}
 
 
 def bounds_page(bounds: Bounds) -> Page:
     """The published bounds, as a table of numbers or as inequalities."""
     rows = [(name, b.side, b.value, b.unreliability, b.note) for name, b in bounds.items()]
-    sheet = Table(["bound", "side", R, F, "note"], rows)
+    sheet = Table(_HEADINGS, rows)
     blocks: list[Block] = []
     if bounds.digits is None:
         for name, bound in bounds.items():
@@ -29,3 +32,54 @@ def bounds_page(bounds: Bounds) -> Page:
         for name, side, value, rest, note in rows
     }
     return Page(blocks, {"bounds": data, "omitted": bounds.omitted}, sheet, bounds.system)
+
+
+def enclosure_page(enclosure: Enclosure) -> Page:
+    """The certified ends. Its rows for CSV continue those of the bounds."""
+    working, failed = enclosure.reliability, enclosure.unreliability
+    rows = [(R, working.lower, working.upper), (F, failed.lower, failed.upper)]
+    caption = f"Certified enclosure, by {enclosure.method}"
+    blocks: list[Block] = [Table(["", "at least", "at most"], rows, caption)]
+    if not enclosure.reached:
+        tolerance = f"{enclosure.tolerance:g}"
+        blocks.append(Note(f"It did not reach the relative width {tolerance} in the time given."))
+    data = {
+        "reliability": {"lower": working.lower, "upper": working.upper},
+        "unreliability": {"lower": failed.lower, "upper": failed.upper},
+        "status": "certified",
+        "method": enclosure.method,
+        "tolerance": enclosure.tolerance,
+        "reached": enclosure.reached,
+    }
+    note = f"certified, by {enclosure.method}"
+    ends = [
+        ("enclosure", "lower", working.lower, failed.upper, note),
+        ("enclosure", "upper", working.upper, failed.lower, note),
+    ]
+    return Page(blocks, {"enclosure": data}, Table(_HEADINGS, ends), enclosure.system)
+
+
+def estimate_page(estimate: Estimate) -> Page:
+    """An estimate, labelled as one."""
+    about = Math("~", r"\approx")
+    limit = Math("lim R^(1/N)", r"\lim R^{1/N}")
+    sides = (
+        [(limit, estimate.reliability)]
+        if estimate.per_component
+        else [(R, estimate.reliability), (F, estimate.unreliability)]
+    )
+    blocks: list[Block] = [
+        Note(f"Estimate, not certified, by {estimate.method}; likely error ", estimate.error, ":"),
+        *(Equation(name, value, relation=about) for name, value in sides),
+    ]
+    data = {
+        "reliability": estimate.reliability,
+        "unreliability": estimate.unreliability,
+        "status": estimate.status,
+        "error": estimate.error,
+        "method": estimate.method,
+    }
+    note = f"not certified, by {estimate.method}; likely error {estimate.error}"
+    key = "limit" if estimate.per_component else "estimate"
+    sheet = Table(_HEADINGS, [(key, None, estimate.reliability, estimate.unreliability, note)])
+    return Page(blocks, {key: data}, sheet, estimate.system)

@@ -1,0 +1,81 @@
+"""Bound a placement's conditional chance by the states of its neighbourhood's boundary.
+
+docs/large-lattices.md has the proof.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reliapoly.bounds.places import Doubles, Integers, Places, down, up
+from reliapoly.bounds.surroundings import Surroundings
+from reliapoly.engine import kernels
+from reliapoly.engine.automaton import search
+from reliapoly.engine.clauses import Stretch, steps
+from reliapoly.engine.job import Job
+from reliapoly.engine.packed_layer import PackedLayer
+from reliapoly.model.errors import TooLargeError
+
+_MOST_CELLS = 400
+
+
+class Neighbourhood:
+    """The automaton of the earlier placements nearby. It reads the boundary first, then inwards."""
+
+    def __init__(self, around: Surroundings, most_states: float, job: Job) -> None:
+        own = around.own.cells
+        cells = own.union(*(near.cells for near in around.inside))
+        if len(cells) > _MOST_CELLS or len(around.inside) > 2 * _MOST_CELLS:
+            raise TooLargeError("the neighbourhood is too large")
+        outside = around.touching(cells, inside_too=False)
+        boundary = cells & frozenset().union(*(near.cells for near in outside))
+        centres = np.array(sorted(own))
+
+        def rank(cell: tuple[int, ...]) -> tuple[object, ...]:
+            if cell in boundary:
+                return 0, cell
+            return 1, -int(np.abs(centres - cell).sum(axis=1).min()), cell
+
+        def watch(states: int) -> None:
+            job.tick("bounding the placements", 0)
+            if states > most_states:
+                raise TooLargeError("the neighbourhood has too many states")
+
+        order = {cell: number for number, cell in enumerate(sorted(cells, key=rank))}
+        placements = [(near.k, [order[cell] for cell in near.cells]) for near in around.inside]
+        self._automaton = search([Stretch(steps(placements, 0, len(order)))], PackedLayer, watch)
+        self._offsets = np.array(list(order))
+        self._outside = [(near.stencil, near.offset) for near in outside]
+        self._counts = len(boundary), len(own), around.own.k
+        self.states = len(self._automaton.table)
+        self.seconds = 1e-6 + 3e-9 * self.states
+        """About what one kind of place takes."""
+
+    def bounds(
+        self, places: Places, samples: Integers, members: Integers, kind: Integers, job: Job
+    ) -> tuple[Doubles, Doubles]:
+        """Bounds for the ``members``, of which each is like the sample that ``kind`` gives."""
+        weights = places.weights[places.cell_indices(samples, self._offsets)]
+        automaton, operations = self._automaton, 4 * len(self._offsets)
+        sizes = np.append(np.diff(automaton.offsets), automaton.final)
+
+        def swept(part: Job, some: Doubles) -> Doubles:
+            ratios = np.empty((len(some), 3))
+            kernels.boundary_ratios(
+                automaton.table, automaton.offsets, sizes, *self._counts, some, ratios
+            )
+            return ratios
+
+        parts = np.array_split(weights, min(len(weights), job.threads))
+        mean, least, most = np.concatenate(job.each(swept, parts, len(parts)))[kind].T
+        # A ratio's denominator is above 1e-100, so underflow in it or its numerator is negligible.
+        lowest, highest = down(least - 1e-190, 2 * operations), up(most + 1e-190, 2 * operations)
+        below, above = down(mean - 1e-190, 2 * operations), up(mean + 1e-190, 2 * operations)
+        safe = places.none_met(members, self._outside)
+        odds = up((1 - safe) / np.maximum(safe, 1e-100), 4)
+        usable = (mean >= 0) & (safe > 1e-100)
+        low = down(below - up(odds * (highest - below), 2), 1)
+        high = up(above + odds * (above - lowest), 4)
+        return np.where(usable, np.maximum(low, lowest), lowest), np.where(
+            usable, np.minimum(high, highest), highest
+        )

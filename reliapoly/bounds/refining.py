@@ -1,0 +1,111 @@
+"""Narrow the factors of all placements, the widest first, for as long as there is time."""
+
+from __future__ import annotations
+
+import functools
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from reliapoly.bounds.few_windows import FewWindows
+from reliapoly.bounds.neighbourhood import Neighbourhood
+from reliapoly.bounds.places import MOST_RINGS, Integers, Places, paired
+from reliapoly.bounds.surroundings import Surroundings, reach_of, shapes_of
+from reliapoly.engine.job import Job
+from reliapoly.model.errors import TooLargeError
+
+Maker = Callable[[Surroundings], Any]
+_BUILD_SECONDS, _BUILD_BYTES = 1.5e-7, 40
+_BATCH_SECONDS = 0.4
+
+
+def refinements(places: Places, deadline: float, job: Job) -> Iterator[str]:
+    """Apply ever stronger methods. After each, give its name."""
+    states: list[int] = []
+    for rings in range(MOST_RINGS + 1):
+        most = min(
+            (deadline - time.monotonic()) / 3 / _BUILD_SECONDS, job.max_memory / 2 / _BUILD_BYTES
+        )
+        if len(states) > 1 and states[-1] ** 2 / states[-2] > 1.5 * most:
+            return
+        # A rule whose smallest neighbourhood is huge should not use up the time to find that out.
+        limit = most if states else min(most, 1e7)
+        make: Maker = functools.partial(Neighbourhood, most_states=limit, job=job)
+        size = refine(places, rings, make, deadline, job)
+        if size is None:
+            break
+        states.append(size)
+        yield f"neighbourhoods of radius {max(reach_of(places, rings))}"
+    for both_sides in () if states else (False, True):
+        make = functools.partial(FewWindows, both_sides=both_sides)
+        if refine(places, 0, make, deadline, job) is not None:
+            yield "groups of windows"
+
+
+def refine(places: Places, rings: int, make: Maker, deadline: float, job: Job) -> int | None:
+    """Apply one method. Gives the most states that it built, or None if it did not apply."""
+    reach = reach_of(places, rings)
+    volume = math.prod(2 * far + 2 * e for far, e in zip(reach, places.extents, strict=True))
+    listing = 1e-6 * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
+    if time.monotonic() + listing + 1e-6 * places.multiplicity.size > deadline or listing > 20:
+        return None
+    shapes = shapes_of(places, rings)
+    kinds = paired(shapes, places.kinds(reach))
+    sizes: list[int] = []
+    for number in range(len(places.factors)):
+        share = (deadline - time.monotonic()) / (len(places.factors) - number)
+        sizes += _refine_stencil(
+            places, number, rings, make, shapes, kinds, time.monotonic() + share, job
+        )
+    return max(sizes, default=None)
+
+
+def _refine_stencil(
+    places: Places,
+    number: int,
+    rings: int,
+    make: Maker,
+    shapes: Integers,
+    kinds: Integers,
+    deadline: float,
+    job: Job,
+) -> Iterator[int]:
+    low, high = (
+        ends.reshape(-1) for ends in (places.factors[number].low, places.factors[number].high)
+    )
+    multiplicity = places.multiplicity.reshape(-1)
+    gaps = np.bincount(kinds, (high - low) * multiplicity)
+    by_kind = np.argsort(kinds, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(kinds)))
+    shape_of_kind = shapes[by_kind[starts[:-1]]]
+    shape_gaps = np.bincount(shape_of_kind, gaps)
+    waiting, treated = float(gaps.sum()), 0.0
+    for shape in np.argsort(-shape_gaps):
+        queue = np.flatnonzero((shape_of_kind == shape) & (gaps > 0))
+        queue = queue[np.argsort(-gaps[queue], kind="stable")]
+        if not len(queue) or time.monotonic() > deadline or waiting < 0.05 * treated:
+            return
+        try:
+            method = make(Surroundings(places, number, int(by_kind[starts[queue[0]]]), rings))
+        except TooLargeError:
+            return
+        batch = max(1 + (method.states > 0), min(20_000, int(_BATCH_SECONDS / method.seconds)))
+        for first in range(0, len(queue), batch):
+            # What is left waiting no longer matters beside what remains of the treated gaps.
+            if time.monotonic() + method.seconds > deadline or waiting < 0.05 * treated:
+                break
+            job.tick("bounding the placements", first / len(queue))
+            chosen = queue[first : first + batch]
+            members = np.concatenate([by_kind[starts[kind] : starts[kind + 1]] for kind in chosen])
+            which = np.repeat(np.arange(len(chosen)), starts[chosen + 1] - starts[chosen])
+            below, above = method.bounds(places, by_kind[starts[chosen]], members, which, job)
+            low[members], high[members] = (
+                np.fmax(low[members], below),
+                np.fmin(high[members], above),
+            )
+            waiting -= float(gaps[chosen].sum())
+            treated += float((high[members] - low[members]) @ multiplicity[members])
+            yield max(1, method.states)

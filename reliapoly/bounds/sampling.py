@@ -1,0 +1,125 @@
+"""Estimates by seeded sampling. Each gives the logarithm of the chance that no stencil is met."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from reliapoly.bounds.places import Integers, Places
+from reliapoly.bounds.surroundings import Surroundings, shapes_of
+from reliapoly.engine.balls import approximate
+from reliapoly.engine.job import Job
+from reliapoly.model.probabilities import Chances
+from reliapoly.model.structure import Structure
+
+Sampled = tuple[float, float, str]
+"""The logarithm, its standard error with any known bias added, and the method."""
+_BATCH = 4000
+
+
+def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | None:
+    """Sample placements given that they are met, and see how often one is the first of its clump.
+
+    However rare the event, every sample holds one. The number of samples depends on ``seconds``,
+    and not on the clock, so that a seed always gives the same result.
+    """
+    random = np.random.default_rng(seed)
+    shapes = shapes_of(places, 0)
+    volume = math.prod(3 * extent for extent in places.extents)
+    total = variance = bias = 0.0
+    for number, (stencil, factors) in enumerate(
+        zip(places.structure.stencils, places.factors, strict=True)
+    ):
+        masses = (factors.chance * places.multiplicity).reshape(-1)
+        if not (mass := float(masses.sum())):
+            continue
+        each = 2e-8 * (volume + stencil.size * stencil.k) + 3e-11 * volume**2 * len(places.factors)
+        count = int(min(1e6, seconds / 3 / len(places.factors) / each))
+        if count < 200 or volume * stencil.size > 2e7:
+            return None
+        chosen = random.choice(len(masses), count, p=masses / mass)
+        firsts, safes = [], []
+        for shape in np.unique(shapes[chosen]):
+            members = chosen[shapes[chosen] == shape]
+            around = Surroundings(places, number, int(members[0]), 0)
+            first, safe = _first_of_clump(places, around, members, random, job)
+            firsts.append(first)
+            safes.append(safe)
+        first, safe = np.concatenate(firsts), np.concatenate(safes)
+        if safe.min() < 0.05 or first.sum() < 20:
+            return None
+        # The conditional chance lies between that of being first, and that divided by ``safe``.
+        terms, margin = first * (1 + 1 / safe) / 2, first * (1 / safe - 1) / 2
+        total += mass * terms.mean()
+        variance += mass**2 * terms.var() / count
+        bias += mass * margin.mean()
+    bias += total * max(float(factors.chance.max()) for factors in places.factors)
+    if not total > 1e-140:
+        return None
+    return -total, math.sqrt(variance) + bias, f"sampling of rare clumps, seed {seed}"
+
+
+def _first_of_clump(
+    places: Places, around: Surroundings, members: Integers, random: Any, job: Job
+) -> tuple[Any, Any]:
+    """For each place: whether no earlier overlapping one is met, and Π(1 - Q) over those nearby."""
+    own, earlier = around.own, around.overlapping()
+    every = own.cells.union(*(near.cells for near in earlier))
+    cells = [*sorted(own.cells), *sorted(every - own.cells)]
+    holds = np.array([[cell in near.cells for near in earlier] for cell in cells], np.float32)
+    thresholds = np.array([near.k for near in earlier])
+    first = []
+    batch = max(1, min(_BATCH, int(2e7 / (len(own.cells) * (own.k + 1)))))
+    for start in range(0, len(members), batch):
+        job.tick("sampling", start / len(members))
+        chances = places.weights[:, 1][
+            places.cell_indices(members[start : start + batch], np.array(cells))
+        ]
+        marks = random.random(chances.shape) < chances
+        marks[:, : len(own.cells)] = _given_met(chances[:, : len(own.cells)], own.k, random)
+        first.append((marks.astype(np.float32) @ holds < thresholds).all(axis=1))
+    distinct, which = np.unique(members, return_inverse=True)
+    nearby = [(near.stencil, near.offset) for near in around.touching(every, True)]
+    return np.concatenate(first), places.none_met(distinct, nearby)[which]
+
+
+def _given_met(chances: Any, k: int, random: Any) -> Any:
+    """Marks for each row of chances, drawn under the condition that at least k are marked."""
+    rows, size = chances.shape
+    enough = np.zeros((size + 1, k + 1, rows))
+    enough[:, 0] = 1
+    for cell in reversed(range(size)):
+        q, later = chances[:, cell], enough[cell + 1]
+        enough[cell, 1:] = q * later[:-1] + (1 - q) * later[1:]
+    need, every = np.full(rows, k), np.arange(rows)
+    marks = np.empty((rows, size), bool)
+    for cell in range(size):
+        fewer = np.maximum(need - 1, 0)
+        share = chances[:, cell] * enough[cell + 1, fewer, every]
+        marks[:, cell] = random.random(rows) * enough[cell, need, every] < share
+        need = np.where(marks[:, cell], fewer, need)
+    return marks
+
+
+def by_lattices(
+    structure: Structure, chances: Chances, seed: int, seconds: float, job: Job
+) -> Sampled | None:
+    """Sample whole lattices, which serves where neither outcome is rare."""
+    work = structure.size * (20 + sum(stencil.size for stencil in structure.stencils))
+    count = int(min(1e6, seconds / 3 / (6e-10 * min(work, 10**100))))
+    if count < 1000:
+        return None
+    random, batch = np.random.default_rng(seed), max(1, 10**6 // structure.size)
+    values = np.array([float(approximate(value, 60)) for value in chances.values])
+    marking = values[chances.indices(0, structure.size)].reshape(*structure.shape, 1)
+    unmet = 0
+    for start in range(0, count, batch):
+        job.tick("sampling", start / count)
+        marks = random.random((*structure.shape, min(batch, count - start))) < marking
+        unmet += int((~structure.is_met(marks)).sum())
+    if min(unmet, count - unmet) < 20:
+        return None
+    error = math.sqrt((count - unmet) / (count * unmet))
+    return math.log(unmet / count), error, f"sampling of {count:,} lattices, seed {seed}"
