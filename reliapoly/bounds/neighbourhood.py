@@ -9,10 +9,10 @@ import numpy as np
 
 from reliapoly.bounds.places import Doubles, Integers, Places, down, up
 from reliapoly.bounds.surroundings import Surroundings
-from reliapoly.engine import kernels
 from reliapoly.engine.automaton import search
 from reliapoly.engine.clauses import Stretch, steps
 from reliapoly.engine.job import Job
+from reliapoly.engine.kernels.sweeps import boundary_ratios
 from reliapoly.engine.packed_layer import PackedLayer
 from reliapoly.model.errors import TooLargeError
 
@@ -61,9 +61,7 @@ class Neighbourhood:
 
         def swept(part: Job, some: Doubles) -> Doubles:
             ratios = np.empty((len(some), 3))
-            kernels.boundary_ratios(
-                automaton.table, automaton.offsets, sizes, *self._counts, some, ratios
-            )
+            boundary_ratios(automaton.table, automaton.offsets, sizes, *self._counts, some, ratios)
             return ratios
 
         parts = np.array_split(weights, min(len(weights), job.threads))

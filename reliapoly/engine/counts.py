@@ -49,7 +49,7 @@ def counting_ways(layout: Layout, top: int, mark: int, job: Job) -> list[CountWa
     )
 
     def by_limbs() -> list[int]:
-        from reliapoly.engine.limbs import counts_by_limbs
+        from reliapoly.engine.join import counts_by_limbs
 
         return counts_by_limbs(layout.automaton(job), top, mark, job)
 

@@ -119,7 +119,7 @@ class Job:
         self, plain: Iterable[tuple[Cost, Result]], compiled: Iterable[tuple[Cost, Result]]
     ) -> list[tuple[Cost, Result]]:
         """The ways that this job may take, with the wait for the kernels counted."""
-        loaded = "reliapoly.engine.kernels" in sys.modules
+        loaded = kernels_are_loaded()
         wait = Cost(0.001 if loaded else _KERNEL_LOAD_SECONDS)
         fast = [(cost + wait, way) for cost, way in compiled if self.compiled is not False]
         return fast if self.compiled and fast else [*plain, *fast]
@@ -161,6 +161,11 @@ class Job:
                 return list(pool.map(run, range(len(items))))
             finally:
                 stop.set()
+
+
+def kernels_are_loaded() -> bool:
+    """Whether the wait for Numba is over."""
+    return "reliapoly.engine.kernels" in sys.modules
 
 
 def _cores() -> int:

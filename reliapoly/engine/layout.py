@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from reliapoly.engine.automaton import Automaton, Layer, PlainLayer, search
 from reliapoly.engine.clauses import Stretch, repeats_a_row, stretches
-from reliapoly.engine.job import Cost, Job, bytes_text, power_text
+from reliapoly.engine.job import Cost, Job, bytes_text, kernels_are_loaded, power_text
 from reliapoly.model.structure import Structure
 
 _PLAIN_SECONDS, _PLAIN_BYTES = 1.3e-6, 130
@@ -207,7 +207,8 @@ def _probe(structure: Structure, most: int) -> Automaton | None:
     found = _recent.get(structure)
     if found is None and _stored_steps(structure) * (20 + _clauses(structure)) ** 2 < 2e7:
         try:
-            new_layer = _packed_layer() if most == _COMPILED_PROBE else PlainLayer
+            quick = most == _COMPILED_PROBE or (most == _LONG_PROBE and kernels_are_loaded())
+            new_layer = _packed_layer() if quick else PlainLayer
             found = search(stretches(structure), new_layer, watch)
         except _ProbeTooLargeError:
             return None
@@ -264,6 +265,6 @@ def _forecast(structure: Structure) -> Layout:
             reach = max(reach for _, _, reach in _reaches(structure)) if slope else math.inf
             extended = min(logs[-1] + slope * (width - widths[-1]), reach * math.log10(2) + 0.3)
             layout = replace(layout, log_states=extended)
-            if layout.states * _stored_steps(structure) < 2e6:
+            if layout.states * _stored_steps(structure) < 1e7:
                 break
     return layout

@@ -1,4 +1,4 @@
-"""Count with machine words: sweep from both ends of the lattice, and join in the middle.
+"""Count with machine words: sweep from both ends of the lattice towards the middle.
 
 Each coefficient is split into limbs of 48 bits, and each limb of all coefficients is swept by
 itself, over only the degrees in which it is in use. The 16 spare bits of a word take the sums of
@@ -9,69 +9,81 @@ of the coefficients, which saves three quarters of the work.
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from flint import fmpz_poly
 from numpy.typing import NDArray
 
-from reliapoly.engine import kernels
 from reliapoly.engine.automaton import START, Automaton
 from reliapoly.engine.job import Job
+from reliapoly.engine.kernels import polynomials as kernels
+from reliapoly.engine.kernels.compiling import CHUNK
 from reliapoly.engine.sweep import met_at_end
 
 Words = NDArray[np.uint64]
 Edges = tuple[NDArray[np.uint32], NDArray[np.uint32]]
-_MOST_PATHS = (1 << (64 - kernels.LIMB_BITS)) - 1
-_PIECE_BITS = 16
-_PIECES = kernels.LIMB_BITS // _PIECE_BITS
-_JOIN_ROWS = 2048
+MOST_PATHS = (1 << (64 - kernels.LIMB_BITS)) - 1
+
+
+def _columns(width: int) -> int:
+    return (width // CHUNK + 1) * CHUNK
 
 
 @dataclass
-class _Limb:
-    """One limb of every state's polynomial. Column 0 has the degree ``low``."""
+class Limb:
+    """One limb of every state's polynomial, for ``width`` degrees from ``low`` on."""
 
     low: int
+    width: int
     words: Words
 
+    @classmethod
+    def zeros(cls, states: int, low: int, width: int) -> Limb:
+        return cls(low, width, np.zeros((states, _columns(width)), np.uint64))
 
-def counts_by_limbs(automaton: Automaton, top: int, mark: int, job: Job) -> list[int]:
-    """The counts for 0 to ``top`` cells whose mark is ``mark``."""
+    def resize(self, low: int, stop: int) -> None:
+        """Hold just the degrees from ``low`` up to ``stop``."""
+        if (low, _columns(stop - low)) != (self.low, self.words.shape[1]):
+            words = np.zeros((len(self.words), _columns(stop - low)), np.uint64)
+            first, last = max(low, self.low), min(stop, self.low + self.width)
+            if first < last:
+                words[:, first - low : last - low] = self.words[
+                    :, first - self.low : last - self.low
+                ]
+            self.words = words
+        self.low, self.width = low, stop - low
+
+
+def halves(automaton: Automaton, top: int, mark: int, job: Job) -> list[list[Limb]]:
+    """For each middle state, the polynomials of the paths to it, and of those from it."""
     middle = _middle(automaton)
-    halves = job.each(
+    return job.each(
         lambda part, forward: _half(automaton, middle, forward, top, mark, part),
         [True, False],
         2 if automaton.work > 1e5 else 1,
     )
-    first, second = (sum(limb.words.shape[1] for limb in half) * _PIECES for half in halves)
-    join = _join_by_products if first * second > 3e7 else _join_by_matrices
-    counts = join(halves[0], halves[1], job)[: top + 1] if first * second else []
-    return counts + [0] * (top + 1 - len(counts))
 
 
 def _middle(automaton: Automaton) -> int:
     """Where to meet: near the middle, at few states, unless sums could overflow on the way."""
-    near = range(automaton.cells * 15 // 32, automaton.cells // 2 + 1)[-32:]
+    near = range(automaton.cells * 7 // 16, automaton.cells // 2 + 1)[-40:]
     middle = min(reversed(near), key=automaton.states_before)
-    if 2 * automaton.widest > _MOST_PATHS:
+    if 2 * automaton.widest > MOST_PATHS:
         for step in np.unique(automaton.schedule(0, middle)):
-            successors = automaton.successors(step).reshape(-1)
-            if np.bincount(successors)[1:].max() > _MOST_PATHS:
+            if np.bincount(automaton.successors(step).reshape(-1))[1:].max() > MOST_PATHS:
                 return 0
     return middle
 
 
 def _half(
     automaton: Automaton, middle: int, forward: bool, top: int, mark: int, job: Job
-) -> list[_Limb]:
-    """The polynomials of the paths from the start to each middle state, or from it to the end."""
+) -> list[Limb]:
     if forward:
         steps = automaton.schedule(0, middle + 1).tolist()
         pairs = [
-            (steps[cell], len(automaton.successors(steps[cell + 1]))) for cell in range(middle)
+            (step, len(automaton.successors(after))) for step, after in itertools.pairwise(steps)
         ]
         first = np.arange(automaton.states_before(0)) == START
     else:
@@ -79,18 +91,19 @@ def _half(
         pairs = [(step, len(automaton.successors(step))) for step in steps]
         first = ~met_at_end(automaton, None)[:, 0]
 
-    @functools.lru_cache(maxsize=256)
+    @functools.lru_cache(maxsize=256 if automaton.stretches[0][2] > 1 else 0)
     def edges(step: int, states: int) -> Edges:
         return kernels.list_edges(automaton.successors(step), mark, forward, states)
 
-    limbs = [_Limb(0, first.astype(np.uint64).reshape(-1, 1))]
-    scratch = _Scratch()
+    limbs = [Limb.zeros(len(first), 0, 1)]
+    limbs[0].words[:, 0] = first
+    scratch = [np.empty(0, np.uint64)]
     done = 0
     for run in _runs((edges(*pair) for pair in pairs), len(first)):
         tick = functools.partial(job.tick, "counting", (done / len(pairs)) ** 2)
         for limb in limbs:
-            _advance(limb, run, top, scratch, tick)
-        _normalise(limbs)
+            advance(limb, run, top, scratch, tick)
+        normalise(limbs)
         done += len(run)
     return limbs
 
@@ -101,7 +114,7 @@ def _runs(steps: Iterator[Edges], states: int) -> Iterator[list[Edges]]:
     paths = np.ones(states, np.uint64)
     for edges in steps:
         after = np.empty(len(edges[0]) - 1, np.uint64)
-        if kernels.count_paths(*edges, paths, after) > _MOST_PATHS or len(run) == 16:
+        if kernels.count_paths(*edges, paths, after) > MOST_PATHS or len(run) == 16:
             yield run
             run = []
             kernels.count_paths(*edges, np.ones_like(paths), after)
@@ -111,124 +124,46 @@ def _runs(steps: Iterator[Edges], states: int) -> Iterator[list[Edges]]:
         yield run
 
 
-class _Scratch:
-    """Two buffers that take turns, so that a step neither asks for memory nor misses the cache."""
-
-    def __init__(self) -> None:
-        self._buffers = [np.empty(0, np.uint64), np.empty(0, np.uint64)]
-
-    def next(self, rows: int, columns: int) -> Words:
-        self._buffers.reverse()
-        if len(self._buffers[0]) < rows * columns:
-            self._buffers[0] = np.empty(rows * columns * 3 // 2, np.uint64)
-        return self._buffers[0][: rows * columns].reshape(rows, columns)
-
-
-def _advance(
-    limb: _Limb, run: list[Edges], top: int, scratch: _Scratch, tick: Callable[[], None]
+def advance(
+    limb: Limb, run: list[Edges], top: int, scratch: list[Words], tick: Callable[[], None]
 ) -> None:
-    for number, (starts, edges) in enumerate(run, 1):
+    """Take some steps, back and forth between the limb's own memory and ``scratch[0]``."""
+    widths = [
+        min(limb.width + i, top + 1 - limb.low) * bool(limb.width) for i in range(1, len(run) + 1)
+    ]
+    shapes = [(len(starts) - 1, _columns(w)) for (starts, _), w in zip(run, widths, strict=True)]
+    room = max(rows * columns for rows, columns in shapes)
+    for (starts, edges), (rows, columns) in zip(run, shapes, strict=True):
         tick()
-        width = limb.words.shape[1]
-        shape = (len(starts) - 1, min(width + 1, top + 1 - limb.low) if width else 0)
-        target = np.empty(shape, np.uint64) if number == len(run) else scratch.next(*shape)
-        if width:
-            kernels.add_polynomials(starts, edges, limb.words, target)
-        limb.words = target
+        if not room <= len(scratch[0]) <= 4 * room:
+            scratch[0] = np.empty(0, np.uint64)
+            scratch[0] = np.empty(room * 5 // 4, np.uint64)
+        target = scratch[0][: rows * columns].reshape(rows, columns)
+        kernels.add_polynomials(starts, edges, limb.words, target)
+        owner = limb.words if limb.words.base is None else limb.words.base
+        scratch[0], limb.words = owner.reshape(-1), target
+    limb.width = widths[-1]
+    # Degrees past ``top`` may have crept into the spare columns.
+    if limb.low + limb.width > top:
+        limb.words[:, limb.width :] = 0
 
 
-def _span(used: Words) -> tuple[int, int]:
-    columns = np.flatnonzero(used)
-    return (int(columns[0]), int(columns[-1]) + 1) if len(columns) else (0, 0)
+def _span(used: Words, low: int) -> tuple[int, int]:
+    degrees = low + np.flatnonzero(used)
+    return (int(degrees[0]), int(degrees[-1]) + 1) if len(degrees) else (0, 0)
 
 
-def _normalise(limbs: list[_Limb]) -> None:
-    """Carry, so that every word is below 2^48, and drop the columns that are all zero."""
+def normalise(limbs: list[Limb]) -> None:
+    """Carry, so that every word is below 2^48, and drop the degrees at which all are zero."""
     for number, limb in enumerate(limbs):
         used = kernels.used_columns(limb.words)
-        first, stop = _span(used >> np.uint64(kernels.LIMB_BITS))
+        low, stop = _span(used >> np.uint64(kernels.LIMB_BITS), limb.low)
         if stop:
             if number + 1 == len(limbs):
-                limbs.append(_Limb(0, limb.words[:, :0]))
+                limbs.append(Limb.zeros(len(limb.words), low, stop - low))
             higher = limbs[number + 1]
-            _widen(higher, limb.low + first, limb.low + stop)
-            kernels.carry(
-                limb.words, first, higher.words, limb.low + first - higher.low, stop - first
-            )
-        first, stop = _span(used)
-        limb.low, limb.words = limb.low + first, np.ascontiguousarray(limb.words[:, first:stop])
-
-
-def _widen(limb: _Limb, low: int, stop: int) -> None:
-    """Give a limb columns for these degrees too."""
-    rows, width = limb.words.shape
-    if width:
-        low, stop = min(low, limb.low), max(stop, limb.low + width)
-    if stop - low > width:
-        words = np.zeros((rows, stop - low), np.uint64)
-        if width:
-            words[:, limb.low - low : limb.low - low + width] = limb.words
-        limb.low, limb.words = low, words
-
-
-class _Pieces:
-    """The limbs cut into 16-bit pieces: one column for each degree and piece that is in use."""
-
-    def __init__(self, limbs: list[_Limb]) -> None:
-        self._limbs = limbs
-        self._columns = []
-        degrees, places = [], []
-        for number, limb in enumerate(limbs):
-            columns = np.flatnonzero(_cut(kernels.used_columns(limb.words)))
-            self._columns.append(columns)
-            degrees.append(limb.low + columns // 4)
-            places.append(number * _PIECES + columns % 4)
-        self.degrees, self.places = np.concatenate(degrees), np.concatenate(places)
-
-    def rows(self, start: int, stop: int) -> NDArray[np.uint16]:
-        parts = zip(self._limbs, self._columns, strict=True)
-        return np.hstack([_cut(limb.words[start:stop]).take(used, axis=1) for limb, used in parts])
-
-
-def _cut(words: Words) -> NDArray[np.uint16]:
-    return words.astype("<u8", copy=False).view("<u2")
-
-
-def _join_by_matrices(first: list[_Limb], second: list[_Limb], job: Job) -> list[int]:
-    """Sum the products of many short polynomials, as one product of matrices.
-
-    Pieces are below 2^16 and a batch has 2^11 rows, so the sums of doubles are exact integers.
-    """
-    left, right = _Pieces(first), _Pieces(second)
-    states = len(first[0].words)
-    products = np.zeros((len(left.degrees), len(right.degrees)), np.uint64)
-    for start in range(0, states, _JOIN_ROWS):
-        job.tick("joining the halves", start / states)
-        a, b = (side.rows(start, start + _JOIN_ROWS).astype(np.float64) for side in (left, right))
-        products += (a.T @ b).astype(np.uint64)
-    places = int(left.places.max() + right.places.max()) + 3
-    sums = np.zeros((left.degrees.max() + right.degrees.max() + 1) * places, np.uint64)
-    where = np.add.outer(left.degrees * places + left.places, right.degrees * places + right.places)
-    np.add.at(sums, where.reshape(-1), products.reshape(-1) & np.uint64(2**32 - 1))
-    np.add.at(sums, where.reshape(-1) + 2, products.reshape(-1) >> np.uint64(32))
-    return [
-        sum(piece << _PIECE_BITS * place for place, piece in enumerate(row))
-        for row in sums.reshape(-1, places).tolist()
-    ]
-
-
-def _join_by_products(first: list[_Limb], second: list[_Limb], job: Job) -> list[int]:
-    """Sum the products of a few long polynomials."""
-    left, right = _Pieces(first), _Pieces(second)
-    states = len(first[0].words)
-    total = fmpz_poly()
-    for state in range(START, states):
-        job.tick("joining the halves", state / states)
-        total += _polynomial(left, state) * _polynomial(right, state)
-    return [int(coefficient) for coefficient in total.coeffs()]
-
-
-def _polynomial(pieces: _Pieces, state: int) -> Any:
-    table = np.zeros((pieces.degrees.max() + 1, pieces.places.max() + 1), "<u2")
-    table[pieces.degrees, pieces.places] = pieces.rows(state, state + 1)[0]
-    return fmpz_poly([int.from_bytes(row.tobytes(), "little") for row in table])
+            if not higher.width:
+                higher.resize(low, stop)
+            higher.resize(min(low, higher.low), max(stop, higher.low + higher.width))
+            kernels.carry(limb.words, low - limb.low, higher.words, low - higher.low, stop - low)
+        limb.resize(*_span(used, limb.low))

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.engine import kernels
 from reliapoly.engine.automaton import START, Automaton
 from reliapoly.engine.balls import approximate
 from reliapoly.engine.job import Job
+from reliapoly.engine.kernels import sweeps as kernels
+from reliapoly.engine.modular import LANES
 from reliapoly.model.probabilities import Chances
 
 Doubles = NDArray[np.float64]
@@ -125,13 +126,13 @@ def residue_sums(
     job: Job,
 ) -> list[int]:
     """Weighted sums modulo primes: one for each prime and its own list of ``weights``."""
-    table: Any = np.ones((len(weights[0]), 4, kernels.LANES))
+    table: Any = np.ones((len(weights[0]), 4, LANES))
     for lane, (pairs, prime) in enumerate(zip(weights, primes, strict=True)):
         half = prime // 2
         table[:, :2, lane] = [[(w + half) % prime - half for w in pair] for pair in pairs]
         table[:, 2:, lane] = prime, 1 / prime
     if (np.abs(table[:, :2]).sum(axis=1) * table[:, 2]).max() > 2.0**52:
         raise AssertionError("the primes are too large for exact products")
-    start = np.repeat(end[..., None], kernels.LANES, axis=2).astype(np.float64)
+    start = np.repeat(end[..., None], LANES, axis=2).astype(np.float64)
     sums = _swept(kernels.sweep_residues, automaton, start, table, chances, job)
     return [int(value) % prime for value, prime in zip(sums, primes, strict=False)]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.engine import kernels
 from reliapoly.engine.automaton import Table
 from reliapoly.engine.clauses import MET, Step
+from reliapoly.engine.kernels import states as kernels
 
 
 def _words(bits: int) -> int:
@@ -52,12 +52,12 @@ class PackedLayer:
         successors = np.empty((2 * (stop - start), target.keys.shape[1]), np.uint64)
         kernels.advance(self.keys[start:stop], self.images, successors.reshape(stop - start, -1))
         numbers = np.empty(len(successors), np.int32)
-        done = 0
+        mixed, done = kernels.hashes(successors), 0
         while done < len(successors):
             if target.count == len(target.keys):
                 target._grow(max(len(self), 2 * target.count))
             done, target.count = kernels.intern(
-                successors, done, target.slots, target.keys, target.count, numbers
+                successors, mixed, done, target.slots, target.keys, target.count, numbers
             )
         return numbers.reshape(-1, 2)
 
@@ -66,4 +66,4 @@ class PackedLayer:
         keys = np.empty((capacity, self.keys.shape[1]), np.uint64)
         keys[: self.count] = self.keys[: self.count]
         self.keys, self.slots = keys, np.zeros(2 * capacity, np.int32)
-        kernels.rehash(self.slots, self.keys, self.count)
+        kernels.rehash(self.slots, kernels.hashes(keys[: self.count]))

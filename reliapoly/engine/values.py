@@ -17,7 +17,7 @@ from flint import arb, fmpq, fmpz
 from reliapoly.engine.balls import ball, precision, widened
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
-from reliapoly.engine.modular import from_residues, primes_for
+from reliapoly.engine.modular import LANES, from_residues, primes_for
 from reliapoly.engine.sweep import STEP_SECONDS, met_at_end, weighted_sum
 from reliapoly.model.probabilities import Chances
 
@@ -25,7 +25,7 @@ Split: TypeAlias = tuple[Any, Any]
 """The chance that the rule is not met, and the chance that it is."""
 Way: TypeAlias = tuple[Cost, Callable[[], Split]]
 
-_LANES = 8
+
 # A step rounds a weight, a product and a sum. With pairs of doubles, the dropped product of the low
 # parts and the roundings in them stay under 16 units of 2^-106.
 _STEP_ERROR = {1: 3.001 * 2.0**-53, 2: 2.0**-100}
@@ -138,15 +138,15 @@ def exact_ways(layout: Layout, chances: Chances, job: Job) -> list[Way]:
         def summed(part: Job, group: list[int]) -> list[int]:
             return residue_sums(automaton, end, [weights] * len(group), group, turned, part)
 
-        groups = [primes[i : i + _LANES] for i in range(0, len(primes), _LANES)]
+        groups = [primes[i : i + LANES] for i in range(0, len(primes), LANES)]
         sums = job.each(summed, groups, job.threads)
         return split(from_residues([[r] for group in sums for r in group], primes)[0])
 
     per_state = 1.5e-7 + bits * 6e-11 * (1 + weight_bits / 30)
     plain = _cost(layout, job, per_state, STEP_SECONDS, 60 + bits / 4)
-    passes = bits // (prime_bits * _LANES) + 1
+    passes = bits // (prime_bits * LANES) + 1
     each = 6e-9 * (1 + (layout.states > 2e5)) * passes / min(passes, job.threads)
-    compiled = _cost(layout, job, each, 2e-7 * passes, 8 * _LANES * min(passes, job.threads))
+    compiled = _cost(layout, job, each, 2e-7 * passes, 8 * LANES * min(passes, job.threads))
     compiled += Cost(passes * (4e-4 + 1e-5 * len(weights)))
     # There are only so many primes of the least size.
     enough = bits < 2**prime_bits / 4

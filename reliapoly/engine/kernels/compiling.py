@@ -1,0 +1,113 @@
+"""The decorators for kernels, and the machine instructions that Numba does not offer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import extending
+
+from reliapoly.engine.modular import LANES
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+U = np.uint64
+CHUNK = 4
+"""How many words ``add_words`` adds at once."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first use, and keep the result on disk if that is possible."""
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder for the cache is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
+    """A pointer to an entry of a contiguous array, by its flat index."""
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), pointee.as_pointer())
+
+
+def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, rounded once."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fma(*arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), generate
+
+
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to load an entry into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, array, *arguments, ir.IntType(8))
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(call, [address, word(0), word(3), word(1)])
+
+    return numba.void(array, numba.uint64), generate
+
+
+# The compiler cannot know that rows never overlap, and for rows this short its checks cost more
+# than the work. So the two innermost operations are written as vector instructions.
+
+
+def _add_words(typing: Any, out: Any, at: Any, first: Any, i: Any, second: Any, j: Any) -> Any:
+    """out[at:] = first[i:] + second[j:], for ``CHUNK`` words."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(ir.IntType(64), CHUNK)
+        target, a, b = (
+            _address(context, builder, signature.args[k], *arguments[k : k + 2], vector)
+            for k in (0, 2, 4)
+        )
+        builder.store(
+            builder.add(builder.load(a, align=8), builder.load(b, align=8)), target, align=8
+        )
+
+    return numba.void(out, numba.uint64, first, numba.uint64, second, numba.uint64), generate
+
+
+def _mix_residues(
+    typing: Any, out: Any, at: Any, values: Any, x: Any, y: Any, weights: Any, w: Any
+) -> Any:
+    """out[at:] = a·values[x:] + b·values[y:] modulo the primes, for ``LANES`` doubles.
+
+    From ``w`` on, ``weights`` holds the lanes of a, of b, of the primes and of their inverses.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(ir.DoubleType(), LANES)
+
+        def load(array: int, index: Any) -> Any:
+            place = _address(
+                context, builder, signature.args[array], arguments[array], index, vector
+            )
+            return builder.load(place, align=8)
+
+        a, b, prime, inverse = (
+            load(5, builder.add(arguments[6], ir.IntType(64)(k * LANES))) for k in range(4)
+        )
+        total = builder.fadd(
+            builder.fmul(a, load(2, arguments[3])), builder.fmul(b, load(2, arguments[4]))
+        )
+        # Adding and taking away 1.5·2^52 rounds to the nearest integer.
+        large = ir.Constant(vector, [1.5 * 2.0**52] * LANES)
+        quotient = builder.fsub(builder.fadd(builder.fmul(total, inverse), large), large)
+        target = _address(context, builder, out, arguments[0], arguments[1], vector)
+        builder.store(builder.fsub(total, builder.fmul(prime, quotient)), target, align=8)
+
+    index = numba.uint64
+    return numba.void(out, index, values, index, index, weights, index), generate
+
+
+fma, prefetch, add_words, mix_residues = map(
+    extending.intrinsic, (_fma, _prefetch, _add_words, _mix_residues)
+)
