@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliapoly._version import __version__
-from reliapoly.cli import bounds, check, derive, table, values
+from reliapoly.cli import bounds, check, derive, plot, table, values
 from reliapoly.cli.common import register
 from reliapoly.model.errors import ReliapolyError
 
@@ -50,6 +50,7 @@ register(app, "derive", derive.derive)
 register(app, "bounds", bounds.bounds)
 register(app, "check", check.check)
 register(app, "table", table.table)
+app.command("plot")(plot.plot)
 
 
 def main(arguments: list[str] | None = None) -> None:

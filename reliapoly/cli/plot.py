@@ -1,0 +1,150 @@
+"""The command ``plot``."""
+
+from __future__ import annotations
+
+import enum
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reliapoly.cli.progress import progress_display
+from reliapoly.engine.job import Options
+from reliapoly.model.errors import InputError, quoted
+
+
+class Kind(enum.StrEnum):
+    RELIABILITY = "reliability"
+    UNRELIABILITY = "unreliability"
+    LATTICE = "lattice"
+    STATES = "states"
+    FIGURE_2 = "figure-2"
+
+
+_CURVES = {"--between", "--points", "--bounds", "--no-exact", "--label"}
+_TAKES = {
+    Kind.RELIABILITY: _CURVES,
+    Kind.UNRELIABILITY: _CURVES,
+    Kind.LATTICE: {"--failed"},
+    Kind.STATES: {"--axis"},
+    Kind.FIGURE_2: {"--between", "--points"},
+}
+
+
+def plot(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .pdf or .svg file.")
+    ],
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME...", help="The systems, as a paper names them."),
+    ] = None,
+    kind: Annotated[
+        Kind, typer.Option(help="What to draw; figure-2 is Yuge's, and takes no name.")
+    ] = Kind.RELIABILITY,
+    bounds: Annotated[
+        str | None, typer.Option(metavar="all|A,B", help="Add these published bounds.")
+    ] = None,
+    no_exact: Annotated[bool, typer.Option("--no-exact", help="Draw only the bounds.")] = False,
+    between: Annotated[
+        str | None, typer.Option(metavar="A..B", help="The range of p, or of q.")
+    ] = None,
+    points: Annotated[int | None, typer.Option(help="Values on a curve. Default: 101.")] = None,
+    label: Annotated[
+        list[str] | None, typer.Option(help="A system's name in the legend; once for each.")
+    ] = None,
+    failed: Annotated[
+        str | None,
+        typer.Option(metavar="CELLS", help='A lattice\'s failed components: "(1,2) (2,2)".'),
+    ] = None,
+    axis: Annotated[
+        int | None, typer.Option(help="The axis of the strip, if no side is a letter.")
+    ] = None,
+    title: Annotated[str | None, typer.Option(help='The title, or "" for none.')] = None,
+    dpi: Annotated[int, typer.Option(help="Dots per inch of a PNG.", min=20, max=1200)] = 300,
+    max_memory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIZE", help="Refuse past this, e.g. 16GB. Default: half of what is free."
+        ),
+    ] = None,
+    max_seconds: Annotated[
+        float | None, typer.Option(help="Refuse past this forecast time. Default: an hour.")
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+) -> None:
+    """Draw a figure for a paper: curves, a lattice, or a state diagram.
+
+    \b
+    Examples:
+      reliapoly plot "(2,2)/(5,5)" "(3,3)/(5,5)" -o reliability.pdf
+      reliapoly plot "(2,2)/(6,6)" --kind unreliability --bounds all -o bounds.svg
+      reliapoly plot "toroidal (2,2)/(4,6)" --kind lattice -o lattice.png
+      reliapoly plot "connected 2-out-of-(n,2,2):F" --kind states -o states.pdf
+      reliapoly plot --kind figure-2 -o yuge.pdf
+    """
+    from reliapoly.render import plots
+    from reliapoly.render.plots import canvas
+
+    names = names or []
+    given = {
+        "--between": between,
+        "--points": points,
+        "--bounds": bounds,
+        "--no-exact": no_exact or None,
+        "--label": label or None,
+        "--failed": failed,
+        "--axis": axis,
+    }
+    _check(kind, names, [option for option, value in given.items() if value is not None])
+    if label and not len(set(label)) == len(label) == len(names):
+        raise InputError(f"give each of the {len(names)} systems a --label of its own, or none")
+    canvas.file_format(output)
+    ax = canvas.blank()
+    grid: dict[str, Any] = {} if points is None else {"points": points}
+    if between is not None:
+        grid["between"] = between.split("..")
+        if len(grid["between"]) != 2:
+            raise InputError(f"--between takes a range such as 1e-6..0.5, not {quoted(between)}")
+    with progress_display(quiet) as progress:
+        options = Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress)
+        if kind is Kind.FIGURE_2:
+            plots.figure_2(ax=ax, **grid, **options)
+        elif kind is Kind.LATTICE:
+            axes = len(canvas.named(names[0]).shape)
+            plots.lattice(names[0], None if failed is None else _cells(failed, axes), ax=ax)
+        elif kind is Kind.STATES:
+            plots.state_diagram(names[0], axis=axis, ax=ax, **options)
+        else:
+            draw = plots.reliability if kind is Kind.RELIABILITY else plots.unreliability
+            systems = dict(zip(label, names, strict=True)) if label else names
+            chosen = [name.strip() for name in bounds.split(",")] if bounds else []
+            wanted = chosen == ["all"] or chosen
+            draw(systems, bounds=wanted, exact=not no_exact, ax=ax, **grid, **options)
+    if title is not None:
+        ax.title.set(text=canvas.wrapped(title), fontsize=canvas.FONT + 0.5, **canvas.PLAIN)
+    plots.save(ax, output, dpi)
+
+
+def _check(kind: Kind, names: list[str], given: list[str]) -> None:
+    for option in given:
+        if option not in _TAKES[kind]:
+            kinds = " or ".join(other for other in Kind if option in _TAKES[other])
+            raise InputError(f"{option} goes with --kind {kinds}, not with {kind}")
+    if kind is Kind.FIGURE_2 and names:
+        raise InputError("figure-2 takes no name; try --kind unreliability --bounds yuge")
+    if kind is not Kind.FIGURE_2 and not names:
+        raise InputError('name a system to draw, such as "(2,2)/(10,10)"')
+    if kind in (Kind.LATTICE, Kind.STATES) and len(names) > 1:
+        raise InputError(f"--kind {kind} draws one system, not {len(names)}")
+
+
+def _cells(text: str, axes: int) -> list[tuple[int, ...]]:
+    """Coordinates such as ``(1,2) (2,2)`` or ``1,2; 2,2``; on a line, ``1,4,5`` will do."""
+    cell = r"\d{1,9}" + r"\s*,\s*\d{1,9}" * (axes - 1)
+    cell = rf"(?<!\d){cell}(?!\d)" if axes == 1 else rf"(?<![\d,]){cell}(?!\s*,|\d)"
+    if re.sub(cell, "", text).strip("(),; \t\n"):
+        example = " ".join(f"({','.join([x] * axes)})" for x in "12")
+        raise InputError(f'--failed takes coordinates such as "{example}", not {quoted(text)}')
+    return [tuple(map(int, found.split(","))) for found in re.findall(cell, text)]
