@@ -1,0 +1,48 @@
+"""``System``: the front through which users reach everything else."""
+
+from __future__ import annotations
+
+from reliapoly.model.names import read_name
+from reliapoly.system.bounds import BoundMethods
+from reliapoly.system.closed_forms import ClosedFormMethods
+from reliapoly.system.values import ValueMethods
+
+__all__ = ["System", "system"]
+
+
+class System(ValueMethods, ClosedFormMethods, BoundMethods):
+    """A lattice of components, and the rule by which it fails.
+
+    Parameters
+    ----------
+    shape
+        The sides of the lattice. Any of them may be a letter.
+    rule
+        A ``Block``, ``Within``, ``Pattern`` or ``Total``, or several joined by ``|``.
+    wrap
+        Whether the axes close into rings: one flag for all, or one for each.
+    kind
+        ``"F"``: the system fails when the rule is met among the failed components.
+        ``"G"``: it works when the rule is met among the working ones.
+
+    Examples
+    --------
+    >>> from reliapoly import Within
+    >>> System((7, 2), Within(2, (2, 2)))
+    system('2-within-(2,2)-out-of-(7,2):F')
+    """
+
+    def __repr__(self) -> str:
+        return f"system({str(self)!r})"
+
+
+def system(name: str) -> System:
+    """The system that a paper's name for it describes.
+
+    Examples
+    --------
+    >>> system("2-within-consecutive-(2, 2)-out-of-(n, 4): F")
+    system('2-within-(2,2)-out-of-(n,4):F')
+    """
+    read = read_name(name)
+    return System(read.shape, read.rule, read.wrap, read.kind)

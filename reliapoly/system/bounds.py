@@ -1,0 +1,97 @@
+"""The methods of ``System`` for lattices that are too large to solve."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+from reliapoly.bounds import enclosure, published
+from reliapoly.bounds import estimate as estimates
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.description import Description
+
+
+class BoundMethods(Description):
+    """Bounds, enclosures and estimates."""
+
+    def bounds(
+        self, p: Any = None, q: Any = None, *, digits: int = 12, **options: Unpack[Options]
+    ) -> published.Bounds:
+        """The published bounds on the reliability that apply to this system, by name.
+
+        With numbers, each value is certified to ``digits`` digits. With symbols it is an
+        expression, and with no ``p`` or ``q`` at all a closed form in both.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("(2,2)/(10,10)").bounds(p=0.9, digits=6)["koutras"].value
+        0.992571
+        >>> system("(2,2)/(10,10)").bounds()["esary-proschan"].value
+        (1 - q**4)**81
+        """
+        return published.bounds(self, p, q, digits, Job.of(f"the bounds of {self}", "", options))
+
+    def enclose(
+        self,
+        p: Any = None,
+        q: Any = None,
+        *,
+        tolerance: float = 1e-6,
+        seconds: float = 60,
+        **options: Unpack[Options],
+    ) -> enclosure.Enclosure:
+        """Certified ends for the reliability and the unreliability, at any size.
+
+        Where the exact sweep fits in ``seconds``, they are its value with its rounding error.
+        Elsewhere proved methods narrow them until their relative width is under ``tolerance``, or
+        the time is up; ``reached`` tells which.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("(2,2)/(1000,1000)").enclose(q=0.01, tolerance=1e-3).unreliability
+        [0.00992..., 0.00992...]
+        """
+        job = Job.of(f"an enclosure of {self}", "", options)
+        return enclosure.enclose(self, p, q, tolerance, seconds, job)
+
+    def estimate(
+        self,
+        p: Any = None,
+        q: Any = None,
+        *,
+        seconds: float = 30,
+        seed: int = 0,
+        **options: Unpack[Options],
+    ) -> estimates.Estimate:
+        """The best value that is not certified, with its likely error and its method.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> guess = system("(2,2)/(1000,1000)").estimate(q=0.01)
+        >>> guess.unreliability, guess.method
+        (0.00992838207..., 'ratios of strips of width ...')
+        """
+        job = Job.of(f"an estimate of {self}", "", options)
+        return estimates.estimate(self, p, q, seconds, seed, job)
+
+    def infinite_limit(
+        self,
+        p: Any = None,
+        q: Any = None,
+        *,
+        seconds: float = 30,
+        seed: int = 0,
+        **options: Unpack[Options],
+    ) -> estimates.Estimate:
+        """An estimate of the limit of R^(1/N) as every side grows, for equal components.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("connected 2-out-of-(n,n):F").infinite_limit(p=0.5).reliability
+        0.75152404123...
+        """
+        job = Job.of(f"the limit for {self}", "", options)
+        return estimates.infinite_limit(self, p, q, seconds, seed, job)

@@ -1,0 +1,113 @@
+"""The methods of ``System`` for polynomials and values."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Unpack
+
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.description import Description, require_numbers
+from reliapoly.symbolic import counts, polynomials, values
+
+
+class ValueMethods(Description):
+    """Counts of states, polynomials and values."""
+
+    @property
+    def size(self) -> int:
+        """N, the number of components."""
+        require_numbers(self, self.shape)
+        return int(math.prod(self.shape))
+
+    def working_counts(self, upto: int | None = None, **options: Unpack[Options]) -> list[int]:
+        """Count the working states by their number of failed components, from 0 to N or ``upto``.
+
+        Entry ``j`` is the coefficient of ``p**(N - j) * q**j`` in the reliability.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("2-within-(2,2)-out-of-(4,3):F").working_counts(upto=4)
+        [1, 12, 37, 34, 9]
+        """
+        return counts.state_counts(self, "working", upto, self._polynomial_job(options))
+
+    def failed_counts(self, upto: int | None = None, **options: Unpack[Options]) -> list[int]:
+        """Count the failed states by their number of failed components, from 0 to N or ``upto``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("conditional (2,2)/(10,10)").failed_counts(upto=7)
+        [0, 0, 0, 0, 81, 7776, 369216, 11559616]
+        """
+        return counts.state_counts(self, "failed", upto, self._polynomial_job(options))
+
+    def reliability(
+        self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
+    ) -> Any:
+        """The chance that the system works, as a polynomial for equal components.
+
+        ``basis`` is ``"pq"`` for Σ L(j) p^(N-j) q^j, or ``"p"`` or ``"q"`` for powers of that
+        letter alone. With ``upto``, only the states with at most that many failures count, so the
+        result is right up to terms of order q^(upto+1); the basis ``"q"`` leaves those terms out.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> line = system("consecutive-2-out-of-3:F")
+        >>> line.reliability()
+        p**3 + 3*p**2*q + p*q**2
+        >>> line.reliability("q")
+        q**3 - 2*q**2 + 1
+        """
+        polynomials.check_basis(basis)
+        return polynomials.polynomial(self.working_counts(upto, **options), self.size, basis)
+
+    def unreliability(
+        self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
+    ) -> Any:
+        """The chance that the system has failed. The arguments are those of ``reliability``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-3:F").unreliability()
+        2*p*q**2 + q**3
+        """
+        polynomials.check_basis(basis)
+        return polynomials.polynomial(self.failed_counts(upto, **options), self.size, basis)
+
+    def evaluate(
+        self,
+        p: Any = None,
+        q: Any = None,
+        *,
+        digits: int = 12,
+        exact: bool = False,
+        **options: Unpack[Options],
+    ) -> values.Value:
+        """The reliability and the unreliability, each with a relative error under 10^-digits.
+
+        Give ``p`` or ``q``: a number, text, an array shaped like the lattice, a function of the
+        1-based coordinates, or a formula in ``i``, ``j`` and ``l``. With ``exact`` the results are
+        SymPy values, and the probabilities may hold symbols.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> grid = system("(2,2)/(5,5)")
+        >>> grid.evaluate(q=1e-9).unreliability
+        1.60000000000e-35
+        >>> grid.evaluate(p="0.7 if (i+j) % 2 else 0.75", digits=6).reliability
+        0.922477
+        >>> system("2-out-of-3:F").evaluate(p=0.9, exact=True).reliability
+        243/250
+        """
+        job = Job.of(
+            f"the exact value of {self}", "try `reliapoly bounds` (enclose in Python)", options
+        )
+        return values.evaluate(self, p, q, digits, exact, job)
+
+    def _polynomial_job(self, options: Options) -> Job:
+        return Job.of(f"the polynomial of {self}", "try its first terms with --upto", options)
