@@ -40,3 +40,8 @@ class Report(Displayed):
     def __repr__(self) -> str:
         totals = ", ".join(f"{count} {verdict}" for verdict, count in self.totals.items())
         return f"<report on {self.source}: {totals}>"
+
+
+def joined(*notes: str) -> str:
+    """Several remarks as one note."""
+    return "; ".join(filter(None, notes))

@@ -15,7 +15,7 @@ from flint import arb
 from reliapoly.bounds import published
 from reliapoly.checking.claims import UNCHECKED, Claim
 from reliapoly.checking.reading import Printed
-from reliapoly.checking.slips import transposed
+from reliapoly.checking.slips import OPPOSITE, transposed
 from reliapoly.checking.verdicts import Source, judge_number, lies_beyond, value_text
 from reliapoly.engine.balls import Ball, bits_for, precision, widened
 from reliapoly.engine.job import Job, Options
@@ -26,7 +26,6 @@ from reliapoly.system import System
 _ASIDE_SECONDS = 5.0
 """The most time for a value that serves only a note."""
 _QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
-_OPPOSITE = {"R": "F", "F": "R", "working": "failed", "failed": "working"}
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Oracle:
 
     def _mix_ups(self, question: Question) -> Iterator[tuple[str, Source]]:
         others = []
-        if opposite := _OPPOSITE.get(question.quantity):
+        if opposite := OPPOSITE.get(question.quantity):
             cause = f"it is the value of {opposite}, not of {question.quantity}"
             others.append((cause, replace(question, quantity=opposite)))
         if question.chance:

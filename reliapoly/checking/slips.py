@@ -8,6 +8,8 @@ import re
 
 from reliapoly.system import System
 
+OPPOSITE = {"R": "F", "F": "R", "working": "failed", "failed": "working"}
+
 
 def digit_slip(printed: str, right: str) -> str:
     """How the digits of a number may have turned into the printed ones, or nothing.

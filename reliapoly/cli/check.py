@@ -72,6 +72,7 @@ def check(
     recurrence: Annotated[str | None, _formula("A recurrence")] = None,
     working: Annotated[str | None, _formula("The count of working states in n and j")] = None,
     failed: Annotated[str | None, _formula("The count of failed states")] = None,
+    states: Annotated[str | None, _formula("The count of all working states")] = None,
     over: Annotated[
         list[str] | None,
         typer.Option(metavar="n=1..9", help="The range on which to test a formula."),
@@ -110,6 +111,7 @@ def check(
         recurrence=recurrence,
         working=working,
         failed=failed,
+        states=states,
         over=settings(over or (), "--over"),
         **request.options,
     )

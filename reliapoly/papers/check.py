@@ -38,6 +38,7 @@ def check(
     recurrence: str | None = None,
     working: str | None = None,
     failed: str | None = None,
+    states: str | None = None,
     over: Mapping[str, range | str] | None = None,
     **options: Unpack[Options],
 ) -> Report:
@@ -58,7 +59,7 @@ def check(
         What a cross table's first columns, top row and entries are.
     encoding, delimiter, decimal, sheet
         How to read a file, where that cannot be told.
-    reliability, unreliability, generating_function, recurrence, working, failed
+    reliability, unreliability, generating_function, recurrence, working, failed, states
         Formulas as printed, in plain text or LaTeX.
     over
         The range on which to test a formula, for each of its letters.
@@ -76,6 +77,7 @@ def check(
         "recurrence": recurrence,
         "working": working,
         "failed": failed,
+        "states": states,
     }
     printed = {name: text for name, text in formulas.items() if text is not None}
     fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}

@@ -1,0 +1,152 @@
+"""Verdicts on formulas: values, identities, recurrences and inequalities."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
+from reliapoly.checking.claims_file.cases import Cases
+from reliapoly.checking.claims_file.item import NEEDS_RANGE, Item
+from reliapoly.checking.claims_file.notation import named_system, require_known
+from reliapoly.checking.formulas import (
+    Expression,
+    Formula,
+    Value,
+    judge_formula,
+)
+from reliapoly.checking.formulas.differences import difference, shortened
+from reliapoly.checking.formulas.exact import at
+from reliapoly.checking.formulas.ranges import Case
+from reliapoly.checking.reading.grid import located
+from reliapoly.checking.verdicts import value_text
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+
+_QUANTITIES = {"R": "reliability", "F": "unreliability"} | {
+    name: name for name in ("working", "failed", "states", "generating-function", "recurrence")
+}
+_CHANCES = [Fraction(step, 20) for step in range(1, 20)]
+
+
+class Side(NamedTuple):
+    """Something printed, and its value in each case."""
+
+    text: str
+    value: Callable[[Case], Value]
+
+
+def side_of(expression: Expression, item: Item) -> Side:
+    """An expression in the file's notation."""
+    return Side(expression.text, lambda case: item.notation.value(expression, case))
+
+
+def formula_claims(item: Item) -> Iterable[Claim]:
+    """A claim for each formula under the key ``formula``."""
+    texts = item.keys.texts("formula")
+    if "quantity" in item.keys and "at_most" in item.keys:
+        raise InputError("a formula takes quantity or at_most, but not both")
+    if "system" in item.keys and "quantity" not in item.keys:
+        raise InputError("a formula with a system needs a quantity too")
+    judge = _quantity if "quantity" in item.keys else _bound if "at_most" in item.keys else _chain
+    if len(texts) == 1:
+        yield judge(item.where, texts[0], item)
+        return
+    for number, text in enumerate(texts, 1):
+        with located(f"formula {number}"):
+            subject = item.notation.read(text).sides[0].text
+            yield judge(f"{item.where}: {subject}", text, item)
+
+
+def _quantity(where: str, text: str, item: Item) -> Claim:
+    quantity = item.keys.text("quantity")
+    if quantity not in _QUANTITIES:
+        raise InputError(f"a formula's quantity is one of {', '.join(_QUANTITIES)}")
+    return judge_formula(
+        text,
+        _QUANTITIES[quantity],
+        named_system(item.system),
+        where=where,
+        over=item.cases.independent(),
+        functions=item.notation.functions,
+        options=item.options,
+    )
+
+
+def _chain(where: str, text: str, item: Item) -> Claim:
+    formula = item.notation.read(text)
+    if len(formula.sides) < 2:
+        raise InputError("the formula needs an equals sign, or the key quantity or at_most")
+    for side in formula.sides:
+        require_known(side, item.cases.letters, NEEDS_RANGE)
+        if side.has_ellipsis:
+            raise InputError("a formula with an ellipsis needs a system and a quantity")
+    _require_ranges(formula, item.cases)
+    first, *others = (side_of(side, item) for side in formula.sides)
+    return identity(where, first, others, item.cases, formula.notes)
+
+
+def _require_ranges(formula: Formula, cases: Cases) -> None:
+    """A condition such as (4 ≤ m ≤ 7) ends many a printed formula; over must keep within it."""
+    for name, (low, high) in formula.ranges.items():
+        for x in (case[name] for case in cases) if name in cases.letters else ():
+            if (low is not None and x < low) or (high is not None and x > high):
+                raise InputError(f"over has {name} = {x}, which the formula's condition excludes")
+
+
+def identity(
+    where: str,
+    true: Side,
+    printed: Sequence[Side],
+    cases: Cases | None = None,
+    notes: Iterable[str] = (),
+) -> Claim:
+    """The verdict on printed sides that should each equal the true one, under p + q = 1."""
+    text = " = ".join(side.text for side in printed)
+    ranged = cases if cases and cases.varying else None
+    try:
+        for case in cases or [{}]:
+            right = true.value(case)
+            for side in printed:
+                if wrong := difference(side.text, functools.partial(side.value, case), right):
+                    shown, computed, remark = wrong.printed, wrong.computed, wrong.note()
+                    same = shown.replace(" ", "") == side.text.replace(" ", "")
+                    origin = "" if same else f"it comes from {shortened(side.text)}"
+                    place = f"first at {ranged.shown(case)} (range: {ranged})" if ranged else ""
+                    note = joined(place, remark, origin, *notes)
+                    return Claim(where, shown, computed, DIFFERS, note)
+    except TooLargeError as error:
+        return Claim(where, text, "", UNCHECKED, str(error))
+    if ranged:
+        return Claim(where, text, true.text, CONFIRMED, joined(f"tested for {ranged}", *notes))
+    return Claim(where, text, str(right), CONFIRMED, joined(*notes))
+
+
+def _bound(where: str, text: str, item: Item) -> Claim:
+    lower = item.notation.expression(text, item.cases.letters, NEEDS_RANGE)
+    upper = item.expression("at_most")
+    printed, tested = f"{lower.text} ≤ {upper.text}", str(item.cases)
+    try:
+        for case in item.cases:
+            sides = [item.notation.value(side, case) for side in (lower, upper)]
+            varies = any(side.variables for side in sides)
+            if varies:
+                tested = ", ".join(filter(None, [str(item.cases), "p = 0.05, 0.1, …, 0.95"]))
+            for p in _CHANCES if varies else _CHANCES[:1]:
+                small, large = (_number(at(side, "p", p)) for side in sides)
+                if small > large:
+                    parts = [item.cases.shown(case), f"p = {float(p)}" * varies]
+                    place = ", ".join(filter(None, parts))
+                    values = f"{value_text(small, 12)} > {value_text(large, 12)}"
+                    note = f"first at {place} (range: {tested})" if place else ""
+                    return Claim(where, printed, values, DIFFERS, note)
+    except TooLargeError as error:
+        return Claim(where, printed, "", UNCHECKED, str(error))
+    return Claim(where, printed, printed, CONFIRMED, tested and f"tested for {tested}")
+
+
+def _number(value: Value) -> Fraction:
+    if (number := value.fraction) is None:
+        raise InputError(f"an inequality cannot depend on z, as {quoted(str(value))} does")
+    return number

@@ -1,0 +1,96 @@
+"""From a claims file to its report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from reliapoly.checking.claims import Claim, Report, joined
+from reliapoly.checking.claims_file import arrays, identities, numbers
+from reliapoly.checking.claims_file.document import MAX_ITEMS, Section, read_document, section
+from reliapoly.checking.claims_file.item import Item
+from reliapoly.checking.claims_file.notation import Method, Notation, named_system
+from reliapoly.checking.reading.decoding import load
+from reliapoly.checking.reading.grid import located
+from reliapoly.checking.reading.limits import require_at_most
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.errors import InputError, quoted
+
+_TOP = ("version", "name", "notes", "system", "define", "claim")
+_NUMBERS = ("quantity", "equals", "system", "p", "q", "fix", "decimal")
+_KINDS: dict[str, tuple[Callable[[Item], Iterable[Claim]], tuple[str, ...]]] = {
+    "table": (numbers.table_of_claims, (*_NUMBERS, "rows", "columns", "headings", "delimiter")),
+    "number": (numbers.number_claims, _NUMBERS),
+    "formula": (identities.formula_claims, ("over", "quantity", "system", "at_most")),
+    "matrix": (arrays.matrix_claims, ("equals", "over", "start", "end")),
+    "set": (arrays.set_claims, ("equals", "over")),
+}
+"""For each kind of printed item: its judge, and the keys that go with it."""
+_KEYS = ("where", "note", *_KINDS, *dict.fromkeys(k for _, keys in _KINDS.values() for k in keys))
+
+
+def check_claims_file(path: str, methods: Mapping[str, Method], options: Options) -> Report:
+    """The report on the claims file at a path."""
+    name = path if path.isprintable() and len(path) <= 300 else quoted(path)
+    with located(name):
+        data = load(path)
+    return check_claims(data, name, methods, options)
+
+
+def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options: Options) -> Report:
+    """The report on the bytes of a claims file. Its definitions may name any of ``methods``.
+
+    Examples
+    --------
+    >>> file = b'''version = 1
+    ... define."L(n, j)" = { quantity = "working", system = "consecutive-2-out-of-n:F" }
+    ... claim = [{ where = "(1)", formula = "L(n, 2) = n - 2", over = { n = "2..9" } }]'''
+    >>> (claim,) = check_claims(file, "a paper", {}, {}).claims
+    >>> claim.printed, claim.computed, claim.note
+    ('2', '3', 'first at n = 4 (range: n = 2..9); it comes from n - 2')
+    """
+    Job.of(name, "", options)  # Bad options are no fault of the file.
+    with located(name):
+        top = read_document(data)
+        top.allow(_TOP, "the top of the file")
+        if "system" in top:
+            with located("system"):
+                named_system(top.text("system"))
+        own_notes = top.texts("notes") if "notes" in top else []
+        notation = Notation(top, methods, options)
+        claims: list[Claim] = []
+        notes: list[str] = []
+        for place, kind, item in _items(top, notation, options):
+            with located(place):
+                remark = item.keys.optional("note") or ""
+                found = list(_KINDS[kind][0](item))
+                if not found:
+                    raise InputError(f"its {kind} holds no claim")
+            claims += (replace(claim, note=joined(claim.note, remark)) for claim in found)
+            notes += item.notes
+    return Report(name, tuple(claims), (*notes, *own_notes))
+
+
+def _items(top: Section, notation: Notation, options: Options) -> list[tuple[str, str, Item]]:
+    """Each claim's place in the file, its kind and its keys, all checked before any is judged."""
+    entries: Any = top.data.get("claim", [])
+    if not isinstance(entries, list):
+        raise InputError("each claim begins with the line [[claim]], in double brackets")
+    if not entries:
+        raise InputError("there is no claim in it; each begins with the line [[claim]]")
+    require_at_most(len(entries), MAX_ITEMS, "claims")
+    paper, family = top.optional("name"), top.optional("system")
+    items = []
+    for number, entry in enumerate(entries, 1):
+        keys = section(entry, f"claim {number}")
+        label = keys.data.get("where")
+        place = f"claim {number}" + (f" ({quoted(label)})" if isinstance(label, str) else "")
+        with located(place):
+            keys.allow(_KEYS, "a claim")
+            kind = keys.one_of(_KINDS, "a claim")
+            keys.allow(("where", "note", kind, *_KINDS[kind][1]), f"a {kind}")
+            where = ", ".join(filter(None, [paper, keys.text("where")]))
+            item = Item(where, keys, keys.optional("system") or family, notation, options)
+        items.append((place, kind, item))
+    return items

@@ -1,0 +1,141 @@
+"""Whether a printed value equals the true one under p + q = 1, and where it first goes wrong."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from reliapoly.checking.claims import joined
+from reliapoly.checking.formulas.errors import IrrationalError, UndefinedError
+from reliapoly.checking.formulas.value import Powers, Value, monomial_text, terms_text
+from reliapoly.checking.reading import read_number
+from reliapoly.checking.slips import digit_slip
+from reliapoly.checking.verdicts import compared, value_text
+
+_LONGEST = 160
+"""A longer polynomial is shown by its first wrong term alone."""
+
+
+class Difference(NamedTuple):
+    """What is printed, what is right, and a remark, all as text."""
+
+    printed: str
+    computed: str
+    remark: str = ""
+    slip: str = ""
+    """A likely cause among the digits."""
+
+    def note(self, cause: str = "") -> str:
+        """The remark, with the likely cause: the one given, or else a slip in the digits."""
+        return joined(self.remark, (cause or self.slip) and f"likely cause: {cause or self.slip}")
+
+
+def shortened(text: str) -> str:
+    """A formula or a polynomial, cut to a length that suits a report."""
+    return text if len(text) <= 2 * _LONGEST else f"{text[: 2 * _LONGEST]} …"
+
+
+def difference(text: str, printed: Callable[[], Value], right: Value) -> Difference | None:
+    """How the value of a printed text differs from the right one; None if it does not."""
+    try:
+        value = printed()
+    except IrrationalError as error:
+        return Difference(shortened(error.value), shortened(str(right)))
+    except UndefinedError as error:
+        return Difference("undefined", shortened(str(right)), str(error))
+    if value == right or value.on_simplex() == right.on_simplex():
+        return None
+    if value.is_constant and right.is_constant:
+        return _of_numbers(text, value, right)
+    shown, computed = str(value), str(right)
+    if not (value.is_polynomial and right.is_polynomial):
+        return Difference(shortened(shown), shortened(computed))
+    value, right = _in_one_basis(value, right)
+    found = of_terms(value, right, list((value - right).terms()))
+    if max(len(shown), len(computed)) > _LONGEST:
+        return found
+    return found._replace(printed=shown, computed=computed)
+
+
+def _of_numbers(text: str, value: Value, right: Value) -> Difference | None:
+    if re.fullmatch(r"\d*\.\d+", text) and (decimal := read_number(text, ".")):
+        if compared(decimal, lambda digits: right.fraction).agrees:
+            return None
+        return Difference(text, value_text(right.fraction, len(text) + 2))
+    slip = digit_slip(text, str(right)) if text.isdigit() and str(right).isdigit() else ""
+    return Difference(str(value), str(right), slip=slip)
+
+
+def of_terms(value: Value, right: Value, wrong: list[Powers]) -> Difference:
+    """The first of the terms in which two polynomials differ."""
+    powers = wrong[0]
+    terms = [x.terms().get(powers, Fraction(0)) for x in (value, right)]
+    given, true = (str(Value.of(x)) for x in terms)
+    what = f"the coefficient of {monomial_text(powers)}" if any(powers) else "the constant term"
+    more = f", the first of {len(wrong)} that differ" * (len(wrong) > 1)
+    slip = digit_slip(given, true) if all(x.denominator == 1 for x in terms) else ""
+    return Difference(
+        terms_text([(powers, terms[0])]),
+        terms_text([(powers, terms[1])]),
+        f"{what} is {shortened(given)}, and should be {shortened(true)}{more}",
+        "the sign is wrong" if terms[0] == -terms[1] else slip,
+    )
+
+
+def in_letter(value: Value, name: str) -> Value:
+    """The same function in p alone, or in q alone."""
+    return value.on_simplex() if name == "q" else value.exchanged().on_simplex().exchanged()
+
+
+def is_of_degree(value: Value, degree: int) -> bool:
+    """Whether it is meant to be homogeneous in p and q: a few exponents may have slipped."""
+    degrees = [a + b for a, b, _ in value.terms()]
+    if all(each == degree for each in degrees):
+        return True
+    mixed = {"p", "q"} <= value.variables and 0 not in degrees
+    return mixed and 2 * degrees.count(degree) > len(degrees)
+
+
+def _in_one_basis(value: Value, right: Value) -> tuple[Value, Value]:
+    """Both polynomials in the basis in which the first is printed."""
+    degrees = {a + b for a, b, _ in right.terms()}
+    if len(degrees) == 1 and is_of_degree(value, degrees.pop()):
+        return value, right
+    name = "p" if value.variables - {"z"} == {"p"} else "q"
+    return in_letter(value, name), in_letter(right, name)
+
+
+def series_difference(
+    printed: Callable[[], Value], right: Value, coefficient: Callable[[int], Value]
+) -> Difference | None:
+    """The first wrong coefficient of a generating function, leaving aside the constant one."""
+    try:
+        excess = printed().on_simplex() - right.on_simplex()
+    except (IrrationalError, UndefinedError):
+        return difference("", printed, right)
+    if "z" not in excess.variables:
+        return None
+    power, first = _lowest(excess)
+    if power == 0:
+        power, first = _lowest(excess - first)
+    true = coefficient(power).on_simplex()
+    shown, computed = (shortened(str(x)) for x in (true + first, true))
+    return Difference(
+        shown, computed, f"these are the coefficients of z^{power}, the first to differ"
+    )
+
+
+def _lowest(value: Value) -> tuple[int, Value]:
+    """The first term of a series in z: its power and its coefficient."""
+    (a, top), (b, bottom) = (next(iter(by_z(Value(x)).items())) for x in (value.top, value.bottom))
+    return a - b, top / bottom
+
+
+def by_z(polynomial: Value) -> dict[int, Value]:
+    """The coefficients of the powers of z, from the lowest on."""
+    rows: dict[int, dict[Powers, Fraction]] = {}
+    for (a, b, c), x in polynomial.terms().items():
+        rows.setdefault(c, {})[a, b, 0] = x
+    return {c: Value.from_terms(row) for c, row in rows.items()}

@@ -1,0 +1,139 @@
+r"""What surrounds a printed formula: LaTeX's layout, an equation number, a range of validity.
+
+Everything is replaced by as many spaces, so that an error can point into the text as it was given.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple, TypeAlias
+
+from reliapoly.checking.formulas.errors import MOST_CHARACTERS
+from reliapoly.model.errors import InputError
+
+Limits: TypeAlias = tuple[int | None, int | None]
+"""The least and the greatest value of a letter, where they are stated."""
+
+THIN = "\u2009"
+_LAYOUT = re.compile(
+    r"""(?P<keep>\\\\)(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
+    | (?P<thin>\\,|\{,\}|\u202f)
+    | \\(?:left|right)\s*\.
+    | \\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text|script)style|(?:no)?limits
+          |nonumber|notag|allowbreak|enspace|thinspace|rm|bf|it)(?![A-Za-z])
+    | \\(?:tag|label|hspace)\*?\{[^{}]{0,200}\}
+    | \\(?:begin|end)\{(?:align(?:ed)?|equation|eqnarray|gather(?:ed)?|multline|split
+          |(?:display)?math)\*?\}
+    | \\[;:!\s()\[\]] | [$~\ufeff\u200b\u2061\u2062]""",
+    re.VERBOSE,
+)
+_FONT = re.compile(
+    r"([_^]?)\\(?:math(?:bf|rm|it|sf|cal|bb)|text(?:rm|it|bf)?|mbox|operatorname|boldsymbol|bm)"
+    r"\s*\{([^{}]{0,200})\}"
+)
+_SAME = {
+    **dict.fromkeys("‐‑‒–—−", "-"),
+    **dict.fromkeys("×·⋅∙∗•", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    "⋯": "…", "∑": "Σ", "∏": "Π", "⩽": "≤", "⩾": "≥", "∣": "|", "ˆ": "^", "≡": "=",
+}
+_TAIL = 300
+_NUMBERED = re.compile(r"(?:(?<=[^-+*/^_=(\s])\s+|(?<=[,.;]))\(([0-9]{1,3}(?:\.[0-9]+)?[a-z]?)\)$")
+_LESS = r"(?:<=?|≤|\\leq?(?:slant)?(?![a-z])|\\lt)"
+_MORE = r"(?:>=?|≥|\\geq?(?:slant)?(?![a-z])|\\gt)"
+_WHOLE = r"-?[0-9]{1,18}"
+_CONDITION = re.compile(
+    rf"""(?:[,;]|\s|(?=\())\s*(?:\(\s*)?(?:(?:for(?:\s+all)?|if|when|where|with|and)\s+)?
+    (?: (?:(?P<low>{_WHOLE})\s*(?P<above>{_LESS})\s*)?(?P<a>[A-Za-z])
+            \s*(?P<below>{_LESS})\s*(?P<high>{_WHOLE})
+      | (?P<b>[A-Za-z])\s*(?P<from>{_MORE})\s*(?P<least>{_WHOLE})
+      | (?P<c>[A-Za-z])\s*=\s*(?P<list>{_WHOLE}(?:\s*,\s*{_WHOLE})*)
+            (?P<dots>\s*,?\s*(?:\.\.\.?|…|\\[lc]?dots)(?:\s*,?\s*(?P<last>{_WHOLE}))?)?
+    )(?:\s*\))?$""",
+    re.VERBOSE,
+)
+
+
+class Bare(NamedTuple):
+    """A formula without its dressing."""
+
+    text: str
+    ranges: dict[str, Limits]
+    notes: list[str]
+
+
+def undressed(text: str) -> Bare:
+    r"""Blank the layout, and take the equation number and the stated ranges off the end.
+
+    Examples
+    --------
+    >>> bare = undressed(r"$2m, \quad (4 \leq m \leq 7). \quad (9)$")
+    >>> bare.text, bare.ranges
+    (' 2m', {'m': (4, 7)})
+    """
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(f"a formula has at most {MOST_CHARACTERS:,} characters")
+    if not text.isascii():
+        text = text.translate({ord(c): _plain(c) for c in set(text)})
+    text = _trimmed(_FONT.sub(_unfonted, _LAYOUT.sub(_blank, text)))
+    notes = []
+    if numbered := _NUMBERED.search(text, max(0, len(text) - _TAIL)):
+        notes.append(f"the final ({numbered[1]}) is read as the equation's number")
+        text = _trimmed(text[: numbered.start()])
+    ranges: dict[str, Limits] = {}
+    while (found := _CONDITION.search(text, max(0, len(text) - _TAIL))) and (
+        stated := _stated(found)
+    ):
+        if stated[0] in ranges:
+            break
+        ranges[stated[0]] = stated[1]
+        text = _trimmed(text[: found.start()])
+    return Bare(text, ranges, notes)
+
+
+def _plain(character: str) -> str:
+    """One character for one: italic and wide letters become plain, but raised ones stay."""
+    if unicodedata.decomposition(character).startswith(("<font>", "<wide>")) or character in "µΩ":
+        character = unicodedata.normalize("NFKC", character)[0]
+    return _SAME.get(character, character)
+
+
+def _blank(found: re.Match[str]) -> str:
+    return (found["keep"] or "").ljust(len(found[0]), THIN if found["thin"] else " ")
+
+
+def _unfonted(found: re.Match[str]) -> str:
+    if found[1]:
+        return found[1] + f"{{{found[2]}}}".rjust(len(found[0]) - 1)
+    return f"{found[2]} ".rjust(len(found[0]))
+
+
+def _trimmed(text: str) -> str:
+    """Without the punctuation of the sentence around it; an ellipsis stays."""
+    text = text.rstrip().removesuffix("\\\\").rstrip()
+    if text.endswith((",", ";", ".")) and not text.endswith(("...", ". . .")):
+        text = text[:-1].rstrip()
+    return text
+
+
+def _stated(found: re.Match[str]) -> tuple[str, Limits] | None:
+    before = found.string[: found.start()].rstrip()
+    if found[0].count("(") != found[0].count(")") or not before or before[-1] in "+-*/^_=(":
+        return None
+    if found["a"]:
+        low = int(found["low"]) + _is_strict(found["above"]) if found["low"] else None
+        return found["a"], (low, int(found["high"]) - _is_strict(found["below"]))
+    if found["b"]:
+        return found["b"], (int(found["least"]) + _is_strict(found["from"]), None)
+    listed = [int(entry) for entry in found["list"].split(",")]
+    # Without a comma or a word before it, "2 n = 4" is an equation and no condition.
+    set_apart = re.match(r"\s*(?:[,;(]|[a-z]{2})", found[0])
+    if not set_apart or listed != list(range(listed[0], listed[0] + len(listed))):
+        return None
+    last = int(found["last"]) if found["last"] else None if found["dots"] else listed[-1]
+    return found["c"], (listed[0], last)
+
+
+def _is_strict(sign: str) -> bool:
+    return sign in ("<", ">", r"\lt", r"\gt")

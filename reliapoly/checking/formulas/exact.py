@@ -1,0 +1,99 @@
+"""A system's quantities as exact functions, for formulas to be held against."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from reliapoly.bounds import published
+from reliapoly.checking.formulas.value import Value
+from reliapoly.checking.headings import QUANTITIES
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.letters import LARGEST, whole
+from reliapoly.system import System
+
+_COUNTS = ("working", "failed")
+_FEW_COMPONENTS = 64
+"""Up to this size all of a system's counts cost about as much as one."""
+_FEW_FAILURES = 16
+"""They do so too once one component in this many has failed."""
+
+
+def at(value: Value, name: str, chance: Any) -> Value:
+    """A function of p and q, with a value for one of them and its complement for the other."""
+    q = Value.of(chance) if name == "q" else 1 - Value.of(chance)
+    p, z = 1 - q, Value.variable("z")
+    top, bottom = (
+        Value.of(sum(x * p**a * q**b * z**c for (a, b, c), x in Value(part).terms().items()))
+        for part in (value.top, value.bottom)
+    )
+    return top / bottom
+
+
+class Quantities:
+    """Makes the functions, which share the counts that they compute."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._counts = functools.cache(self._counted)
+
+    def function(
+        self, quantity: str, family: System, parameters: tuple[str, ...]
+    ) -> Callable[[dict[str, Any]], Any]:
+        """A quantity as a function of the system's letters, and of j, p or q where they apply."""
+        if quantity not in QUANTITIES:
+            raise InputError(f"quantity is one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
+        needed = [*map(str, family.letters), *["j"] * (quantity in _COUNTS)]
+        chances = [] if quantity in (*_COUNTS, "states") else [["p"], ["q"]]
+        if all({*parameters} != {*needed, *more} for more in ([], *chances)):
+            raise InputError(
+                f"the parameters of {quantity} for {family} are {', '.join(needed) or 'none'}"
+                + (", and p or q if you like" if chances else "")
+            )
+        return functools.partial(self.value, quantity, family)
+
+    def series(self, quantity: str, strip: System) -> Value:
+        """The generating function of ``"R"``, ``"F"`` or ``"states"``."""
+        if quantity == "states":
+            return Value.of(strip.generating_function(1, 1, **self._options))
+        works = Value.of(strip.generating_function(**self._options))
+        return works if quantity == "R" else 1 / (1 - Value.variable("z")) - works
+
+    def value(self, quantity: str, family: System, given: Mapping[str, Any]) -> Any:
+        """A quantity at the given values of its parameters."""
+        sizes = {str(x): whole(given[str(x)], str(x), -LARGEST) for x in family.letters}
+        j = whole(given.get("j", 0), "j", -LARGEST)
+        shortest = min(sizes.get(str(side), 1) for side in family.shape)
+        if shortest < 0 or j < 0:
+            return 0
+        if shortest == 0:
+            # An empty lattice has one state, which works in an :F system.
+            return int(j == 0 and (family.kind == "F") != (quantity in ("F", "failed")))
+        concrete = family.subs(sizes)
+        if quantity in _COUNTS:
+            is_few = _FEW_COMPONENTS < concrete.size > _FEW_FAILURES * j
+            upto = j if is_few else None
+            return self._counts(concrete, quantity, upto)[j] if j <= concrete.size else 0
+        if quantity == "states":
+            return sum(self._counts(concrete, "working", None))
+        value = self._chance(concrete, quantity)
+        name = next((name for name in "pq" if name in given), None)
+        return at(value, name, given[name]) if name else value
+
+    def _chance(self, concrete: System, quantity: str) -> Value:
+        if quantity in ("R", "F"):
+            counts = self._counts(concrete, "working" if quantity == "R" else "failed", None)
+            return Value.from_terms({(concrete.size - j, j, 0): x for j, x in enumerate(counts)})
+        job = Job.of(f"the bound {quantity}", "", self._options)
+        bounds = published.bounds(concrete, None, None, 12, job, quantity)
+        if quantity in bounds.omitted:
+            raise TooLargeError(bounds.omitted[quantity])
+        if quantity not in bounds:
+            raise InputError(f"the bound {quantity} does not apply to {concrete}")
+        return Value.of(bounds[quantity].value)
+
+    def _counted(self, concrete: System, quantity: str, upto: int | None) -> list[int]:
+        count = concrete.working_counts if quantity == "working" else concrete.failed_counts
+        return count(upto, **self._options)

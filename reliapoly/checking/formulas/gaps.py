@@ -1,0 +1,109 @@
+"""Sums that leave terms out, by an ellipsis or by O(…)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+from reliapoly.checking.formulas.differences import (
+    Difference,
+    by_z,
+    in_letter,
+    is_of_degree,
+    of_terms,
+    shortened,
+)
+from reliapoly.checking.formulas.errors import UntestableError
+from reliapoly.checking.formulas.expression import Expression
+from reliapoly.checking.formulas.value import VARIABLES, Value, total
+from reliapoly.model.errors import InputError
+
+Evaluate = Callable[[Expression], Value]
+_MOST_SERIES_TERMS = 1000
+
+
+def polynomial_difference(
+    side: Expression, evaluate: Evaluate, right: Value, size: int
+) -> Difference | None:
+    """How the given terms differ from those of the polynomial of ``size`` components."""
+    runs, given = _given(side, evaluate)
+    if side.order and len(runs) == 2:
+        name, power = _order(evaluate(side.order), "pq")
+        given, right = in_letter(given, name), in_letter(right, name)
+        axis, spans = VARIABLES.index(name), [(0.0, power - 1.0)]
+    else:
+        axis = 1
+        if not is_of_degree(given, size):
+            if len(given.variables) > 1:
+                raise UntestableError(
+                    f"its terms are neither in p alone, nor in q alone, nor of degree {size}, "
+                    "so it is unclear what the ellipsis leaves out"
+                )
+            name = "p" if given.variables == {"p"} else "q"
+            axis, right = VARIABLES.index(name), in_letter(right, name)
+        spans = _spans(runs, axis)
+    wrong = [e for e in (given - right).terms() if any(a <= e[axis] <= b for a, b in spans)]
+    return of_terms(given, right, wrong) if wrong else None
+
+
+def series_terms_difference(
+    side: Expression, evaluate: Evaluate, coefficient: Callable[[int], Value]
+) -> Difference | None:
+    """How the given terms differ from those of a generating function, from z^1 on."""
+    runs, given = _given(side, evaluate)
+    printed = by_z(given)
+    if side.order and len(runs) == 2:
+        spans = [(0.0, _order(evaluate(side.order), "z")[1] - 1.0)]
+    else:
+        spans = _spans(runs, 2)
+    if any(high == math.inf for _, high in spans):
+        spans = [(low, min(high, max(printed))) for low, high in spans]
+    if not 0 < sum(high - max(low, 1) + 1 for low, high in spans) <= _MOST_SERIES_TERMS:
+        raise UntestableError(f"a series must give 1 to {_MOST_SERIES_TERMS:,} terms after z^0")
+    for power in sorted({n for low, high in spans for n in range(int(low), int(high) + 1)} - {0}):
+        value, true = printed.get(power, Value.of(0)), coefficient(power)
+        if value.on_simplex() != true.on_simplex():
+            remark = f"these are the coefficients of z^{power}, the first to differ"
+            return Difference(shortened(str(value)), shortened(str(true)), remark)
+    return None
+
+
+def _given(side: Expression, evaluate: Evaluate) -> tuple[list[list[Value]], Value]:
+    runs = [[evaluate(term) for term in run] for run in side.runs]
+    terms = [term for run in runs for term in run]
+    if not all(term.is_polynomial for term in terms):
+        raise UntestableError("beside an ellipsis, each term must be a polynomial")
+    return runs, Value.of(total(terms))
+
+
+def _order(bound: Value, names: str) -> tuple[str, int]:
+    """The letter and the exponent in O(q^3)."""
+    (name, *more), terms = bound.variables or "?", bound.terms()
+    if more or name not in names or len(terms) > 1 or not bound.is_polynomial:
+        raise InputError(f"O(…) must hold a power of {' or of '.join(names)}")
+    return name, max(*terms)
+
+
+def _spans(runs: Sequence[Sequence[Value]], axis: int) -> list[tuple[float, float]]:
+    """The exponents that the printed terms speak for.
+
+    Where they rise or fall, those are all but the ones that an ellipsis covers. So a term that is
+    missing before the first, or between two neighbours, is found too.
+    """
+    powers = [[sorted({e[axis] for e in x.terms()}) for x in run if x] for run in runs]
+    sets = [{e for term in run for e in term} for run in powers]
+    if not any(sets):
+        raise UntestableError("no term is given beside the ellipsis")
+    if sum(map(len, sets)) > len(set().union(*sets)):
+        raise UntestableError("the same power stands on both sides of an ellipsis")
+    for order in (powers, [run[::-1] for run in powers[::-1]]):
+        flat = [e for run in order for term in run for e in term]
+        if sum(map(len, order)) > 1 and all(a < b for a, b in itertools.pairwise(flat)):
+            last = len(order) - 1
+            return [
+                (run[0][0] if i else 0, run[-1][-1] if i < last else math.inf)
+                for i, run in enumerate(order)
+                if run
+            ]
+    return [(e, e) for e in set().union(*sets)]

@@ -1,0 +1,187 @@
+"""The verdict on a formula for a quantity of a system."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
+from reliapoly.checking.formulas.differences import Difference, shortened
+from reliapoly.checking.formulas.errors import UntestableError
+from reliapoly.checking.formulas.exact import Quantities
+from reliapoly.checking.formulas.ranges import Case
+from reliapoly.checking.formulas.statement import KINDS, MEANINGS, Statement, Subject
+from reliapoly.checking.slips import OPPOSITE, transposed
+from reliapoly.engine.job import Job, Options, time_text
+from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
+from reliapoly.system import System
+
+_QUICK_SECONDS = 2.0
+"""The most time for one case of a range that we chose, and for a test that serves only a note."""
+_OPEN_SECONDS = 10.0
+"""The time after which no further round of such a range is begun."""
+
+
+def judge_formula(
+    text: str,
+    quantity: str,
+    system: System,
+    *,
+    where: str,
+    over: Mapping[str, range] | None = None,
+    functions: Mapping[str, Callable[..., Any]] | None = None,
+    options: Options,
+) -> Claim:
+    """Compare a printed formula with a quantity of a system, under p + q = 1.
+
+    ``quantity`` is ``"reliability"``, ``"unreliability"``, ``"working"``, ``"failed"``,
+    ``"states"``, ``"generating-function"`` or ``"recurrence"``. ``over`` gives ranges for letters;
+    the others get small values. The formula may call ``functions``.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> line = system("consecutive-2-out-of-n:F")
+    >>> judge_formula("C(n-j+1, j)", "working", line, where="(1)", options={}).note
+    'tested for n = 2..25, j = 0..N'
+    >>> judge_formula("C(n-j, j)", "working", line, where="(1)", options={}).note
+    'first at n = 2, j = 1'
+    """
+    if not isinstance(text, str):
+        raise InputError(f"a formula must be text, not {type(text).__name__}")
+    if quantity not in KINDS:
+        raise InputError(f"a formula's quantity is one of {', '.join(KINDS)}")
+    job = Job.of(where, "", options)
+    statement = Statement(text, quantity, system, over or {}, functions or {})
+    printed = shortened(" ".join(text.split()))
+    trial = _Trial(statement, job, options)
+    try:
+        found = trial.first_difference()
+    except (TooLargeError, UntestableError) as error:
+        so_far = trial.passed and statement.ranges.letters and f"it holds for {trial.extent()}"
+        return Claim(where, printed, "", UNCHECKED, joined(str(error), so_far or ""))
+    if found is None:
+        tested = f"tested for {trial.extent()}" if statement.ranges.letters else ""
+        computed = MEANINGS[statement.subject.quantity] if tested else trial.true_text()
+        return Claim(where, printed, computed, CONFIRMED, joined(tested, *statement.notes))
+    case, wrong = found
+    place = f"first at {statement.ranges.shown(case)}" if case else ""
+    cause = trial.mix_up(case)
+    later = "" if cause else trial.later_range()
+    note = joined(place, wrong.note(cause), later, *statement.notes)
+    return Claim(where, wrong.printed, wrong.computed, DIFFERS, note)
+
+
+@dataclass
+class _Trial:
+    """Goes through a statement's cases."""
+
+    statement: Statement
+    job: Job
+    options: Options
+    passed: list[Case] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    """The reason for each case that could not be tested."""
+
+    def __post_init__(self) -> None:
+        self._full = Quantities(self.options)
+        seconds = min(self.job.max_seconds, _QUICK_SECONDS)
+        self._quick = Quantities({**self.options, "max_seconds": seconds})
+        sequel = self.statement.sequel
+        self._rounds = self.statement.ranges.rounds(sequel.reach if sequel else 0)
+
+    def first_difference(self) -> tuple[Case, Difference] | None:
+        """Open ranges end where they become costly. Any other range is gone through, or refused."""
+        began = time.monotonic()
+        while True:
+            is_extra, before = bool(self.passed), len(self.passed)
+            if is_extra and time.monotonic() > began + _OPEN_SECONDS:
+                break
+            try:
+                if (cases := next(self._rounds, None)) is None:
+                    break
+                known, seconds = self._full, self.job.max_seconds
+                if is_extra:
+                    known, seconds = self._quick, min(seconds, _OPEN_SECONDS)
+                for case, found in self._tested(self.statement.subject, cases, known, seconds):
+                    if found:
+                        return case, found
+                    self.passed.append(case)
+            except TooLargeError:
+                if not is_extra:
+                    raise
+                del self.passed[before:]
+                break
+        if not self.passed:
+            raise UntestableError(next(iter(self.skipped), "the rule fits in no case of the range"))
+        return None
+
+    def _tested(
+        self, subject: Subject, cases: Sequence[Case], known: Quantities, seconds: float
+    ) -> Iterator[tuple[Case, Difference | None]]:
+        deadline = time.monotonic() + seconds
+        for done, case in enumerate(cases):
+            if time.monotonic() > deadline:
+                raise TooLargeError(
+                    f"the range takes over {time_text(seconds)}; raise --max-seconds"
+                )
+            self.job.tick("checking", done / len(cases))
+            try:
+                yield case, self.statement.test(subject, case, known)
+            except UntestableError as reason:
+                self.skipped.append(str(reason))
+
+    def extent(self) -> str:
+        """The cases in which the formula held."""
+        ranges = self.statement.ranges
+        text = ranges.text(self.passed)
+        if {*ranges.chosen} & {*map(str, self.statement.subject.system.rule._sizes())}:
+            text += ", where the rule fits"
+        return f"{text}, except where {self.skipped[0]}" if self.skipped else text
+
+    def true_text(self) -> str:
+        """The true value, where there is only one case."""
+        if self.statement.sequel or any(side.has_ellipsis for side in self.statement.sides):
+            return "the same terms"
+        return shortened(str(self.statement.true(self.statement.subject, {}, self._full)))
+
+    def _sample(self, rounds: int) -> list[list[Case]]:
+        """The first rounds, which have to be cheap."""
+        sequel = self.statement.sequel
+        every = self.statement.ranges.rounds(sequel.reach if sequel else 0)
+        return [cases for cases, _ in zip(filter(None, every), range(rounds), strict=False)]
+
+    def _holds(self, subject: Subject, cases: Sequence[Case]) -> bool:
+        with contextlib.suppress(ReliapolyError):
+            results = self._tested(subject, cases, self._quick, _QUICK_SECONDS)
+            first = next(results, None)
+            return bool(first and not first[1] and not any(found for _, found in results))
+        return False
+
+    def mix_up(self, case: Case) -> str:
+        """Another subject for which the formula holds, if there is one."""
+        subject, others = self.statement.subject, []
+        if opposite := OPPOSITE.get(subject.quantity):
+            cause = f"it is {MEANINGS[opposite]}, not {MEANINGS[subject.quantity]}"
+            others.append((cause, replace(subject, quantity=opposite)))
+        if subject.quantity in ("R", "F"):
+            others.append(("p and q are exchanged", replace(subject, exchanged=True)))
+        if turned := transposed(subject.system):
+            others.append(("the axes are exchanged", replace(subject, system=turned)))
+        with contextlib.suppress(TooLargeError):
+            cases = [case, *(each for cases in self._sample(3) for each in cases[:200])]
+            return next((cause for cause, other in others if self._holds(other, cases)), "")
+        return ""
+
+    def later_range(self) -> str:
+        """A remark if only the smallest lattices are at fault, as where a condition is missing."""
+        ranges, good = self.statement.ranges, list[list[Case]]()
+        with contextlib.suppress(TooLargeError):
+            for cases, _ in zip(self._rounds, range(8), strict=False):
+                good = [*good, cases] if self._holds(self.statement.subject, cases) else []
+        if len(ranges.open) != 1 or len(good) < 4:
+            return ""
+        return f"it holds for {ranges.text([each for cases in good for each in cases])}"
