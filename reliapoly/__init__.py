@@ -11,6 +11,7 @@ import typing as _typing
 from reliapoly._version import __version__
 from reliapoly.model.display import Displayed as _Displayed
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
+from reliapoly.model.families import Runs, Turned
 from reliapoly.model.letters import n, p, q, z
 from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
 from reliapoly.system import System, system
@@ -19,13 +20,16 @@ if _typing.TYPE_CHECKING:
     from reliapoly import papers
     from reliapoly.papers.check import check
     from reliapoly.render import plots
+    from reliapoly.render.output import latex, show
     from reliapoly.render.tables import table
 
 # These load on first use, which keeps small commands quick.
 _LATER = {
     "check": "reliapoly.papers.check",
+    "latex": "reliapoly.render.output",
     "papers": "reliapoly.papers",
     "plots": "reliapoly.render.plots",
+    "show": "reliapoly.render.output",
     "table": "reliapoly.render.tables",
 }
 
@@ -42,13 +46,14 @@ def __dir__() -> list[str]:
 
 
 def _notebook_display(result: object) -> dict[str, str]:
-    from reliapoly.render.latex import notebook_display
+    from reliapoly.render.notebook import notebook_display
     from reliapoly.render.pages import page_of
 
     return notebook_display(page_of(result))
 
 
 _Displayed._renderer = _notebook_display
+System._repr_mimebundle_ = _Displayed._repr_mimebundle_  # type: ignore[attr-defined]
 
 __all__ = [
     "Block",
@@ -56,17 +61,21 @@ __all__ = [
     "InputError",
     "Pattern",
     "ReliapolyError",
+    "Runs",
     "System",
     "TooLargeError",
     "Total",
+    "Turned",
     "Within",
     "__version__",
     "check",
+    "latex",
     "n",
     "p",
     "papers",
     "plots",
     "q",
+    "show",
     "system",
     "table",
     "z",

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 import reliapoly as rp
+from reliapoly.model.logic import AllOf
 
 
 def cells_of(shape):
@@ -43,6 +44,18 @@ def _connected_sets(k, shape, wrap):
     return groups
 
 
+def _images(rule):
+    sides = rule.cells[0] if isinstance(rule, rp.Pattern) else None
+    if sides is None:
+        block = isinstance(rule, rp.Block)
+        for window in itertools.permutations(rule.shape if block else rule.window):
+            yield rp.Block(window) if block else rp.Within(rule.k, window)
+        return
+    for order in itertools.permutations(range(len(sides))):
+        for signs in itertools.product((1, -1), repeat=len(sides)):
+            yield rp.Pattern((np.array(rule.cells)[:, order] * signs).tolist())
+
+
 def _met(rule, shape, wrap, marked):
     """For each row of ``marked`` (a state; one column for each cell), whether the rule is met."""
     column = {cell: i for i, cell in enumerate(cells_of(shape))}
@@ -58,6 +71,14 @@ def _met(rule, shape, wrap, marked):
         offsets = [np.subtract(cell, rule.cells[0]).tolist() for cell in rule.cells]
         placed = [{_moved(cell, d, shape, wrap) for d in offsets} for cell in column]
         k, groups = len(offsets), [group for group in placed if group <= column.keys()]
+    elif isinstance(rule, rp.Turned):
+        return np.any([_met(image, shape, wrap, marked) for image in _images(rule.rule)], axis=0)
+    elif isinstance(rule, rp.Runs):
+        runs = [run for run in _windows((rule.k,), shape, wrap) if len(run) == rule.k]
+        k = rule.m * rule.k
+        groups = [set().union(*chosen) for chosen in itertools.combinations(runs, rule.m)]
+    elif isinstance(rule, AllOf):
+        return np.all([_met(part, shape, wrap, marked) for part in rule.rules], axis=0)
     else:
         return np.any([_met(part, shape, wrap, marked) for part in rule.rules], axis=0)
     met = np.zeros(len(marked), bool)

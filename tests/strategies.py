@@ -54,6 +54,29 @@ def systems(draw, cells=14):
     )
 
 
+@st.composite
+def family_rules(draw, axes, reach=None):
+    """Rules with ``&``, several runs or turned shapes."""
+    local = local_rules(axes, reach)
+    turned = local.filter(lambda rule: not isinstance(rule, rp.Connected)).map(rp.Turned)
+    runs = [st.builds(rp.Runs, st.integers(1, 3), st.integers(1, 3))] * 2 if axes == 1 else []
+    atoms = st.one_of(*runs, local, st.builds(rp.Total, st.integers(1, 7)), turned)
+    first = draw(st.lists(atoms, min_size=1 if runs else 2, max_size=3 if runs else 2))
+    others = draw(st.lists(st.lists(atoms, min_size=1, max_size=2), max_size=1))
+    return functools.reduce(
+        operator.or_, (functools.reduce(operator.and_, each) for each in [first, *others])
+    )
+
+
+@st.composite
+def family_systems(draw, cells=13):
+    axes = draw(st.sampled_from([1, 2, 1, 2, 3]))
+    wrap = draw(st.tuples(*[st.booleans()] * axes))
+    return rp.System(
+        draw(shapes(axes, cells)), draw(family_rules(axes)), wrap, draw(st.sampled_from("FFG"))
+    )
+
+
 CHANCES = st.one_of(
     st.fractions(Fraction(1, 40), Fraction(39, 40), max_denominator=40),
     st.sampled_from([Fraction(0), Fraction(1), Fraction(1, 10**9), 1 - Fraction(1, 10**30)]),

@@ -235,3 +235,39 @@ def test_derive(run):
     data = json.loads(run("derive", sayed(4), "--format", "json")[1])
     assert sympy.sympify(data["generating_function"]) == sayed(4).generating_function()
     assert (data["recurrence"]["order"], len(data["matrix"])) == (4, 4)
+
+
+@pytest.mark.parametrize("working", [0.03, 0.001, 0.9, 1 - 1e-12])
+def test_lambdify_keeps_its_digits_where_roots_lie_close(working):
+    function = sympy.lambdify((p, q, n), sayed(6).closed_form())
+    lengths = np.array([1, 2, 30])
+    failing = 1 - Fraction(str(working))
+    expected = [float(sayed(6).subs(n=int(k)).evaluate(q=failing).reliability) for k in lengths]
+    assert function(working, float(failing), lengths) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    "name", ["circular consecutive-3", "{0,2}", "3-within-consecutive-4", "consecutive-3"]
+)
+def test_lambdify_takes_arrays_of_lengths(name):
+    strip = rp.system(f"{name}-out-of-n:F")
+    values = sympy.lambdify((p, q, n), strip.closed_form())(0.9, 0.1, np.arange(1, 9))
+    expected = [float(enumeration.reliability(strip.subs(n=k), "0.9")) for k in range(1, 9)]
+    assert values == pytest.approx(expected)
+
+
+def test_a_sum_over_roots_at_length_one_in_series_and_past_the_limit():
+    ring = rp.system("circular consecutive-3-out-of-n:F")
+    assert ring.closed_form(1, 1).subs(n, 1).doit() == 2
+    form = ring.closed_form(p=1).subs(n, 5)
+    polynomial = ring.subs(n=5).reliability().subs(p, 1)
+    assert form.series(q, 1, 3) == polynomial.series(q, 1, 3)
+    with pytest.raises(rp.TooLargeError, match="leading digits"):
+        ring.closed_form(1, 1).subs(n, 10**9).doit()
+
+
+def test_the_exact_value_of_a_long_strip_comes_by_squaring():
+    strip = sayed(3).subs(n=5000)
+    exact = strip.evaluate(p=0.999, exact=True, max_seconds=0.5).reliability
+    swept = evaluate(strip, "0.999", None, 12, False, Job(compiled=False)).reliability
+    assert enumeration.is_close(swept, enumeration.fraction(exact), 12)

@@ -164,3 +164,18 @@ def test_the_limits_can_be_set():
         system.working_counts(max_memory="10kB")
     with pytest.raises(rp.TooLargeError, match="the limit is 1e-05 seconds"):
         system.evaluate(p=0.5, max_seconds=1e-5)
+
+
+def test_a_total_near_the_size_counts_the_other_cells():
+    most = rp.system("999999998-out-of-1000000000:G").evaluate(q=1e-9)
+    assert str(most) == str(rp.system("3-out-of-1000000000:F").evaluate(q=1e-9))
+    assert float(most.reliability) == pytest.approx(2.5 / 2.718281828459045)
+
+
+def test_odd_numbers_get_a_clear_answer():
+    line = rp.system("2-out-of-3:F")
+    assert line.evaluate(p=1, max_seconds=10**400).reliability == 1
+    with pytest.raises(rp.InputError):
+        line.evaluate(p=sympy.I)
+    with pytest.raises(rp.InputError, match="cannot tell"):
+        line.evaluate(p="log(2)+log(3)-log(6)")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from reliapoly.model.display import Displayed
 from reliapoly.model.errors import TooLargeError
 from reliapoly.model.probabilities import Chances
 from reliapoly.model.real import Real
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import Condition, Structure
 from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
 
 EXACT = "exact sweep"
@@ -132,7 +132,11 @@ def _ranges(
     with contextlib.suppress(TooLargeError):
         value = log_of(certified_split(structure, chances, bits, job))
         yield Range.of(value, value, EXACT)
-    if structure.total is not None:
+    if structure.joints:
+        yield _by_joints(
+            structure, lambda part: narrowest(part, chances, 1e-3, bits, deadline, job)
+        )
+    elif structure.total is not None:
         parts = [replace(structure, total=None), replace(structure, stencils=())]
         local, total = (
             (narrowest(part, chances, tolerance, bits, deadline, job) for part in parts)
@@ -165,6 +169,25 @@ def _ranges(
             for extreme in (min, max)
         )
         yield Range(most.low, least.high, "comparison with equal components")
+
+
+def _by_joints(structure: Structure, enclosed: Callable[[Structure], Range]) -> Range:
+    """Bound each part by itself. By Harris's inequality the parts help one another to be met."""
+    parts = [enclosed(replace(structure, joints=()))]
+    for joint in structure.joints:
+        total = Structure(structure.shape, structure.wrap, (), joint.total or None)
+        met = [enclosed(total).ends()[1]] if joint.total else []
+        for condition in joint.conditions:
+            once = enclosed(structure.of_condition(Condition(condition.stencils)).fitted())
+            low, high = once.ends()[1]
+            # Disjoint occurrences hinder one another, by van den Berg and Kesten's inequality.
+            met.append((low if condition.times == 1 else arb(0), high**condition.times))
+        least: Ball = math.prod(low for low, _ in met)
+        most = min(high.upper() for _, high in met)
+        parts.append(Range.of((-most).log1p(), (-least.lower()).log1p(), ""))
+    return Range.of(
+        sum(part.low for part in parts), min(part.high for part in parts), "each rule by itself"
+    )
 
 
 def _by_few_marks(structure: Structure, chances: Chances, job: Job) -> Iterator[Range]:

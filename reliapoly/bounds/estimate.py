@@ -23,7 +23,7 @@ from reliapoly.model.errors import TooLargeError
 from reliapoly.model.letters import LARGEST, whole
 from reliapoly.model.probabilities import Chances, failure_chances
 from reliapoly.model.real import Real
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import Condition, Joint, Structure
 from reliapoly.symbolic.generating import weight_of
 from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
 
@@ -69,15 +69,27 @@ def infinite_limit(
     torus = replace(structure_of(system, [LARGEST] * axes), wrap=(True,) * axes).fitted()
     with precision(_bits(torus)):
         if system.kind == "G":
-            can_work = failing.values[0] != 1 and (torus.stencils or torus.total)
+            can_work = failing.values[0] != 1 and torus.can_be_met
             guess = arb(0) if can_work else arb.neg_inf(), arb(0), "R tends to 1 or is 0"
-        elif torus.total is not None:
-            working = ball(1 - failing.values[0]), ball(failing.values[0])
-            guess = log_of(working), arb(0), "nearly all components must work"
         else:
-            value, error, method = _best(torus, failing, seconds, seed, job, True)
-            guess = value / torus.size if value.is_finite() else value, error / torus.size, method
+            guess = _per_cell(torus, failing, seconds, seed, job)
         return _written(system, guess, True)
+
+
+def _per_cell(torus: Structure, failing: Chances, seconds: float, seed: int, job: Job) -> Guess:
+    if torus.total is not None:
+        working = ball(1 - failing.values[0]), ball(failing.values[0])
+        return log_of(working), arb(0), "nearly all components must work"
+    if torus.joints:
+        # The likeliest way to miss a joint decides, and a few runs more or less do not show.
+        joint, *others = torus.joints
+        missed = [Joint((Condition(c.stencils),)) for c in joint.conditions]
+        missed += [Joint((), joint.total)] if joint.total else []
+        ways = (torus.with_joints([part, *others]) for part in missed)
+        guesses = (_per_cell(way, failing, seconds / len(missed), seed, job) for way in ways)
+        return max(guesses, key=lambda guess: guess[0].mid())
+    value, error, method = _best(torus, failing, seconds, seed, job, True)
+    return value / torus.size if value.is_finite() else value, error / torus.size, method
 
 
 def _bits(structure: Structure) -> int:
@@ -112,13 +124,13 @@ def _guesses(
     structure: Structure, chances: Chances, seconds: float, seed: int, job: Job, per_cell: bool
 ) -> Iterator[Guess]:
     sampled = []
-    if structure.total is None:
+    if structure.total is None and not structure.joints:
         deadline = time.monotonic() + seconds
         if strips := by_strips(structure, chances, deadline, job, per_cell):
             yield strips
         with contextlib.suppress(TooLargeError):
             sampled.append(by_clumps(Places(structure, chances, job), seed, seconds, job))
-    elif structure.stencils:
+    elif structure.stencils and not structure.joints:
         with contextlib.suppress(TooLargeError):
             total = log_of(certified_split(replace(structure, stencils=()), chances, 41, job)).mid()
             local, error, method = _best(

@@ -10,10 +10,11 @@ import numpy as np
 from reliapoly.bounds.places import Doubles, Integers, Places, down, up
 from reliapoly.bounds.surroundings import Surroundings
 from reliapoly.engine.automaton import search
-from reliapoly.engine.clauses import Stretch, steps
+from reliapoly.engine.clauses import steps
 from reliapoly.engine.job import Job
 from reliapoly.engine.kernels.sweeps import boundary_ratios
 from reliapoly.engine.packed_layer import PackedLayer
+from reliapoly.engine.plan import Plan, Stretch
 from reliapoly.model.errors import TooLargeError
 
 _MOST_CELLS = 400
@@ -43,7 +44,8 @@ class Neighbourhood:
 
         order = {cell: number for number, cell in enumerate(sorted(cells, key=rank))}
         placements = [(near.k, [order[cell] for cell in near.cells]) for near in around.inside]
-        self._automaton = search([Stretch(steps(placements, 0, len(order)))], PackedLayer, watch)
+        plan = Plan((Stretch(steps(placements, 0, len(order))),), ())
+        self._automaton = search(plan, PackedLayer, watch)
         self._offsets = np.array(list(order))
         self._outside = [(near.stencil, near.offset) for near in outside]
         self._counts = len(boundary), len(own), around.own.k

@@ -105,6 +105,8 @@ def _applying(
 ) -> Iterator[tuple[str, bool, Preparer]]:
     """Each bound on the chance that the rule is not met: name, whether it is lower, and recipe."""
     slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
+    if structure.joints:
+        return
     yield "esary-proschan", True, functools.partial(_esary_proschan, structure, chances, slow)
     if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
         return

@@ -107,7 +107,7 @@ def by_lattices(
     structure: Structure, chances: Chances, seed: int, seconds: float, job: Job
 ) -> Sampled | None:
     """Sample whole lattices, which serves where neither outcome is rare."""
-    work = structure.size * (20 + sum(stencil.size for stencil in structure.stencils))
+    work = structure.size * (20 + sum(stencil.size for stencil in structure.all_stencils))
     count = int(min(1e6, seconds / 3 / (6e-10 * min(work, 10**100))))
     if count < 1000:
         return None

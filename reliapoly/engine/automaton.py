@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.engine.clauses import MET, Step, Stretch
+from reliapoly.engine.clauses import MET, Step
+from reliapoly.engine.plan import Plan
 
 Table = NDArray[np.int32]
 START = 1
+NEVER = 2**63 - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,13 @@ class Automaton:
     """Where each step's rows begin."""
     stretches: tuple[tuple[int, int, int], ...]
     """First step, number of steps, and how often they repeat."""
-    final: int
-    """The number of states after the last cell."""
+    needed: NDArray[np.int64]
+    """For each state after the last cell, with how many marks a stencil or joint is met."""
+
+    @property
+    def final(self) -> int:
+        """The number of states after the last cell."""
+        return len(self.needed)
 
     @property
     def cells(self) -> int:
@@ -84,6 +91,9 @@ class Layer(Protocol):
     def expand(self, step: Step, start: int, stop: int, target: Any) -> Table:
         """Find the successors of some states, and enter the new ones in ``target``."""
 
+    def having(self, bits: int) -> NDArray[np.bool_]:
+        """For each state, whether it has all of these bits."""
+
 
 class PlainLayer:
     """States as Python integers."""
@@ -96,6 +106,9 @@ class PlainLayer:
 
     def __len__(self) -> int:
         return len(self.keys)
+
+    def having(self, bits: int) -> NDArray[np.bool_]:
+        return np.array([key & bits == bits for key in self.keys])
 
     def expand(self, step: Step, start: int, stop: int, target: PlainLayer) -> Table:
         shift, mask = step.bits, (1 << step.bits) - 1
@@ -118,14 +131,14 @@ class PlainLayer:
 
 
 def search(
-    stretches: Sequence[Stretch], new_layer: Callable[[int], Layer], watch: Callable[[int], None]
+    plan: Plan, new_layer: Callable[[int], Layer], watch: Callable[[int], None]
 ) -> Automaton:
     """Find every state that can be reached. ``watch`` is told how many have been expanded."""
     tables: list[list[Table]] = []
     spans = []
-    entry = new_layer(len(stretches[0].steps[0].images))
+    entry = new_layer(len(plan.stretches[0].steps[0].images))
     expanded = 0
-    for stretch in stretches:
+    for stretch in plan.stretches:
         count = len(stretch.steps)
         spans.append((len(tables), count, stretch.repeat))
         parts: list[list[Table]] = [[] for _ in stretch.steps]
@@ -157,4 +170,8 @@ def search(
     for number, pieces in enumerate(tables):
         np.concatenate(pieces, out=table[offsets[number] : offsets[number + 1]])
         pieces.clear()
-    return Automaton(table, offsets, tuple(spans), len(entry))
+    needed = np.full(len(entry), NEVER)
+    needed[0] = 0
+    for bits, total in plan.joints:
+        np.minimum(needed, total, out=needed, where=entry.having(bits))
+    return Automaton(table, offsets, tuple(spans), needed)

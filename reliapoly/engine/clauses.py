@@ -17,10 +17,9 @@ import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NoReturn, TypeAlias
 
 from reliapoly.model.errors import TooLargeError
-from reliapoly.model.structure import Structure
 
 Clause: TypeAlias = tuple[int, int]
 """The cells as bits, counted from the cell about to be read, and how many must be marked."""
@@ -39,42 +38,6 @@ class Step:
     """From each bit of the state."""
     bits: int
     """The number of bits of the next state."""
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """Steps that are taken in order, ``repeat`` times over."""
-
-    steps: tuple[Step, ...]
-    repeat: int = 1
-
-
-def repeats_a_row(structure: Structure) -> bool:
-    """Whether the lattice is long enough for its rows to share their steps."""
-    height = structure.extent(0)
-    return structure.shape[0] >= (3 * height + 1 if structure.wrap[0] else 2 * height - 1)
-
-
-def stretches(structure: Structure) -> list[Stretch]:
-    """The steps of a fitted structure, whose rows lie along its first axis."""
-    if not repeats_a_row(structure):
-        return [Stretch(steps(structure.placements(), 0, structure.size))]
-    # Three heights leave one row, the height's last, whose clauses see neither end of the lattice.
-    height, length = structure.extent(0), structure.shape[0]
-    sample = structure.with_side(0, 3 * height)
-    width = structure.size // length
-    start, stop = (height - 1) * width, height * width
-    if not structure.wrap[0]:
-        # An open lattice acts as part of an endless one whose other cells are unmarked: a window
-        # that juts out holds nothing that one inside lacks, and a pattern that juts out is dead.
-        return [Stretch(steps(sample.placements(), start, stop), length)]
-    ring = steps(sample.placements(), 0, sample.size)
-    parts = [
-        Stretch(ring[:start]),
-        Stretch(ring[start:stop], length - 3 * height + 1),
-        Stretch(ring[stop:]),
-    ]
-    return [part for part in parts if part.steps]
 
 
 def steps(placements: Iterable[tuple[int, list[int]]], start: int, stop: int) -> tuple[Step, ...]:
@@ -118,12 +81,17 @@ def _frontiers(beginning: dict[int, set[Clause]], start: int, stop: int) -> Iter
                 break
         kept = [c for c in clauses if c[1] < smallest or not _covered(c, beginning, cell)]
         if len(kept) > MOST_CLAUSES or len(clauses) > 2 * MOST_CLAUSES:
-            raise TooLargeError(
-                f"the rule has more than {MOST_CLAUSES} ways of being partly met at one place, "
-                "which is the limit; try a smaller window"
-            )
+            refuse_clauses()
         yield _Frontier(sorted(kept))
         begun.update((cells, k, cell) for cells, k in beginning.get(cell, ()))
+
+
+def refuse_clauses() -> NoReturn:
+    """Refuse a rule that has too many clauses."""
+    raise TooLargeError(
+        f"the rule has more than {MOST_CLAUSES} ways of being partly met at one place, "
+        "which is the limit; try a smaller window"
+    )
 
 
 def _covered(clause: Clause, beginning: dict[int, set[Clause]], cell: int) -> bool:

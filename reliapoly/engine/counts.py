@@ -1,4 +1,4 @@
-"""Count the markings that meet no stencil, by their number of marked or unmarked cells."""
+"""Count the markings that meet no stencil or joint, by their number of marked or unmarked cells."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ def binomial_bits(size: int, top: int) -> float:
 
 
 def counting_ways(layout: Layout, top: int, mark: int, job: Job) -> list[CountWay]:
-    """The ways to get the counts for 0 to ``top`` cells whose mark is ``mark``."""
+    """The ways to get the counts for 0 to ``top`` cells whose mark is ``mark``.
+
+    No joint may have a total.
+    """
     cells = min(layout.structure.size, 10**100)
     slot = binomial_bits(cells, top)
     density, entropy = _densities(layout.sample)

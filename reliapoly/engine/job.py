@@ -203,9 +203,9 @@ def _bytes(given: Any) -> Any:
 
 def positive(value: Any, name: str) -> float:
     """Check that an option is a positive number."""
-    if not isinstance(value, numbers.Real) or not float(value) > 0:
+    if not isinstance(value, numbers.Real) or value <= 0 or value != value:
         raise InputError(f"{name} must be a positive number, not {quoted(str(value))}")
-    return float(value)
+    return float(value) if value < 1e300 else math.inf
 
 
 def power_text(logarithm: float) -> str:

@@ -6,13 +6,13 @@ import functools
 import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from reliapoly.engine.automaton import Automaton, Layer, PlainLayer, search
-from reliapoly.engine.clauses import Stretch, repeats_a_row, stretches
 from reliapoly.engine.job import Cost, Job, bytes_text, kernels_are_loaded, power_text
-from reliapoly.model.structure import Structure
+from reliapoly.engine.plan import Plan, plan_of, repeats_a_row
+from reliapoly.model.structure import Condition, Structure
 
 _PLAIN_SECONDS, _PLAIN_BYTES = 1.3e-6, 130
 _PACKED_SECONDS, _PACKED_BYTES = 6e-8, 36
@@ -51,7 +51,7 @@ class Layout:
         found = _recent.get(self.structure) if job.compiled is None else None
         if found is None:
             new_layer = job.cheapest(self._builders(job))()
-            found = _built(stretches(self.structure), new_layer, self._entries(), job)
+            found = _built(plan_of(self.structure), new_layer, self._entries(), job)
             _recent.put(self.structure, found)
         return found
 
@@ -78,10 +78,8 @@ def _packed_layer() -> Callable[[int], Layer]:
     return PackedLayer
 
 
-def _built(
-    plan: Sequence[Stretch], new_layer: Callable[[int], Layer], expected: float, job: Job
-) -> Automaton:
-    words = max(step.bits for stretch in plan for step in stretch.steps) // 64
+def _built(plan: Plan, new_layer: Callable[[int], Layer], expected: float, job: Job) -> Automaton:
+    words = max(step.bits for stretch in plan.stretches for step in stretch.steps) // 64
     each = (_PLAIN_BYTES if new_layer is PlainLayer else _PACKED_BYTES) + 12 * words
 
     def watch(entries: int) -> None:
@@ -161,7 +159,7 @@ def _stored_steps(structure: Structure) -> float:
 def _reaches(structure: Structure) -> Iterator[tuple[int, int, float]]:
     """For each stencil: threshold, size, and how many read cells its begun placements cover."""
     strides = [math.prod(structure.shape[a + 1 :]) for a in range(len(structure.shape))]
-    for stencil in structure.stencils:
+    for stencil in structure.all_stencils:
         reach = sum(
             (extent - 1) * stride * (2 if wrapped and extent < side else 1)
             for extent, stride, side, wrapped in zip(
@@ -173,6 +171,13 @@ def _reaches(structure: Structure) -> Iterator[tuple[int, int, float]]:
 
 def _clauses(structure: Structure) -> float:
     """About how many bits a state has."""
+    if structure.joints:
+        once = [(structure.of_condition(Condition(c.stencils)), c) for c in structure.conditions]
+        each = (
+            c.times * (1 + _clauses(alone)) ** (2 if c.times > 1 and structure.wrap[0] else 1)
+            for alone, c in once
+        )
+        return _clauses(replace(structure, joints=())) + sum(each)
     if structure.stencils and all(k == size for k, size, _ in _reaches(structure)):
         places = [s.corners(structure.shape, structure.wrap) for s in structure.stencils]
         placements = sum(math.prod(r.stop for r in corners) for corners in places)
@@ -188,7 +193,16 @@ def _rough_bits(structure: Structure) -> float:
             # On a line, a window has one state for each way to choose k - 1 of its cells.
             choose = math.lgamma(size + 1) - math.lgamma(k) - math.lgamma(size - k + 2)
             bits += max(choose, math.log(size)) / math.log(2) * reach / (size - 1)
-    return min(bits, max((reach for _, _, reach in _reaches(structure)), default=0.0))
+    return min(bits + _joint_bits(structure), _most_bits(structure))
+
+
+def _joint_bits(structure: Structure) -> float:
+    return sum(math.log2(condition.times + 1) for condition in structure.conditions)
+
+
+def _most_bits(structure: Structure) -> float:
+    """A state never tells more than the cells in reach, and how far each condition has come."""
+    return max((reach for _, _, reach in _reaches(structure)), default=0.0) + _joint_bits(structure)
 
 
 class _ProbeTooLargeError(Exception):
@@ -209,7 +223,7 @@ def _probe(structure: Structure, most: int) -> Automaton | None:
         try:
             quick = most == _COMPILED_PROBE or (most == _LONG_PROBE and kernels_are_loaded())
             new_layer = _packed_layer() if quick else PlainLayer
-            found = search(stretches(structure), new_layer, watch)
+            found = search(plan_of(structure), new_layer, watch)
         except _ProbeTooLargeError:
             return None
         _recent.put(structure, found)
@@ -262,7 +276,7 @@ def _forecast(structure: Structure) -> Layout:
         if len(logs) > 2:
             slope = max(0.0, (logs[-1] - logs[-3]) / (widths[-1] - widths[-3]))
             width = min(structure.size // structure.shape[0], 10**100)
-            reach = max(reach for _, _, reach in _reaches(structure)) if slope else math.inf
+            reach = _most_bits(structure) if slope else math.inf
             extended = min(logs[-1] + slope * (width - widths[-1]), reach * math.log10(2) + 0.3)
             layout = replace(layout, log_states=extended)
             if layout.states * _stored_steps(structure) < 1e7:

@@ -46,6 +46,10 @@ class PackedLayer:
     def __len__(self) -> int:
         return self.count
 
+    def having(self, bits: int) -> NDArray[np.bool_]:
+        mask = _packed([(bits, 0)], self.keys.shape[1])[0, : self.keys.shape[1]]
+        return np.asarray((self.keys[: self.count] & mask == mask).all(axis=1))
+
     def expand(self, step: Step, start: int, stop: int, target: PackedLayer) -> Table:
         if self.images is None:
             self.images = _byte_images(step)

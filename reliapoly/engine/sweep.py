@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.engine.automaton import START, Automaton
+from reliapoly.engine.automaton import NEVER, START, Automaton
 from reliapoly.engine.job import Job
 from reliapoly.model.probabilities import Chances
 
@@ -18,12 +18,12 @@ STEP_SECONDS = 6e-6
 
 
 def met_at_end(automaton: Automaton, total: int | None) -> NDArray[np.bool_]:
-    """Whether the rule is met, by final state and by number of marked cells up to ``total``."""
-    met = np.zeros((automaton.final, (total or 0) + 1), np.bool_)
-    met[0] = True
-    if total is not None:
-        met[:, total] = True
-    return met
+    """Whether the rule is met, by final state and by number of marked cells.
+
+    The last column stands for its own number and all larger ones.
+    """
+    counted = total or automaton.needed.max(where=automaton.needed < NEVER, initial=0)
+    return np.arange(counted + 1) >= np.minimum(automaton.needed, total or NEVER)[:, None]
 
 
 def cells_backwards(automaton: Automaton, job: Job, stage: str) -> Iterator[tuple[int, int]]:

@@ -32,7 +32,7 @@ _STEP_ERROR = {1: 3.001 * 2.0**-53, 2: 2.0**-100}
 
 
 def _width(layout: Layout) -> int:
-    return (layout.structure.total or 0) + 1
+    return layout.structure.counted + 1
 
 
 def _cost(layout: Layout, job: Job, per_state: float, per_step: float, size: float) -> Cost:

@@ -12,7 +12,7 @@ import sympy
 from reliapoly.model import letters
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import Size, shape_text
-from reliapoly.model.rules import Rule
+from reliapoly.model.logic import Rule
 from reliapoly.model.structure import Structure
 
 MOST_AXES = 32
@@ -35,9 +35,9 @@ class Description:
             raise InputError(f"a lattice has at most {MOST_AXES} axes, not {len(sides)}")
         if not isinstance(rule, Rule):
             raise InputError(
-                f"the rule must be a Block, Within, Pattern or Total, not {quoted(str(rule))}"
+                f"the rule must be one such as Block or Within, not {quoted(str(rule))}"
             )
-        for part in rule._alternatives():
+        for part in (part for each in rule._alternatives() for part in each._demands()):
             if part._axes() not in (None, len(sides)):
                 raise InputError(
                     f"the rule {part} has {_axes(part._axes())}, "
@@ -114,5 +114,4 @@ def structure_of(system: Description, shape: Iterable[int] | None = None) -> Str
     """The structure of a system, or of its rule on a lattice of another shape."""
     sides = system.shape if shape is None else tuple(shape)
     require_numbers(system, [*sides, *system.rule._sizes()])
-    stencils = tuple(sorted(set(system.rule._stencils(len(sides)))))
-    return Structure(sides, system.wrap, stencils, system.rule._total())
+    return Structure(sides, system.wrap, ()).with_joints(system.rule._joints(len(sides)))

@@ -11,7 +11,7 @@ from typing import Any
 
 import lark
 
-from reliapoly.model import letters, rules
+from reliapoly.model import families, letters, logic, rules
 from reliapoly.model.description import MOST_AXES, Description
 from reliapoly.model.errors import InputError, ReliapolyError, pointing_at, quoted
 
@@ -19,7 +19,7 @@ _LONGEST = 10_000
 _DASHES = "-‐‑‒–—−"
 _FILLERS = ("linear", "lattice", "system")
 _WORDS = (
-    *("out", "of", "or", "within", "consecutive", "connected", "conditional"),
+    *("out", "of", "or", "and", "within", "consecutive", "connected", "conditional", "turned"),
     *("circular", "toroidal", "wrapped", "dimensional", "two", "three", *_FILLERS),
 )
 _FORMS = (
@@ -27,6 +27,8 @@ _FORMS = (
     "consecutive-3-out-of-10:F",
     "circular consecutive-3-out-of-10:F",
     "3-within-consecutive-5-out-of-20:F",
+    "2-consecutive-3-out-of-10:F",
+    "consecutive-3-and-5-out-of-10:F",
     "(2,3)-out-of-(10,12):F",
     "(2,2)/(10,10)",
     "conditional (2,2)/(10,10)",
@@ -93,9 +95,16 @@ def _described(tree: Any) -> Description:
         raise InputError(
             f"the name says {axes}-dimensional, but the lattice is {letters.shape_text(shape)}"
         )
-    if axes > 1 and lattice.data != "shape" and alternatives.children[0].data == "total":
+    if (
+        axes > 1
+        and lattice.data != "shape"
+        and alternatives.children[0].children[0].data == "total"
+    ):
         raise InputError(f"write the lattice in full, as {letters.shape_text(shape)}")
-    rule = rules.any_of(_rule(node, axes) for node in alternatives.children)
+    rule = logic.any_of(
+        logic.all_of(_rule(node, axes) for node in demands.children)
+        for demands in alternatives.children
+    )
     return Description(shape, rule, _wrap(wraps[0], len(shape)) if wraps else False, kind)
 
 
@@ -138,7 +147,7 @@ def _shape(node: Any, axes: int) -> list[letters.Size]:
     return [_size(node)] * axes
 
 
-def _rule(node: Any, axes: int) -> rules.Rule:
+def _rule(node: Any, axes: int) -> Any:
     first = node.children[0]
     match node.data:
         case "block":
@@ -149,6 +158,10 @@ def _rule(node: Any, axes: int) -> rules.Rule:
             return rules.Within(_size(first), _shape(node.children[1], axes))
         case "pattern":
             return rules.Pattern([[_size(x) for x in cell.children] for cell in node.children])
+        case "turned":
+            return families.Turned(_rule(first, axes))
+        case "runs":
+            return families.Runs(_size(first), _size(node.children[1]))
         case "connected":
             return rules.Connected(_size(first))
         case _:

@@ -43,7 +43,7 @@ def exact_number(value: Any) -> Exact:
         # A SymPy float made from a Python float stands for the decimal that was typed.
         return exact_number(float(value) if value._prec <= 53 else str(value))
     if isinstance(value, sympy.Expr):
-        if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
             raise ValueError(value)
         rational = value.xreplace({x: to_sympy(exact_number(x)) for x in value.atoms(sympy.Float)})
         return exact_number(rational) if rational.is_Rational else rational

@@ -159,6 +159,8 @@ def _probability(entry: Any, name: str, place: Callable[[], str]) -> Exact:
         shown = number_text(value)
     except InputError:
         raise
-    except (ValueError, TypeError):
+    except (ValueError, TypeError) as error:
         shown = str(entry)
+        if isinstance(error, TypeError) and getattr(entry, "is_real", None):
+            raise InputError(f"cannot tell {shown} from 0 or 1; write it more simply") from None
     raise InputError(f"{name} must lie between 0 and 1, but {place()} is {quoted(shown)[1:-1]}")

@@ -4,59 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar
-
-import sympy
+from typing import Any
 
 from reliapoly.model import letters
 from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.letters import Size, shape_text, substituted
-from reliapoly.model.structure import Cell, Stencil
+from reliapoly.model.logic import LocalRule, Rule, Values
+from reliapoly.model.stencil import Cell, Stencil
+from reliapoly.model.structure import Joint
 
-Values = Mapping[sympy.Symbol, Size]
-_MOST_SHAPES = 1000
-
-
-class Rule(ABC):
-    """A condition on the set of failed components. ``a | b`` is met when either is."""
-
-    rank: ClassVar[int]
-    """Where the rule stands among others in a name."""
-
-    @abstractmethod
-    def _sizes(self) -> Iterable[Size]:
-        """Every number or letter in the rule."""
-
-    @abstractmethod
-    def _subs(self, values: Values) -> Rule:
-        """The rule with some letters replaced."""
-
-    @abstractmethod
-    def __str__(self) -> str:
-        """The rule's part of a system's name."""
-
-    def _axes(self) -> int | None:
-        """The number of axes that the rule is made for, or None if it suits any."""
-        return None
-
-    def _stencils(self, axes: int) -> list[Stencil]:
-        """The stencils of which one must be met."""
-        return []
-
-    def _total(self) -> int | None:
-        """The number of marked cells that meets the rule wherever they lie."""
-        return None
-
-    def _alternatives(self) -> tuple[Rule, ...]:
-        return (self,)
-
-    def __or__(self, other: Rule) -> Rule:
-        if not isinstance(other, Rule):
-            return NotImplemented
-        return any_of([self, other])
+MOST_SHAPES = 1000
 
 
 def _set(rule: Rule, **fields: Any) -> None:
@@ -65,7 +24,7 @@ def _set(rule: Rule, **fields: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Block(Rule):
+class Block(LocalRule):
     """Met when every component of some block of this shape has failed.
 
     Examples
@@ -83,7 +42,7 @@ class Block(Rule):
     def _sizes(self) -> Iterable[Size]:
         return self.shape
 
-    def _subs(self, values: Values) -> Rule:
+    def _subs(self, values: Values) -> Block:
         return Block([substituted(side, values) for side in self.shape])
 
     def _axes(self) -> int:
@@ -97,7 +56,7 @@ class Block(Rule):
 
 
 @dataclass(frozen=True)
-class Within(Rule):
+class Within(LocalRule):
     """Met when at least ``k`` components of some window have failed.
 
     A window that is longer than the lattice is cut to it.
@@ -118,7 +77,7 @@ class Within(Rule):
     def _sizes(self) -> Iterable[Size]:
         return (self.k, *self.window)
 
-    def _subs(self, values: Values) -> Rule:
+    def _subs(self, values: Values) -> Within:
         return Within(substituted(self.k, values), [substituted(s, values) for s in self.window])
 
     def _axes(self) -> int:
@@ -132,7 +91,7 @@ class Within(Rule):
 
 
 @dataclass(frozen=True)
-class Pattern(Rule):
+class Pattern(LocalRule):
     """Met when the components at these offsets from some place have all failed.
 
     On an open axis the pattern must fit. On a wrapped axis the offsets count modulo the side, and
@@ -171,7 +130,7 @@ class Pattern(Rule):
     def _sizes(self) -> Iterable[Size]:
         return itertools.chain(*self.cells)
 
-    def _subs(self, values: Values) -> Rule:
+    def _subs(self, values: Values) -> Pattern:
         return Pattern([[substituted(x, values) for x in cell] for cell in self.cells])
 
     def _axes(self) -> int:
@@ -185,7 +144,7 @@ class Pattern(Rule):
 
 
 @dataclass(frozen=True)
-class Connected(Rule):
+class Connected(LocalRule):
     """Met when ``k`` failed components are joined through neighbours along the axes.
 
     Examples
@@ -216,10 +175,10 @@ class Connected(Rule):
                 for shape in shapes
                 for cell in _neighbours(shape.pattern)
             }
-            if len(shapes) > _MOST_SHAPES:
+            if len(shapes) > MOST_SHAPES:
                 raise TooLargeError(
                     f"{self.k} connected components on {axes} axes take more than "
-                    f"{_MOST_SHAPES} shapes, which is the limit; choose a smaller k"
+                    f"{MOST_SHAPES} shapes, which is the limit; choose a smaller k"
                 )
         return sorted(shapes)
 
@@ -258,8 +217,8 @@ class Total(Rule):
     def _subs(self, values: Values) -> Rule:
         return Total(substituted(self.k, values))
 
-    def _total(self) -> int:
-        return int(self.k)
+    def _joints(self, axes: int) -> list[Joint]:
+        return [Joint((), self.k)]
 
     def __str__(self) -> str:
         return str(self.k)
@@ -281,6 +240,9 @@ class Conditional(Rule):
     def _axes(self) -> int:
         return len(self.block.shape)
 
+    def _joints(self, axes: int) -> list[Joint]:
+        return conditional(self.block.shape)._joints(axes)
+
     def __str__(self) -> str:
         return f"conditional {self.block}"
 
@@ -291,38 +253,3 @@ def conditional(shape: Any) -> Rule:
     if letters.letters_in(block.shape):
         return Conditional(block)
     return block | Total(2 * math.prod(block.shape))
-
-
-@dataclass(frozen=True, repr=False)
-class AnyOf(Rule):
-    """Met when one of several rules is."""
-
-    rules: tuple[Rule, ...]
-
-    def _sizes(self) -> Iterable[Size]:
-        return [size for rule in self.rules for size in rule._sizes()]
-
-    def _subs(self, values: Values) -> Rule:
-        return any_of(rule._subs(values) for rule in self.rules)
-
-    def _stencils(self, axes: int) -> list[Stencil]:
-        return [stencil for rule in self.rules for stencil in rule._stencils(axes)]
-
-    def _total(self) -> int | None:
-        return min(filter(None, (rule._total() for rule in self.rules)), default=None)
-
-    def _alternatives(self) -> tuple[Rule, ...]:
-        return self.rules
-
-    def __str__(self) -> str:
-        return "-or-".join(map(str, self.rules))
-
-    def __repr__(self) -> str:
-        return " | ".join(map(repr, self.rules))
-
-
-def any_of(rules: Iterable[Rule]) -> Rule:
-    """Join rules by ``|``, in one order whatever order they came in."""
-    parts = {part for rule in rules for part in rule._alternatives()}
-    ordered = tuple(sorted(parts, key=lambda rule: (rule.rank, str(rule))))
-    return ordered[0] if len(ordered) == 1 else AnyOf(ordered)

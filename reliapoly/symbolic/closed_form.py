@@ -26,7 +26,7 @@ from reliapoly.model.probabilities import failure_chances
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.symbolic.generating import Series, coefficients_of, series_of, weight_of
 from reliapoly.symbolic.polynomials import expression, factored
-from reliapoly.symbolic.root_sum import RootSum
+from reliapoly.symbolic.root_sum import KroneckerDelta, RootSum
 from reliapoly.symbolic.strip import Strip
 
 Ratio = tuple[Any, Any]
@@ -115,13 +115,17 @@ class _Writer:
         values = [self._ratio(*ratio) for ratio in ratios]
         root = self._factored(-coefficients_of(factor)[0])
         if root == 0:
-            return sympy.Add(*(g * sympy.KroneckerDelta(self.n, k) for k, g in enumerate(values)))
+            return sympy.Add(*(g * KroneckerDelta(self.n, k) for k, g in enumerate(values)))
         return self._sum(root, values)
 
     def _radicals(self, factor: Any, ratios: list[Ratio]) -> Any:
         constant, linear, _ = coefficients_of(factor)
         discriminant = linear**2 - 4 * constant
-        radical = sympy.sqrt(expression(discriminant.terms(), self.symbols))
+        if all(c < 0 for c in discriminant.coeffs()):
+            # NumPy takes no root of a negative float.
+            radical = sympy.I * sympy.sqrt(expression((-discriminant).terms(), self.symbols))
+        else:
+            radical = sympy.sqrt(expression(discriminant.terms(), self.symbols))
         t = factor.context().gens()[0]
         parts = []
         for top, bottom in ratios:

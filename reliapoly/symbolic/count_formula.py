@@ -18,7 +18,7 @@ from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST, whole
 from reliapoly.model.structure import Structure
 from reliapoly.symbolic.clusters import Expansion, least_side
-from reliapoly.symbolic.counts import disjoint_placements, state_counts
+from reliapoly.symbolic.counts import fewest_unmarked, state_counts
 from reliapoly.symbolic.polynomials import factored
 from reliapoly.symbolic.strip import family_of
 
@@ -86,16 +86,41 @@ def _for_large_sides(
 ) -> tuple[Any, int]:
     structure = _at(system, LARGEST)
     if system.kind == "G":
-        if not structure.stencils and structure.total is None:
+        if not structure.can_be_met:
             return ring.constant(0), 1
         return _every(system, j, variables, ring), _least_sure_side(system, j)
     if j >= (structure.total or math.inf):
         return ring.constant(0), 1
     axes = [axis for axis, side in enumerate(system.shape) if side in variables]
+    structure = structure.among(j)
+    if structure.joints:
+        least = max(max(j, 2) * (structure.extent(axis) - 1) + 1 for axis in axes)
+        return _interpolated(system, j, least, variables, ring, job), least
     expansion = Expansion(structure, axes, j, job)
     job.admit(expansion.cost)
     counts = expansion.counts([variables[system.shape[axis]] for axis in axes], operator.truediv)
     return counts[j], max(least_side(structure, axis, j) for axis in axes)
+
+
+def _interpolated(
+    system: Description, j: int, least: int, variables: dict[Any, Any], ring: Any, job: Job
+) -> Any:
+    """The count for sides from ``least`` on, whatever the rule, from its values there.
+
+    Along an axis, gaps between marks that no placement spans are all alike. So the states with
+    given narrower gaps number a binomial coefficient in the side, of degree j at most.
+    """
+    if not system.letters:
+        return ring.constant(sum(state_counts(system, "working", j, job)[j:]))
+    letter = system.letters[0]
+    sides = range(least, least + j * system.shape.count(letter) + 1)
+    return sum(
+        _interpolated(system.subs({letter: side}), j, least, variables, ring, job)
+        * math.prod(
+            (variables[letter] - other) / (side - other) for other in sides if other != side
+        )
+        for side in reversed(sides)
+    )
 
 
 def _least_sure_side(system: Description, j: int) -> int:
@@ -105,10 +130,7 @@ def _least_sure_side(system: Description, j: int) -> int:
 
     def is_sure(side: int) -> bool:
         shape = tuple(side if s in system.letters else s for s in system.shape)
-        structure = replace(endless, shape=shape)
-        return structure.size - j >= (structure.total or math.inf) or (
-            bool(structure.stencils) and disjoint_placements(structure) > j
-        )
+        return fewest_unmarked(replace(endless, shape=shape)) > j
 
     high = next(2**i for i in itertools.count() if is_sure(2**i))
     return max(*tallest, bisect.bisect_left(range(high + 1), True, 1, key=is_sure))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
 from dataclasses import replace
@@ -11,7 +12,7 @@ from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.letters import whole
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import Stencil, Structure
 from reliapoly.symbolic.clusters import Expansion, least_side
 
 
@@ -31,31 +32,63 @@ def listing_cost(size: int, top: int) -> Cost:
 
 
 def stencil_ways(structure: Structure, top: int, mark: int, job: Job) -> list[CountWay]:
-    """The ways to count the markings that meet no stencil of a fitted structure.
+    """The ways to count the markings that meet no stencil or joint of a fitted structure.
 
     Entry ``j`` is for ``j`` marked cells if ``mark`` is 1, and ``j`` unmarked ones if it is 0.
     """
+    if any(joint.total for joint in structure.joints):
+        return [_by_ranges(structure, top, mark, job)]
     most = top if mark else structure.size
     local = replace(
-        structure, stencils=tuple(s for s in structure.stencils if s.k <= most), total=None
+        structure.among(most), stencils=tuple(s for s in structure.stencils if s.k <= most)
     )
     listing = listing_cost(structure.size, top)
-    if not local.stencils:
+    if not local.can_be_met:
         return [(listing, lambda: binomials(structure.size, top))]
-    if not mark and disjoint_placements(local) > top:
+    if not mark and fewest_unmarked(local) > top:
         return [(Cost(0, 16.0 * top), lambda: [0] * (top + 1))]
-    ways = _by_clusters(local, top, job) if mark and job.compiled is None else []
+    ways = (
+        _by_clusters(local, top, job) if mark and job.compiled is None and not local.joints else []
+    )
     if not ways or ways[0][0].seconds > 0.05:
         ways += counting_ways(layout_of(local), top, mark, job)
     return [(cost + listing, way) for cost, way in ways]
 
 
-def disjoint_placements(structure: Structure) -> int:
-    """A number of placements that share no cell, so that each needs its own unmarked one."""
-    return max(
-        math.prod(side // extent for side, extent in zip(structure.shape, s.extent, strict=True))
-        for s in structure.stencils
+def _by_ranges(structure: Structure, top: int, mark: int, job: Job) -> CountWay:
+    """Between the totals of the joints, it is settled which of them count."""
+    size = structure.size
+    starts = sorted({0, *(joint.total for joint in structure.joints)})
+    parts = []
+    for low, stop in itertools.pairwise([*starts, size + 1]):
+        first, last = (low, stop - 1) if mark else (size - stop + 1, size - low)
+        if first <= top:
+            active = (replace(j, total=0) for j in structure.joints if j.total <= low)
+            ways = stencil_ways(structure.with_joints(active), min(last, top), mark, job)
+            parts.append((first, *min(ways, key=lambda w: (not job.fits(w[0]), w[0].seconds))))
+    parts.sort(key=lambda part: part[0])
+    cost = sum((cost for _, cost, _ in parts), Cost(0))
+    return cost, lambda: [count for first, _, way in parts for count in way()[first:]]
+
+
+def fewest_unmarked(structure: Structure) -> int:
+    """With fewer unmarked cells than this, a fitted rule is surely met.
+
+    Placements that share no cell need an unmarked one each.
+    """
+
+    def apart(stencils: tuple[Stencil, ...]) -> int:
+        fits = (map(operator.floordiv, structure.shape, s.extent) for s in stencils)
+        return max(map(math.prod, fits), default=0)
+
+    def for_total(total: int | None) -> int:
+        return 0 if total is None else structure.size - total + 1
+
+    joints = (
+        min(for_total(joint.total), *(apart(c.stencils) - c.times + 1 for c in joint.conditions))
+        for joint in structure.joints
     )
+    return max(apart(structure.stencils), for_total(structure.total), *joints)
 
 
 def _by_clusters(structure: Structure, top: int, job: Job) -> list[CountWay]:

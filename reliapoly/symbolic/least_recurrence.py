@@ -17,7 +17,7 @@ from typing import Any
 from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
 from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.modular import from_residues, primes_below
+from reliapoly.engine.modular import from_residues, interpolated, primes_below
 from reliapoly.symbolic.chain import Weight
 
 Polynomials = list[list[int]]
@@ -113,13 +113,7 @@ def _points_needed(samples: Iterator[tuple[int, list[int]]], prime: int, job: Jo
 
 
 def _interpolated(samples: list[Any], prime: int) -> list[int]:
-    """The coefficients in x of all entries, degree by degree."""
-    powers = [
-        list(itertools.accumulate([x] * (len(samples) - 1), lambda a, b: a * b % prime, initial=1))
-        for x, _ in samples
-    ]
-    values = nmod_mat([coefficients for _, coefficients in samples], prime)
-    return [int(c) for c in nmod_mat(powers, prime).solve(values).entries()]
+    return interpolated([x for x, _ in samples], [row for _, row in samples], prime)
 
 
 def _of_order(residues: _Residues, order: int) -> Iterator[tuple[int, list[int]]]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_mat
+from flint import arb_mat, fmpq, fmpz, fmpz_mat
 
 from reliapoly.engine.balls import Ball, ball, is_accurate, precision
 from reliapoly.engine.job import Cost, Job
@@ -42,19 +43,43 @@ def ways_by_squaring(structure: Structure, chance: Any, bits: int, job: Job) -> 
 
 
 def _power(chain: Chain, length: int, chance: Any, bits: int, working: int, job: Job) -> Ball:
-    size = len(chain.rows)
     with precision(working):
-        weights = ball(1 - chance), ball(chance)
-        matrix, vector = arb_mat(size, size), arb_mat(size, 1)
-        for i, row in enumerate(chain.rows):
-            vector[i, 0] = arb(weight_at(chain.end[i], chain.cells(i), *weights))
-            for j, weight in row.items():
-                matrix[i, j] = weight_at(weight, chain.cells(i, j), *weights)
-        for bit in range(length.bit_length()):
-            job.tick("squaring the matrix", bit / length.bit_length())
-            matrix = matrix * matrix if bit else matrix
-            vector = matrix * vector if length >> bit & 1 else vector
-        value = vector[0, 0]
+        value = _term(chain, length, arb_mat, (ball(1 - chance), ball(chance)), job)
     return (
         value if is_accurate(value, bits) else _power(chain, length, chance, bits, 2 * working, job)
     )
+
+
+def _term(chain: Chain, length: int, kind: Any, weights: tuple[Any, Any], job: Job) -> Any:
+    """The first entry of matrix^length · end, in FLINT's matrices of some kind."""
+    size = len(chain.rows)
+    matrix, vector = kind(size, size), kind(size, 1)
+    for i, row in enumerate(chain.rows):
+        vector[i, 0] = weight_at(chain.end[i], chain.cells(i), *weights)
+        for j, weight in row.items():
+            matrix[i, j] = weight_at(weight, chain.cells(i, j), *weights)
+    for bit in range(length.bit_length()):
+        job.tick("squaring the matrix", bit / length.bit_length())
+        matrix = matrix * matrix if bit else matrix
+        vector = matrix * vector if length >> bit & 1 else vector
+    return vector[0, 0]
+
+
+def exact_ways_by_squaring(structure: Structure, chance: Fraction, job: Job) -> list[Way]:
+    """The same way to FLINT fractions, in time that grows with the length of the result."""
+    length = max(structure.shape)
+    axis = structure.shape.index(length)
+    if length <= 3 * structure.extent(axis):
+        return []
+    building, states = chain_cost(structure, axis, job)
+    states = min(states + 1, 1e50)
+    words = min(structure.size, 10**100) * chance.denominator.bit_length() / 64
+    squaring = Cost(words * (states**3 * 1e-7 + 8e-6), words * 8 * (2 * states**2 + 20))
+
+    def split() -> Split:
+        weights = fmpz(chance.denominator - chance.numerator), fmpz(chance.numerator)
+        top = _term(chain_of(structure, axis, False, job), length, fmpz_mat, weights, job)
+        unmet = fmpq(top, fmpz(chance.denominator) ** structure.size)
+        return unmet, 1 - unmet
+
+    return [(building + squaring, split)]

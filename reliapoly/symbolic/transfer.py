@@ -108,7 +108,10 @@ def _state(strip: Strip, chain: Chain, origin: Origin) -> State:
 
     last = ((0,) * memory + origin.layers)[-memory:]
     label = f"{text(origin.layers[:memory])} ... {text(last)}" if is_ring else text(last)
-    if structure.total is not None:
+    if structure.joints:
+        # What has been met may lie any way back, so the label shows all that was read.
+        label = text(origin.layers) if origin.layers else label
+    elif structure.total is not None:
         marks = sum(bits.bit_count() for bits in origin.layers)
         label += f" ({marks} {'failed' if strip.system.kind == 'F' else 'working'})"
     return State(tuple(map(cells, last)), label)

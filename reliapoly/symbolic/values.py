@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -22,7 +22,7 @@ from reliapoly.model.real import Real, checked_digits
 from reliapoly.model.structure import Structure
 from reliapoly.symbolic.counts import binomials, stencil_ways
 from reliapoly.symbolic.polynomials import expression
-from reliapoly.symbolic.powers import ways_by_squaring
+from reliapoly.symbolic.powers import exact_ways_by_squaring, ways_by_squaring
 
 MOST_TERMS = 200_000
 
@@ -77,7 +77,7 @@ def certified_split(structure: Structure, chances: Chances, bits: int, job: Job)
 
 def certified_ways(structure: Structure, chances: Chances, bits: int, job: Job) -> list[Way]:
     """Every way to get ``certified_split``, with its cost."""
-    if not structure.stencils and structure.total is None:
+    if not structure.can_be_met:
         return [(Cost(0), lambda: (arb(1), arb(0)))]
     if chances.values in ((0,), (1,)):
         return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
@@ -85,7 +85,7 @@ def certified_ways(structure: Structure, chances: Chances, bits: int, job: Job) 
     ways = rounded_ways(layout, chances, bits, job)
     if chances.is_rational and bits > 80:
         ways += [rounded_exactly(way, bits) for way in exact_ways(layout, chances, job)]
-    if chances.index is None and job.compiled is None and (structure.total or bits > 80):
+    if chances.index is None and job.compiled is None and (structure.counted or bits > 80):
         ways += _ways_by_counts(structure, chances.values[0], bits, job)
     if chances.index is None and job.compiled is None and max(structure.shape) > 200:
         ways += ways_by_squaring(structure, chances.values[0], bits, job)
@@ -118,7 +118,13 @@ def _ways_by_counts(structure: Structure, chance: Any, bits: int, job: Job) -> l
             tail = 1 - head if head < 0.75 else _binomial_tail(term, ratio, stop, size, working)
             return unmet if counts else head, met + tail
 
-    if not structure.stencils:
+    if not structure.stencils and not structure.joints:
+        if 2 * stop > size + 1:
+            # It is met just when the unmarked cells fall short of a total of their own.
+            ((cost, way),) = _ways_by_counts(
+                replace(structure, total=size - stop + 1), 1 - chance, bits, job
+            )
+            return [(cost, lambda: way()[::-1])]
         return [(summing, lambda: summed(None))]
     return [
         (cost + summing, lambda way=way: summed(way()))  # type: ignore[misc]
@@ -143,7 +149,10 @@ def exact_split(structure: Structure, chances: Chances, job: Job) -> Split:
     """The chances that a fitted rule is not met and that it is, as SymPy values."""
     if not chances.is_rational:
         return _symbolic_split(structure, chances, job)
-    unmet, met = job.cheapest(exact_ways(layout_of(structure), chances, job))()
+    ways = exact_ways(layout_of(structure), chances, job)
+    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+        ways += exact_ways_by_squaring(structure, chances.values[0], job)
+    unmet, met = job.cheapest(ways)()
     return rational(unmet), rational(met)
 
 
@@ -177,7 +186,7 @@ def _symbolic_split(structure: Structure, chances: Chances, job: Job) -> Split:
             )
 
     layout = layout_of(structure)
-    terms = min(structure.size, MOST_TERMS) * ((structure.total or 0) + 1)
+    terms = min(structure.size, MOST_TERMS) * (structure.counted + 1)
     job.admit(
         layout.cost(job) + Cost(layout.work * (2e-6 + 5e-8 * terms), layout.states * terms * 50)
     )

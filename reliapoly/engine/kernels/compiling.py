@@ -46,7 +46,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to load an entry into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, array, *arguments, ir.IntType(8))
+        address = _address(context, builder, array, arguments[0], arguments[1], ir.IntType(8))
         word = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         call = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
@@ -65,7 +65,7 @@ def _add_words(typing: Any, out: Any, at: Any, first: Any, i: Any, second: Any, 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         vector = ir.VectorType(ir.IntType(64), CHUNK)
         target, a, b = (
-            _address(context, builder, signature.args[k], *arguments[k : k + 2], vector)
+            _address(context, builder, signature.args[k], arguments[k], arguments[k + 1], vector)
             for k in (0, 2, 4)
         )
         builder.store(
