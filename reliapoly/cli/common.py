@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import functools
 import inspect
 import os
 import sys
@@ -17,6 +18,7 @@ from reliapoly.cli.progress import progress_display
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError
 from reliapoly.model.files import check_writable, write_atomically
+from reliapoly.model.ranges import settings
 from reliapoly.render.data import page_csv, page_json
 from reliapoly.render.markdown import page_markdown
 from reliapoly.render.page import Page
@@ -62,6 +64,25 @@ def _run(
     standalone: Annotated[
         bool, typer.Option("--standalone", help="Write a whole LaTeX document.")
     ] = False,
+    two_columns: Annotated[
+        bool, typer.Option("--two-columns", help="LaTeX: fit a column of a two-column paper.")
+    ] = False,
+    width: Annotated[
+        int | None, typer.Option(metavar="POINTS", help="LaTeX: fit lines of this width.")
+    ] = None,
+    terms: Annotated[
+        int | None, typer.Option(help="LaTeX: shorten each sum to this many terms and an ellipsis.")
+    ] = None,
+    label: Annotated[
+        str | None, typer.Option(help="LaTeX: number the formula or table under this label.")
+    ] = None,
+    caption: Annotated[
+        str | None, typer.Option(help="LaTeX: the table's caption, or else a heading.")
+    ] = None,
+    symbols: Annotated[
+        list[str] | None,
+        typer.Option(metavar="q=theta", help="LaTeX: another name for a symbol. May be repeated."),
+    ] = None,
     max_memory: Annotated[
         str | None,
         typer.Option(
@@ -78,19 +99,34 @@ def _run(
     if format is None:
         suffix = output.suffix.lower() if output else ""
         format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
-    if standalone and format is not Format.LATEX:
-        raise InputError(f"--standalone makes a LaTeX document, but the format is {format}")
+    write = _writer(
+        format,
+        standalone=standalone or None,
+        two_columns=two_columns or None,
+        width=width,
+        terms=terms,
+        label=label,
+        caption=caption,
+        symbols=settings(",".join(symbols).split(","), "--symbols") if symbols else None,
+    )
     with progress_display(quiet) as progress:
         options = Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress)
         page = command(Request(options, format))
-    if format is Format.LATEX:
-        from reliapoly.render.latex import page_latex
-
-        text = page_latex(page, standalone)
-    else:
-        text = _WRITERS[format](page)
-    _emit(text, output)
+    _emit(write(page), output)
     raise typer.Exit(page.exit_status)
+
+
+def _writer(format: Format, **latex_options: Any) -> Callable[[Page], str]:
+    """The format's writer. Its options are checked here, before any long job starts."""
+    given = {name: value for name, value in latex_options.items() if value is not None}
+    if format is not Format.LATEX:
+        for name in given:
+            raise InputError(f"--{name.replace('_', '-')} is for LaTeX, but the format is {format}")
+        return _WRITERS[format]
+    from reliapoly.render.latex.document import page_latex
+    from reliapoly.render.latex.style import Style
+
+    return functools.partial(page_latex, style=Style(**given))
 
 
 def _emit(text: str, output: Path | None) -> None:

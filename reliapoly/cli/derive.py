@@ -81,7 +81,7 @@ def derive(
     weights = None if (p, q) == (None, None) else rational_weights(p, q)
     if part and Part.ASYMPTOTICS in part and weights is None:
         raise InputError("the asymptotics need a number: give --p or --q")
-    whole = full or bool(part) or request.format is Format.JSON
+    whole = full or bool(part) or request.format in (Format.JSON, Format.LATEX)
     job = Job.of(f"the derivation for {strip.system}", "try a narrower strip", request.options)
     return joined(_parts(strip, part or list(Part), weights, whole, digits, job), strip.system)
 

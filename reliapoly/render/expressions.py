@@ -7,9 +7,8 @@ from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.printing.str import StrPrinter
 
-from reliapoly.model.integers import integer_text
+from reliapoly.model.display import Printer
 from reliapoly.model.letters import p, q, z
 
 
@@ -39,18 +38,12 @@ def ordered_terms(expression: Any) -> list[Any]:
     return sorted(sympy.Add.make_args(expression), key=key)
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
+class _Printer(Printer):
     def _as_ordered_terms(self, expression: Any, order: Any = None) -> list[Any]:
         return ordered_terms(expression)
 
     def _print_RootSum(self, total: Any) -> str:
         return f"RootSum({self._print(total.expr)}, {self._print(total.fun)})"
-
-    def _print_Integer(self, number: Any) -> str:
-        return integer_text(number.p)
-
-    def _print_Rational(self, number: Any) -> str:
-        return f"{integer_text(number.p)}/{integer_text(number.q)}"
 
 
 class _PlainPrinter(_Printer):

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from reliapoly.render.page import Content, Gap, Note, Page, Table
 from reliapoly.render.text import content_text, is_text_column, page_text
 
 
-def _escaped(content: Content) -> str:
-    text = " ".join(content_text(content).split())
-    return re.sub(r"[\\`*_\[\]<>|$#&~]", r"\\\g<0>", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
+def escaped(content: Content) -> str:
+    """Text in which nothing is markup."""
+    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", content_text(content))
+    return re.sub(r"[\\`*_\[\]<>|$#&~]", r"\\\g<0>", text)
 
 
-def _table(table: Table) -> str:
+def table_markdown(table: Table, spell: Callable[[Content], str] = escaped) -> str:
+    """A table under its caption."""
     rule = ["---" if is_text_column(table, i) else "--:" for i in range(len(table.headings))]
-    rows = [list(map(_escaped, row)) for row in (table.headings, *table.rows)]
+    rows = [list(map(spell, row)) for row in (table.headings, *table.rows)]
     lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
-    return "\n".join([_escaped(table.caption), "", *lines] if table.caption else lines)
+    return "\n".join([spell(table.caption), "", *lines] if table.caption else lines)
 
 
 def page_markdown(page: Page) -> str:
@@ -26,9 +29,9 @@ def page_markdown(page: Page) -> str:
     parts = [] if page.system is None else [f"`{page.system}`"]
     for block in page.blocks:
         if isinstance(block, Table):
-            parts.append(_table(block))
+            parts.append(table_markdown(block))
         elif isinstance(block, Note):
-            parts.append(_escaped(block))
+            parts.append(escaped(block))
         elif not isinstance(block, Gap):
             parts.append(f"```text\n{page_text(replace(page, blocks=[block], system=None))}```")
     return "\n\n".join(parts) + "\n"

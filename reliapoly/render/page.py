@@ -20,6 +20,18 @@ class Math:
         return self.text
 
 
+class Verbatim(str):
+    """Text as someone typed it, which print sets in typewriter type."""
+
+
+class Name(str):
+    """The key of a bound, such as ``fu-koutras``, which print spells as its authors' names."""
+
+    @property
+    def in_print(self) -> str:
+        return "compound Poisson" if self == "compound-poisson" else self.title().replace("-", "–")
+
+
 Content: TypeAlias = Any
 """Text, which stays text in every format; ``Math``; a number; a SymPy object; a system; or None."""
 
@@ -51,7 +63,7 @@ class Table:
 
     headings: Sequence[Content]
     rows: Sequence[Sequence[Content]]
-    caption: str = ""
+    caption: Content = ""
     stubs: int = 1
 
 

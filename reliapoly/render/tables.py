@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Unpack
 
+import sympy
 from flint import arb
 
 from reliapoly.bounds import published
@@ -23,8 +25,8 @@ from reliapoly.model.letters import whole
 from reliapoly.model.numbers import number_text, read_decimal
 from reliapoly.model.ranges import MOST_VALUES, listed
 from reliapoly.model.real import Real, checked_digits
-from reliapoly.render.page import Math, Page, Table
-from reliapoly.render.text import page_text
+from reliapoly.render.page import Math, Name, Note, Page, Table, Verbatim
+from reliapoly.render.text import content_text, page_text
 from reliapoly.symbolic.counts import state_counts
 from reliapoly.symbolic.values import evaluate
 from reliapoly.system import System
@@ -40,19 +42,33 @@ class ResultTable(Displayed):
 
     headings: tuple[str, ...]
     rows: tuple[tuple[Any, ...], ...]
-    caption: str
-    """What the entries are, and whether they are exact or certified."""
+    _caption: Note = field(compare=False)
     system: System
     _stubs: int = field(compare=False)
 
+    @property
+    def caption(self) -> str:
+        """What the entries are, and whether they are exact or certified."""
+        return content_text(self._caption)
+
     def _page(self) -> Page:
-        headings = [Math(h) if len(h) == 1 and h.isalpha() else h for h in self.headings]
-        table = Table(headings, self.rows, self.caption, self._stubs)
+        table = Table(list(map(_heading, self.headings)), self.rows, self._caption, self._stubs)
         data = {"caption": self.caption, "headings": self.headings, "rows": self.rows}
         return Page([table], data, table, self.system)
 
     def __repr__(self) -> str:
         return page_text(self._page()).rstrip("\n")
+
+
+def _heading(text: str) -> Any:
+    if text in published.NAMES:
+        return Name(text)
+    letter, equals, value = text.partition("=")
+    if not re.fullmatch(r"[a-zRF](_?[0-9]+)?", letter):
+        return text
+    if not equals:
+        return sympy.Symbol(letter)
+    return Note(sympy.Symbol(letter), Math("="), Decimal(value) if "e" in value else Math(value))
 
 
 def table(
@@ -259,16 +275,16 @@ class _Task:
             units = (scaled + 0.5).mid().floor().unique_fmpz()
         return _Fixed(f"{integer_text(units)}e-{self.decimals}")
 
-    def caption(self, quantities: Sequence[str]) -> str:
-        fixed = "".join(
-            f", {name} = {x}"
-            for name, x in self.fixed.items()
-            if isinstance(x, str | float | int | Fraction)
-        )
+    def caption(self, quantities: Sequence[str]) -> Note:
         if set(quantities) <= set(_COUNTS):
-            return f"Exact counts of {' and '.join(quantities).replace('states', 'working')} states"
+            counted = " and ".join(quantities).replace("states", "working")
+            return Note(f"Exact counts of {counted} states")
+        pieces = [piece for name in quantities for piece in (", ", _heading(name))][1:]
+        for name, x in self.fixed.items():
+            if isinstance(x, str | float | int | Fraction):
+                pieces += [", ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
         accuracy = f"{self.digits} digits" if self.decimals is None else f"{self.decimals} decimals"
-        return f"Values of {', '.join(quantities)}{fixed}; certified, and rounded to {accuracy}"
+        return Note("Values of ", *pieces, f"; certified, and rounded to {accuracy}")
 
 
 class _Fixed(Decimal):

@@ -23,6 +23,8 @@ def content_text(content: Content) -> str:
         return number_text(content)
     if isinstance(content, Note):
         return "".join(map(content_text, content.pieces))
+    if isinstance(content, sympy.Poly):
+        return plain_text(content.as_expr())
     if isinstance(content, sympy.Basic):
         return plain_text(content)
     return str(content)
@@ -46,20 +48,21 @@ def page_text(page: Page) -> str:
 
 def _matrix_lines(matrix: Matrix) -> list[str]:
     rows = [list(map(content_text, row)) for row in matrix.entries.tolist()]
+    name = matrix.name.text or "M"
     if matrix.entries.cols == 1 and not matrix.labels:
-        return [f"{matrix.name} = ({', '.join(row[0] for row in rows)})"]
+        return [f"{name} = ({', '.join(row[0] for row in rows)})"]
     labels = list(matrix.labels) or [""] * len(rows)
-    label_width = max(map(len, labels))
+    label_width = max(map(len, labels), default=0)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     if label_width + sum(widths) + 3 * len(widths) <= 110:
-        return [f"{matrix.name} ="] + [
+        return [f"{name} ="] + [
             f"  {label:>{label_width}}  [ {'   '.join(map(str.ljust, row, widths))} ]"
             for label, row in zip(labels, rows, strict=True)
         ]
-    lines = [f"The entries of {matrix.name} that are not 0:"]
+    lines = [f"The entries of {name} that are not 0:"]
     for i, (label, row) in enumerate(zip(labels, rows, strict=True), 1):
         lines.append(f"  state {i}: {label}")
-        lines += [f"    {matrix.name}[{i},{j}] = {x}" for j, x in enumerate(row, 1) if x != "0"]
+        lines += [f"    {name}[{i},{j}] = {x}" for j, x in enumerate(row, 1) if x != "0"]
     return lines
 
 
@@ -74,13 +77,13 @@ def _lines(block: Block) -> list[str]:
         remainder = f" + {block.remainder}" if block.remainder else ""
         condition = f"   for {block.condition}" if block.condition else ""
         left, right = content_text(block.left), content_text(block.right)
-        return [f"{left} {block.relation} {right}{remainder}{condition}"]
+        return [f"{left} {block.relation} " * bool(left) + f"{right}{remainder}{condition}"]
     rows = [
         ["-" if cell is None else content_text(cell) for cell in row]
         for row in (block.headings, *block.rows)
     ]
     if isinstance(block, Records):
-        lines = [f"{block.caption}:"]
+        lines = [f"{content_text(block.caption)}:"]
         for first, *rest in rows[1:]:
             fields = zip(rows[0][1:], rest, strict=True)
             lines += [
@@ -95,4 +98,4 @@ def _lines(block: Block) -> list[str]:
         "  ".join(pad(cell, width) for cell, width, pad in zip(row, widths, pads, strict=True))
         for row in rows
     ]
-    return [*filter(None, [block.caption]), *(line.rstrip() for line in lines)]
+    return [*filter(None, [content_text(block.caption)]), *(line.rstrip() for line in lines)]

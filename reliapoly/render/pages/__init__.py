@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from reliapoly.bounds.enclosure import Enclosure
+from reliapoly.bounds.enclosure import Enclosure, Interval
 from reliapoly.bounds.estimate import Estimate
-from reliapoly.bounds.published import Bounds
+from reliapoly.bounds.published import Bound, Bounds
+from reliapoly.model.description import Description
+from reliapoly.model.errors import InputError
+from reliapoly.model.names import read_name
 from reliapoly.render.page import Page
-from reliapoly.render.pages import bounds, closed_forms, report, values
+from reliapoly.render.pages import bounds, closed_forms, papers, report, values
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -17,6 +20,8 @@ from reliapoly.symbolic.transfer import TransferMatrix
 from reliapoly.symbolic.values import Value
 
 _PAGES: dict[type, Callable[[Any], Page]] = {
+    Bound: bounds.bound_page,
+    Interval: bounds.interval_page,
     Bounds: bounds.bounds_page,
     Enclosure: bounds.enclosure_page,
     Estimate: bounds.estimate_page,
@@ -26,13 +31,32 @@ _PAGES: dict[type, Callable[[Any], Page]] = {
     Asymptotics: closed_forms.asymptotics_page,
     CountFormula: closed_forms.count_formula_page,
 }
+# The results of higher layers cannot be imported here.
+_BY_FIELD: dict[str, Callable[[Any], Page]] = {
+    "_page": lambda result: result._page(),
+    "claims": report.report_page,
+    "seeds": papers.table_recurrence_page,
+    "least_sides": papers.cut_set_formula_page,
+}
 
 
-def page_of(result: Any) -> Page:
-    """The page of any result."""
-    if hasattr(result, "_page"):
-        page: Page = result._page()
-        return page
-    if hasattr(result, "claims"):
-        return report.report_page(result)
-    return _PAGES[type(result)](result)
+def page_of(result: Any, name: str | None = None) -> Page:
+    """The page of anything. ``name`` is the left side for a plain expression, matrix or list."""
+    page = _own_page(result)
+    if page is None:
+        from reliapoly.render.pages.plain import plain_page
+
+        return plain_page(result, name)
+    if name is not None:
+        raise InputError("this result names its own parts; change their letters with symbols=")
+    return page
+
+
+def _own_page(result: Any) -> Page | None:
+    if isinstance(result, str | Description):
+        return Page([], {}, system=read_name(result) if isinstance(result, str) else result)
+    if type(result) in _PAGES:
+        return _PAGES[type(result)](result)
+    if isinstance(result, list) and result and all(hasattr(x, "usual") for x in result):
+        return papers.points_page(result)
+    return next((make(result) for field, make in _BY_FIELD.items() if hasattr(result, field)), None)

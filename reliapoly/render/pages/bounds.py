@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from reliapoly.bounds.enclosure import Enclosure
+from reliapoly.bounds.enclosure import Enclosure, Interval
 from reliapoly.bounds.estimate import Estimate
-from reliapoly.bounds.published import Bounds
-from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
+from reliapoly.bounds.published import Bound, Bounds
+from reliapoly.render.page import Block, Equation, Math, Name, Note, Page, Table
 from reliapoly.render.pages.values import F, R
 
 _HEADINGS = ("bound", "side", R, F, "note")
@@ -16,15 +16,15 @@ _RELATIONS = {"lower": Math(">=", r"\ge"), "upper": Math("<=", r"\le")}
 
 def bounds_page(bounds: Bounds) -> Page:
     """The published bounds, as a table of numbers or as inequalities."""
-    rows = [(name, b.side, b.value, b.unreliability, b.note) for name, b in bounds.items()]
+    rows = [(Name(name), b.side, b.value, b.unreliability, b.note) for name, b in bounds.items()]
     sheet = Table(_HEADINGS, rows)
     blocks: list[Block] = []
     if bounds.digits is None:
         for name, bound in bounds.items():
-            blocks.append(Note(name, f" ({bound.note})" if bound.note else "", ", exactly:"))
+            blocks.append(Note(Name(name), f" ({bound.note})" if bound.note else "", ", exactly:"))
             blocks.append(Equation(R, bound.value, relation=_RELATIONS[bound.side]))
     else:
-        caption = f"Published bounds on R, each certified to {bounds.digits} digits"
+        caption = Note("Published bounds on ", R, f", each certified to {bounds.digits} digits")
         blocks.append(Table(sheet.headings, rows, caption))
     blocks += [Note(f"Left out: {reason}.") for reason in bounds.omitted.values()]
     data: dict[str, Any] = {
@@ -34,6 +34,16 @@ def bounds_page(bounds: Bounds) -> Page:
     return Page(blocks, {"bounds": data, "omitted": bounds.omitted}, sheet, bounds.system)
 
 
+def bound_page(bound: Bound) -> Page:
+    """One bound, as an inequality."""
+    return Page([Equation(R, bound.value, relation=_RELATIONS[bound.side])], {})
+
+
+def interval_page(interval: Interval) -> Page:
+    """Two certified ends."""
+    return Page([Table(["at least", "at most"], [(interval.lower, interval.upper)], stubs=0)], {})
+
+
 def enclosure_page(enclosure: Enclosure) -> Page:
     """The certified ends. Its rows for CSV continue those of the bounds."""
     working, failed = enclosure.reliability, enclosure.unreliability
@@ -41,8 +51,8 @@ def enclosure_page(enclosure: Enclosure) -> Page:
     caption = f"Certified enclosure, by {enclosure.method}"
     blocks: list[Block] = [Table(["", "at least", "at most"], rows, caption)]
     if not enclosure.reached:
-        tolerance = f"{enclosure.tolerance:g}"
-        blocks.append(Note(f"It did not reach the relative width {tolerance} in the time given."))
+        width = enclosure.tolerance
+        blocks.append(Note("It did not reach the relative width ", width, " in the time given."))
     data = {
         "reliability": {"lower": working.lower, "upper": working.upper},
         "unreliability": {"lower": failed.lower, "upper": failed.upper},

@@ -19,7 +19,8 @@ from reliapoly.symbolic.transfer import TransferMatrix
 R = sympy.Function("R")
 
 
-def _at_least(letters: Iterable[Any], least: int) -> Math:
+def at_least(letters: Iterable[Any], least: int) -> Math:
+    """The condition that some letters are ``least`` or more."""
     names = ", ".join(map(str, letters))
     return Math(f"{names} >= {least}", rf"{', '.join(map(sympy.latex, letters))} \ge {least}")
 
@@ -69,7 +70,7 @@ def recurrence_page(recurrence: Recurrence) -> Page:
     right = sympy.Add(*(c * R(n - i) for i, c in enumerate(recurrence.coefficients, 1)))
     blocks: list[Block] = [
         Note(f"Recurrence of least order {recurrence.order}, proved:"),
-        Equation(R(n), right, condition=_at_least([n], recurrence.valid_from)),
+        Equation(R(n), right, condition=at_least([n], recurrence.valid_from)),
         *(Equation(R(k), term) for k, term in enumerate(recurrence.initial)),
     ]
     data = {
@@ -121,7 +122,7 @@ def count_formula_page(formula: CountFormula) -> Page:
     blocks: list[Block] = [
         Note(f"Exact number of {formula.of} states with {formula.j} failed components:"),
         Equation(
-            name(*letters, formula.j), formula.expr, None, _at_least(letters, formula.valid_from)
+            name(*letters, formula.j), formula.expr, None, at_least(letters, formula.valid_from)
         ),
     ]
     data = {

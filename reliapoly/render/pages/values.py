@@ -7,7 +7,7 @@ from typing import Any
 
 from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
-from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
+from reliapoly.render.page import Block, Equation, Math, Note, Page, Table, Verbatim
 from reliapoly.symbolic.counts import others
 from reliapoly.symbolic.polynomials import expression, terms_in
 from reliapoly.symbolic.values import Value
@@ -63,7 +63,7 @@ def value_page(value: Value, system: Description | None = None, **given: Any) ->
         "digits": value.digits,
     }
     blocks: list[Block] = [
-        *(Note("With ", Math(name), " = ", text, ":") for name, text in given.items()),
+        *(Note("With ", Math(name), " = ", Verbatim(text), ":") for name, text in given.items()),
         Equation(R, value.reliability),
         Equation(F, value.unreliability),
         accuracy_note(value.digits),

@@ -1,0 +1,200 @@
+"""Equations and matrices as the lines of an alignment, for LaTeX and for notebooks alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from reliapoly.render.latex.escaping import escaped
+from reliapoly.render.latex.formulas import Setter
+from reliapoly.render.latex.pieces import Piece, Pieces, between, flat, lines
+from reliapoly.render.latex.prose import formula
+from reliapoly.render.latex.widths import math_width
+from reliapoly.render.page import Equation, Math, Matrix, Note, Verbatim
+
+_RELATION, _PUNCTUATION, _COLUMN_GAP = 14, 9, 10
+_MOST_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Display:
+    """Lines with ``&`` where they align. ``main`` is the last line of the first equation."""
+
+    lines: list[str]
+    main: int = 0
+
+
+Part = Display | Note
+LEADS = (Note("where"), Note("with"), Note("Here"))
+"""The words before the definitions of names."""
+
+
+@dataclass(frozen=True)
+class _Row:
+    left: str
+    relation: str
+    value: Any
+    setter: Setter
+    remainder: str = ""
+    condition: Any = None
+
+
+def equations(block: Sequence[Equation], setter: Setter, stop: str = ".") -> Iterator[Part]:
+    """Equations under each other, and then what the names in them stand for."""
+
+    def notation(content: Any) -> str:
+        return "" if content is None else flat(formula(content, setter))
+
+    for equation in block:
+        for side in (equation.left, equation.right):
+            if isinstance(side, sympy.Basic):
+                setter.notation.reserve(map(sympy.latex, side.atoms(sympy.Symbol)))
+    rows = [
+        _Row(
+            notation(e.left),
+            notation(e.relation),
+            e.right,
+            setter,
+            notation(e.remainder),
+            e.condition,
+        )
+        for e in block
+    ]
+    yield from _defined(_aligned(rows, setter.room), setter, stop)
+
+
+def _defined(display: Display, setter: Setter, stop: str) -> Iterator[Part]:
+    yield _ended(display, "," if setter.notation.pending else stop)
+    yield from definitions(setter, "where")
+
+
+def definitions(setter: Setter, lead: str) -> Iterator[Part]:
+    """What the names that are not yet defined stand for."""
+    while pending := setter.notation.pending[:]:
+        setter.notation.pending.clear()
+        rows = []
+        for name, value, variable in pending:
+            cases = value.args if isinstance(value, sympy.Piecewise) else [(value, None)]
+            own = replace(setter, variable=variable)
+            rows += [_Row(name, "=", case, own, condition=condition) for case, condition in cases]
+        display = _aligned(rows, setter.room)
+        yield Note(lead)
+        yield _ended(display, "," if setter.notation.pending else ".")
+        lead = "with"
+
+
+def _ended(display: Display, sign: str) -> Display:
+    return replace(display, lines=[*display.lines[:-1], display.lines[-1] + sign])
+
+
+def _aligned(rows: list[_Row], width: float) -> Display:
+    margin = max(math_width(row.left) for row in rows)
+    # A wide left side gets a line of its own.
+    hanging = margin > width / 3
+    room = width - (10 if hanging else margin) - _RELATION - _PUNCTUATION
+    result: list[str] = []
+    main = None
+    for row in rows:
+        if result:
+            result[-1] += ","
+        first, *rest = lines(_right_side(row, room), room)
+        if not row.left:
+            result.append(f"&{first}")
+        elif hanging:
+            result += [f"&{row.left}", rf"&\quad {row.relation} {first}"]
+        else:
+            result.append(f"{row.left} &{row.relation} {first}")
+        indent = r"&\qquad " if hanging else r"&\quad "
+        result += [indent + line.removeprefix(r"\qquad ") for line in rest]
+        main = len(result) - 1 if main is None else main
+    return Display(result, main or 0)
+
+
+def _right_side(row: _Row, room: float) -> Pieces:
+    setter = replace(row.setter, room=room)
+    pieces = formula(row.value, setter)
+    if row.remainder:
+        pieces.append(Piece(f"+ {row.remainder}"))
+    if row.condition is None:
+        return pieces
+    if isinstance(row.condition, Math):
+        condition = formula(row.condition, setter)
+    elif row.condition == sympy.true:
+        condition = [Piece(r"\text{otherwise}")]
+    else:
+        condition = between(r"\text{if } ", replace(setter, room=room - 35)(row.condition))
+    return between("", pieces, ",") + between(r"\qquad ", condition)
+
+
+def matrix(
+    block: Matrix, setter: Setter, stop: str = ".", most: int | None = None
+) -> Iterator[Part]:
+    """A matrix beside its states; or, if it is too large, the first ``most`` of its entries."""
+    name = flat(formula(block.name, setter))
+    entries = block.entries
+    if name and not block.labels and 1 in entries.shape and len(entries) > 3:
+        row = sympy.Tuple(
+            *entries[:most], *[sympy.Symbol(r"\ldots")] * (most is not None and len(entries) > most)
+        )
+        display = _aligned([_Row(name, "=", row, setter)], setter.room)
+        yield from _defined(_ended(display, r"^{\mathsf{T}}" * (entries.cols == 1)), setter, stop)
+    elif whole := _whole_matrix(name, block, setter):
+        yield from _defined(Display([whole]), setter, stop)
+    else:
+        yield from _entries(block, setter, most)
+
+
+def _whole_matrix(name: str, block: Matrix, setter: Setter) -> str | None:
+    height, count = block.entries.shape
+    if height > _MOST_ROWS or count * (_COLUMN_GAP + 5) > setter.room:
+        return None
+    inner = replace(setter, inline=True)
+    cells = [[flat(inner(x)) for x in row] for row in block.entries.tolist()]
+    labels = [rf"\text{{{escaped(label)}}}" for label in block.labels]
+    width = sum(max(map(math_width, column)) + _COLUMN_GAP for column in zip(*cells, strict=True))
+    width += math_width(name) + 34 + max((math_width(x) + 12 for x in labels), default=0)
+    if width > setter.room:
+        return None
+    body = " \\\\\n".join("  " + " & ".join(row) for row in cells)
+    # amsmath's matrices stop at ten columns.
+    if count > 10:
+        latex = f"\\left(\\begin{{array}}{{{'c' * count}}}\n{body}\n\\end{{array}}\\right)"
+    else:
+        latex = f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
+    if labels:
+        states = r" \\ ".join(labels)
+        latex = f"\\begin{{matrix}} {states} \\end{{matrix}}\n{latex}"
+    return f"{name} &= {latex}" if name else f"&{latex}"
+
+
+def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
+    name = block.name if block.name.text else Math("M")
+    stem = flat(formula(name, setter))
+    stem = f"{{{stem}}}" if "_" in stem else stem
+    found = sorted(block.entries.todok().items())
+    if block.labels:
+        states = [
+            piece
+            for i, label in enumerate(block.labels[:most], 1)
+            for piece in (", " * (i > 1), f"({i}) ", Verbatim(label))
+        ]
+        more = ", …" * (len(block.labels[:most]) < len(block.labels))
+        yield Note("The states are ", *states, more, ".")
+    size = Math("", r" \times ".join(map(str, block.entries.shape)))
+    if not found:
+        yield Note("Every entry of the ", size, " matrix ", name, " is 0.")
+        return
+    yield Note("The entries of the ", size, " matrix ", name, " that are not 0 are")
+    rows = [_Row(f"{stem}_{{{i + 1},{j + 1}}}", "=", x, setter) for (i, j), x in found[:most]]
+    display = _aligned(rows, setter.room)
+    if len(display.lines) == len(rows):
+        sides = zip(*(line.split("&") for line in display.lines), strict=True)
+        widest = sum(max(map(math_width, side)) for side in sides) + _PUNCTUATION
+        across = max(1, int((setter.room + _COLUMN_GAP) // (widest + _COLUMN_GAP)))
+        starts = range(0, len(rows), across)
+        display = Display([" & ".join(display.lines[i : i + across]) for i in starts])
+        display = replace(display, main=len(display.lines) - 1)
+    yield from _defined(display, setter, "." if len(rows) == len(found) else r", \ldots")

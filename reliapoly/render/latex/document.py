@@ -1,0 +1,140 @@
+"""A page as a LaTeX fragment, or as a whole document."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from reliapoly.render.latex import displays
+from reliapoly.render.latex.displays import Display
+from reliapoly.render.latex.escaping import escaped
+from reliapoly.render.latex.formulas import Setter
+from reliapoly.render.latex.notation import Notation
+from reliapoly.render.latex.pieces import CONTINUED
+from reliapoly.render.latex.prose import prose
+from reliapoly.render.latex.style import Style
+from reliapoly.render.latex.tables import table_latex, wrapped
+from reliapoly.render.page import Block, Equation, Gap, Matrix, Note, Page, Table
+
+_PACKAGES = {
+    "amsmath": (
+        r"\begin{equation",
+        r"\begin{align",
+        r"\text{",
+        r"\binom",
+        r"\operatorname",
+        r"\allowdisplaybreaks",
+    ),
+    "booktabs": (r"\toprule",),
+    "longtable": (r"\begin{longtable}",),
+}
+_NUMBER_WIDTH = 30
+# amsmath holds a whole alignment in TeX's memory, twice.
+_MOST_LINES = 400
+
+
+def laid_out(
+    blocks: Sequence[Block], setter: Setter, most: int | None = None
+) -> Iterator[Display | Note | Table | Gap]:
+    """The blocks, with equations and matrices broken into lines."""
+    groups = [list(run) for _, run in itertools.groupby(blocks, type)]
+    for group in groups:
+        if equations := [block for block in group if isinstance(block, Equation)]:
+            bare = len(groups) == 1
+            yield from displays.equations(equations, setter, "" if bare else ".")
+            continue
+        for block in group:
+            if isinstance(block, Matrix):
+                yield from displays.matrix(block, setter, "." * (len(blocks) > 1), most)
+            elif not isinstance(block, Equation):
+                yield block
+                yield from displays.definitions(setter, "Here")
+
+
+def page_latex(page: Page, style: Style) -> str:
+    """A page in LaTeX. A fragment starts with a comment that names the packages it needs."""
+    setter = Setter(style, Notation(style.renamed), style.line - _NUMBER_WIDTH * bool(style.label))
+    body = _body(page, setter)
+    needs = [name for name, signs in _PACKAGES.items() if any(sign in body for sign in signs)]
+    if not style.standalone:
+        return f"% Needs \\usepackage{{{','.join(needs)}}}\n" * bool(needs) + body + "\n"
+    head = [
+        rf"\documentclass{'[twocolumn]' * style.two_columns}{{article}}",
+        *(rf"\usepackage{{{name}}}" for name in needs),
+    ]
+    if style.width:
+        text = 2 * style.width + 14 if style.two_columns else style.width + 2
+        paper = f"paperwidth={text + 144}pt,paperheight=795pt"
+        head.append(rf"\usepackage[{paper},margin=72pt]{{geometry}}")
+    return "\n".join([*head, r"\begin{document}", body, r"\end{document}", ""])
+
+
+def _body(page: Page, setter: Setter) -> str:
+    style = setter.style
+    labels = (
+        rf"\label{{{style.label}{f'-{i}' * (i > 1)}}}" if style.label else ""
+        for i in itertools.count(1)
+    )
+    blocks = list(itertools.dropwhile(lambda block: isinstance(block, Gap), page.blocks))
+    caption = style.caption and escaped(style.caption)
+    has_table = any(isinstance(block, Table) for block in blocks)
+    parts: list[str] = []
+    if not blocks:
+        parts.append(wrapped(prose(page.system, setter)))
+    elif caption and not has_table:
+        parts.append(wrapped(rf"\noindent\textbf{{{caption}}}"))
+    elif page.system is not None and not isinstance(blocks[0], Table):
+        name = prose(page.system, setter)
+        parts.append(wrapped(rf"\noindent\textbf{{\boldmath The {name} system.}}"))
+    is_definition = False
+    for part in laid_out(blocks, setter):
+        if isinstance(part, Gap):
+            parts.append("")
+        elif isinstance(part, Note):
+            parts.append(wrapped(prose(part, setter)))
+            is_definition = part in displays.LEADS
+        elif isinstance(part, Display):
+            parts += _environments(part, "" if is_definition else next(labels))
+            is_definition = False
+        else:
+            own = _caption(part, page, setter)
+            if caption and own:
+                parts.append("% " + " ".join(own.split())[:900])
+            label = next(labels)
+            title = caption or own or r"\relax" * bool(label)
+            parts += table_latex(part, title, label, setter)
+            caption = None
+    if any(CONTINUED + " \\\\\n" in part or CONTINUED + " \\notag" in part for part in parts):
+        parts.append("A backslash continues a number on the next line.")
+    body = "\n".join(parts).strip("\n")
+    is_short = len(parts) == 1 and (has_table or body.count("\n") < 8)
+    if is_short:
+        return body
+    breaks = r"\allowdisplaybreaks" * (r"\begin{align" in body)
+    return f"\\begingroup\\sloppy{breaks}\n{body}\n\\par\\endgroup"
+
+
+def _caption(table: Table, page: Page, setter: Setter) -> str:
+    if not table.caption:
+        return ""
+    lead = () if page.system is None else ("The ", page.system, " system. ")
+    return prose(Note(*lead, table.caption, "."), replace(setter, room=100))
+
+
+def _environments(display: Display, label: str) -> Iterator[str]:
+    lines = display.lines
+    if len(lines) == 1 and " & " not in lines[0].partition("\n")[0]:
+        kind = "equation" + "*" * (not label)
+        yield f"\\begin{{{kind}}}{label}\n{lines[0].replace('&', '', 1)}\n\\end{{{kind}}}"
+        return
+    for start in range(0, len(lines), _MOST_LINES):
+        chunk = lines[start : start + _MOST_LINES]
+        kind = "align*"
+        if label and start <= display.main < start + _MOST_LINES:
+            kind = "align"
+            chunk = [
+                f"{line} {label}" if i == display.main else rf"{line} \notag"
+                for i, line in enumerate(chunk, start)
+            ]
+        yield f"\\begin{{{kind}}}\n" + " \\\\\n".join(chunk) + f"\n\\end{{{kind}}}"

@@ -1,0 +1,66 @@
+"""Any text as ASCII LaTeX that prints it with the basic fonts, and does nothing else."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+
+def _pairs(text: str) -> dict[str, str]:
+    words = text.split()
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+GREEK = _pairs(
+    "α alpha β beta γ gamma δ delta ϵ epsilon ε varepsilon ζ zeta η eta θ theta ι iota κ kappa "
+    "λ lambda μ mu ν nu ξ xi π pi ρ rho σ sigma τ tau υ upsilon ϕ phi φ varphi χ chi ψ psi "
+    "ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega"
+)
+_MATH = {letter: "\\" + name for letter, name in GREEK.items()} | _pairs(
+    r"< < > > | | \ \backslash ~ \sim $ \$ × \times · \cdot − - ± \pm ≤ \le ≥ \ge ≠ \ne "
+    r"≈ \approx ∞ \infty ∈ \in → \to ∑ \Sigma ∏ \Pi √ \surd ⋯ \cdots ⋮ \vdots ∪ \cup ∩ \cap "
+    r"⌊ \lfloor ⌋ \rfloor ⌈ \lceil ⌉ \rceil § \S ⁻ ^- ⁺ ^+ ° ^\circ"
+)
+_MATH |= {raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_MATH |= {lowered: f"_{digit}" for digit, lowered in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+_SIGNS = {sign: f"${latex}$" for sign, latex in _MATH.items()} | _pairs(
+    r"""# \# % \% & \& _ \_ { \{ } \} ^ \^{} " \texttt{"} ` {`} [ {[} ] {]} * {*} – -- — --- """
+    r"‘ {`} ’ ' “ `` ” '' … \dots{} ß \ss{} æ \ae{} Æ \AE{} ø \o{} Ø \O{} œ \oe{} ł \l{} Ł \L{}"
+)
+_TYPED = _SIGNS | {sign: f"\\symbol{{{ord(sign)}}}" for sign in "\\{}_^~$"} | {s: s for s in '<>|"'}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc", strict=True)
+)  # fmt: skip
+BREAK = r"\hspace{0pt}"
+_LONGEST_WORD = 16
+
+
+def _character(character: str, signs: dict[str, str]) -> str:
+    if character in signs:
+        return signs[character]
+    if character.isascii():
+        return character
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"{BREAK}{{[U+{ord(character):04X}]}}"
+
+
+def _word(word: str, signs: dict[str, str]) -> str:
+    # Two hyphens would join into a dash.
+    parts = [_character(c, signs) + "{}" * (word[i : i + 2] == "--") for i, c in enumerate(word)]
+    if max(map(len, word.split("-"))) > _LONGEST_WORD:
+        parts = [BREAK * (i > 0 and i % 5 == 0) + part for i, part in enumerate(parts)]
+    return "".join(parts)
+
+
+def escaped(text: str, typewriter: bool = False) -> str:
+    """Text that stays text. A long word may break, and an unknown character shows its code.
+
+    >>> print(escaped("50% of Größe_1 ≤ 3"))
+    50\\% of Gr\\"{o}\\ss{}e\\_1 $\\le$ 3
+    """
+    words = re.split(r"[\s\x00-\x1f\x7f-\x9f]+", unicodedata.normalize("NFC", text))
+    latex = " ".join(_word(word, _TYPED if typewriter else _SIGNS) for word in words)
+    return f"\\texttt{{{latex}}}" if typewriter and latex else latex

@@ -1,0 +1,251 @@
+"""SymPy expressions as pieces that each fit a line. What cannot break is given a name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+from reliapoly.model.integers import integer_text
+from reliapoly.model.letters import z
+from reliapoly.render.latex import terms
+from reliapoly.render.latex.notation import Notation
+from reliapoly.render.latex.pieces import (
+    Piece,
+    Pieces,
+    between,
+    bracketed,
+    flat,
+    kept_whole,
+    listed,
+    number,
+)
+from reliapoly.render.latex.style import Style
+from reliapoly.render.latex.widths import math_width
+
+_FUNCTIONS = {sympy.exp: r"\exp", sympy.log: r"\ln", sympy.Min: r"\min", sympy.Max: r"\max"}
+_RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
+_SIGN, _BRACKETS, _SMALL_FACTORS, _LEAST_ROOM = 13, 16, 45, 70
+_UNLIMITED = 1e9
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    """SymPy's own way, for what no result of ours holds."""
+
+    def _print_Rational(self, value: Any) -> str:
+        top = integer_text(value.p)
+        return top if value.q == 1 else rf"\frac{{{top}}}{{{integer_text(value.q)}}}"
+
+
+@dataclass(frozen=True)
+class Setter:
+    """Sets expressions in a given room, with sums collected in ``variable``."""
+
+    style: Style
+    notation: Notation
+    room: float
+    variable: Any = z
+    inline: bool = False
+    """Whether a fraction of numbers takes a slash."""
+    roots_of: Any = None
+    """The polynomial whose roots the variable runs over."""
+
+    def __call__(self, value: Any) -> Pieces:
+        if value.is_Add:
+            return self._sum(value)
+        if value.is_Mul or value.is_Rational or terms.is_below(value):
+            coefficient, factors = terms.term_of(value)
+            sign = "-" * bool(coefficient.is_negative)
+            inner = self._narrower(_SIGN) if sign else self
+            return between(sign, inner._term(abs(coefficient), factors))
+        if value.is_Float:
+            return self._number(str(value))
+        if value.is_Pow:
+            return self._power(*value.args)
+        return kept_whole(self._special(value), self.room)
+
+    def _narrower(self, by: float) -> Setter:
+        return replace(self, room=max(_LEAST_ROOM, self.room - by))
+
+    def _number(self, text: str) -> Pieces:
+        return number(text, self.room, self.style.most_digits)
+
+    def _bracketed(self, value: Any) -> Pieces:
+        return bracketed(kept_whole(self._narrower(_BRACKETS)(value), self.room - _BRACKETS))
+
+    def _name(self, value: Any, letter: str) -> str:
+        argument = f"({flat(self(self.variable))})" if value.has(self.variable) else ""
+        return self.notation.name(value, letter, self.variable, argument)
+
+    def _unbroken(self, value: Any, letter: str, room: float) -> str:
+        """A value on one line, or else its name."""
+        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
+        if math_width(flat(trial(value))) > room:
+            return self._name(value, letter)
+        return flat(replace(self, room=_UNLIMITED)(value))
+
+    def _sum(self, total: Any) -> Pieces:
+        if (common := terms.common_denominator(total)) > 1:
+            return self._fraction(total * common, sympy.Integer(common))
+        parts: list[terms.Term | None] = [*terms.terms_of(total, self.variable)]
+        most = self.style.terms
+        if most and len(parts) > most:
+            parts = [*parts[: max(1, most - 1)], None, *parts[-1:] * (most > 1)]
+        inner = self._narrower(_SIGN)
+        pieces: Pieces = []
+        for part in parts:
+            if part is None:
+                pieces.append(Piece(r"+ \cdots"))
+                continue
+            coefficient, factors = part
+            signs = ("+ ", "- ") if pieces else ("", "-")
+            body = inner._term(abs(coefficient), factors, in_sum=True)
+            pieces += between(signs[bool(coefficient.is_negative)], body)
+        return pieces
+
+    def _term(self, coefficient: Any, factors: list[Any], in_sum: bool = False) -> Pieces:
+        """A product with a number that is not negative."""
+        below = [1 / factor for factor in factors if terms.is_below(factor)]
+        is_ratio = coefficient.is_Rational and coefficient.q > 1
+        if below:
+            above = [factor for factor in factors if not terms.is_below(factor)]
+            # A power such as x^n, or R(n - 1), stands beside the fraction.
+            beside = [f for f in above if not f.as_base_exp()[1].is_Number or f.has(AppliedUndef)]
+            top, bottom = coefficient.as_numer_denom()
+            fraction = self._narrower(_SMALL_FACTORS * bool(beside))._fraction(
+                _product(top, [f for f in above if f not in beside]), _product(bottom, below)
+            )
+            return self._times([fraction, *self._factors(beside)])
+        if is_ratio and factors and not in_sum and not self.inline:
+            top = _product(sympy.Integer(coefficient.p), factors)
+            if not top.has(sympy.RootSum, sympy.Piecewise) and len(self(top)) == 1:
+                return self._narrower(0)._fraction(top, sympy.Integer(coefficient.q))
+        if coefficient == 1 and factors:
+            return self._times(self._factors(factors))
+        inner = self._narrower(_SMALL_FACTORS * bool(factors))
+        first = inner._ratio(coefficient) if coefficient.is_Rational else inner(coefficient)
+        if is_ratio and factors and not first[0].latex.startswith(r"\frac"):
+            first = bracketed(first)
+        whole = self._times([first, *self._factors(factors)])
+        if len(first) > 1 and not is_ratio and coefficient.is_Rational:
+            # The number may still fit whole beside the factors that it really has.
+            short = [self._ratio(coefficient), *self._factors(factors)]
+            if len(short[0]) == 1 and len(joined := self._times(short, _UNLIMITED)) == 1:
+                return joined if math_width(joined[0].latex) <= self.room else whole
+        return whole
+
+    def _ratio(self, value: Any) -> Pieces:
+        top = self._number(integer_text(value.p))
+        if value.q == 1:
+            return top
+        bottom = self._narrower(_BRACKETS)._number(integer_text(value.q))
+        if len(top) == len(bottom) == 1 and not self.inline:
+            return [Piece(rf"\frac{{{flat(top)}}}{{{flat(bottom)}}}")]
+        if len(top) == len(bottom) == 1 and math_width(flat(top + bottom)) + 5 <= self.room:
+            return [Piece(f"{flat(top)}/{flat(bottom)}")]
+        return top + between("/", bottom)
+
+    def _factors(self, factors: list[Any]) -> list[Pieces]:
+        inner = self._narrower(_SMALL_FACTORS * (len(factors) > 1))
+        return [
+            inner._bracketed(factor) if factor.is_Add else inner(factor)
+            for factor in terms.ordered_factors(factors, self.variable)
+        ]
+
+    def _times(self, factors: list[Pieces], room: float = 0) -> Pieces:
+        """Factors side by side. A line breaks between them only where it must."""
+        pieces = list(factors[0])
+        for first, *rest in factors[1:]:
+            latex = r"\cdot " * first.latex[:1].isdigit() + first.latex
+            tied = f"{pieces[-1].latex} {latex}"
+            if math_width(tied) <= (room or self.room):
+                pieces[-1] = Piece(tied, pieces[-1].joint)
+            else:
+                pieces.append(Piece(latex, "product"))
+            pieces += rest
+        return pieces
+
+    def _fraction(self, top: Any, bottom: Any) -> Pieces:
+        room = self.room - 3
+        if self.roots_of is not None and terms.is_derivative(bottom, self.roots_of, self.variable):
+            letter, bracket, argument = self._name(self.roots_of, r"\chi").partition("(")
+            above, below = self._unbroken(top, "A", room), f"{letter}'{bracket}{argument}"
+            return [Piece(rf"\frac{{{above}}}{{{below}}}")]
+        letters = "ND" if self.variable == z else "AB"
+        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
+        widths = [math_width(flat(trial(part))) for part in (top, bottom)]
+        # If one of them needs a name, so does the other, unless it is very short.
+        limit = room if max(widths) <= room else _SMALL_FACTORS
+        above, below = (
+            self._name(part, letter) if width > limit else self._unbroken(part, letter, room)
+            for part, letter, width in zip((top, bottom), letters, widths, strict=True)
+        )
+        return [Piece(rf"\frac{{{above}}}{{{below}}}")]
+
+    def _power(self, base: Any, exponent: Any) -> Pieces:
+        if exponent == sympy.S.Half:
+            room = self.room / 2 if base.is_Number else 40
+            return [Piece(r"\sqrt{" + self._unbroken(base, r"\Delta", room) + "}")]
+        if exponent.is_Integer and abs(exponent.p) < 10**20:
+            raised = f"^{{{exponent.p}}}"
+        else:
+            raised = f"^{{{replace(self, inline=True)._unbroken(exponent, 'E', self.room / 2)}}}"
+        if base.is_Symbol or (base.is_Integer and base.is_positive):
+            pieces = self(base) if base.is_Symbol else self._narrower(math_width(raised))(base)
+            return (
+                between("{", pieces, "}" + raised)
+                if "^" in flat(pieces)
+                else between("", pieces, raised)
+            )
+        return between("", self._narrower(math_width(raised))._bracketed(base), raised)
+
+    def _special(self, value: Any) -> Pieces:
+        if value.is_Symbol:
+            return [Piece(self.notation.spelt(_Printer().doprint(value)))]
+        inner = self._narrower(_SMALL_FACTORS)
+        if isinstance(value, sympy.RootSum):
+            root = value.fun.variables[0]
+            polynomial = value.poly.as_expr(root) if type(value) is sympy.RootSum else value.expr
+            inner = replace(inner, variable=root, roots_of=polynomial)
+            head = rf"\sum_{{{inner._name(polynomial, chr(92) + 'chi')} = 0}} "
+            return between(head, inner._narrower(_BRACKETS)._operand(value.fun.expr))
+        if isinstance(value, sympy.Sum) and len(value.limits) == 1:
+            index, low, high = (flat(replace(self, inline=True)(x)) for x in value.limits[0])
+            head = rf"\sum_{{{index} = {low}}}^{{{high}}} "
+            return between(head, self._narrower(math_width(head))._operand(value.function))
+        if isinstance(value, sympy.floor):
+            quotient = replace(inner, inline=True)(sympy.together(value.args[0]))
+            return bracketed(quotient, (r"\lfloor ", r" \rfloor"))
+        if isinstance(value, sympy.binomial):
+            top, bottom = (self._unbroken(x, "A", self.room - _BRACKETS) for x in value.args)
+            return [Piece(rf"\binom{{{top}}}{{{bottom}}}")]
+        if isinstance(value, sympy.KroneckerDelta):
+            indices = (flat(self(x)) for x in sorted(value.args, key=lambda x: bool(x.is_Number)))
+            return [Piece(rf"\delta_{{{','.join(indices)}}}")]
+        if isinstance(value, sympy.Piecewise):
+            return [Piece(self._name(value, "C"))]
+        if isinstance(value, sympy.core.relational.Relational):
+            sign = _RELATIONS[value.rel_op]
+            return self(value.lhs) + between(f"{sign} ", self._narrower(_SIGN)(value.rhs))
+        if isinstance(value, sympy.And):
+            return listed([inner(x) for x in value.args], r" \text{ and }")
+        if isinstance(value, sympy.Tuple | sympy.FiniteSet):
+            items = [kept_whole(inner(x), inner.room) for x in value.args]
+            signs = ("(", ")") if isinstance(value, sympy.Tuple) else (r"\{", r"\}")
+            return bracketed(kept_whole(listed(items), inner.room), signs)
+        if isinstance(value, AppliedUndef) or value.func in _FUNCTIONS:
+            head = _FUNCTIONS.get(value.func) or flat(self(sympy.Symbol(value.name)))
+            arguments = listed([inner(x) for x in value.args])
+            return between(head, bracketed(kept_whole(arguments, inner.room)))
+        return [Piece(self.notation.spelt(_Printer().doprint(value)))]
+
+    def _operand(self, value: Any) -> Pieces:
+        return self._bracketed(value) if value.is_Add else self(value)
+
+
+def _product(coefficient: Any, factors: list[Any]) -> Any:
+    """A product whose number is not multiplied into a bracket."""
+    return sympy.Mul(*[coefficient] * (coefficient != 1), *factors, evaluate=False)

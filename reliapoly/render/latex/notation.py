@@ -1,0 +1,67 @@
+"""The symbols of one page: those that the user renames, and those that name long parts."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from reliapoly.model.errors import InputError
+
+_LETTER = re.compile(
+    r"\\(?:text|texttt|mathrm|mathsf|operatorname|begin|end)\{[^{}]*\}"
+    r"|(?P<letter>\\[a-zA-Z]+|[a-zA-Z])(?P<index>_\{\w+\})?|\\."
+)
+
+
+class Definition(NamedTuple):
+    """``name = value``, to be written after the formula that uses the name."""
+
+    name: str
+    value: Any
+    variable: Any
+    """The letter in which the value is collected."""
+
+
+class Notation:
+    """Hands out names that clash with nothing. ``pending`` are those not yet defined."""
+
+    def __init__(self, renamed: dict[str, str]) -> None:
+        self.pending: list[Definition] = []
+        self._renamed = renamed
+        self._taken = {*renamed.values()}
+        self._names: dict[Any, str] = {}
+
+    def reserve(self, letters: Iterable[str]) -> None:
+        """Keep these letters from becoming names."""
+        self._taken.update(letters)
+
+    def spelt(self, latex: str) -> str:
+        """Notation with the user's symbols in it."""
+
+        def replace(match: re.Match[str]) -> str:
+            letter, index = match["letter"], match["index"] or ""
+            if match[0] in self._renamed:
+                letter, index = match[0], ""
+            if letter not in self._renamed:
+                if match[0] in self._renamed.values():
+                    raise InputError(f"the symbol {match[0]} is in use here; choose another name")
+                return match[0]
+            new = self._renamed[letter]
+            before, after = latex[: match.start()][-1:], latex[match.end() :][:1]
+            loose = before in ("^", "_") or before.isalpha() or after.isalpha()
+            clash = "_" in new and (index or after == "_")
+            return (f"{{{new}}}" if len(new) > 1 and (loose or clash) else new) + index
+
+        return _LETTER.sub(replace, latex) if self._renamed else latex
+
+    def name(self, value: Any, letter: str, variable: Any, argument: str = "") -> str:
+        """The name of a value: the letter, with an index if it is taken."""
+        if value not in self._names:
+            indexed = (f"{letter}_{{{i}}}" for i in itertools.count(1))
+            name = next(x for x in itertools.chain([letter], indexed) if x not in self._taken)
+            self._taken.add(name)
+            self._names[value] = name + argument
+            self.pending.append(Definition(name + argument, value, variable))
+        return self._names[value]

@@ -1,0 +1,70 @@
+"""The options of LaTeX output, checked."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.letters import whole
+from reliapoly.render.latex.escaping import GREEK
+
+# In points of a 10-point font. One column fits the article class at 10, 11 and 12 points.
+_ONE_COLUMN, _TWO_COLUMNS = 328, 226
+_NARROWEST, _WIDEST = 200, 2000
+_SYMBOL = re.compile(r"\\?([A-Za-z]+)(?:_([A-Za-z0-9]{1,4})|_\{([A-Za-z0-9]{1,4})\})?")
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a page is set. ``rp.latex`` describes the fields."""
+
+    standalone: bool = False
+    two_columns: bool = False
+    width: int | None = None
+    terms: int | None = None
+    label: str | None = None
+    caption: str | None = None
+    symbols: Mapping[Any, Any] = field(default_factory=dict)
+    most_digits: int | None = None
+    """Longer numbers lose their middle, as a notebook needs."""
+
+    def __post_init__(self) -> None:
+        if self.terms is not None:
+            whole(self.terms, "terms", 1)
+        if self.width is not None and whole(self.width, "width", _NARROWEST) > _WIDEST:
+            raise InputError(f"width must be at most {_WIDEST} points, not {self.width}")
+        if not isinstance(self.caption, str | None):
+            raise InputError(f"a caption is text, not {type(self.caption).__name__}")
+        if self.label is not None and not re.fullmatch(r"[\w:./+-]+", str(self.label), re.ASCII):
+            raise InputError(
+                f"a label may hold letters, digits and :._/+- only, not {quoted(str(self.label))}"
+            )
+        if not isinstance(self.symbols, Mapping):
+            raise InputError('symbols maps old names to new ones, as in {"q": "theta"}')
+        if len(set(self.renamed.values())) < len(self.symbols):
+            raise InputError("two symbols cannot have the same name")
+
+    @property
+    def line(self) -> int:
+        """The width of a line."""
+        return self.width or (_TWO_COLUMNS if self.two_columns else _ONE_COLUMN)
+
+    @property
+    def renamed(self) -> dict[str, str]:
+        """``symbols``, with both sides in LaTeX."""
+        return {symbol_latex(old): symbol_latex(new) for old, new in self.symbols.items()}
+
+
+def symbol_latex(name: Any) -> str:
+    """A symbol that a user names. No other command gets through."""
+    match = _SYMBOL.fullmatch("".join(GREEK.get(c, c) for c in str(name).strip()))
+    if not match or (len(match[1]) > 1 and match[1] not in GREEK.values()):
+        raise InputError(
+            "a symbol is a Latin or Greek letter, perhaps with an index, such as r, theta or R_s; "
+            f"not {quoted(str(name))}"
+        )
+    index = match[2] or match[3]
+    return "\\" * (len(match[1]) > 1) + match[1] + (f"_{{{index}}}" if index else "")

@@ -1,0 +1,106 @@
+"""The order and the grouping in which an author writes terms and factors."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from reliapoly.model.letters import p, q, z
+from reliapoly.render.expressions import ordered_terms
+
+Term = tuple[Any, list[Any]]
+"""A number, and the factors that it multiplies."""
+
+
+def term_of(expression: Any) -> Term:
+    """A product as its number and its other factors."""
+    number, rest = expression.as_coeff_Mul()
+    return number, [] if rest == 1 else list(sympy.Mul.make_args(rest))
+
+
+def by_power(expression: Any, variable: Any) -> dict[int, list[Any]] | None:
+    """The terms that multiply each power of a variable, if the sum is a polynomial in it."""
+    groups: dict[int, list[Any]] = {}
+    for term in sympy.Add.make_args(expression):
+        power, rest = 0, []
+        for factor in sympy.Mul.make_args(term):
+            base, exponent = factor.as_base_exp()
+            if base == variable and exponent.is_Integer:
+                power += int(exponent)
+            elif factor.has(variable):
+                return None
+            else:
+                rest.append(factor)
+        groups.setdefault(power, []).extend(sympy.Add.make_args(sympy.Mul(*rest)))
+    return groups
+
+
+def is_derivative(candidate: Any, polynomial: Any, variable: Any) -> bool:
+    """Whether one polynomial is, term by term, the derivative of another."""
+    found, terms = by_power(candidate, variable), by_power(polynomial, variable)
+    if not found or not terms:
+        return False
+    wanted = {k - 1: {k * term for term in group} for k, group in terms.items() if k}
+    return wanted == {k: set(group) for k, group in found.items()}
+
+
+def terms_of(total: Any, variable: Any) -> list[Term]:
+    """The terms of a sum, collected in rising powers of z or in falling powers of a root."""
+    groups = by_power(total, variable) if total.has(variable) else None
+    if not groups:
+        return [_signed(*term_of(term)) for term in ordered_terms(total)]
+    terms = []
+    for power in sorted(groups, reverse=variable != z):
+        coefficient = sympy.Add(*groups[power])
+        if power == 0:
+            terms += map(term_of, ordered_terms(coefficient))
+        else:
+            number, factors = _signed(*term_of(coefficient))
+            terms.append((number, [*factors, variable**power]))
+    return terms
+
+
+def _signed(number: Any, factors: list[Any]) -> Term:
+    """Take a leading minus out of a bracket: -(a + b) z, not +(-a - b) z."""
+    for i, factor in enumerate(factors):
+        if factor.is_Add and ordered_terms(factor)[0].as_coeff_Mul()[0].is_negative:
+            number, factors[i] = -number, -factor
+    return number, factors
+
+
+def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
+    """Counts first, then p before q, then brackets in them, and last the variable or R(n - 1)."""
+
+    def rank(factor: Any) -> int:
+        base, exponent = factor.as_base_exp()
+        if isinstance(base, AppliedUndef | sympy.KroneckerDelta | sympy.RootSum | sympy.Sum):
+            return 9
+        if base in (p, q, variable):
+            return 4 if base == p else 5 if base == q else 8
+        if base.is_Symbol:
+            return 0
+        if base.has(p, q, variable):
+            return 6 if exponent.is_Integer else 7
+        if isinstance(base, sympy.binomial):
+            return 2
+        return 1 if exponent.is_Number else 3
+
+    return sorted(factors, key=rank)
+
+
+def is_below(factor: Any) -> bool:
+    """Whether a factor belongs in a denominator."""
+    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative)
+
+
+def common_denominator(total: Any) -> int:
+    """The d of a sum such as (a + √b)/d, which is best written as one fraction; otherwise 1."""
+    terms = [term_of(term) for term in total.args]
+    factors = [factor for _, factors in terms for factor in factors]
+    has_root = any(f.is_Pow and f.exp == sympy.S.Half for f in factors)
+    if not has_root or any(is_below(f) or not f.as_base_exp()[1].is_Rational for f in factors):
+        return 1
+    denominators = {number.q if number.is_Rational else 1 for number, _ in terms}
+    return int(denominators.pop()) if len(denominators) == 1 else 1

@@ -1,0 +1,87 @@
+"""``latex`` and ``show``: any result for a paper, or for a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reliapoly.model.display import Displayed
+from reliapoly.render.latex.document import page_latex
+from reliapoly.render.latex.style import Style
+from reliapoly.render.page import Page
+from reliapoly.render.pages import page_of
+from reliapoly.render.text import page_text
+
+
+def latex(
+    thing: Any,
+    *,
+    name: str | None = None,
+    standalone: bool = False,
+    two_columns: bool = False,
+    width: int | None = None,
+    terms: int | None = None,
+    label: str | None = None,
+    caption: str | None = None,
+    symbols: Mapping[Any, Any] | None = None,
+) -> str:
+    r"""LaTeX that fits the page, for a result, a system, a SymPy object or a list of counts.
+
+    Parameters
+    ----------
+    name
+        The left side for a plain expression or matrix, such as ``"R"`` or ``"G(z)"``.
+    standalone
+        Give a whole document instead of a fragment.
+    two_columns, width
+        Fit a column of a two-column paper, or a line of so many points at 10-point type.
+    terms
+        Print at most this many terms of each sum: the first ones, an ellipsis, and the last.
+    label
+        Number the formula or the table under this label. Further ones get ``-2``, ``-3``, ….
+    caption
+        The caption of the first table, or the heading of a result without one. It stays text.
+    symbols
+        Other names for symbols, such as ``{"q": "theta", "R": "R_s"}``.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> print(latex(system("consecutive-2-out-of-9:F").reliability(), name="R", terms=3))
+    % Needs \usepackage{amsmath}
+    \begin{equation*}
+    R = p^{9} + 9 p^{8} q + \cdots + p^{4} q^{5}
+    \end{equation*}
+    <BLANKLINE>
+    """
+    style = Style(standalone, two_columns, width, terms, label, caption, symbols or {})
+    return page_latex(page_of(thing, name), style)
+
+
+@dataclass(frozen=True)
+class Shown(Displayed):
+    """Something laid out for reading."""
+
+    page: Page
+
+    def _page(self) -> Page:
+        return self.page
+
+    def __repr__(self) -> str:
+        return page_text(self.page).rstrip("\n")
+
+
+def show(thing: Any, name: str | None = None) -> Shown:
+    """Anything that ``latex`` takes, as an object that displays and prints the way papers do.
+
+    Plain SymPy expressions and lists need it: SymPy has its own order of terms, Jupyter stalls on
+    thousands of them, and Python refuses to print an integer of more than 4,300 digits.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> show(system("consecutive-2-out-of-3:F").reliability("q"), "R")
+    R = 1 - 2 q^2 + q^3
+    """
+    return Shown(page_of(thing, name))
