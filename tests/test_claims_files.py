@@ -21,8 +21,7 @@ DEFINE = '[define]\n"R(n)" = { quantity = "R" }\n"L(n, j)" = { quantity = "worki
 
 @functools.cache
 def report(source):
-    # The limit spares Koutras two exact values of 20 × 20 lattices, which serve only a note.
-    return rp.check(source, max_seconds=1.5 if source == "koutras" else None)
+    return rp.check(source)
 
 
 def slips(source):
@@ -151,6 +150,7 @@ def test_all_joins_the_papers_and_gives_their_shared_note_once(monkeypatch):
     assert sum("transcription" in note for note in whole.notes) == 1
 
 
+@pytest.mark.slow
 def test_a_small_paper_does_not_load_numba():
     code = "import sys, reliapoly; reliapoly.check('yuge'); sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
@@ -163,7 +163,7 @@ def test_other_sources_are_left_to_the_table_reader(source):
 
 def test_version_1_is_still_read():
     claims = report(SAMPLE).claims
-    assert len(claims) == 31
+    assert len(claims) == 30
     assert [(c.where, c.printed, c.computed) for c in claims if c.verdict != "confirmed"] == [
         ("Sample, wrong Table 3: r=3", "7", "6"),
         ("Sample, wrong Example 2", "0.0910", "0.0190000"),

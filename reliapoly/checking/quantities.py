@@ -23,7 +23,7 @@ from reliapoly.model.errors import TooLargeError
 from reliapoly.model.real import Real
 from reliapoly.system import System
 
-_ASIDE_SECONDS = 5.0
+_ASIDE_SECONDS = 1.5
 """The most time for a value that serves only a note."""
 _QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
 
@@ -90,7 +90,9 @@ class Oracle:
             except TooLargeError:
                 if aside or digits is None:
                     raise
-                return self._enclosed(question)
+                self._asked[question] += 1
+                again = self._asked[question] > 1
+                return self._enclosed(question, _THOROUGH_SECONDS if again else _QUICK_SECONDS)
             pair = (value.reliability, value.unreliability)[:: 1 if quantity == "R" else -1]
             return _fraction(pair[0]) if digits is None else _tight(*pair)
         if digits is None:
@@ -98,10 +100,7 @@ class Oracle:
         bound = self._bound(question, quantity, digits, aside)
         return _tight(bound.value, bound.unreliability)
 
-    def _enclosed(self, question: Question) -> Ball:
-        """A quick enclosure when first asked, and a thorough one after that."""
-        self._asked[question] += 1
-        seconds = _QUICK_SECONDS if self._asked[question] == 1 else _THOROUGH_SECONDS
+    def _enclosed(self, question: Question, seconds: float) -> Ball:
         seconds = min(seconds, self._options.get("max_seconds") or seconds)
         found = self._once("enclosure", question.system, question.chance, seconds, False)
         ends = found.reliability if question.quantity == "R" else found.unreliability
@@ -143,7 +142,7 @@ class Oracle:
             with contextlib.suppress(TooLargeError, LookupError):
                 if name != "R" and self._bound(question, name, 12, True).side == side:
                     continue
-                value = self._answer(replace(question, quantity=name), True, 12)
+                value = self._limit(replace(question, quantity=name))
                 if lies_beyond(printed, value, above=side == "lower"):
                     other = "the exact value" if name == "R" else f"the {_SIDE[side]} bound {name}"
                     direction = "a lower bound above" if side == "lower" else "an upper bound below"
@@ -151,6 +150,15 @@ class Oracle:
         if question.quantity in published.REBUILT:
             return "differs only from a formula that was rebuilt from printed tables"
         return ""
+
+    def _limit(self, question: Question) -> Any:
+        """A bound or the true value, as narrowly as a note deserves."""
+        try:
+            return self._answer(question, True, 12)
+        except TooLargeError:
+            if question.quantity != "R":
+                raise
+            return self._enclosed(question, _ASIDE_SECONDS / 3)
 
 
 _SIDE = {"lower": "upper", "upper": "lower"}

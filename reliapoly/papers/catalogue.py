@@ -54,7 +54,7 @@ def methods(options: Options) -> dict[str, Method]:
             raise InputError("the rows and columns of the Markov matrix are 0, 1 and 2")
         return power(n)[i, j]
 
-    return {
+    named: dict[str, Any] = {
         "sayed.C": lambda k, r, j: sayed.C(k, r, j, **options),
         "gharib.probability": lambda *failures: gharib.probability(failures),
         "gharib.markov_matrix": markov_entry,
@@ -69,6 +69,7 @@ def methods(options: Options) -> dict[str, Method]:
         "yuge.a": lambda m, s, k, n: yuge.a(m, s, k, n, **options),
         "yuge.a_by_shape": lambda m, r, s, k, n: yuge.a(m, (r, s), k, n, **options),
     }
+    return named
 
 
 def _column(digits: int) -> str:

@@ -63,15 +63,18 @@ def _quantity(where: str, text: str, item: Item) -> Claim:
     quantity = item.keys.text("quantity")
     if quantity not in _QUANTITIES:
         raise InputError(f"a formula's quantity is one of {', '.join(_QUANTITIES)}")
-    return judge_formula(
-        text,
-        _QUANTITIES[quantity],
-        named_system(item.system),
-        where=where,
-        over=item.cases.independent(),
-        functions=item.notation.functions,
-        options=item.options,
-    )
+    try:
+        return judge_formula(
+            text,
+            _QUANTITIES[quantity],
+            named_system(item.system),
+            where=where,
+            over=item.cases.independent(),
+            functions=item.notation.functions,
+            options=item.options,
+        )
+    except TooLargeError as error:
+        return Claim(where, shortened(text), "", UNCHECKED, str(error))
 
 
 def _chain(where: str, text: str, item: Item) -> Claim:

@@ -26,6 +26,8 @@ class Difference(NamedTuple):
     remark: str = ""
     slip: str = ""
     """A likely cause among the digits."""
+    harmless: bool = False
+    """Whether it is a matter of convention, which deserves only the remark."""
 
     def note(self, cause: str = "") -> str:
         """The remark, with the likely cause: the one given, or else a slip in the digits."""
@@ -41,19 +43,23 @@ def difference(text: str, printed: Callable[[], Value], right: Value) -> Differe
     """How the value of a printed text differs from the right one; None if it does not."""
     try:
         value = printed()
+        if value == right or value.on_simplex() == right.on_simplex():
+            return None
     except IrrationalError as error:
         return Difference(shortened(error.value), shortened(str(right)))
     except UndefinedError as error:
         return Difference("undefined", shortened(str(right)), str(error))
-    if value == right or value.on_simplex() == right.on_simplex():
-        return None
     if value.is_constant and right.is_constant:
         return _of_numbers(text, value, right)
     shown, computed = str(value), str(right)
     if not (value.is_polynomial and right.is_polynomial):
         return Difference(shortened(shown), shortened(computed))
-    value, right = _in_one_basis(value, right)
-    found = of_terms(value, right, list((value - right).terms()))
+    given, true = _in_one_basis(value, right)
+    found = of_terms(given, true, list((given - true).terms()))
+    if given == value:
+        computed = str(true)
+    else:
+        found = found._replace(remark=f"with p = 1 - q, {found.remark}")
     if max(len(shown), len(computed)) > _LONGEST:
         return found
     return found._replace(printed=shown, computed=computed)
@@ -75,7 +81,7 @@ def of_terms(value: Value, right: Value, wrong: list[Powers]) -> Difference:
     given, true = (str(Value.of(x)) for x in terms)
     what = f"the coefficient of {monomial_text(powers)}" if any(powers) else "the constant term"
     more = f", the first of {len(wrong)} that differ" * (len(wrong) > 1)
-    slip = digit_slip(given, true) if all(x.denominator == 1 for x in terms) else ""
+    slip = digit_slip(given, true) if all(x and x.denominator == 1 for x in terms) else ""
     return Difference(
         terms_text([(powers, terms[0])]),
         terms_text([(powers, terms[1])]),
@@ -110,21 +116,26 @@ def _in_one_basis(value: Value, right: Value) -> tuple[Value, Value]:
 def series_difference(
     printed: Callable[[], Value], right: Value, coefficient: Callable[[int], Value]
 ) -> Difference | None:
-    """The first wrong coefficient of a generating function, leaving aside the constant one."""
+    """The first wrong coefficient of a generating function."""
     try:
         excess = printed().on_simplex() - right.on_simplex()
     except (IrrationalError, UndefinedError):
         return difference("", printed, right)
-    if "z" not in excess.variables:
-        return None
-    power, first = _lowest(excess)
-    if power == 0:
-        power, first = _lowest(excess - first)
-    true = coefficient(power).on_simplex()
-    shown, computed = (shortened(str(x)) for x in (true + first, true))
-    return Difference(
-        shown, computed, f"these are the coefficients of z^{power}, the first to differ"
-    )
+    found = None
+    while excess and (found is None or found.harmless):
+        power, first = _lowest(excess)
+        true = coefficient(power).on_simplex()
+        found, excess = of_coefficients(power, true + first, true), excess - first
+    return found
+
+
+def of_coefficients(power: int, value: Value, true: Value) -> Difference:
+    """Two unequal coefficients of a series. That of z^0 may be 0 or 1, as an author likes."""
+    shown, computed = shortened(str(value)), shortened(str(true))
+    if power == 0 and value in (0, 1):
+        remark = f"its constant term is {shown}, where our convention has {computed}"
+        return Difference(shown, computed, remark, harmless=True)
+    return Difference(shown, computed, f"the first wrong coefficient is that of z^{power}")
 
 
 def _lowest(value: Value) -> tuple[int, Value]:

@@ -1,6 +1,6 @@
 """The limits on a formula, and the ways in which reading or evaluating one can fail."""
 
-from reliapoly.model.errors import InputError, pointing_at
+from reliapoly.model.errors import InputError, TooLargeError, pointing_at
 
 MOST_CHARACTERS = 20_000_000
 MOST_TOKENS = 300_000
@@ -14,6 +14,10 @@ MOST_NUMBER_BITS = 3_400_000
 """A little over a million digits."""
 MOST_POLYNOMIAL_BITS = 2**28
 MOST_DEGREE = 10**9
+
+
+class OversizedError(TooLargeError):
+    """The formula itself is past the limits, whatever system it is about."""
 
 
 class UndefinedError(InputError):

@@ -14,13 +14,14 @@ from reliapoly.checking.formulas.errors import (
     MOST_SECONDS,
     MOST_STEPS,
     IrrationalError,
+    OversizedError,
     UnreadableError,
 )
 from reliapoly.checking.formulas.operations import Quantity, quantity
 from reliapoly.checking.formulas.surds import Surd
 from reliapoly.checking.formulas.tree import Node
 from reliapoly.checking.formulas.value import VARIABLES, Value
-from reliapoly.model.errors import TooLargeError, quoted
+from reliapoly.model.errors import quoted
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _VARIABLES = {name: Value.variable(name) for name in VARIABLES}
@@ -84,7 +85,7 @@ class _Evaluation:
         if self.steps > MOST_STEPS:
             raise _too_long()
         if node.children and time.monotonic() > self.deadline:
-            raise TooLargeError(f"the formula takes over {MOST_SECONDS:g} seconds, the limit")
+            raise OversizedError(f"the formula takes over {MOST_SECONDS:g} seconds, the limit")
         return getattr(self, node.kind)(node)
 
     def number(self, node: Node) -> Quantity:
@@ -172,5 +173,5 @@ def _argument(given: Quantity) -> Any:
     return _rational(given)
 
 
-def _too_long() -> TooLargeError:
-    return TooLargeError(f"the formula needs over {MOST_STEPS:,} operations, the limit")
+def _too_long() -> OversizedError:
+    return OversizedError(f"the formula needs over {MOST_STEPS:,} operations, the limit")

@@ -10,6 +10,7 @@ from reliapoly.bounds import published
 from reliapoly.checking.formulas.value import Value
 from reliapoly.checking.headings import QUANTITIES
 from reliapoly.engine.job import Job, Options
+from reliapoly.model import letters
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST, whole
 from reliapoly.system import System
@@ -55,9 +56,10 @@ class Quantities:
         return functools.partial(self.value, quantity, family)
 
     def series(self, quantity: str, strip: System) -> Value:
-        """The generating function of ``"R"``, ``"F"`` or ``"states"``."""
-        if quantity == "states":
-            return Value.of(strip.generating_function(1, 1, **self._options))
+        """The generating function of R, F or states; or of working, with q to mark a failure."""
+        if quantity in ("states", "working"):
+            mark = 1 if quantity == "states" else letters.q
+            return Value.of(strip.generating_function(1, mark, **self._options))
         works = Value.of(strip.generating_function(**self._options))
         return works if quantity == "R" else 1 / (1 - Value.variable("z")) - works
 

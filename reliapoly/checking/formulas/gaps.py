@@ -11,8 +11,8 @@ from reliapoly.checking.formulas.differences import (
     by_z,
     in_letter,
     is_of_degree,
+    of_coefficients,
     of_terms,
-    shortened,
 )
 from reliapoly.checking.formulas.errors import UntestableError
 from reliapoly.checking.formulas.expression import Expression
@@ -50,7 +50,7 @@ def polynomial_difference(
 def series_terms_difference(
     side: Expression, evaluate: Evaluate, coefficient: Callable[[int], Value]
 ) -> Difference | None:
-    """How the given terms differ from those of a generating function, from z^1 on."""
+    """How the given terms differ from those of a generating function."""
     runs, given = _given(side, evaluate)
     printed = by_z(given)
     if side.order and len(runs) == 2:
@@ -59,14 +59,16 @@ def series_terms_difference(
         spans = _spans(runs, 2)
     if any(high == math.inf for _, high in spans):
         spans = [(low, min(high, max(printed))) for low, high in spans]
-    if not 0 < sum(high - max(low, 1) + 1 for low, high in spans) <= _MOST_SERIES_TERMS:
-        raise UntestableError(f"a series must give 1 to {_MOST_SERIES_TERMS:,} terms after z^0")
-    for power in sorted({n for low, high in spans for n in range(int(low), int(high) + 1)} - {0}):
+    if not 0 < max(high for _, high in spans) <= _MOST_SERIES_TERMS:
+        raise UntestableError(f"a series must end between z^1 and z^{_MOST_SERIES_TERMS}")
+    found = None
+    for power in sorted({n for low, high in spans for n in range(int(low), int(high) + 1)}):
         value, true = printed.get(power, Value.of(0)), coefficient(power)
         if value.on_simplex() != true.on_simplex():
-            remark = f"these are the coefficients of z^{power}, the first to differ"
-            return Difference(shortened(str(value)), shortened(str(true)), remark)
-    return None
+            found = of_coefficients(power, value, true)
+            if not found.harmless:
+                break
+    return found
 
 
 def _given(side: Expression, evaluate: Evaluate) -> tuple[list[list[Value]], Value]:
@@ -79,10 +81,10 @@ def _given(side: Expression, evaluate: Evaluate) -> tuple[list[list[Value]], Val
 
 def _order(bound: Value, names: str) -> tuple[str, int]:
     """The letter and the exponent in O(q^3)."""
-    (name, *more), terms = bound.variables or "?", bound.terms()
-    if more or name not in names or len(terms) > 1 or not bound.is_polynomial:
+    name, terms = "".join(bound.variables), bound.terms()
+    if name not in [*names] or len(terms) > 1 or not bound.is_polynomial:
         raise InputError(f"O(…) must hold a power of {' or of '.join(names)}")
-    return name, max(*terms)
+    return name, max(next(iter(terms)))
 
 
 def _spans(runs: Sequence[Sequence[Value]], axis: int) -> list[tuple[float, float]]:

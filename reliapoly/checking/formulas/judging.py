@@ -10,7 +10,7 @@ from typing import Any
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.formulas.differences import Difference, shortened
-from reliapoly.checking.formulas.errors import UntestableError
+from reliapoly.checking.formulas.errors import OversizedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.statement import KINDS, MEANINGS, Statement, Subject
@@ -48,7 +48,7 @@ def judge_formula(
     >>> judge_formula("C(n-j+1, j)", "working", line, where="(1)", options={}).note
     'tested for n = 2..25, j = 0..N'
     >>> judge_formula("C(n-j, j)", "working", line, where="(1)", options={}).note
-    'first at n = 2, j = 1'
+    'first at n = 2, j = 1, of the cases that are large enough for the rule'
     """
     if not isinstance(text, str):
         raise InputError(f"a formula must be text, not {type(text).__name__}")
@@ -61,6 +61,8 @@ def judge_formula(
     try:
         found = trial.first_difference()
     except (TooLargeError, UntestableError) as error:
+        if isinstance(error, OversizedError) and not trial.passed:
+            raise
         so_far = trial.passed and statement.ranges.letters and f"it holds for {trial.extent()}"
         return Claim(where, printed, "", UNCHECKED, joined(str(error), so_far or ""))
     if found is None:
@@ -69,6 +71,10 @@ def judge_formula(
         return Claim(where, printed, computed, CONFIRMED, joined(tested, *statement.notes))
     case, wrong = found
     place = f"first at {statement.ranges.shown(case)}" if case else ""
+    if {*statement.ranges.open} & {*statement.ranges.chosen}:
+        place += ", of the cases that are large enough for the " + (
+            "recurrence" if statement.sequel else "rule"
+        )
     cause = trial.mix_up(case)
     later = "" if cause else trial.later_range()
     note = joined(place, wrong.note(cause), later, *statement.notes)
@@ -107,8 +113,10 @@ class _Trial:
                 if is_extra:
                     known, seconds = self._quick, min(seconds, _OPEN_SECONDS)
                 for case, found in self._tested(self.statement.subject, cases, known, seconds):
-                    if found:
+                    if found and not found.harmless:
                         return case, found
+                    if found and found.remark not in self.statement.notes:
+                        self.statement.notes.append(found.remark)
                     self.passed.append(case)
             except TooLargeError:
                 if not is_extra:
@@ -156,24 +164,33 @@ class _Trial:
 
     def _holds(self, subject: Subject, cases: Sequence[Case]) -> bool:
         with contextlib.suppress(ReliapolyError):
-            results = self._tested(subject, cases, self._quick, _QUICK_SECONDS)
-            first = next(results, None)
-            return bool(first and not first[1] and not any(found for _, found in results))
+            held = False
+            for _, found in self._tested(subject, cases, self._quick, _QUICK_SECONDS):
+                if found and not found.harmless:
+                    return False
+                held = True
+            return held
         return False
 
     def mix_up(self, case: Case) -> str:
         """Another subject for which the formula holds, if there is one."""
         subject, others = self.statement.subject, []
         if opposite := OPPOSITE.get(subject.quantity):
-            cause = f"it is {MEANINGS[opposite]}, not {MEANINGS[subject.quantity]}"
+            cause = f"it gives {MEANINGS[opposite]}"
             others.append((cause, replace(subject, quantity=opposite)))
         if subject.quantity in ("R", "F"):
             others.append(("p and q are exchanged", replace(subject, exchanged=True)))
+        if self.statement.is_series:
+            cause = "it counts the working states by their failures, with p = 1"
+            others.append((cause, replace(subject, quantity="working")))
         if turned := transposed(subject.system):
             others.append(("the axes are exchanged", replace(subject, system=turned)))
         with contextlib.suppress(TooLargeError):
-            cases = [case, *(each for cases in self._sample(3) for each in cases[:200])]
-            return next((cause for cause, other in others if self._holds(other, cases)), "")
+            cases = [case, *(each for cases in self._sample(5) for each in cases[:200])]
+            for cause, other in others:
+                fitting = [x for x in cases if self.statement.ranges.fits(other.system, x)]
+                if self._holds(other, fitting):
+                    return cause
         return ""
 
     def later_range(self) -> str:

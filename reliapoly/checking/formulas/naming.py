@@ -15,9 +15,15 @@ from reliapoly.model.errors import InputError, quoted
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*+\}"
 _ROUND = r"\((?:[^()]|\([^()]*\))*+\)"
 _LABEL = re.compile(
-    rf"""[\s&|]*+(?P<name>\\?[A-Za-z]++|[Α-ω])\d*+
+    rf"""[\s&|]*+(?P<complement>1\s*-\s*)?(?P<name>\\?[A-Za-z]++|[Α-ω])\d*+
     (?:\s*+[_^]\s*+(?:\w++|{_BRACED}|{_ROUND})|[{LOWERED}'])*+
     (?:\s*+(?P<arguments>{_ROUND}|\\\{{[^{{}}]*\\\}}))?[\s&|]*+:?=""",
+    re.VERBOSE,
+)
+_DEFINITION = re.compile(
+    rf"""[\s&]*+(?:\\sum|Σ)\s*+_\s*+(?:\w|{_BRACED})\s*+(?:\^\s*+(?:\\infty|∞|{_BRACED}))?
+    \s*+\\?[A-Za-zΑ-ω]++\s*+(?:{_ROUND}|_\s*+(?:\w|{_BRACED}))
+    [\s*]*+[a-z]\s*+\^\s*+(?:[a-z]|\{{[a-z]\}})[\s&]*+=""",
     re.VERBOSE,
 )
 _LONGEST_LABEL = 400
@@ -54,8 +60,16 @@ def label_of(text: str, letters: Collection[str]) -> Label | None:
     if not found or not _is_free(found["name"], letters) or found[0].lstrip().startswith("C("):
         return None
     name = _spelled(found["name"])
-    recurs = name != "C" and name in _called(bare[found.end() :], letters)
-    return Label(name, found.end(), bool(re.search(r"\d", found[0])), recurs)
+    recurs = (
+        name != "C" and not found["complement"] and name in _called(bare[found.end() :], letters)
+    )
+    return Label(name, found.end(), bool(re.search(r"\d", found["arguments"] or "")), recurs)
+
+
+def after_definition(text: str, start: int) -> int:
+    """Where a generating function goes on after ``Σ R(n) z^n =``, if that stands at ``start``."""
+    found = _DEFINITION.match(undressed(text).text, start, start + _LONGEST_LABEL)
+    return found.end() if found else start
 
 
 def _called(bare: str, letters: Collection[str]) -> list[str]:

@@ -10,6 +10,7 @@ from reliapoly.checking.formulas.dressing import Limits
 from reliapoly.model.description import structure_of
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST
+from reliapoly.model.structure import Structure
 from reliapoly.system import System
 
 Case = dict[str, int]
@@ -67,7 +68,7 @@ class Ranges:
             _admit(math.prod(map(len, spans.values())))
             cases = (dict(zip(spans, x, strict=True)) for x in itertools.product(*spans.values()))
             new = [c for c in cases if not step or any(c[x] == starts[x] + step for x in starts)]
-            new = [case for case in new if self._fits(case)]
+            new = [case for case in new if self.fits(self._system, case)]
             if step >= _LEAST_ROUNDS and max(map(self.size, new), default=0) > _MOST_COMPONENTS:
                 return
             yield self._with_counts(new)
@@ -85,21 +86,22 @@ class Ranges:
         _admit(sum(map(len, spans)))
         return [{**case, name: j} for case, span in zip(cases, spans, strict=True) for j in span]
 
-    def _extents(self, case: Case) -> list[int]:
-        sizes = {x: max(1, case.get(str(x), 1)) for x in self._system.letters}
-        structure = structure_of(self._system.subs(sizes))
-        return [structure.extent(axis) for axis in range(len(structure.shape))]
-
     def _least_side(self, name: str) -> int:
-        extents = self._extents({x: span[0] for x, span in self._spans.items()})
-        return max(x for x, s in zip(extents, self._system.shape, strict=True) if str(s) == name)
+        structure = _structure(self._system, {x: span[0] for x, span in self._spans.items()})
+        axes = [axis for axis, side in enumerate(self._system.shape) if str(side) == name]
+        if structure.total and not structure.stencils and len(self.open) == 1:
+            return math.floor((structure.total / structure.size) ** (1 / len(axes))) or 1
+        return max(map(structure.extent, axes))
 
-    def _fits(self, case: Case) -> bool:
+    def fits(self, system: System, case: Case) -> bool:
         """Papers take it for granted that the rule fits the lattice, so our own choices do too."""
         if not {*self.chosen} - {self._count}:
             return True
-        pairs = zip(self._extents(case), self._system.shape, strict=True)
-        return all(extent <= case.get(str(side), LARGEST) for extent, side in pairs)
+        structure = _structure(system, case)
+        chosen = [axis for axis, side in enumerate(system.shape) if str(side) in case]
+        if chosen and structure.total and not structure.stencils:
+            return structure.total <= structure.size
+        return all(structure.extent(axis) <= structure.shape[axis] for axis in chosen)
 
     def text(self, cases: Sequence[Case]) -> str:
         """The extent of some cases, as in ``n = 2..9, j = 0..N``."""
@@ -113,6 +115,11 @@ class Ranges:
     def shown(self, case: Case) -> str:
         """One case."""
         return ", ".join(f"{name} = {case[name]}" for name in self.letters)
+
+
+def _structure(system: System, case: Case) -> Structure:
+    """The structure in a case, with 1 for any letter that the case lacks."""
+    return structure_of(system.subs({x: max(1, case.get(str(x), 1)) for x in system.letters}))
 
 
 def _within(span: range, low: int | None, high: int | None, name: str) -> range:

@@ -6,8 +6,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from reliapoly.checking.formulas.errors import MOST_DEGREE, MOST_NUMBER_BITS, MOST_POLYNOMIAL_BITS
-from reliapoly.model.errors import TooLargeError
+from flint import fmpz
+
+from reliapoly.checking.formulas.errors import (
+    MOST_DEGREE,
+    MOST_NUMBER_BITS,
+    MOST_POLYNOMIAL_BITS,
+    OversizedError,
+)
 
 _MOST_WORD_PRODUCTS = 2e9
 _MOST_DENSE_TERMS = 2e6
@@ -24,7 +30,7 @@ class _Outline(NamedTuple):
 def admit_number(bits: float) -> None:
     """Refuse a number of this many bits if it is past the limit."""
     if bits > MOST_NUMBER_BITS:
-        raise TooLargeError("the formula needs a number of over a million digits, the limit")
+        raise OversizedError("the formula needs a number of over a million digits, the limit")
 
 
 def admit_polynomial(terms: float, bits: float) -> None:
@@ -37,7 +43,7 @@ def admit_polynomial(terms: float, bits: float) -> None:
 def height(polynomial: Any) -> float:
     """The bits that bound every coefficient, and that add up under multiplication."""
     coefficients = polynomial.coeffs()
-    below = coefficients[0].q if coefficients else 1
+    below = fmpz(1)
     for coefficient in coefficients:
         below = below.lcm(coefficient.q)
     above = sum(abs(c.p) * (below // c.q) for c in coefficients)
@@ -67,7 +73,7 @@ def power(base: Any, exponent: int) -> Any:
     if exponent < 2 or base.is_one():
         return base ** min(exponent, 1)
     if exponent * max(1, int(base.total_degree())) > MOST_DEGREE:
-        raise TooLargeError(f"the formula needs a degree of over {MOST_DEGREE:,}, the limit")
+        raise OversizedError(f"the formula needs a degree of over {MOST_DEGREE:,}, the limit")
     degrees, spread, bits = _outline(base)
     terms = _most_terms([exponent * d for d in degrees], exponent * spread)
     if len(base) <= 8:
@@ -99,6 +105,6 @@ def _most_terms(degrees: Sequence[int], spread: int) -> int:
     return math.prod(degree + 1 for degree in others) * (min(largest, spread) + 1)
 
 
-def _too_large() -> TooLargeError:
+def _too_large() -> OversizedError:
     megabytes = MOST_POLYNOMIAL_BITS // 2**23
-    return TooLargeError(f"the formula needs a polynomial past the limit of about {megabytes} MB")
+    return OversizedError(f"the formula needs a polynomial past the limit of about {megabytes} MB")

@@ -16,7 +16,13 @@ from reliapoly.checking.formulas.differences import (
 from reliapoly.checking.formulas.errors import UntestableError
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.expression import Expression, read_formula
-from reliapoly.checking.formulas.naming import Sequel, label_of, sequel_of, sequence_name
+from reliapoly.checking.formulas.naming import (
+    Sequel,
+    after_definition,
+    label_of,
+    sequel_of,
+    sequence_name,
+)
 from reliapoly.checking.formulas.ranges import Case, Ranges
 from reliapoly.checking.formulas.value import Value
 from reliapoly.model.errors import InputError, quoted
@@ -65,29 +71,31 @@ class Statement:
         over: Mapping[str, range],
         functions: Mapping[str, Callable[..., Any]],
     ) -> None:
-        self._functions, self._is_series = functions, kind == "generating-function"
+        self._functions, self.is_series = functions, kind == "generating-function"
         if kind in ("generating-function", "recurrence") and not system.letters:
             system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
         sizes = list(map(str, system.letters))
         label = label_of(text, sizes)
         self._sequence: str | None = None
         self.sequel: Sequel | None = None
-        if kind == "recurrence" or (label and label.recurs and not self._is_series):
+        if kind == "recurrence" or (label and label.recurs and not self.is_series):
             self._sequence = label.name if label else sequence_name(text, sizes)
             formula = read_formula(text, [*functions, self._sequence])
             stated = None if kind == "recurrence" else KINDS[kind]
             self.sequel = sequel_of(formula, self._sequence, stated, sizes)
         else:
-            formula = read_formula(text, functions, start=label.end if label else 0)
+            start = label.end if label else 0
+            start = after_definition(text, start) if self.is_series else start
+            formula = read_formula(text, functions, start=start)
         self.sides, self.notes = formula.sides, list(formula.notes)
         used = frozenset().union(*(side.letters for side in self.sides))
         quantity = self.sequel.quantity if self.sequel else KINDS[kind]
-        if self._is_series and not used & {"p", "q"}:
+        if self.is_series and not used & {"p", "q"}:
             quantity = "states"
         if kind in ("generating-function", "recurrence") and quantity != "R":
             self.notes.append(f"it is read as being about {MEANINGS[quantity]}")
         self.subject = Subject(quantity, system)
-        self._length = _length(system, over) if self._is_series else None
+        self._length = _length(system, over) if self.is_series else None
         sizes = [name for name in sizes if name != self._length]
         self._stand_in = self._only_unknown(used, sizes, over)
         self._count = self._count_letter(used, over, formula.ranges)
@@ -103,17 +111,17 @@ class Statement:
     def _only_unknown(self, used: frozenset[str], sizes: list[str], over: Collection[str]) -> str:
         """The one letter that can stand for z in a series, or for j in a count; or nothing."""
         is_count = self.subject.quantity in _COUNTS
-        usual = "z" if self._is_series else "j"
+        usual = "z" if self.is_series else "j"
         unknown = used - {*sizes, "p", "q", "z", "N", self._length}
-        if usual in (*used, *over) or not (self._is_series or is_count):
+        if usual in (*used, *over) or not (self.is_series or is_count):
             return ""
-        if len(unknown) > 1 or self._is_series:
+        if len(unknown) > 1 or self.is_series:
             unknown -= {*over}
         if len(unknown) != 1 or (is_count and "n" in unknown):
             return ""
         (name,) = unknown
         self.notes.append(
-            f"{name} is read as {'z' if self._is_series else 'the number of failures'}"
+            f"{name} is read as {'z' if self.is_series else 'the number of failures'}"
         )
         return name
 
@@ -140,7 +148,7 @@ class Statement:
         for side in self.sides:
             for name in sorted(side.functions - {*self._functions, self._sequence}):
                 raise InputError(f"{quoted(name)} is no known function")
-            is_chance = self.subject.quantity in ("R", "F") or self._is_series
+            is_chance = self.subject.quantity in ("R", "F") or self.is_series
             if side.has_ellipsis and (self.sequel or not is_chance):
                 raise InputError(
                     "an ellipsis is read only among the terms of a polynomial or a series; "
@@ -150,7 +158,7 @@ class Statement:
     def true(self, subject: Subject, case: Mapping[str, Any], known: Quantities) -> Value:
         """The subject's value in a case; for a generating function, the whole of it."""
         given = {str(x): case[str(x)] for x in subject.system.letters if str(x) in case}
-        if self._is_series and self._length not in case:
+        if self.is_series and self._length not in case:
             value = known.series(subject.quantity, subject.system.subs(given))
         else:
             given["j"] = case.get(self._count or "j", 0) if subject.quantity in _COUNTS else 0
@@ -161,7 +169,7 @@ class Statement:
         """How the formula goes wrong in a case; None if it holds."""
         values: dict[str, Any] = {"N": self.ranges.size(case)} if self._uses_size else {}
         values |= case
-        if self._is_series and self._stand_in:
+        if self.is_series and self._stand_in:
             values[self._stand_in] = Value.variable("z")
         functions = dict(self._functions)
         if self._sequence:
@@ -173,11 +181,12 @@ class Statement:
         def coefficient(power: int) -> Value:
             return self.true(subject, {**case, self._length or "": power}, known)
 
+        harmless = None
         for side in self.sides[bool(self.sequel) :]:
             printed = functools.partial(evaluate, side)
-            if self._is_series and side.has_ellipsis:
+            if self.is_series and side.has_ellipsis:
                 found = gaps.series_terms_difference(side, evaluate, coefficient)
-            elif self._is_series:
+            elif self.is_series:
                 found = series_difference(printed, self.true(subject, case, known), coefficient)
             else:
                 right = evaluate(self.sides[0]) if self.sequel else self.true(subject, case, known)
@@ -186,9 +195,10 @@ class Statement:
                     found = gaps.polynomial_difference(side, evaluate, right, size)
                 else:
                     found = difference(side.text, printed, right)
-            if found:
+            if found and not found.harmless:
                 return found
-        return None
+            harmless = harmless or found
+        return harmless
 
     def _term(self, subject: Subject, case: Case, known: Quantities, *arguments: Any) -> Value:
         """A term of a recurrence's sequence."""

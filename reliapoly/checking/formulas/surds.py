@@ -9,9 +9,8 @@ from typing import Any
 from flint import fmpq
 
 from reliapoly.checking.formulas import sizes
-from reliapoly.checking.formulas.errors import MOST_NUMBER_BITS, UndefinedError
+from reliapoly.checking.formulas.errors import MOST_NUMBER_BITS, OversizedError, UndefinedError
 from reliapoly.checking.formulas.value import RING, Value
-from reliapoly.model.errors import TooLargeError
 
 # The root of a square is the one that is positive for reliable components and small z.
 _TYPICAL = (fmpq(996, 997), fmpq(1, 997), fmpq(1, 1009))
@@ -32,7 +31,7 @@ class Surd:
             return other.a, other.b
         ratio = square_root(other.d / self.d)
         if isinstance(ratio, Surd):
-            raise TooLargeError("the formula has two unrelated square roots, and the limit is one")
+            raise OversizedError("the formula has two unrelated square roots, and the limit is one")
         return other.a, other.b * ratio
 
     def _with(self, a: Value, b: Value) -> Surd | Value:
@@ -80,7 +79,9 @@ class Surd:
 def square_root(given: Any) -> Surd | Value:
     """The square root of a number or of a rational function."""
     if isinstance(given, Surd):
-        raise TooLargeError("the formula has a square root inside another, which is past the limit")
+        raise OversizedError(
+            "the formula has a square root inside another, which is past the limit"
+        )
     value = Value.of(given)
     if not value:
         return value

@@ -41,7 +41,7 @@ _MATRIX, _STACK = "matrix", "substack"
 
 class _Bracket(NamedTuple):
     sign: str
-    index: int
+    token: int
     position: int
 
 
@@ -185,7 +185,7 @@ class _Scanner:
                 self.notes.append("a minus sign on both sides of a line break is counted once")
         elif kind != "_EQUALS" or self.tokens:
             if kind == "_COMMA" and self.inside() == "(":
-                self.make_call(self.open[-1].index - 1)
+                self.make_call(self.open[-1].token - 1)
             self.add(kind, text)
 
     def make_call(self, index: int) -> None:

@@ -153,13 +153,13 @@ class Value:
         return self + -Value.of(other)
 
     def __rsub__(self, other: Any) -> Value:
-        return -self + other
+        return Value.of(other) - self
 
     def __truediv__(self, other: Any) -> Value:
         return self * Value.of(other) ** -1
 
     def __rtruediv__(self, other: Any) -> Value:
-        return self**-1 * other
+        return Value.of(other) / self
 
     def __pow__(self, exponent: int) -> Value:
         parts = [sizes.power(part, abs(exponent)) for part in (self.top, self.bottom)]
