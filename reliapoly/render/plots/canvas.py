@@ -27,6 +27,8 @@ LINE = 0.165
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 """The properties of text that must appear as it was typed."""
 
+_ON_SCREEN = 140
+"""Dots per inch at which lettering that is meant for print can be read on a screen."""
 _UNSIZED = "reliapoly: not yet sized"
 # Without a date, drawing a figure again leaves its file unchanged.
 _METADATA: dict[str, dict[str, None]] = {
@@ -34,6 +36,8 @@ _METADATA: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None},
     "svg": {"Date": None},
 }
+# Many journals refuse Type 3 fonts, and without a salt an SVG's identifiers are random.
+_WHILE_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "reliapoly"}
 
 
 def check_axes(ax: Any) -> None:
@@ -65,7 +69,8 @@ def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
         # Whoever uses pyplot or a notebook expects plt.show() or the cell to show the figure.
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+        dpi = max(_ON_SCREEN, pyplot.rcParams["figure.dpi"])
+        ax = pyplot.figure(figsize=(width, height), dpi=dpi, layout="constrained").add_subplot()
     ax = blank() if ax is None else ax
     figure = ax.figure.figure
     if figure.get_label() == _UNSIZED:
@@ -134,6 +139,7 @@ def file_format(path: Path) -> str:
 def save(ax: Any, path: str | os.PathLike[str], dpi: float = 300) -> None:
     """Write the figure of ``ax`` as PNG, PDF or SVG, by the file's ending: whole, or not at all."""
     check_axes(None)
+    from matplotlib import rc_context
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -144,12 +150,13 @@ def save(ax: Any, path: str | os.PathLike[str], dpi: float = 300) -> None:
     if not isinstance(dpi, int | float) or not 20 <= dpi <= 1200:
         raise InputError(f"dpi must lie between 20 and 1200, not {quoted(str(dpi))}")
     ending, data = file_format(Path(path)), io.BytesIO()
-    ax.figure.figure.savefig(
-        data,
-        format=ending,
-        dpi=dpi,
-        metadata=_METADATA[ending],
-        bbox_inches="tight",
-        pad_inches=0.04,
-    )
+    with rc_context(_WHILE_SAVING):
+        ax.figure.figure.savefig(
+            data,
+            format=ending,
+            dpi=dpi,
+            metadata=_METADATA[ending],
+            bbox_inches="tight",
+            pad_inches=0.04,
+        )
     write_atomically(Path(path), data.getvalue())

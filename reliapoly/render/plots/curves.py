@@ -188,7 +188,8 @@ def _ten_to(exponent: float) -> Fraction:
 def _rare(system: System) -> Fraction:
     """A power of ten well below the q at which the system begins to fail."""
     structure = structure_of(system).fitted()
-    decades = [math.log10(structure.size * s.size ** (s.k - 1)) / s.k for s in structure.stencils]
+    stencils = structure.all_stencils
+    decades = [math.log10(structure.size * s.size ** (s.k - 1)) / s.k for s in stencils]
     if structure.total:
         decades.append(math.log10(structure.size) - math.log10(structure.total))
     return Fraction(1, 10 ** max(3, int(max(decades, default=0)) + 2))
@@ -210,7 +211,8 @@ def _entries(
         prefix = "" if bounds and len(labelled) == 1 else f"{label}, "
         job = Job.of(f"the exact curve of {system}", "draw its bounds with --bounds all", options)
         for entry in _entries_of(system, names, exact, grid, failing, job):
-            entry.label = canvas.wrapped(prefix + entry.label)
+            alone = label + entry.label.removeprefix("exact")
+            entry.label = canvas.wrapped(alone if names == [] else prefix + entry.label)
             entries.append(entry)
     return entries
 
@@ -298,7 +300,7 @@ def _drawn(ax: Axes, entries: list[_Entry], failing: bool, title: str | None) ->
 
 def _style(number: int, is_bound: bool, points: int) -> dict[str, Any]:
     dashes = _DASHES[number % len(_DASHES)] or (_DASHES[1] if is_bound else ())
-    style = {
+    style: dict[str, Any] = {
         "color": _COLOURS[number % len(_COLOURS)],
         "linestyle": (0, dashes) if dashes else "-",
         "linewidth": 0.9 if is_bound else 1.3,

@@ -51,6 +51,9 @@ def heat_map(array: Any, label: str = "", *, ax: Axes | None = None) -> Axes:
     if high - low <= 1e-11 * max(abs(low), abs(high)):
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
     norm = Normalize(low, high)
+    # All entries get the same decimals: three digits of the largest, or none if all are whole.
+    largest = int(np.abs(finite).max(initial=0))
+    decimals = 3 - len(str(largest).lstrip("0")) if (finite % 1).any() else 0
 
     ax = canvas.axes_for(ax, canvas.COLUMN, sheet.height + 1.25)
     mesh = sheet.paint(ax, np.ma.masked_invalid(values), "white", cmap="viridis", norm=norm)
@@ -59,8 +62,8 @@ def heat_map(array: Any, label: str = "", *, ax: Axes | None = None) -> Axes:
             if not math.isfinite(value):
                 text = "?" if math.isnan(value) else "∞" if value > 0 else "−∞"
             elif sheet.cell > 0.35:
-                text = f"{value:.3g}" if abs(value) >= 0.1 else f"{round(value, 3) + 0.0:g}"
-                text = "≈0" if value and text == "0" else text.replace("-", "−")
+                text = f"{value + 0.0:.{decimals}f}"
+                text = "≈0" if value and not float(text) else text.replace("-", "−")
             else:
                 continue
             colour = "white" if math.isfinite(value) and norm(value) < 0.55 else "black"
@@ -68,7 +71,7 @@ def heat_map(array: Any, label: str = "", *, ax: Axes | None = None) -> Axes:
 
     # The bar is as wide as the lattice, or wide enough for its numbers, and 7 points high.
     figure, width = ax.figure.figure, max(1.0, 1.8 / sheet.width)
-    under = offset_copy(ax.transAxes, figure, y=-36, units="points")
+    under = offset_copy(ax.transAxes, figure, y=-39, units="points")
     strip = ax.inset_axes(((1 - width) / 2, 0, width, 0.1 / sheet.height), transform=under)
     bar = ax.figure.colorbar(mesh, cax=strip, orientation="horizontal")
     bar.locator.set_params(nbins=5)  # type: ignore[call-arg]
@@ -88,7 +91,9 @@ def _scaled(given: NDArray[Any]) -> tuple[NDArray[np.float64], int]:
             if isinstance(entry, Fraction):
                 return context.mpf(entry.numerator) / entry.denominator
             if isinstance(entry, sympy.Expr):
-                return context.nan if entry in (sympy.nan, sympy.zoo) else context.mpf(entry.n(17))
+                if entry is sympy.zoo:
+                    return context.nan
+                return context.mpf(entry.n(17) if entry.is_finite else float(entry))
             if not isinstance(entry, str | bytes | list | tuple):
                 return context.mpf(entry.item() if isinstance(entry, np.generic) else entry)
         except (TypeError, ValueError):

@@ -56,7 +56,7 @@ def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
         for colour, label in ((_WORKING, "working"), (_FAILED, "failed"))
     ]
     handles = [*keys, *_rule_keys(placements, lettered), *_wrap_keys(system.wrap)]
-    lines = canvas.lines_in([title, *(handle.get_label() for handle in handles)])
+    lines = canvas.lines_in([title, *(str(handle.get_label()) for handle in handles)])
     ax = canvas.axes_for(ax, canvas.COLUMN, sheet.height + 0.7 + canvas.LINE * lines)
     colours = ListedColormap([_WORKING, _FAILED])
     sheet.paint(ax, state.astype(np.int8), _GRID, cmap=colours, vmin=0, vmax=1)
@@ -71,7 +71,7 @@ def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
         _letter(ax, sheet, placements)
     _mark_wraps(ax, sheet, system.wrap)
     ax.set_title(title, fontsize=canvas.FONT + 0.5, pad=8 + 9 * (sheet.axes == 3), **canvas.PLAIN)
-    canvas.legend(ax, handles, 24, handlelength=1.3, handleheight=1.2)
+    canvas.legend(ax, handles, 26, handlelength=1.3, handleheight=1.2)
     return ax
 
 
@@ -96,7 +96,7 @@ def _state(failed: Any, shape: tuple[int, ...]) -> Flags:
             return array.astype(bool)
     elif array.dtype.kind == "b":
         raise InputError(
-            f"the lattice has the shape {shape_text(shape)}, but failed is {shape_text(array.shape)}"
+            f"failed has the shape {shape_text(array.shape)}, but the lattice {shape_text(shape)}"
         )
     state = np.zeros(shape, bool)
     for item in items:

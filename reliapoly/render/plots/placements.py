@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliapoly.model.description import Description, structure_of
+from reliapoly.model.logic import Rule
 from reliapoly.model.structure import Stencil, Structure
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -27,14 +29,22 @@ class Placement:
     window: Flags | None = None
 
 
-def _rules(system: Description) -> list[tuple[str, Structure, list[Stencil]]]:
-    rules = []
-    for rule in system.rule._alternatives():
-        structure = structure_of(Description(system.shape, rule, system.wrap))
-        fitted = (stencil.fitted(system.shape, system.wrap) for stencil in structure.stencils)
-        name = str(rule) if structure.total is None else f"any {structure.total}"
-        rules.append((name, structure, [stencil for stencil in fitted if stencil]))
-    return rules
+@dataclass(frozen=True)
+class _Part:
+    """A rule with no ``|`` or ``&`` in it. ``runs`` is how many runs it asks for, and how long."""
+
+    name: str
+    structure: Structure
+    stencils: list[Stencil]
+    runs: tuple[int, int] | None
+
+
+def _part(system: Description, rule: Rule) -> _Part:
+    structure = structure_of(Description(system.shape, rule, system.wrap))
+    fitted = (stencil.fitted(system.shape, system.wrap) for stencil in structure.stencils)
+    name = str(rule) if structure.total is None else f"any {structure.total}"
+    runs = next(((c.times, c.stencils[0].k) for c in structure.conditions), None)
+    return _Part(name, structure, [stencil for stencil in fitted if stencil], runs)
 
 
 def _hits(flags: Flags, stencil: Stencil, structure: Structure) -> NDArray[Any]:
@@ -62,39 +72,72 @@ def _window(stencil: Stencil, corner: Any, shape: tuple[int, ...]) -> Flags:
 
 
 def met_by(system: Description, marked: Flags) -> list[Placement]:
-    """For each rule that the marked cells meet, the first placement in reading order."""
-    found = []
-    for name, structure, stencils in _rules(system):
-        if structure.total is not None and marked.sum() >= structure.total:
-            found.append(Placement(name, marked))
-        for stencil in stencils:
-            corners = np.argwhere(_hits(marked, stencil, structure) >= stencil.k)
-            if len(corners):
-                window = _window(stencil, corners[0], structure.shape)
-                found.append(Placement(name, window & marked, window))
-                break
-    return found
+    """For each rule that the marked cells meet, the first placement in reading order.
+
+    Rules that are joined by ``&`` appear only if all of them are met.
+    """
+    found = {}
+    for alternative in system.rule._alternatives():
+        firsts = {rule: _first(_part(system, rule), marked) for rule in alternative._demands()}
+        if all(firsts.values()):
+            found.update(firsts)
+    return list(filter(None, found.values()))
+
+
+def _first(part: _Part, marked: Flags) -> Placement | None:
+    structure = part.structure
+    if part.runs:
+        return _first_runs(part.name, *part.runs, marked, structure.wrap[0])
+    if structure.total is not None and marked.sum() >= structure.total:
+        return Placement(part.name, marked)
+    met = []
+    for stencil in part.stencils:
+        corners = np.argwhere(_hits(marked, stencil, structure) >= stencil.k)
+        met += [_window(stencil, corner, structure.shape) for corner in corners[:1]]
+    if not met:
+        return None
+    window = min(met, key=lambda window: int(window.argmax()))
+    return Placement(part.name, window & marked, window)
+
+
+def _first_runs(name: str, m: int, k: int, marked: Flags, ring: bool) -> Placement | None:
+    # No run crosses an unmarked cell, so a ring may be cut there.
+    cells = np.roll(np.arange(len(marked)), -int(marked.argmin()) if ring else 0)
+    stretches = np.split(cells, np.flatnonzero(np.diff(marked[cells])) + 1)
+    whole = [stretch[: len(stretch) // k * k] for stretch in stretches if marked[stretch[0]]]
+    window = np.zeros_like(marked)
+    window[np.concatenate([cells[:0], *whole])[: m * k]] = True
+    return Placement(name, window, window) if window.sum() == m * k else None
 
 
 def examples(system: Description) -> list[Placement]:
-    """For each rule, just enough marked cells to meet it, apart from the others if there is room."""
-    rules, shape = _rules(system), system.shape
-    windows = sum(bool(stencils) for _, _, stencils in rules)
+    """For each rule, just enough marked cells to meet it, away from the others if possible."""
+    rules = dict.fromkeys(r for each in system.rule._alternatives() for r in each._demands())
+    parts, shape = [_part(system, rule) for rule in rules], system.shape
+    windows = sum(bool(part.stencils) for part in parts)
     taken = np.zeros(shape, bool)
     found: list[Placement] = []
-    for name, structure, stencils in rules:
-        if stencils:
-            stencil = stencils[len(stencils) // 2]
+    for part in parts:
+        structure, marked = part.structure, np.zeros(shape, bool)
+        if part.stencils:
+            stencil = part.stencils[len(part.stencils) // 2]
             share = (sum(p.window is not None for p in found) + 0.5) / windows
             window = _window(stencil, _free_corner(stencil, structure, taken, share), shape)
-            cells, marked = np.flatnonzero(window), np.zeros(shape, bool)
+            cells = np.flatnonzero(window)
             marked.flat[cells[np.linspace(0, len(cells) - 1, stencil.k).round().astype(int)]] = True
-            found.append(Placement(name, marked, window))
+            found.append(Placement(part.name, marked, window))
             taken |= window
+        elif part.runs and math.prod(part.runs) <= structure.size:
+            m, k = part.runs
+            for run in range(m):
+                start = run * k + (structure.size - m * k) * (run + 1) // (m + 1)
+                marked[start : start + k] = True
+            found.append(Placement(part.name, marked, marked))
+            taken |= marked
         elif structure.total is not None and structure.total <= structure.size:
-            found.append(Placement(name, _scattered(structure.total, taken)))
+            found.append(Placement(part.name, _scattered(structure.total, taken)))
         else:
-            found.append(Placement(name, np.zeros(shape, bool)))
+            found.append(Placement(part.name, marked))
     return found
 
 

@@ -65,7 +65,7 @@ def exact_curve(system: System, points: int, job: Job) -> Curve:
 def _by_polynomial(
     structure: Structure, points: int, job: Job
 ) -> list[tuple[Cost, Callable[[], _Split]]]:
-    if not structure.stencils:
+    if not structure.all_stencils:
         return []
     size = structure.size
     top = size if structure.total is None else structure.total - 1
@@ -100,7 +100,7 @@ def _by_sweeps(
             lambda: lambda chance: certified_split(structure, Chances((chance,)), _BITS, part),
         )
 
-    if not structure.stencils:
+    if not structure.all_stencils:
         return [way(job.quiet(), 0)]
     # Compiled sweeps share one automaton and one wait for the kernels, so they pay off sooner
     # over a curve than for a single value.

@@ -97,13 +97,14 @@ class Sheet:
         ax.set(xlim=(0.5, wide + 0.5), ylim=(high + 0.5, 0.5), frame_on=False)
         ax.set_aspect(self.height / high / (self.width / wide))
         ax.grid(False)
-        ax.tick_params(length=0, pad=4, labelsize=FONT - 0.5)
+        ax.tick_params(length=0, pad=5.5, labelsize=FONT - 0.5)
         shifts = [self.shift(layer) for layer in range(self.layers)]
         for place, axis, side, cell in (
             (0, ax.xaxis, self.columns, self.width / wide),
             (1, ax.yaxis, self.rows, self.height / high),
         ):
             room = 0.13 if place else 0.05 + 0.07 * len(str(side))
+            room = room if cell >= room or side <= 12 else max(room, 0.25)
             steps = (m * 10**e for e in range(8) for m in (1, 2, 5))
             step = next(step for step in steps if step * cell >= room)
             numbers = sorted({1, *(k for k in range(step, side + 1, step) if k > 2 or step == 1)})

@@ -20,6 +20,7 @@ from reliapoly.symbolic.transfer import TransferMatrix, strip_chain, transfer_ma
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
 
 MOST_STATES = 20
 MOST_WEIGHTS = 25
@@ -81,6 +82,7 @@ def state_diagram(
     ax = canvas.axes_for(ax, max(right - left, 3.0) + 0.1, high - low + 0.5 + 0.17 * len(key))
     ax.set(xlim=(left, right), ylim=(low, high), aspect="equal")
     ax.set_axis_off()
+    earlier = len(ax.texts)
     for centre, name, end in zip(centres, names, chain.end, strict=True):
         for ring in (node, node - 0.025)[: 1 if end == 0 else 2]:
             ax.add_patch(Circle((centre.real, centre.imag), ring, fc="0.94", ec="black", lw=0.7))
@@ -91,6 +93,7 @@ def state_diagram(
     for (i, j), place in places.items():
         box = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none"}
         _write(ax, place, texts[i, j], size=canvas.FONT, bbox=box, gid=f"weight-{i + 1}-{j + 1}")
+    _shrink_with_the_axes(ax, ax.texts[earlier:])
     if key:
         ax.annotate(
             "\n".join(key),
@@ -223,6 +226,22 @@ def _label_places(
 
 def _write(ax: Axes, place: complex, text: str, **style: Any) -> None:
     ax.text(place.real, place.imag, text, ha="center", va="center", **style)
+
+
+def _shrink_with_the_axes(ax: Axes, texts: list[Text]) -> None:
+    """Keep the lettering inside its rings on axes that turn out smaller than a new figure's."""
+    from matplotlib.artist import Artist
+
+    sizes = [float(text.get_fontsize()) for text in texts]
+
+    class Fitter(Artist):
+        def draw(self, renderer: Any) -> None:
+            inches = ax.bbox.width / ax.viewLim.width / ax.figure.figure.dpi
+            for text, size in zip(texts, sizes, strict=True):
+                text.set_fontsize(size * min(1.0, 1.1 * inches))
+
+    # The lowest artist is drawn first, when the layout is settled.
+    ax.add_artist(Fitter()).set(zorder=-1, in_layout=False)
 
 
 def _arrow(ax: Axes, path: Path, gid: str, width: float) -> None:
