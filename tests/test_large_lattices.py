@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import enumeration
 import mpmath
+import numpy as np
 import pytest
 from flint import arb
 from hypothesis import assume, given, settings
@@ -25,6 +26,7 @@ from reliapoly.papers import koutras
 from reliapoly.symbolic.values import certified_split, marking_chances
 
 SMALL_Q = st.fractions(Fraction(4, 5), 1, max_denominator=50)
+ORDINARY = st.fractions(0, 1, max_denominator=10)
 METHODS = {
     "single windows": None,
     "nearest": (0, lambda around: Neighbourhood(around, 1e5, Job())),
@@ -34,8 +36,8 @@ METHODS = {
 
 
 @st.composite
-def solvable(draw):
-    shape = draw(st.sampled_from([(5, 4), (14,), (3, 6), (2, 3), (3,), (3, 2, 2)]))
+def solvable(draw, shapes=((5, 4), (14,), (3, 6), (2, 3), (3,), (3, 2, 2))):
+    shape = draw(st.sampled_from(shapes))
     wrap = draw(st.tuples(*[st.booleans()] * len(shape)))
     return rp.System(shape, draw(rules(len(shape), 2 + (len(shape) < 3))), wrap)
 
@@ -73,6 +75,58 @@ def test_each_method_holds_the_exact_value(method, case):
         refining.refine(places, *METHODS[method], time.monotonic() + 0.4, Job())
     with precision(128):
         assert_holds(enclosure.Range.of(*places.log_bounds(), method), structure, chances)
+
+
+def conditional_chances(places, p):
+    """Each placement in order, with its chance of being met if no earlier one is, by definition."""
+    shape, wrap = places.structure.shape, places.structure.wrap
+    column = {cell: number for number, cell in enumerate(enumeration.cells_of(shape))}
+    marked = np.arange(2 ** len(column))[:, None] >> np.arange(len(column)) & 1
+    weights = np.where(marked, (1 - p).astype(float).ravel(), p.astype(float).ravel()).prod(axis=1)
+    for place, corner in enumerate(places.corners(np.arange(places.multiplicity.size))):
+        for stencil, factors in zip(places.structure.stencils, places.factors, strict=True):
+            cells = corner + np.array(stencil.cells())
+            cells = map(tuple, np.where(wrap, cells % shape, cells))
+            met = marked[:, [column[c] for c in cells if c in column]].sum(axis=1) >= stencil.k
+            if not weights.sum():
+                return
+            yield factors.low.flat[place], weights @ met / weights.sum(), factors.high.flat[place]
+            weights = weights * ~met
+
+
+@pytest.mark.parametrize("method", ["nearest", "groups"])
+@settings(max_examples=25)
+@given(with_chances(solvable([(4, 3), (13,), (2, 6), (3, 2, 2)]), SMALL_Q | ORDINARY))
+def test_each_factor_lies_between_its_bounds(method, case):
+    """In the product, a factor that is too large could hide behind one that is too small."""
+    system, p = case
+    structure = replace(replace(structure_of(system), total=None).fitted(), total=None)
+    assume(structure.stencils and len(set(p.flat)) > 1)
+    places = Places(structure, marking_chances(system, p, None), Job())
+    refining.refine(places, *METHODS[method], time.monotonic() + 0.4, Job())
+    for low, exact, high in conditional_chances(places, p):
+        assert low * (1 - 1e-9) <= exact <= high * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("name", ["(2,2)/(9,9)", "toroidal 3-within-(2,3)/(4,6)"])
+def test_counts_of_few_failures_hold_the_exact_value(name):
+    system = rp.system(name)
+    structure, chances = structure_of(system).fitted(), marking_chances(system, None, "1e-4")
+    with precision(400):
+        ranges = list(enclosure._by_few_marks(structure, chances, Job()))
+    for found in ranges:
+        assert_holds(found, structure, chances)
+    assert ranges[-1].is_within(1e-9)
+
+
+def test_equal_components_need_no_more_places_on_a_larger_lattice():
+    def places(side):
+        system = rp.system(f"10-within-(10,10)/({side},{side})")
+        return Places(structure_of(system).fitted(), marking_chances(system, None, 0.01), Job())
+
+    small, large = places(100), places(10**6)
+    assert small.shape == large.shape
+    assert large.multiplicity.sum() == (10**6 + 9) ** 2
 
 
 @settings(max_examples=30)
