@@ -5,12 +5,13 @@ from __future__ import annotations
 from reliapoly.model.names import read_name
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
+from reliapoly.system.measures import MeasureMethods
 from reliapoly.system.values import ValueMethods
 
 __all__ = ["System", "system"]
 
 
-class System(ValueMethods, ClosedFormMethods, BoundMethods):
+class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods):
     """A lattice of components, and the rule by which it fails.
 
     Parameters

@@ -1,0 +1,244 @@
+"""How the chance that a rule is met depends on each cell, from a forward and a backward sweep.
+
+A cell's slope is the chance that the rule is met if the cell is marked, less that if it is not. It
+is a sum over the states before the cell: the chance of reaching the state, times the difference
+between the values of its two successors.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from reliapoly.engine.automaton import START, Automaton
+from reliapoly.engine.balls import precision
+from reliapoly.engine.checkpoints import Checkpoints
+from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.layout import Layout
+from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end
+from reliapoly.model.errors import TooLargeError
+
+Result = TypeVar("Result")
+Weights: TypeAlias = Sequence[tuple[Any, Any]]
+"""The distinct pairs of weights, for an unmarked and for a marked cell."""
+Index: TypeAlias = NDArray[np.int32] | None
+"""Which pair each cell has, shaped like the lattice; None if there is only one."""
+
+_MOST_BITS = 2**20
+
+
+@dataclass(frozen=True)
+class Gradient:
+    """The chances that the rule is not met and that it is, and the slopes of the cells."""
+
+    unmet: Any
+    met: Any
+    slopes: Objects
+    """Row by row, in the order of the lattice as it was given."""
+
+
+Solver: TypeAlias = Callable[[Weights, Index], Gradient]
+
+
+class _Sweeps:
+    """The automaton of a layout, and the way between its order of cells and the lattice's."""
+
+    def __init__(self, layout: Layout, job: Job) -> None:
+        self.layout, self.job = layout, job
+        self.automaton: Automaton = layout.automaton(job)
+        self.met = met_at_end(self.automaton, layout.structure.total)
+        self.width = self.met.shape[1]
+        self.more = np.minimum(np.arange(self.width) + 1, self.width - 1)
+
+    def in_order(self, index: Index) -> NDArray[np.int32]:
+        if index is None:
+            return np.zeros(self.automaton.cells, np.int32)
+        return index.transpose(self.layout.axes).reshape(-1)
+
+    def as_given(self, slopes: Sequence[Any]) -> Objects:
+        array = np.fromiter(slopes, object, len(slopes)).reshape(self.layout.structure.shape)
+        return array.transpose(np.argsort(self.layout.axes)).reshape(-1)
+
+    def backwards(
+        self, first: Any, step: Callable[[int, Any, Any, int], Any], entry_bytes: float
+    ) -> Iterator[tuple[int, Any, Any, Any]]:
+        """From the last cell to the first: the cell, its table, and the layers before and after.
+
+        ``step`` makes the next layer from a cell, its table, a layer and the next number of states.
+        """
+        automaton = self.automaton
+
+        def walk(layer: Any, start: int, stop: int) -> Iterator[tuple[int, Any, Any, Any]]:
+            tables = [automaton.successors(s) for s in automaton.schedule(start, stop).tolist()]
+            sizes = [*map(len, tables[1:]), automaton.states_before(stop)]
+            for cell, rows, size in zip(range(start, stop), tables, sizes, strict=True):
+                before, layer = layer, step(cell, rows, layer, size)
+                yield cell, rows, before, layer
+
+        def advance(layer: Any, start: int, stop: int) -> Any:
+            return functools.reduce(lambda _, last: last[3], walk(layer, start, stop), layer)
+
+        size = automaton.widest * self.width * entry_bytes
+        plan = Checkpoints.within(automaton.cells, size, self.job)
+        for start, stop, layer in plan.backwards(first, advance, self.job):
+            yield from reversed(list(walk(layer, start, stop)))
+
+    def start(self, kind: type) -> Any:
+        layer: Any = np.zeros((self.automaton.states_before(0), self.width), kind)
+        layer[START, 0] = 1
+        return layer
+
+    def in_ring(self, weights: Weights, index: Index, entry_bytes: float) -> Gradient:
+        """Sweep with Python objects. Only where the weights add up to 1 is ``met`` right."""
+        own = self.in_order(index)
+        boxed = np.empty((len(weights), 2, 1), object)
+        for row, pair in zip(boxed, weights, strict=True):
+            row[0, 0], row[1, 0] = pair
+        zero = 0 * weights[0][0]
+
+        def step(cell: int, rows: Any, layer: Objects, size: int) -> Objects:
+            after = np.full((size, self.width), None)
+            after.fill(zero)
+            for mark, counts in enumerate((np.arange(self.width), self.more)):
+                live = np.flatnonzero(rows[:, mark])
+                places = rows[live, mark][:, None], counts
+                np.add.at(after, places, boxed[own[cell], mark] * layer[live])
+            return after
+
+        slopes = [zero] * len(own)
+        for cell, rows, before, after in self.backwards(self.start(object), step, entry_bytes):
+            if cell == len(own) - 1:
+                # Of the two chances, the smaller loses less in a difference.
+                of_met = isinstance(zero, arb) and 2 * sum(after[~self.met]) > 1
+                values = (self.met == of_met).astype(int).astype(object)
+            unmarked, marked = values[rows[:, 0]], values[rows[:, 1]][:, self.more]
+            live = np.flatnonzero(rows[:, 0] != rows[:, 1] if self.width == 1 else rows[:, 0])
+            slope = zero + (before[live] * (unmarked[live] - marked[live])).sum()
+            slopes[cell] = -slope if of_met else slope
+            values = boxed[own[cell], 0] * unmarked + boxed[own[cell], 1] * marked
+        chance = values[START, 0]
+        unmet, met = (1 - chance, chance) if of_met else (chance, 1 - chance)
+        return Gradient(unmet, met, self.as_given(slopes))
+
+    def can_matter(self, possible: NDArray[np.bool_], index: Index) -> NDArray[np.bool_]:
+        """Whether each slope is positive, given only which weights are.
+
+        It is when the two successors of some reachable state end differently on a possible future.
+        States get the same label when they end alike on all of them.
+        """
+        own = possible[self.in_order(index)]
+
+        def step(cell: int, rows: Any, layer: Any, size: int) -> Any:
+            after = np.zeros((size, self.width), np.bool_)
+            states, counts = np.nonzero(layer)
+            for mark in np.flatnonzero(own[cell]):
+                after[rows[states, mark], self.more[counts] if mark else counts] = True
+            return after
+
+        labels = self.met.astype(np.int64)
+        matters = [False] * len(own)
+        for cell, rows, reached, _ in self.backwards(self.start(np.bool_), step, 1):
+            unmarked, marked = labels[rows[:, 0]], labels[rows[:, 1]][:, self.more]
+            matters[cell] = bool((reached & (unmarked != marked)).any())
+            keys = own[cell, 0] * unmarked * (1 + marked.max()) + own[cell, 1] * marked
+            labels = np.unique(keys, return_inverse=True)[1].reshape(reached.shape)
+        return self.as_given(matters).astype(np.bool_)
+
+
+def gradient_cost(layout: Layout, job: Job, per_entry: float, per_step: float, size: float) -> Cost:
+    """The cost of a gradient whose entries take ``size`` bytes, and this long in each sweep."""
+    cells = min(layout.structure.size, 10**100)
+    entries = layout.states * min(layout.structure.counted + 1, 1e100)
+    plan = Checkpoints.within(cells, 1.3 * entries * size, job)
+    seconds = cells * (entries * per_entry + per_step) * (plan.sweeps + 2)
+    return Cost(seconds, 1.3 * entries * size * plan.layers + cells * (200 + size))
+
+
+def exact_gradient(
+    layout: Layout, weights: Weights, index: Index, per_entry: float, size: float, job: Job
+) -> Gradient:
+    """The gradient for exact weights of any ring, with the time and bytes that an entry takes."""
+    job.admit(layout.cost(job) + gradient_cost(layout, job, per_entry, 2 * STEP_SECONDS, size))
+    return _Sweeps(layout, job).in_ring(weights, index, size)
+
+
+def settled(
+    layout: Layout, bits: int, attempt: Callable[[Solver], Result | None], job: Job, times: int = 1
+) -> Result:
+    """Make an attempt with ever more accurate gradients of balls, until it gives a result.
+
+    An attempt runs at a precision that suits its solver, and calls that about ``times`` times.
+    A slope that is 0 comes as an exact 0.
+    """
+    cells = layout.structure.size
+    working = bits + cells.bit_length() + 64
+
+    def cost(per_entry: float, per_step: float, size: float) -> Cost:
+        one = gradient_cost(layout, job, per_entry, per_step, size)
+        return layout.cost(job) + Cost(one.seconds * min(times, 1e100), one.memory)
+
+    def in_balls() -> Cost:
+        return cost(7e-7 + 2e-9 * (working / 64) ** 1.6, 2 * STEP_SECONDS, 100 + working / 8)
+
+    in_pairs = [(cost(2e-9 * (1 + (layout.states > 1e6)), 2e-6, 16), True)]
+    reachable = bits + cells.bit_length() < 96
+    compiled = job.cheapest(job.backends([(in_balls(), False)], in_pairs if reachable else []))
+    sweeps = _Sweeps(layout, job)
+
+    @functools.cache
+    def can_matter(possible: bytes, index: bytes | None) -> NDArray[np.bool_]:
+        shape = np.array(layout.structure.shape)[np.argsort(layout.axes)]
+        cells = None if index is None else np.frombuffer(index, np.int32).reshape(shape)
+        return sweeps.can_matter(np.frombuffer(possible, np.bool_).reshape(-1, 2), cells)
+
+    def tried(solve: Solver, bits: int) -> Result | None:
+        def with_zeros(weights: Weights, index: Index) -> Gradient:
+            found = solve(weights, index)
+            if not all(slope > 0 or slope.is_zero() for slope in found.slopes):
+                possible = bytes(not weight.is_zero() for pair in weights for weight in pair)
+                matters = can_matter(possible, None if index is None else index.tobytes())
+                found.slopes[~matters] = arb(0)
+            return found
+
+        with precision(bits):
+            return attempt(with_zeros)
+
+    if compiled and (result := _in_floats(sweeps, bits, tried)) is not None:
+        return result
+    while working < 30 * bits + _MOST_BITS:
+        job.admit(in_balls())
+        solve = functools.partial(sweeps.in_ring, entry_bytes=100 + working / 8)
+        if (result := tried(solve, working)) is not None:
+            return result
+        working *= 3
+    raise TooLargeError(f"{job.subject} cannot be told from 0 with {working // 3:,} bits")
+
+
+def _in_floats(
+    sweeps: _Sweeps, bits: int, tried: Callable[[Solver, int], Result | None]
+) -> Result | None:
+    from reliapoly.engine.machine_gradient import float_gradient, forward_errors
+    from reliapoly.engine.machine_sweep import OutOfRangeError
+
+    def solve(lanes: int, error: float, weights: Weights, index: Index) -> Gradient:
+        unmet, met, slopes = float_gradient(
+            sweeps.automaton, sweeps.met, weights, sweeps.in_order(index), lanes, error, sweeps.job
+        )
+        return Gradient(unmet, met, sweeps.as_given(slopes))
+
+    for lanes, error in forward_errors(sweeps.automaton, sweeps.width).items():
+        try:
+            if math.log2(error) < -bits:
+                result = tried(functools.partial(solve, lanes, error), 192)
+                if result is not None:
+                    return result
+        except OutOfRangeError:
+            break
+    return None

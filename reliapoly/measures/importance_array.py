@@ -1,0 +1,62 @@
+"""The array that holds the importance of every component."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from reliapoly.model.description import Description
+from reliapoly.model.display import Displayed
+
+
+class Importance(np.ndarray[Any, Any], Displayed):
+    """A read-only NumPy array of mpmath or SymPy values, shaped like the lattice.
+
+    ``status`` is ``"exact"``, or ``"certified"``: each entry has a proved relative error under
+    ``10**-digits``. Whatever is computed from the array claims neither, and has None for both.
+    """
+
+    system: Description | None = None
+    kind: str | None = None
+    status: str | None = None
+    digits: int | None = None
+
+    @classmethod
+    def of(
+        cls, entries: Sequence[Any], system: Description, kind: str, digits: int | None
+    ) -> Importance:
+        """The array with these entries, row by row. No ``digits`` means that they are exact."""
+        array = np.fromiter(entries, object, len(entries)).reshape(system.shape).view(cls)
+        array.system, array.kind, array.digits = system, kind, digits
+        array.status = "certified" if digits else "exact"
+        array.flags.writeable = False
+        return array
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __reduce__(self) -> Any:
+        if self.system is None:
+            return np.asarray(self).__reduce__()
+        return self.of, (list(self.flat), self.system, self.kind, self.digits)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return self.__reduce__()
+
+    def __copy__(self) -> Any:
+        return self if self.system else np.array(self)
+
+    def __deepcopy__(self, memo: Any) -> Any:
+        return self.__copy__()
+
+    def __repr__(self) -> str:
+        if self.system is None:
+            return repr(np.asarray(self))
+        accuracy = f"certified to {self.digits} digits" if self.digits else "exact"
+        entries = np.array2string(np.asarray(self), max_line_width=100, separator=", ")
+        return f"{self.kind} importance, {accuracy}:\n{entries}"
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        return super()._repr_mimebundle_() if self.system and self.size <= 1000 else {}

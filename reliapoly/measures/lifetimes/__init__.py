@@ -1,0 +1,1 @@
+"""The lifetime of a system, from those of its components."""

@@ -1,0 +1,147 @@
+"""The survival functions of the components, from any of the forms in which they are given."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb, fmpq
+
+from reliapoly.engine.balls import precision
+from reliapoly.measures.cells import per_cell
+from reliapoly.measures.lifetimes.formulas import TimeFormula, positive, weibull
+from reliapoly.measures.lifetimes.numeric import (
+    UnknownFunctionError,
+    as_exponent,
+    chances_at,
+    t,
+    value_at,
+)
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.numbers import exact_number, to_sympy
+
+
+@dataclass(frozen=True)
+class Laws:
+    """The distinct survival functions, and which one each cell has, row by row, if they differ."""
+
+    survivals: tuple[Any, ...]
+    own: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], survival: Any) -> Laws:
+        """From survival functions, random variables or text: one for all, or one for each."""
+        return cls._read(shape, survival, "survival", _survival)
+
+    @classmethod
+    def weibull(cls, lattice: tuple[int, ...], rate: Any, shape: Any) -> Laws:
+        """From one rate or one for each, and a shape that they share."""
+        power = positive(_expression(shape, "the shape"), "shape")
+        return cls._read(lattice, rate, "rate", lambda x: weibull(_expression(x, "a rate"), power))
+
+    @classmethod
+    def _read(
+        cls, shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any]
+    ) -> Laws:
+        if isinstance(given, str):
+            formula = TimeFormula(given, len(shape))
+            given = formula.expression if formula.used else formula.expression()
+        survivals, index = per_cell(shape, given, name, read)
+        return cls(survivals, () if index is None else tuple(index.reshape(-1).tolist()))
+
+    @property
+    def parameters(self) -> list[Any]:
+        """The symbols other than t."""
+        return sorted({s for law in self.survivals for s in law.free_symbols} - {t}, key=str)
+
+    def index(self, shape: tuple[int, ...]) -> Any:
+        """Which function each cell has, shaped like the lattice, or None if all have the same."""
+        return np.array(self.own, np.int32).reshape(shape) if self.own else None
+
+    def require_numbers(self) -> None:
+        """Refuse if a survival function has a parameter that is no number."""
+        if self.parameters:
+            raise InputError(
+                f"the survival function has the symbol {self.parameters[0]}, "
+                "and a number is needed here"
+            )
+
+
+def _expression(given: Any, what: str) -> Any:
+    """An exact expression, in which t is the plain symbol."""
+    if isinstance(given, str):
+        return TimeFormula(given, 0).expression()
+    if not isinstance(given, sympy.Expr):
+        try:
+            return to_sympy(exact_number(given))
+        except ValueError:
+            raise InputError(
+                f"{what} must be a number, a SymPy expression or text, not {quoted(str(given))}"
+            ) from None
+    if given.has(sympy.nan, sympy.zoo) or given.is_infinite:
+        raise InputError(f"{what} must be finite, not {quoted(str(given))}")
+    exact = {x: to_sympy(exact_number(x)) for x in given.atoms(sympy.Float)}
+    # A float in an exponent is hidden before SymPy can simplify with it.
+    given = given.replace(
+        lambda part: part.is_Pow and part.exp.is_Float,
+        lambda part: part.base ** as_exponent(exact[part.exp]),
+    )
+    exact = {x: to_sympy(exact_number(x)) for x in given.atoms(sympy.Float)}
+    return given.xreplace(exact | {s: t for s in given.free_symbols if str(s) == "t"})
+
+
+def _survival(given: Any) -> Any:
+    stats = sys.modules.get("sympy.stats")
+    if stats and isinstance(given, sympy.Expr) and stats.random_symbols(given):
+        given = _of_variable(stats, given)
+    survival = _expression(given, "a survival function")
+    if not survival.has(t) and survival != 1:
+        raise InputError(
+            f"a survival function depends on the time t, as exp(-2*t) and weibull(2, 1.5) do, "
+            f"but {quoted(str(survival))} does not"
+        )
+    if survival.free_symbols == {t}:
+        _check(survival)
+    return survival
+
+
+def _of_variable(stats: Any, variable: Any) -> Any:
+    if not stats.pspace(variable).is_Continuous:
+        raise InputError(f"a lifetime must be a continuous random variable, but {variable} is not")
+    time = sympy.Symbol("t", positive=True)
+    try:
+        return 1 - stats.cdf(variable)(time)
+    except (NotImplementedError, ValueError, TypeError):
+        raise InputError(
+            f"SymPy finds no distribution function for {variable}; give its survival function"
+        ) from None
+
+
+@functools.lru_cache(maxsize=64)
+def _check(survival: Any) -> None:
+    """Refuse a function that is seen not to start at 1, to leave [0, 1], or to rise."""
+    with precision(64), contextlib.suppress(UnknownFunctionError):
+        start = arb(value_at(survival, arb(2) ** -(10**6)))
+        if abs(start - 1) > 1e-12:
+            raise InputError(
+                f"a survival function is 1 at t = 0, but {quoted(str(survival))} is not; "
+                "give the chance that a component still works at time t"
+            )
+        before = arb(1)
+        for power in range(-24, 25):
+            time = fmpq(2) ** power
+            now = arb(value_at(survival, time))
+            if now < 0 or now > 1:
+                chances_at(survival, functools.partial(fmpq, time))
+            if now > before:
+                raise InputError(
+                    f"a survival function never rises, but {quoted(str(survival))} does "
+                    f"before t = {time}"
+                )
+            before = now

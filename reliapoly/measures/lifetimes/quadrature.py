@@ -1,0 +1,120 @@
+"""The mean and the variance of a lifetime by quadrature, on a logarithmic scale of time.
+
+Both are taken about the median c. The mean lies within one standard deviation of it, so little
+cancels in the variance:
+
+    E[T - c] = ∫ R dt above c, less ∫ F dt below c;  E[(T - c)²] = ∫ 2|t - c|·(R above, F below) dt.
+"""
+
+from __future__ import annotations
+
+import functools
+import heapq
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+from flint import arb
+
+from reliapoly.engine.balls import Ball, bits_for
+from reliapoly.engine.job import Job
+from reliapoly.model.errors import TooLargeError
+from reliapoly.model.real import Real
+
+_FARTHEST = 2**13
+"""The greatest logarithm of a time, or of the ratio of two, that is looked at."""
+_MOST_CUTS = 400
+
+
+def integrated(
+    split: Callable[[Ball], tuple[Ball, Ball]], digits: int, job: Job
+) -> tuple[Any, Any]:
+    """The mean and the variance, from the reliability and the unreliability at each time.
+
+    A moment whose integrand does not fall is infinite, and an infinite mean has no variance.
+    """
+    context = mpmath.MPContext()
+    context.prec = bits_for(digits) + 24
+    tolerance = context.mpf(10) ** -(digits + 1)
+
+    def ball(number: Any) -> Ball:
+        sign, mantissa, exponent, _ = number._mpf_
+        return (-1) ** sign * arb(int(mantissa)) * arb(2) ** int(exponent)
+
+    def mpf(value: Ball) -> Any:
+        return context.mpf(tuple(map(int, value.mid().man_exp())) if value > 0 else 0)
+
+    def works(logarithm: Any) -> bool:
+        return bool(2 * split(ball(logarithm).exp().mid())[0] > 1)
+
+    low, high = context.mpf(-1), context.mpf(1)
+    while works(high):
+        if (high := 2 * high) > _FARTHEST:
+            return mpmath.inf, None
+    while not works(low) and low > -_FARTHEST:
+        low *= 2
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if works(middle) else (low, middle)
+    median = ball(low).exp().mid()
+
+    @functools.cache
+    def tail(u: Any) -> Any:
+        """The chance that T lies beyond c·e^u, seen from c, times dt/du in units of c."""
+        job.tick("integrating", 1 - 1000 / (1000 + tail.cache_info().currsize))
+        reliability, unreliability = split((median * ball(u).exp()).mid())
+        return mpf(reliability if u > 0 else unreliability) * context.exp(u)
+
+    def spread(u: Any) -> Any:
+        return 2 * abs(context.expm1(u)) * tail(u)
+
+    # The pieces start as narrow as the lifetime is, and double from there.
+    first = context.mpf(1) / 2
+    while first > 1e-12 and max(tail(first), tail(-first)) < 0.05:
+        first /= 4
+
+    def whole(integrand: Callable[[Any], Any], direction: int) -> Any:
+        return _outwards(context, integrand, direction * first, tolerance, job)
+
+    shift = whole(tail, 1) - whole(tail, -1)
+    if context.isinf(shift):
+        return mpmath.inf, None
+    square = whole(spread, 1) + whole(spread, -1)
+    mean = Real.of(median * ball(1 + shift), digits)
+    if context.isinf(square):
+        return mean, mpmath.inf
+    return mean, Real.of(median * median * ball(square - shift**2), digits)
+
+
+def _outwards(
+    context: Any, integrand: Callable[[Any], Any], first: Any, tolerance: Any, job: Job
+) -> Any:
+    """The integral of a positive function from 0 to infinity, on the side where ``first`` lies."""
+
+    @functools.cache
+    def rule(a: Any, b: Any) -> Any:
+        # This rule looks closely at both ends, so a kink cannot hide near one.
+        return abs(context.quad(integrand, [a, b], maxdegree=3 + context.prec // 100))
+
+    def piece(a: Any, b: Any) -> tuple[Any, Any, Any, Any]:
+        halves = rule(a, (a + b) / 2) + rule((a + b) / 2, b)
+        return -abs(halves - rule(a, b)), halves, a, b
+
+    ends = [context.zero, first]
+    largest = integrand(first / 1024) * abs(first) / 1024
+    while (last := integrand(ends[-1]) * abs(ends[-1])) > tolerance * largest / 1000:
+        if abs(ends[-1]) > _FARTHEST:
+            if integrand(ends[-1]) > 0.999 * integrand(ends[-2]):
+                return context.inf
+            raise TooLargeError(f"the integral for {job.subject} settles too slowly to be told")
+        largest = max(largest, last)
+        ends.append(2 * ends[-1])
+    pieces = sorted(map(piece, ends, ends[1:]))
+    for _ in range(_MOST_CUTS):
+        total = sum(value for _, value, _, _ in pieces)
+        if -sum(error for error, _, _, _ in pieces) <= tolerance * total:
+            return total
+        _, _, a, b = heapq.heappop(pieces)
+        heapq.heappush(pieces, piece(a, (a + b) / 2))
+        heapq.heappush(pieces, piece((a + b) / 2, b))
+    raise TooLargeError(f"the integral for {job.subject} does not settle; ask for fewer digits")

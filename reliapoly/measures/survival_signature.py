@@ -1,0 +1,154 @@
+"""The survival signature of a system whose components are of several types."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import fmpq
+from numpy.typing import NDArray
+
+from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.layout import layout_of
+from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end, sweep_objects
+from reliapoly.measures.cells import per_cell
+from reliapoly.measures.signatures import every_working_count
+from reliapoly.model import letters
+from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.description import Description, structure_of
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.numbers import exact_number
+from reliapoly.model.structure import Structure
+from reliapoly.symbolic.counts import binomials
+from reliapoly.symbolic.polynomials import expression
+from reliapoly.symbolic.values import rational
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SurvivalSignature(Mapping[tuple[int, ...], Any], Displayed):
+    """From (l_1, l_2, …) to the exact chance that the system works when l_k of type k work."""
+
+    system: Description
+    types: tuple[int | str, ...]
+    """The labels of the types, sorted. The first is type 1."""
+    sizes: tuple[int, ...]
+    """How many components each type has."""
+    counts: Mapping[tuple[int, ...], int]
+    """The number of working states, by the same keys."""
+
+    def __getitem__(self, working: tuple[int, ...] | int) -> Any:
+        key = working if isinstance(working, tuple) else (working,)
+        return rational(fmpq(self.counts[key], math.prod(map(math.comb, self.sizes, key))))
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        return iter(self.counts)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __repr__(self) -> str:
+        if len(self) > 64:
+            return f"<survival signature of {self.system}, for types of sizes {self.sizes}>"
+        return repr(dict(self))
+
+    @property
+    def symbols(self) -> tuple[Any, ...]:
+        """The plain symbols p_1, q_1, p_2, q_2, …, or p and q for one type."""
+        if len(self.types) == 1:
+            return letters.p, letters.q
+        numbers = range(1, len(self.types) + 1)
+        return tuple(sympy.Symbol(f"{letter}_{k}") for k in numbers for letter in "pq")
+
+    def reliability(self) -> Any:
+        """The reliability as a polynomial in ``symbols``, homogeneous in each type."""
+        terms = (
+            ([e for n, size in zip(key, self.sizes, strict=True) for e in (n, size - n)], count)
+            for key, count in self.counts.items()
+        )
+        return expression(terms, self.symbols)
+
+
+def survival_signature(system: Description, types: Any, job: Job) -> SurvivalSignature:
+    """See ``System.survival_signature``."""
+    structure = structure_of(system).fitted()
+    if isinstance(types, str):
+        formula = CellFormula(types, len(structure.shape))
+        types = formula if formula.used else formula()
+    labels, index = per_cell(structure.shape, 1 if types is None else types, "types", _label)
+    if index is None:
+        working = every_working_count(system, job)[::-1]
+        counts: dict[tuple[int, ...], int] = {(n,): count for n, count in enumerate(working)}
+        return SurvivalSignature(system, labels, (structure.size,), counts)
+    order = sorted(labels, key=lambda label: (isinstance(label, str), label))
+    ranks = {label: rank for rank, label in enumerate(order)}
+    index = np.array([ranks[label] for label in labels], np.int32)[index]
+    sizes = tuple(np.bincount(index.reshape(-1)).tolist())
+    unmet = _unmet_counts(structure, index, sizes, job)
+    if system.kind == "F":
+        working = unmet[::-1]
+    else:
+        every = map(math.prod, itertools.product(*(binomials(size, size) for size in sizes)))
+        working = [total - count for total, count in zip(every, unmet, strict=True)]
+    keys = itertools.product(*(range(size + 1) for size in sizes))
+    return SurvivalSignature(system, tuple(order), sizes, dict(zip(keys, working, strict=True)))
+
+
+def _label(entry: Any) -> int | str:
+    try:
+        number = exact_number(int(entry) if isinstance(entry, np.bool_) else entry)
+        if isinstance(number, Fraction) and number.denominator == 1:
+            return int(number)
+    except ValueError:
+        pass
+    if not isinstance(entry, str) or not entry.strip():
+        raise InputError(f"a type is a whole number or a word, not {quoted(str(entry))}")
+    return entry.strip()
+
+
+def _unmet_counts(
+    structure: Structure, index: NDArray[np.int32], sizes: tuple[int, ...], job: Job
+) -> list[int]:
+    """Count the markings that do not meet the rule, by their marks of each type, row by row.
+
+    Each state's counts are packed into one integer, so that a mark is a shift.
+    """
+    layout, slot = layout_of(structure), structure.size // 8 + 1
+    terms = math.prod(size + 1 for size in sizes)
+    held = float(min(terms, 10**100))
+    passes = 1 + len({joint.total for joint in structure.joints} - {0})
+    seconds = passes * (layout.work * (2e-7 + 7e-10 * held * slot) + structure.size * STEP_SECONDS)
+    memory = 4 * layout.states * (40 + held * slot) + held * (700 + 2 * slot)
+    job.admit(layout.cost(job) + Cost(seconds + held * 3e-5, memory))
+    automaton = layout.automaton(job)
+    strides = [math.prod(size + 1 for size in sizes[k + 1 :]) for k in range(len(sizes))]
+    shifts = np.array([[8 * slot * stride] for stride in strides], object)
+    own = index.transpose(layout.axes).reshape(-1)
+
+    def combine(cell: int, unmarked: Objects, marked: Objects) -> Objects:
+        total: Objects = unmarked + (marked << shifts[own[cell]])
+        return total
+
+    # The counts tell the number of marks, so a total only chooses between ways to end.
+    met = met_at_end(automaton, structure.total)
+    packed: dict[bytes, bytes] = {}
+    by_marks = []
+    for column in met.T:
+        if (key := column.tobytes()) not in packed:
+            end = (~column).astype(int).astype(object)
+            swept = sweep_objects(automaton, end, combine, job)[0] if end.any() else 0
+            packed[key] = swept.to_bytes(terms * slot, "little")
+        by_marks.append(packed[key])
+    marks = map(sum, itertools.product(*(range(size + 1) for size in sizes)))
+    return [
+        int.from_bytes(
+            by_marks[min(count, len(by_marks) - 1)][at * slot : (at + 1) * slot], "little"
+        )
+        for at, count in enumerate(marks)
+    ]

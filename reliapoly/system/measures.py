@@ -1,0 +1,152 @@
+"""The methods of ``System`` for signatures, importance and lifetimes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.description import Description, structure_of
+
+if TYPE_CHECKING:
+    from reliapoly.measures.importance_array import Importance
+    from reliapoly.measures.lifetimes.lifetime import Lifetime
+    from reliapoly.measures.signatures import Signature
+    from reliapoly.measures.survival_signature import SurvivalSignature
+
+_SMALLER = "try a narrower lattice"
+
+
+class MeasureMethods(Description):
+    """Signatures, importance and lifetimes. Their modules load on first use."""
+
+    def signature(self, kind: str = "samaniego", **options: Unpack[Options]) -> Signature:
+        """A tuple of N exact numbers, for i from 1 to N.
+
+        ``"samaniego"``: the chance that the i-th failure stops the system, if every order of
+        failures is as likely. ``"minimal"``: the coefficient of p^i in the reliability.
+        ``"maximal"``: that of q^i in the unreliability.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-4:F").signature()
+        (0, 1/2, 1/2, 0)
+        >>> system("consecutive-2-out-of-4:F").signature("minimal")
+        (0, 3, -2, 0)
+        """
+        from reliapoly.measures.signatures import signature
+
+        return signature(self, kind, Job.of(f"the signature of {self}", _SMALLER, options))
+
+    def survival_signature(
+        self, types: Any = None, **options: Unpack[Options]
+    ) -> SurvivalSignature:
+        """The exact chance that the system works, by how many components of each type do.
+
+        ``types`` labels the components with whole numbers or words: an array shaped like the
+        lattice, a function of the 1-based coordinates, or a formula. By default there is one type.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> chessboard = system("(2,2)/(2,3)").survival_signature("(i+j) % 2")
+        >>> chessboard[1, 0], chessboard[1, 1]
+        (1/3, 7/9)
+        >>> system("consecutive-2-out-of-3:F").survival_signature([1, 2, 1]).reliability()
+        p_1**2*p_2 + p_1**2*q_2 + 2*p_1*p_2*q_1 + p_2*q_1**2
+        """
+        from reliapoly.measures.survival_signature import survival_signature
+
+        job = Job.of(f"the survival signature of {self}", "try fewer types", options)
+        return survival_signature(self, types, job)
+
+    def importance(
+        self,
+        p: Any = None,
+        q: Any = None,
+        *,
+        kind: str = "birnbaum",
+        digits: int = 12,
+        exact: bool = False,
+        basis: str = "pq",
+        **options: Unpack[Options],
+    ) -> Importance:
+        """The importance of every component, as an array shaped like the lattice.
+
+        Let F be the unreliability, F0 its value given that the component has failed, F1 its value
+        given that it works, and q the component's own chance of failure.
+
+        ===================  =====================================================================
+        ``birnbaum``         B = F0 - F1, the chance that the component is critical
+        ``criticality``      q·B / F, the chance that it is failed and critical if the system is down
+        ``improvement``      F - F1 = q·B, the reliability gained by making it perfect
+        ``raw``              F0 / F, the risk achievement worth
+        ``rrw``              F / F1, the risk reduction worth; infinite where F1 is 0
+        ``structural``       B when every p is 1/2: the share of the others' states that make it
+                             critical
+        ``barlow-proschan``  ∫ B dp from 0 to 1: the chance that its failure stops the system, when
+                             all components have the same continuous lifetime distribution
+        ===================  =====================================================================
+
+        ``p``, ``q``, ``digits`` and ``exact`` are as in ``evaluate``. The last two kinds need no
+        probability. With none, the others are exact polynomials in ``basis``, or ratios of two.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> line = system("consecutive-2-out-of-3:F")
+        >>> line.importance(p=0.9, digits=4)
+        birnbaum importance, certified to 4 digits:
+        [0.09000, 0.1900, 0.09000]
+        >>> line.importance().tolist()
+        [p*q, 2*p*q + q**2, p*q]
+        >>> line.importance(kind="barlow-proschan", exact=True).tolist()
+        [1/6, 2/3, 1/6]
+        """
+        from reliapoly.measures.importance import importance
+
+        job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
+        return importance(self, p, q, kind, digits, exact, basis, job)
+
+    def lifetime(self, survival: Any) -> Lifetime:
+        """The system's lifetime T, given each component's chance to work still at time t.
+
+        ``survival`` is a SymPy expression in ``t``, a ``sympy.stats`` variable, or text such as
+        ``"exp(-2*t)"`` or ``"weibull(2, 1.5)"``. For unequal components, give an array of these, a
+        function of the 1-based coordinates, or text that holds ``i``, ``j`` or ``l``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> life = system("consecutive-2-out-of-4:F").lifetime("exp(-t)")
+        >>> life.survival("p")
+        3*exp(-2*t) - 2*exp(-3*t)
+        >>> life.at(0.5, digits=6).hazard, life.moments(exact=True).variance
+        (1.32115, 13/36)
+        """
+        from reliapoly.measures.lifetimes.laws import Laws
+        from reliapoly.measures.lifetimes.lifetime import Lifetime
+
+        return Lifetime(self, Laws.of(structure_of(self).shape, survival))
+
+    def mttf(self, rate: Any = 1, shape: Any = 1, **options: Unpack[Options]) -> Any:
+        """The exact mean time to failure, if components survive by exp(-(rate·t)^shape).
+
+        Both may be symbols, and ``rate`` may differ between components as ``p`` does. A system
+        that cannot fail has the mean life ``oo``. For other laws, see ``lifetime``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> line = system("consecutive-2-out-of-4:F")
+        >>> line.mttf(), line.mttf(rate="a")
+        (5/6, 5/(6*a))
+        >>> system("1-out-of-4:F").mttf(shape=2)
+        sqrt(pi)/4
+        """
+        from reliapoly.measures.lifetimes.laws import Laws
+        from reliapoly.measures.lifetimes.moments import moments
+
+        job = Job.of(f"the mean life of {self}", _SMALLER, options)
+        laws = Laws.weibull(structure_of(self).shape, rate, shape)
+        return moments(self, laws, 1, True, job).mean
