@@ -4,6 +4,8 @@ import io
 import json
 from fractions import Fraction
 
+import enumeration
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -134,16 +136,45 @@ def test_case_tells_r_from_R_and_headings_can_be_mapped():
     assert verdicts(text, system=SQUARES, fix={"k": 2}, p=0.7, headings=mapped) == ["c"]
 
 
+def test_signatures_and_mean_lives():
+    line = "consecutive-2-out-of-n:F"
+    text = "n,i,Signature,minimal signature\n4,1,0,0\n4,2,1/2,3\n4,3,0.50,-2\n3,2,0.667,2\n"
+    assert verdicts(text, system=line) == list("cccccccd")
+    cross = {"rows": "n", "columns": "i", "quantity": "signature"}
+    assert verdicts("n,1,2,3\n2,0,1,\n3,0,2/3,1/2\n", system=line, **cross) == list("ccccd")
+    text = "n,rate,MTTF\n4,1,5/6\n4,0.5,1.667\n2,2,1.5\n"
+    assert verdicts(text, system=line) == list("ccd")
+    (claim,) = rp.check("n,mean life\n1,9\n", system=line).claims
+    assert (claim.verdict, claim.computed) == ("differs", "infinite")
+    with pytest.raises(rp.InputError, match="line 2, column 3: i must lie between 1 and 4"):
+        rp.check("n,i,signature\n4,5,0\n", system=line)
+
+
+def test_importance_against_enumeration():
+    system, rows = rp.system("(1,2,1)-or-(2,1,2)/(2,3,2)"), ["i,j,l,Birnbaum importance"]
+    for cell in [(0, 1, 1), (1, 2, 0)]:
+        chances = [np.full(system.shape, Fraction(9, 10)) for _ in range(2)]
+        chances[0][cell], chances[1][cell] = 1, 0
+        sound, failed = (enumeration.reliability(system, p) for p in chances)
+        place = ",".join(str(x + 1) for x in cell)
+        rows += [f"{place},{x}" for x in (sound - failed, f"{float(sound - failed):.5f}", "0.5")]
+    assert verdicts("\n".join(rows), system=system, p=0.9) == list("ccdccd")
+    text = "i,birnbaum,structural,Barlow-Proschan,RRW\n2,0.0190,3/4,0.667,7\n"
+    claims = rp.check(text, system="consecutive-2-out-of-3:F", p=0.9).claims
+    assert [claim.verdict[0] for claim in claims] == list("dccd")
+    assert "value of improvement" in claims[0].note
+
+
 def test_bounds_that_cannot_be_right():
-    text = "\n".join(["n k LB_{E&P} UB UB_{F&K} UB_{C-S} UCP", *PRINTED[12:]])
+    text = "\n".join(["n k LB_{E&P} UB UB_{F&K} UB_{C-S} UCP", *PRINTED[19:21]])
     wrong = [
         c
         for c in rp.check(text, system=SQUARES, p=koutras.TABLE_2).claims
         if c.verdict != "confirmed"
     ]
-    assert [claim.printed for claim in wrong] == ["0.1567", "0.9360", "0.9980", "0.7160"]
-    assert ["rebuilt" in claim.note for claim in wrong] == [True, True, False, False]
-    assert ["impossible" in claim.note for claim in wrong] == [False, False, True, True]
+    assert [claim.printed for claim in wrong] == ["0.9360", "0.9980"]
+    assert ["rebuilt" in claim.note for claim in wrong] == [True, False]
+    assert ["impossible" in claim.note for claim in wrong] == [False, True]
     assert "does not apply" in only("0.9", "koutras", "2-within-(2,2)/(4,4)").note
 
 

@@ -184,7 +184,7 @@ def test_encodings_and_line_ends(encoding, line_end, tmp_path):
     [
         ("number = 0.9800\nequals = 'R(3)'\np = 0.9", "differs", ""),
         ("number = 0.98\nequals = 'R(3)'\np = 0.9", "confirmed", ""),
-        ("formula = 'R(2) = 1 - q^2'", "confirmed", ""),
+        ("formula = 'R(2) = 1 - q^2'\nnote = ''", "confirmed", ""),
         ("formula = 'R(3) = 1 - 2q^2'", "differs", "coefficient of q^3 is 0, and should be 1"),
         ("formula = 'L(n, 1) = n^2/n'\nover = { n = '0..3' }", "differs", "divides by zero"),
         ("formula = 'L(70, 2) = 2346'", "confirmed", ""),
@@ -210,10 +210,30 @@ def test_verdicts(body, verdict, note):
 
 
 @pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        ("formula = 's(n, 2) = 2/n'\nover = { n = '2..6' }", "confirmed"),
+        ("formula = 'I(3, 2) = 1 - p^2'", "confirmed"),
+        ("formula = 'I(3, 1) = q'", "differs"),
+        ("formula = 'M(4, λ) = 5/(6λ)'\nover = { 'λ' = '1..3' }", "confirmed"),
+        ("number = 0.19\nquantity = 'birnbaum'\np = 0.9\nfix = { n = 3, i = 2 }", "confirmed"),
+        ("number = 0.85\nquantity = 'mttf'\nfix = { n = 4 }", "differs"),
+    ],
+)
+def test_measures(body, verdict):
+    define = (
+        '"s(n, i)" = { quantity = "signature" }\n"I(n, i)" = { quantity = "birnbaum" }\n'
+        '"M(n, rate)" = { quantity = "mttf" }'
+    )
+    assert [claim.verdict for claim in judged(claim_file(body, define))] == [verdict]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "version = 1"),
-        ('version = "1"', "version = 1"),
+        ('version = "1"', "without quotes"),
+        ("version =\xa01", r"which reads 'version =\xa01'"),
         ("version = 2\nnovelty = 1", "upgrade"),
         ("version = 1", "no claim"),
         ("version = 1\n[claim]\nwhere = 'x'", "double brackets"),

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from reliapoly.bounds import published
+from reliapoly.checking.measures import IMPORTANCES, MEASURES
 from reliapoly.checking.reading import Cell
 from reliapoly.model.errors import InputError, quoted
 
@@ -27,10 +28,14 @@ _SPELLINGS = {
     "fu-koutras": "fk ubfk",
     "chen-stein": "cs ubcs",
     "compound-poisson": "cp ucp ubcp",
+    "signature": "si systemsignature",
+    "birnbaum": "importance birnbaumimportance ib",
+    "mttf": "meanlife meanlifetime meantimetofailure",
 }
-QUANTITIES = ("R", "F", "working", "failed", "states", *published.NAMES)
+QUANTITIES = ("R", "F", "working", "failed", "states", *published.NAMES, *MEASURES)
 _MEANINGS = {word: meaning for meaning, words in _SPELLINGS.items() for word in words.split()}
-_MEANINGS |= {name.replace("-", ""): name for name in published.NAMES}
+_MEANINGS |= {name.replace("-", ""): name for name in (*published.NAMES, *MEASURES)}
+_MEANINGS |= {name.replace("-", "") + "importance": name for name in IMPORTANCES}
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,11 @@ def _key(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).strip()
     text = re.sub(r"^([RrFfLlAaΑα]|\\?alpha)(_\S*)? ?\([a-zA-Z,; ]*\)", r"\1", text)
     return re.sub(r"[\W_]", "", text.lower())
+
+
+def measures_among(texts: Iterable[str]) -> set[str]:
+    """The measures that some texts name."""
+    return {_MEANINGS.get(_key(x), "") for x in set(texts) if x[:1].isalpha()} & {*MEASURES}
 
 
 @dataclass(frozen=True)

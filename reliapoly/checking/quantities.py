@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +14,8 @@ from typing import Any
 from flint import arb
 
 from reliapoly.bounds import published
-from reliapoly.checking.claims import UNCHECKED, Claim
+from reliapoly.checking import measures
+from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim
 from reliapoly.checking.reading import Printed
 from reliapoly.checking.slips import OPPOSITE, transposed
 from reliapoly.checking.verdicts import Source, judge_number, lies_beyond, value_text
@@ -30,12 +32,18 @@ _QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
 
 @dataclass(frozen=True)
 class Question:
-    """A quantity of a concrete system. ``chance`` is ``("p", text)`` or ``("q", text)``."""
+    """A quantity of a concrete system. ``chance`` names p, q or rate, and gives its value."""
 
     quantity: str
     system: System
     chance: tuple[str, Any] | None = None
     j: int = 0
+    place: tuple[int, ...] = ()
+    """Which entry of a signature or of an importance is meant."""
+
+
+class _InfiniteError(Exception):
+    """The true value is infinite, so that no printed number equals it."""
 
 
 class Oracle:
@@ -56,13 +64,19 @@ class Oracle:
             return judge_number(where, printed, source, self._mix_ups(question), remark)
         except LookupError as reason:
             return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
+        except _InfiniteError:
+            return Claim(where, printed.text, "infinite", DIFFERS)
 
     def _mix_ups(self, question: Question) -> Iterator[tuple[str, Source]]:
         others = []
         if opposite := OPPOSITE.get(question.quantity):
             cause = f"it is the value of {opposite}, not of {question.quantity}"
             others.append((cause, replace(question, quantity=opposite)))
-        if question.chance:
+        for kinds in (measures.BY_CHANCE, measures.SIGNATURES):
+            for kind in kinds if question.quantity in kinds else ():
+                cause = f"it is the value of {kind}, not of {question.quantity}"
+                others += [(cause, replace(question, quantity=kind))] * (kind != question.quantity)
+        if question.chance and question.chance[0] != "rate":
             swapped = ("q" if question.chance[0] == "p" else "p", question.chance[1])
             others.append(("p and q are exchanged", replace(question, chance=swapped)))
         if turned := transposed(question.system):
@@ -72,6 +86,13 @@ class Oracle:
 
     def _answer(self, question: Question, aside: bool, digits: int | None) -> Any:
         quantity, system = question.quantity, question.system
+        if quantity in measures.MEASURES:
+            digits = digits if quantity in measures.IMPORTANCES else None
+            entries = self._once(quantity, system, question.chance, digits, aside)
+            value = measures.entry(quantity, system, entries, question.place)
+            if value == math.inf:
+                raise TooLargeError("it is infinite") if aside else _InfiniteError
+            return _fraction(value) if digits is None else _certified(value)
         if quantity == "states":
             half = self._once("value", system, ("p", Fraction(1, 2)), None, aside)
             return _fraction(half.reliability) * 2**system.size
@@ -124,6 +145,8 @@ class Oracle:
             )
         if what in ("working", "failed"):
             return getattr(system, f"{what}_counts")(size, **options)
+        if what in measures.MEASURES:
+            return measures.measure(what, system, dict([chance] if chance else []), size, options)
         given = {"p": None, "q": None, chance[0]: chance[1]}
         if what == "enclosure":
             return system.enclose(given["p"], given["q"], tolerance=1e-12, seconds=size, **options)
@@ -173,6 +196,11 @@ def _fraction(value: Any) -> Fraction:
 def _exact(value: Real) -> Ball:
     _, mantissa, exponent, _ = value._mpf_
     return arb(int(mantissa)) * arb(2) ** exponent
+
+
+def _certified(value: Real) -> Ball:
+    with precision(bits_for(value.digits) + 64):
+        return widened(_exact(value), arb(10) ** -value.digits)
 
 
 def _tight(value: Real, rest: Real) -> Ball:

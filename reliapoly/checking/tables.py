@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from reliapoly.checking import measures
 from reliapoly.checking.claims import UNCHECKED, Claim
 from reliapoly.checking.entries import Entry, Finder
-from reliapoly.checking.headings import QUANTITIES, Vocabulary
+from reliapoly.checking.headings import QUANTITIES, Vocabulary, measures_among
 from reliapoly.checking.quantities import Oracle, Question
 from reliapoly.checking.reading import Grid, Printed
 from reliapoly.checking.reading.grid import located
@@ -53,6 +54,7 @@ def table_claims(
     """
     names = [str(letter) for letter in layout.system.letters] if layout.system else []
     names += [name for function in layout.functions.values() for name in function.parameters]
+    names += _parameters_of_measures(grid, layout)
     for name in layout.fix.keys() - {*names, "p", "q", "j"}:
         raise InputError(
             f"{quoted(name)} cannot be fixed: it is not p, q, j or a letter of the name"
@@ -82,6 +84,15 @@ def table_claims(
             else:
                 claims.append(judge_number(where, printed, question))
     return claims, list(dict.fromkeys(finder.notes))
+
+
+def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
+    """These have a meaning only beside their measure: elsewhere l is the count L."""
+    texts = (cell.text for row in grid.rows for cell in row)
+    found = measures_among([*texts, *layout.headings.values(), layout.quantity or ""])
+    axes = min(3, len(layout.system.shape)) if layout.system else 3
+    names = {name for quantity in found for name in measures.indices(quantity, axes)}
+    return sorted(names) + ["rate"] * ("mttf" in found)
 
 
 def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
@@ -128,7 +139,7 @@ class _Reader:
             return where, printed, self._question(quantity, {**self.layout.fix, **given})
 
     def _value(self, name: str, cell: Any, percent: bool) -> Any:
-        is_chance = name in ("p", "q")
+        is_chance = name in ("p", "q", "rate")
         printed = None if name == "system" else self.grid.number(cell, not is_chance)
         printed = _in_percent(printed, percent)
         if printed is not None:
@@ -148,6 +159,11 @@ class _Reader:
             raise InputError("say what system the table is about, with --system NAME")
         names = [str(letter) for letter in family.letters]
         sizes = dict(zip(names, _wholes(values, names), strict=True))
+        if quantity in measures.MEASURES:
+            place = tuple(_wholes(values, measures.indices(quantity, len(family.shape))))
+            rate = ("rate", values.get("rate", 1)) if quantity == "mttf" else None
+            given = _chance(values) if quantity in measures.BY_CHANCE else rate
+            return Question(quantity, family.subs(sizes), given and _hashable(*given), place=place)
         (j,) = _wholes(values, ["j"]) if quantity in ("working", "failed") else (0,)
         chance = None if quantity in _COUNTS else _chance(values)
         if quantity == "states" and "j" in values:
@@ -181,7 +197,10 @@ def _chance(values: Mapping[str, Any]) -> tuple[str, Any]:
             raise InputError(
                 "p and q do not add up to 1; if Q is the system's unreliability, use --heading Q=F"
             )
-    name, value = given[0]
+    return _hashable(*given[0])
+
+
+def _hashable(name: str, value: Any) -> tuple[str, Any]:
     return name, value if value.__hash__ else _frozen(value)
 
 

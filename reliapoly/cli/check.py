@@ -59,7 +59,8 @@ def check(
     quantity: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="What its entries are: R, F, working, failed, states or a bound."
+            metavar="NAME",
+            help="What its entries are: R, F, working, failed, states, a bound or a measure.",
         ),
     ] = None,
     encoding: chances.Encoding = None,

@@ -11,7 +11,8 @@ from reliapoly.checking.claims_file.notation import Notation, spelled
 from reliapoly.checking.formulas import Expression
 from reliapoly.checking.formulas.ranges import MAX_CASES, Case
 from reliapoly.checking.reading.grid import located
-from reliapoly.engine.job import Job, time_text
+from reliapoly.engine.job import Job
+from reliapoly.engine.resources import time_text
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST
 

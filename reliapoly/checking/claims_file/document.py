@@ -55,8 +55,8 @@ class Section:
         return _text(self._value(key), key)
 
     def optional(self, key: str) -> str | None:
-        """Text that may be left out."""
-        return self.text(key) if key in self.data else None
+        """Text that may be left out, or empty."""
+        return self.text(key) if self.data.get(key, "") != "" else None
 
     def texts(self, key: str) -> list[str]:
         """A list of texts. One text is a list of one."""
@@ -106,14 +106,18 @@ def read_document(data: bytes) -> Section:
         top = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
         hint = f"; {_QUOTING}" if re.search("Unescaped|hex value", str(error)) else ""
-        raise InputError(f"this is not valid TOML: {str(error)[:300]}{hint}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1 :][:1] if place else []
+        shown = "".join(f", which reads {quoted(x.strip())}" for x in line)
+        raise InputError(f"this is not valid TOML: {str(error)[:300]}{shown}{hint}") from None
     except RecursionError:
         raise InputError("its lists or tables are nested too deeply") from None
     except ValueError:
         raise InputError("an integer has too many digits for TOML; put it in quotes") from None
     version = top.get("version")
     if type(version) is not int or not 0 < version < 10**9:
-        raise InputError(f"a claims file begins with the line version = {VERSION}")
+        hint = ", a whole number without quotes" * (version is not None)
+        raise InputError(f"a claims file begins with the line version = {VERSION}{hint}")
     if version > VERSION:
         raise InputError(
             f"it has format version {version}, and this release reads up to version {VERSION}; "

@@ -182,7 +182,10 @@ def _head(text: str) -> tuple[str, tuple[str, ...]]:
     name = spelled(found[1]) if found else ""
     parameters = tuple(map(spelled, found[2].split(","))) if found else ()
     if not all(x.isascii() and x.isidentifier() for x in (name, *parameters)):
-        raise InputError(f'define has {quoted(text)}, where a name such as "L(n, j)" is needed')
+        hint = "" if text.isascii() else "; if its letters look garbled, save the file in UTF-8"
+        raise InputError(
+            f'define has {quoted(text)}, where a name such as "L(n, j)" is needed{hint}'
+        )
     if name in SIGNS or name in ("p", "q", "z"):
         raise InputError(f"{name} has a meaning of its own in formulas, and cannot be defined")
     if len(set(parameters)) < len(parameters):

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from reliapoly.bounds import published
+from reliapoly.checking import measures
+from reliapoly.checking.formulas.errors import UndefinedError
 from reliapoly.checking.formulas.value import Value
 from reliapoly.checking.headings import QUANTITIES
 from reliapoly.engine.job import Job, Options
@@ -33,25 +36,33 @@ def at(value: Value, name: str, chance: Any) -> Value:
     return top / bottom
 
 
+def _at_given(value: Value, given: Mapping[str, Any]) -> Value:
+    name = next((name for name in "pq" if name in given), None)
+    return at(value, name, given[name]) if name else value
+
+
 class Quantities:
     """Makes the functions, which share the counts that they compute."""
 
     def __init__(self, options: Options) -> None:
         self._options = options
         self._counts = functools.cache(self._counted)
+        self._measures = functools.cache(self._measured)
 
     def function(
         self, quantity: str, family: System, parameters: tuple[str, ...]
     ) -> Callable[[dict[str, Any]], Any]:
-        """A quantity as a function of the system's letters, and of j, p or q where they apply."""
+        """A quantity as a function of the system's letters, and of its own parameters."""
         if quantity not in QUANTITIES:
             raise InputError(f"quantity is one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
         needed = [*map(str, family.letters), *["j"] * (quantity in _COUNTS)]
-        chances = [] if quantity in (*_COUNTS, "states") else [["p"], ["q"]]
-        if all({*parameters} != {*needed, *more} for more in ([], *chances)):
+        needed += measures.indices(quantity, len(family.shape))
+        by_chance = quantity in ("R", "F", *published.NAMES, *measures.BY_CHANCE)
+        optional = ["p", "q"] if by_chance else ["rate"] * (quantity == "mttf")
+        if all({*parameters} != {*needed, *more} for more in ([], *zip(optional))):
             raise InputError(
                 f"the parameters of {quantity} for {family} are {', '.join(needed) or 'none'}"
-                + (", and p or q if you like" if chances else "")
+                + (f", and {' or '.join(optional)} if you like" if optional else "")
             )
         return functools.partial(self.value, quantity, family)
 
@@ -66,6 +77,8 @@ class Quantities:
     def value(self, quantity: str, family: System, given: Mapping[str, Any]) -> Any:
         """A quantity at the given values of its parameters."""
         sizes = {str(x): whole(given[str(x)], str(x), -LARGEST) for x in family.letters}
+        if quantity in measures.MEASURES:
+            return _at_given(self._entry(quantity, family.subs(sizes), given), given)
         j = whole(given.get("j", 0), "j", -LARGEST)
         shortest = min(sizes.get(str(side), 1) for side in family.shape)
         if shortest < 0 or j < 0:
@@ -80,9 +93,20 @@ class Quantities:
             return self._counts(concrete, quantity, upto)[j] if j <= concrete.size else 0
         if quantity == "states":
             return sum(self._counts(concrete, "working", None))
-        value = self._chance(concrete, quantity)
-        name = next((name for name in "pq" if name in given), None)
-        return at(value, name, given[name]) if name else value
+        return _at_given(self._chance(concrete, quantity), given)
+
+    def _entry(self, quantity: str, concrete: System, given: Mapping[str, Any]) -> Value:
+        names = measures.indices(quantity, len(concrete.shape))
+        place = [whole(given[name], name, -LARGEST) for name in names]
+        if isinstance(rate := given.get("rate", 1), Value):
+            raise InputError(f"a rate must be a number, not {quoted(str(rate))}")
+        value = measures.entry(quantity, concrete, self._measures(quantity, concrete, rate), place)
+        if value == math.inf:
+            raise UndefinedError(f"{quantity} is infinite for {concrete}")
+        return Value.of(value)
+
+    def _measured(self, quantity: str, concrete: System, rate: Any) -> Any:
+        return measures.measure(quantity, concrete, {"rate": rate}, None, self._options)
 
     def _chance(self, concrete: System, quantity: str) -> Value:
         if quantity in ("R", "F"):

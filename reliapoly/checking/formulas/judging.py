@@ -15,7 +15,8 @@ from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.statement import KINDS, MEANINGS, Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
-from reliapoly.engine.job import Job, Options, time_text
+from reliapoly.engine.job import Job, Options
+from reliapoly.engine.resources import time_text
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.system import System
 
@@ -103,7 +104,7 @@ class _Trial:
         """Open ranges end where they become costly. Any other range is gone through, or refused."""
         began = time.monotonic()
         while True:
-            is_extra, before = bool(self.passed), len(self.passed)
+            is_extra, before = bool(self.passed or self.skipped), len(self.passed)
             if is_extra and time.monotonic() > began + _OPEN_SECONDS:
                 break
             try:
