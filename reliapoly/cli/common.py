@@ -15,6 +15,8 @@ from typing import Annotated, Any
 import typer
 
 from reliapoly.cli.progress import progress_display
+from reliapoly.cli.workers import long_job
+from reliapoly.engine.forecast import forecast
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError
 from reliapoly.model.files import check_writable, write_atomically
@@ -22,6 +24,7 @@ from reliapoly.model.ranges import settings
 from reliapoly.render.data import page_csv, page_json
 from reliapoly.render.markdown import page_markdown
 from reliapoly.render.page import Page
+from reliapoly.render.pages.forecast import forecast_page
 from reliapoly.render.text import page_text
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
@@ -145,17 +148,32 @@ def _emit(text: str, output: Path | None) -> None:
         raise InputError(f"cannot write the result: {error.strerror}") from None
 
 
-def register(app: typer.Typer, name: str, command: Callable[..., Page]) -> None:
-    """Add a command, whose first parameter takes the request, with the shared options."""
-    own, shared = (
+def register(
+    app: typer.Typer, name: str, command: Callable[..., Page], tasks: str | None = None
+) -> None:
+    """Add a command, whose first parameter takes the request, with the shared options.
+
+    One whose ``tasks`` are best done in ``"threads"`` or ``"processes"`` takes those of long jobs.
+    """
+    own, shared, long = (
         list(inspect.signature(function, eval_str=True).parameters.values())[1:]
-        for function in (command, _run)
+        for function in (command, _run, long_job)
     )
+    every = [*own, *shared, *(long if tasks else [])]
 
     def run(**given: Any) -> None:
         arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-        _run(lambda request: command(request, **arguments), **given)
+        means = {p.name: given.pop(p.name, p.default) for p in long}
 
-    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *shared]}
+        def work(request: Request) -> Page:
+            with long_job(tasks == "processes", **means) as options:
+                request.options.update(options)
+                if means["dry_run"]:
+                    return forecast_page(forecast(command, request, **arguments))
+                return command(request, **arguments)
+
+        _run(work, **given)
+
+    run.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
     app.command(name, help=command.__doc__)(run)

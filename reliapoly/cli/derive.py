@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Annotated, Any
 
 import typer
@@ -15,7 +16,7 @@ from reliapoly.model import letters
 from reliapoly.model.errors import InputError
 from reliapoly.render.page import Note, Page, joined
 from reliapoly.render.pages import closed_forms as pages
-from reliapoly.symbolic.closed_form import closed_form, leading_term, rational_weights
+from reliapoly.symbolic.closed_form import both_weights, closed_form, leading_term, rational_weights
 from reliapoly.symbolic.generating import series_of
 from reliapoly.symbolic.strip import Strip, strip_of
 from reliapoly.symbolic.transfer import strip_chain, transfer_matrix
@@ -78,9 +79,11 @@ def derive(
             named.count_formula(j or 0, of, axis=axis, **request.options)
         )
     strip = strip_of(named, axis)
-    weights = None if (p, q) == (None, None) else rational_weights(p, q)
-    if part and Part.ASYMPTOTICS in part and weights is None:
-        raise InputError("the asymptotics need a number: give --p or --q")
+    weights = None if (p, q) == (None, None) else both_weights(p, q)
+    if part and Part.ASYMPTOTICS in part:
+        if weights is None:
+            raise InputError("the asymptotics need a number: give --p or --q")
+        rational_weights(*weights)
     whole = full or bool(part) or request.format in (Format.JSON, Format.LATEX)
     job = Job.of(f"the derivation for {strip.system}", "try a narrower strip", request.options)
     return joined(_parts(strip, part or list(Part), weights, whole, digits, job), strip.system)
@@ -124,5 +127,9 @@ def _parts(
             yield pages.recurrence_page(series.recurrence(job))
         if Part.CLOSED_FORM in parts:
             yield pages.closed_form_page(closed_form(series, job), strip.system)
-    if Part.ASYMPTOTICS in parts and weights:
+    if (
+        Part.ASYMPTOTICS in parts
+        and weights
+        and all(isinstance(x, Fraction) and x >= 0 for x in weights)
+    ):
         yield pages.asymptotics_page(leading_term(series, digits, job))

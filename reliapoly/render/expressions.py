@@ -11,6 +11,8 @@ from sympy.core.function import AppliedUndef
 from reliapoly.model.display import Printer
 from reliapoly.model.letters import p, q, z
 
+_CALLS = (AppliedUndef, sympy.KroneckerDelta, sympy.binomial)
+
 
 def ordered_terms(expression: Any) -> list[Any]:
     """Terms by rising powers of z, falling powers of other letters, then rising q and p."""
@@ -25,9 +27,10 @@ def ordered_terms(expression: Any) -> list[Any]:
                 (powers if base in powers else others)[base] = int(power)
             elif not factor.is_Number:
                 rest.append(factor)
-        letters = sorted((letter.name, -power) for letter, power in others.items())
+        # The index j comes after the sizes, as in 2n - j.
+        letters = sorted((x.name == "j", x.name, -power) for x, power in others.items())
         # R(n - 1) stands before R(n - 2), and a sum over roots before the corrections to it.
-        calls = [f for f in rest if isinstance(f, AppliedUndef | sympy.KroneckerDelta)]
+        calls = [f for f in rest if isinstance(f, _CALLS)]
         lag = [abs(int(a.as_coeff_Add()[0])) for call in calls for a in call.args]
         radical = any(factor.is_Pow or factor.is_Function for factor in rest)
         negative = bool(term.could_extract_minus_sign()) if radical else False

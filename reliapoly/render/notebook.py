@@ -96,7 +96,7 @@ def _markdown(content: Content, setter: Setter) -> str:
             parts += (_words(piece, setter) for piece in run)
             continue
         latex = " ".join(inline(piece, replace(setter, room=1e9), "") for piece in run)
-        latex = latex.replace("|", r"\vert ").strip()
+        latex = latex.replace("|", r"\vert ").replace(r"\allowbreak ", "").strip()
         parts.append(latex if re.fullmatch(r"[\d./]*", latex) else f"${latex}$")
     return "".join(parts)
 

@@ -24,12 +24,16 @@ class Verbatim(str):
     """Text as someone typed it, which print sets in typewriter type."""
 
 
+class Remark(str):
+    """Text about a formula that was checked. Print sets the plain formulas in it as such."""
+
+
 class Name(str):
     """The key of a bound, such as ``fu-koutras``, which print spells as its authors' names."""
 
     @property
     def in_print(self) -> str:
-        return "compound Poisson" if self == "compound-poisson" else self.title().replace("-", "–")
+        return "Compound Poisson" if self == "compound-poisson" else self.title().replace("-", "–")
 
 
 Content: TypeAlias = Any
@@ -69,7 +73,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Records(Table):
-    """A table of prose, whose cells may need several lines."""
+    """A table of prose, whose cells may need several lines. Its last column holds notes."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from flint import arb
 from reliapoly.bounds import published
 from reliapoly.engine.balls import bits_for, precision
 from reliapoly.engine.job import Job, Options
+from reliapoly.engine.tasks import run_tasks
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, TooLargeError, quoted
@@ -28,7 +29,7 @@ from reliapoly.model.real import Real, checked_digits
 from reliapoly.render.page import Math, Name, Note, Page, Table, Verbatim
 from reliapoly.render.text import content_text, page_text
 from reliapoly.symbolic.counts import state_counts
-from reliapoly.symbolic.values import evaluate
+from reliapoly.symbolic.values import evaluate, marking_chances
 from reliapoly.system import System
 from reliapoly.system import system as named
 
@@ -122,13 +123,14 @@ def table(
     groups: dict[Any, list[dict[str, Any]]] = {}
     for point in points:
         groups.setdefault(task.key(point), []).append(point)
-    computed = job.tasks(task, list(groups.values()))
+    items = {f"the row for {_text(group[0])}": group for group in groups.values()}
+    computed = run_tasks(job, task, items, lambda: task.identity(items.values()))
     found = {
         id(point): rows
         for group, part in zip(groups.values(), computed, strict=True)
         for point, rows in zip(group, part, strict=True)
     }
-    records = [{**point, **row} for point in points for row in found[id(point)]]
+    records = [{**point, **task.rounded(row)} for point in points for row in found[id(point)]]
     stubs = [name for name in ranges if name not in derived]
     stubs += ["j"] * ("j" in records[0] and "j" not in ranges)
     quantities = [name for name in quantities if any(name in record for record in records)]
@@ -208,6 +210,10 @@ def _parameter(name: str, item: Any) -> Any:
     return whole(item, name, 0 if name == "j" else -1)
 
 
+def _text(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {number_text(value)}" for name, value in point.items())
+
+
 @dataclass(frozen=True)
 class _Task:
     """Computes the rows that share a system and a probability."""
@@ -220,6 +226,17 @@ class _Task:
 
     def key(self, point: Mapping[str, Any]) -> tuple[Any, ...]:
         return tuple(point.get(name) for name in (*map(str, self.family.letters), "p", "q"))
+
+    def identity(self, groups: Iterable[list[dict[str, Any]]]) -> list[Any]:
+        """All that the rows depend on, as plain data."""
+        rows = []
+        for points in groups:
+            chances = None
+            if self.fixed and self.quantities[0] not in ("working", "failed"):
+                member = self.family.subs({x: points[0][str(x)] for x in self.family.letters})
+                chances = marking_chances(member, self.fixed.get("p"), self.fixed.get("q"))
+            rows.append([list(map(_text, points)), chances and chances.identity()])
+        return [self.quantities, self.digits, self.decimals, rows]
 
     def __call__(self, job: Job, points: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
         sizes = {letter: points[0][str(letter)] for letter in self.family.letters}
@@ -260,11 +277,13 @@ class _Task:
             row |= {
                 n: b.value for n, b in published.bounds(member, p, q, digits + 9, job, name).items()
             }
-        row = {name: self._rounded(value) for name, value in row.items()}
         if "states" in self.quantities:
             half = evaluate(member, Fraction(1, 2), None, 1, True, job).reliability
             row["states"] = int(half * 2**member.size)
         return row
+
+    def rounded(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: self._rounded(x) if isinstance(x, Real) else x for name, x in row.items()}
 
     def _rounded(self, value: Real) -> Any:
         _, mantissa, exponent, _ = value._mpf_
@@ -279,12 +298,15 @@ class _Task:
         if set(quantities) <= set(_COUNTS):
             counted = " and ".join(quantities).replace("states", "working")
             return Note(f"Exact counts of {counted} states")
-        pieces = [piece for name in quantities for piece in (", ", _heading(name))][1:]
+        own = [_heading(name) for name in quantities if name not in published.NAMES]
+        pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
+        if len(own) < len(quantities):
+            pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
         for name, x in self.fixed.items():
             if isinstance(x, str | float | int | Fraction):
-                pieces += [", ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+                pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
         accuracy = f"{self.digits} digits" if self.decimals is None else f"{self.decimals} decimals"
-        return Note("Values of ", *pieces, f"; certified, and rounded to {accuracy}")
+        return Note(*pieces, f"; certified, and rounded to {accuracy}")
 
 
 class _Fixed(Decimal):

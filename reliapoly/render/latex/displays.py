@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from reliapoly.render.latex.escaping import escaped
 from reliapoly.render.latex.formulas import Setter
+from reliapoly.render.latex.notation import symbol
 from reliapoly.render.latex.pieces import Piece, Pieces, between, flat, lines
 from reliapoly.render.latex.prose import formula
 from reliapoly.render.latex.widths import math_width
-from reliapoly.render.page import Equation, Math, Matrix, Note, Verbatim
+from reliapoly.render.page import Equation, Math, Matrix, Note
 
 _RELATION, _PUNCTUATION, _COLUMN_GAP = 14, 9, 10
 _MOST_ROWS = 30
@@ -51,7 +55,9 @@ def equations(block: Sequence[Equation], setter: Setter, stop: str = ".") -> Ite
     for equation in block:
         for side in (equation.left, equation.right):
             if isinstance(side, sympy.Basic):
-                setter.notation.reserve(map(sympy.latex, side.atoms(sympy.Symbol)))
+                used = side.atoms(sympy.Symbol, AppliedUndef)
+                setter.notation.reserve(" ".join(symbol(x.name) for x in used))
+        setter.notation.reserve(notation(equation.left))
     rows = [
         _Row(
             notation(e.left),
@@ -63,7 +69,26 @@ def equations(block: Sequence[Equation], setter: Setter, stop: str = ".") -> Ite
         )
         for e in block
     ]
-    yield from _defined(_aligned(rows, setter.room), setter, stop)
+    # Many short values, such as those that start a recurrence, stand side by side.
+    start = int(block[0].condition is not None)
+    if len(rows) - start > 3 and not any(isinstance(row.value, sympy.Add) for row in rows[start:]):
+        if start:
+            yield _ended(_aligned(rows[:1], setter.room), ",")
+        yield from _defined(_side_by_side(rows[start:], setter.room), setter, stop)
+    else:
+        yield from _defined(_aligned(rows, setter.room), setter, stop)
+
+
+def _side_by_side(rows: list[_Row], width: float) -> Display:
+    display = _aligned(rows, width)
+    if len(display.lines) > len(rows):
+        return display
+    sides = zip(*(line.split("&") for line in display.lines), strict=True)
+    widest = sum(max(map(math_width, side)) for side in sides) + _PUNCTUATION
+    across = max(1, int((width + _COLUMN_GAP) // (widest + _COLUMN_GAP)))
+    across = math.ceil(len(rows) / math.ceil(len(rows) / across))
+    packed = [" & ".join(display.lines[i : i + across]) for i in range(0, len(rows), across)]
+    return Display(packed, len(packed) - 1)
 
 
 def _defined(display: Display, setter: Setter, stop: str) -> Iterator[Part]:
@@ -153,7 +178,7 @@ def _whole_matrix(name: str, block: Matrix, setter: Setter) -> str | None:
         return None
     inner = replace(setter, inline=True)
     cells = [[flat(inner(x)) for x in row] for row in block.entries.tolist()]
-    labels = [rf"\text{{{escaped(label)}}}" for label in block.labels]
+    labels = [r"\scriptstyle" + _state(label) for label in block.labels]
     width = sum(max(map(math_width, column)) + _COLUMN_GAP for column in zip(*cells, strict=True))
     width += math_width(name) + 34 + max((math_width(x) + 12 for x in labels), default=0)
     if width > setter.room:
@@ -166,8 +191,15 @@ def _whole_matrix(name: str, block: Matrix, setter: Setter) -> str | None:
         latex = f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
     if labels:
         states = r" \\ ".join(labels)
-        latex = f"\\begin{{matrix}} {states} \\end{{matrix}}\n{latex}"
+        latex = f"\\begin{{matrix}} {states} \\end{{matrix}}\\,\n{latex}"
     return f"{name} &= {latex}" if name else f"&{latex}"
+
+
+def _state(label: str) -> str:
+    """A state's label for math mode. Its only signs are | between layers and ... for a gap."""
+    parts = re.split(r"(\|| \.\.\. )", label)
+    signs = {"|": r"\vert", " ... ": r"\dots"}
+    return "".join(signs.get(part) or rf"\text{{{escaped(part)}}}" for part in parts if part)
 
 
 def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
@@ -179,7 +211,10 @@ def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
         states = [
             piece
             for i, label in enumerate(block.labels[:most], 1)
-            for piece in (", " * (i > 1), f"({i}) ", Verbatim(label))
+            for piece in (
+                "; " * (i > 1),
+                Math("", rf"({i})\ {_state(label)}") if len(label) < 25 else f"({i}) {label}",
+            )
         ]
         more = ", …" * (len(block.labels[:most]) < len(block.labels))
         yield Note("The states are ", *states, more, ".")
@@ -189,12 +224,5 @@ def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
         return
     yield Note("The entries of the ", size, " matrix ", name, " that are not 0 are")
     rows = [_Row(f"{stem}_{{{i + 1},{j + 1}}}", "=", x, setter) for (i, j), x in found[:most]]
-    display = _aligned(rows, setter.room)
-    if len(display.lines) == len(rows):
-        sides = zip(*(line.split("&") for line in display.lines), strict=True)
-        widest = sum(max(map(math_width, side)) for side in sides) + _PUNCTUATION
-        across = max(1, int((setter.room + _COLUMN_GAP) // (widest + _COLUMN_GAP)))
-        starts = range(0, len(rows), across)
-        display = Display([" & ".join(display.lines[i : i + across]) for i in starts])
-        display = replace(display, main=len(display.lines) - 1)
+    display = _side_by_side(rows, setter.room)
     yield from _defined(display, setter, "." if len(rows) == len(found) else r", \ldots")

@@ -8,14 +8,15 @@ from dataclasses import replace
 
 from reliapoly.render.latex import displays
 from reliapoly.render.latex.displays import Display
-from reliapoly.render.latex.escaping import escaped
+from reliapoly.render.latex.escaping import escaped, wrapped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.notation import Notation
 from reliapoly.render.latex.pieces import CONTINUED
 from reliapoly.render.latex.prose import prose
+from reliapoly.render.latex.records import records_latex
 from reliapoly.render.latex.style import Style
-from reliapoly.render.latex.tables import table_latex, wrapped
-from reliapoly.render.page import Block, Equation, Gap, Matrix, Note, Page, Table
+from reliapoly.render.latex.tables import table_latex
+from reliapoly.render.page import Block, Equation, Gap, Math, Matrix, Note, Page, Records, Table
 
 _PACKAGES = {
     "amsmath": (
@@ -29,6 +30,8 @@ _PACKAGES = {
     "booktabs": (r"\toprule",),
     "longtable": (r"\begin{longtable}",),
 }
+_MARKS = ("*", r"\dagger", r"\ddagger")
+_PARAGRAPH = "\n\\medskip\\noindent"
 _NUMBER_WIDTH = 30
 # amsmath holds a whole alignment in TeX's memory, twice.
 _MOST_LINES = 400
@@ -87,32 +90,54 @@ def _body(page: Page, setter: Setter) -> str:
     elif page.system is not None and not isinstance(blocks[0], Table):
         name = prose(page.system, setter)
         parts.append(wrapped(rf"\noindent\textbf{{\boldmath The {name} system.}}"))
-    is_definition = False
+    elif isinstance(blocks[0], Note):
+        parts.append(r"\noindent")
+    previous: object = None
     for part in laid_out(blocks, setter):
         if isinstance(part, Gap):
-            parts.append("")
+            parts.append(_PARAGRAPH)
         elif isinstance(part, Note):
-            parts.append(wrapped(prose(part, setter)))
-            is_definition = part in displays.LEADS
+            # Notes that start alike are the items of a list.
+            is_item = isinstance(previous, Note) and previous.pieces[:1] == part.pieces[:1]
+            parts.append(r"\par\noindent " * is_item + wrapped(prose(part, setter)))
         elif isinstance(part, Display):
-            parts += _environments(part, "" if is_definition else next(labels))
-            is_definition = False
+            parts += _environments(part, "" if previous in displays.LEADS else next(labels))
         else:
+            part, footnotes = _footnoted(part)
             own = _caption(part, page, setter)
             if caption and own:
                 parts.append("% " + " ".join(own.split())[:900])
             label = next(labels)
-            title = caption or own or r"\relax" * bool(label)
-            parts += table_latex(part, title, label, setter)
+            title = f"{caption or own} {prose(footnotes, setter)}".strip() or r"\relax" * bool(
+                label
+            )
+            if isinstance(part, Records):
+                parts.append(records_latex(part, title, label, setter))
+            else:
+                parts += table_latex(part, title, label, setter)
             caption = None
+        previous = part
     if any(CONTINUED + " \\\\\n" in part or CONTINUED + " \\notag" in part for part in parts):
         parts.append("A backslash continues a number on the next line.")
-    body = "\n".join(parts).strip("\n")
+    body = "\n".join(parts).removesuffix(_PARAGRAPH).strip("\n")
     is_short = len(parts) == 1 and (has_table or body.count("\n") < 8)
     if is_short:
         return body
     breaks = r"\allowdisplaybreaks" * (r"\begin{align" in body)
     return f"\\begingroup\\sloppy{breaks}\n{body}\n\\par\\endgroup"
+
+
+def _footnoted(table: Table) -> tuple[Table, Note]:
+    """A last column of a few notes becomes marks in the first, which the caption explains."""
+    if isinstance(table, Records) or table.headings[-1] != "note":
+        return table, Note()
+    notes = dict.fromkeys(row[-1] for row in table.rows if row[-1])
+    if len(notes) > len(_MARKS):
+        return table, Note()
+    marks = {note: Math("", f"^{{{mark}}}") for note, mark in zip(notes, _MARKS, strict=False)}
+    rows = [(Note(first, marks.get(note)), *rest) for first, *rest, note in table.rows]
+    pieces = (x for note, mark in marks.items() for x in (mark, note[0].upper(), note[1:], ". "))
+    return replace(table, headings=table.headings[:-1], rows=rows), Note(*pieces)
 
 
 def _caption(table: Table, page: Page, setter: Setter) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 import unicodedata
 
 
@@ -64,3 +65,9 @@ def escaped(text: str, typewriter: bool = False) -> str:
     words = re.split(r"[\s\x00-\x1f\x7f-\x9f]+", unicodedata.normalize("NFC", text))
     latex = " ".join(_word(word, _TYPED if typewriter else _SIGNS) for word in words)
     return f"\\texttt{{{latex}}}" if typewriter and latex else latex
+
+
+def wrapped(latex: str) -> str:
+    """Source in lines of a readable length, which TeX's input buffer also needs."""
+    lines = textwrap.wrap(latex, 98, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(re.sub(r"(.{900,}?)(?=\\hspace|\\allowbreak)", "\\1%\n", x) for x in lines)

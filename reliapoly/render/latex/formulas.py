@@ -7,12 +7,11 @@ from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.printing.latex import LatexPrinter
 
 from reliapoly.model.integers import integer_text
 from reliapoly.model.letters import z
 from reliapoly.render.latex import terms
-from reliapoly.render.latex.notation import Notation
+from reliapoly.render.latex.notation import Notation, symbol, sympy_latex
 from reliapoly.render.latex.pieces import (
     Piece,
     Pieces,
@@ -30,14 +29,6 @@ _FUNCTIONS = {sympy.exp: r"\exp", sympy.log: r"\ln", sympy.Min: r"\min", sympy.M
 _RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 _SIGN, _BRACKETS, _SMALL_FACTORS, _LEAST_ROOM = 13, 16, 45, 70
 _UNLIMITED = 1e9
-
-
-class _Printer(LatexPrinter):  # type: ignore[misc]
-    """SymPy's own way, for what no result of ours holds."""
-
-    def _print_Rational(self, value: Any) -> str:
-        top = integer_text(value.p)
-        return top if value.q == 1 else rf"\frac{{{top}}}{{{integer_text(value.q)}}}"
 
 
 @dataclass(frozen=True)
@@ -74,7 +65,15 @@ class Setter:
         return number(text, self.room, self.style.most_digits)
 
     def _bracketed(self, value: Any) -> Pieces:
-        return bracketed(kept_whole(self._narrower(_BRACKETS)(value), self.room - _BRACKETS))
+        inner = self._narrower(_BRACKETS)
+        pieces = kept_whole(inner(value), inner.room)
+        # A line should not end in "(1".
+        return bracketed(kept_whole(pieces[:2], inner.room / 2) + pieces[2:])
+
+    def _width(self, value: Any) -> float:
+        """On one line. No name is given out."""
+        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
+        return math_width(flat(trial(value)))
 
     def _name(self, value: Any, letter: str) -> str:
         argument = f"({flat(self(self.variable))})" if value.has(self.variable) else ""
@@ -82,8 +81,7 @@ class Setter:
 
     def _unbroken(self, value: Any, letter: str, room: float) -> str:
         """A value on one line, or else its name."""
-        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
-        if math_width(flat(trial(value))) > room:
+        if self._width(value) > room:
             return self._name(value, letter)
         return flat(replace(self, room=_UNLIMITED)(value))
 
@@ -96,6 +94,7 @@ class Setter:
             parts = [*parts[: max(1, most - 1)], None, *parts[-1:] * (most > 1)]
         inner = self._narrower(_SIGN)
         pieces: Pieces = []
+        is_broken = False
         for part in parts:
             if part is None:
                 pieces.append(Piece(r"+ \cdots"))
@@ -103,7 +102,13 @@ class Setter:
             coefficient, factors = part
             signs = ("+ ", "- ") if pieces else ("", "-")
             body = inner._term(abs(coefficient), factors, in_sum=True)
-            pieces += between(signs[bool(coefficient.is_negative)], body)
+            first, *rest = between(signs[bool(coefficient.is_negative)], body)
+            # A term that needs several lines has them to itself.
+            pieces.append(Piece(first.latex, "fresh" if pieces and (rest or is_broken) else ""))
+            pieces += [
+                x if x.joint in ("product", "digits") else Piece(x.latex, "term") for x in rest
+            ]
+            is_broken = bool(rest)
         return pieces
 
     def _term(self, coefficient: Any, factors: list[Any], in_sum: bool = False) -> Pieces:
@@ -118,24 +123,21 @@ class Setter:
             fraction = self._narrower(_SMALL_FACTORS * bool(beside))._fraction(
                 _product(top, [f for f in above if f not in beside]), _product(bottom, below)
             )
-            return self._times([fraction, *self._factors(beside)])
+            return self._times(
+                [between("", fraction, r"\," * bool(beside)), *self._factors(beside)[0]]
+            )
         if is_ratio and factors and not in_sum and not self.inline:
             top = _product(sympy.Integer(coefficient.p), factors)
-            if not top.has(sympy.RootSum, sympy.Piecewise) and len(self(top)) == 1:
-                return self._narrower(0)._fraction(top, sympy.Integer(coefficient.q))
+            if not top.has(sympy.RootSum, sympy.Piecewise) and self._width(top) < self.room - 3:
+                return self._fraction(top, sympy.Integer(coefficient.q))
+        rest, spare = self._factors(factors)
         if coefficient == 1 and factors:
-            return self._times(self._factors(factors))
-        inner = self._narrower(_SMALL_FACTORS * bool(factors))
+            return self._times(rest)
+        inner = self._narrower(spare + _BRACKETS * is_ratio)
         first = inner._ratio(coefficient) if coefficient.is_Rational else inner(coefficient)
         if is_ratio and factors and not first[0].latex.startswith(r"\frac"):
             first = bracketed(first)
-        whole = self._times([first, *self._factors(factors)])
-        if len(first) > 1 and not is_ratio and coefficient.is_Rational:
-            # The number may still fit whole beside the factors that it really has.
-            short = [self._ratio(coefficient), *self._factors(factors)]
-            if len(short[0]) == 1 and len(joined := self._times(short, _UNLIMITED)) == 1:
-                return joined if math_width(joined[0].latex) <= self.room else whole
-        return whole
+        return self._times([first, *rest])
 
     def _ratio(self, value: Any) -> Pieces:
         top = self._number(integer_text(value.p))
@@ -148,20 +150,27 @@ class Setter:
             return [Piece(f"{flat(top)}/{flat(bottom)}")]
         return top + between("/", bottom)
 
-    def _factors(self, factors: list[Any]) -> list[Pieces]:
-        inner = self._narrower(_SMALL_FACTORS * (len(factors) > 1))
+    def _factors(self, factors: list[Any]) -> tuple[list[Pieces], float]:
+        """Each factor, and the width of the small ones, for which the others leave room."""
+        small = {
+            f: self(f)
+            for f in factors
+            if f.as_base_exp()[0].is_Symbol or isinstance(f, AppliedUndef)
+        }
+        spare = min(self.room / 3, sum(math_width(flat(pieces)) for pieces in small.values()))
+        inner = self._narrower(spare)
         return [
-            inner._bracketed(factor) if factor.is_Add else inner(factor)
-            for factor in terms.ordered_factors(factors, self.variable)
-        ]
+            small.get(f) or inner._operand(f) for f in terms.ordered_factors(factors, self.variable)
+        ], spare
 
-    def _times(self, factors: list[Pieces], room: float = 0) -> Pieces:
+    def _times(self, factors: list[Pieces]) -> Pieces:
         """Factors side by side. A line breaks between them only where it must."""
         pieces = list(factors[0])
         for first, *rest in factors[1:]:
-            latex = r"\cdot " * first.latex[:1].isdigit() + first.latex
+            needs_dot = first.latex[:1].isdigit() and not pieces[-1].latex.startswith(r"\binom")
+            latex = r"\cdot " * needs_dot + first.latex
             tied = f"{pieces[-1].latex} {latex}"
-            if math_width(tied) <= (room or self.room):
+            if math_width(tied) <= self.room:
                 pieces[-1] = Piece(tied, pieces[-1].joint)
             else:
                 pieces.append(Piece(latex, "product"))
@@ -175,8 +184,7 @@ class Setter:
             above, below = self._unbroken(top, "A", room), f"{letter}'{bracket}{argument}"
             return [Piece(rf"\frac{{{above}}}{{{below}}}")]
         letters = "ND" if self.variable == z else "AB"
-        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
-        widths = [math_width(flat(trial(part))) for part in (top, bottom)]
+        widths = [self._width(top), self._width(bottom)]
         # If one of them needs a name, so does the other, unless it is very short.
         limit = room if max(widths) <= room else _SMALL_FACTORS
         above, below = (
@@ -194,30 +202,31 @@ class Setter:
         else:
             raised = f"^{{{replace(self, inline=True)._unbroken(exponent, 'E', self.room / 2)}}}"
         if base.is_Symbol or (base.is_Integer and base.is_positive):
-            pieces = self(base) if base.is_Symbol else self._narrower(math_width(raised))(base)
-            return (
-                between("{", pieces, "}" + raised)
-                if "^" in flat(pieces)
-                else between("", pieces, raised)
-            )
+            return between("", self._narrower(math_width(raised))(base), raised)
         return between("", self._narrower(math_width(raised))._bracketed(base), raised)
 
     def _special(self, value: Any) -> Pieces:
         if value.is_Symbol:
-            return [Piece(self.notation.spelt(_Printer().doprint(value)))]
+            latex = self.notation.spelt(symbol(value.name))
+            return [Piece(f"{{{latex}}}" if "^" in latex else latex)]
         inner = self._narrower(_SMALL_FACTORS)
         if isinstance(value, sympy.RootSum):
             root = value.fun.variables[0]
             polynomial = value.poly.as_expr(root) if type(value) is sympy.RootSum else value.expr
             inner = replace(inner, variable=root, roots_of=polynomial)
-            head = rf"\sum_{{{inner._name(polynomial, chr(92) + 'chi')} = 0}} "
+            head = r"\sum_{" + inner._name(polynomial, r"\chi") + " = 0} "
             return between(head, inner._narrower(_BRACKETS)._operand(value.fun.expr))
         if isinstance(value, sympy.Sum) and len(value.limits) == 1:
             index, low, high = (flat(replace(self, inline=True)(x)) for x in value.limits[0])
             head = rf"\sum_{{{index} = {low}}}^{{{high}}} "
             return between(head, self._narrower(math_width(head))._operand(value.function))
         if isinstance(value, sympy.floor):
-            quotient = replace(inner, inline=True)(sympy.together(value.args[0]))
+            top, bottom = value.args[0].as_numer_denom()
+            quotient = inner(top)
+            if bottom != 1:
+                below = inner(bottom) if bottom.is_Atom else inner._bracketed(bottom)
+                quotient = inner._operand(top) + between("/", below)
+            quotient = kept_whole(quotient, inner.room)
             return bracketed(quotient, (r"\lfloor ", r" \rfloor"))
         if isinstance(value, sympy.binomial):
             top, bottom = (self._unbroken(x, "A", self.room - _BRACKETS) for x in value.args)
@@ -240,7 +249,7 @@ class Setter:
             head = _FUNCTIONS.get(value.func) or flat(self(sympy.Symbol(value.name)))
             arguments = listed([inner(x) for x in value.args])
             return between(head, bracketed(kept_whole(arguments, inner.room)))
-        return [Piece(self.notation.spelt(_Printer().doprint(value)))]
+        return [Piece(self.notation.spelt(sympy_latex(value)))]
 
     def _operand(self, value: Any) -> Pieces:
         return self._bracketed(value) if value.is_Add else self(value)

@@ -2,17 +2,48 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from reliapoly.model.errors import InputError
+import sympy
+from sympy.printing.latex import LatexPrinter
 
+from reliapoly.model.errors import InputError
+from reliapoly.model.integers import integer_text
+from reliapoly.render.latex.escaping import GREEK, escaped
+
+_PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]*((_[A-Za-z0-9]+)*|_\{[A-Za-z0-9, ]+\})")
 _LETTER = re.compile(
     r"\\(?:text|texttt|mathrm|mathsf|operatorname|begin|end)\{[^{}]*\}"
     r"|(?P<letter>\\[a-zA-Z]+|[a-zA-Z])(?P<index>_\{\w+\})?|\\."
 )
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def _print_Rational(self, value: Any) -> str:
+        top = integer_text(value.p)
+        return top if value.q == 1 else rf"\frac{{{top}}}{{{integer_text(value.q)}}}"
+
+    def _print_Symbol(self, value: Any, style: str = "plain") -> str:
+        return symbol(value.name)
+
+
+def sympy_latex(value: Any) -> str:
+    """SymPy's own way, for objects that no result holds."""
+    return str(_Printer().doprint(value))
+
+
+@functools.lru_cache(256)
+def symbol(name: str) -> str:
+    """A SymPy symbol by its name. An odd name is text."""
+    spelt = "".join(GREEK.get(c, c) for c in name)
+    if spelt.startswith("\\") and re.split(r"[_^\d]", spelt[1:])[0] in GREEK.values():
+        spelt = spelt[1:]
+    if _PLAIN_NAME.fullmatch(spelt):
+        return str(sympy.latex(sympy.Symbol(spelt)))
+    return rf"\text{{{escaped(name)}}}"
 
 
 class Definition(NamedTuple):
@@ -33,9 +64,9 @@ class Notation:
         self._taken = {*renamed.values()}
         self._names: dict[Any, str] = {}
 
-    def reserve(self, letters: Iterable[str]) -> None:
-        """Keep these letters from becoming names."""
-        self._taken.update(letters)
+    def reserve(self, latex: str) -> None:
+        """Keep the letters of some notation from becoming names."""
+        self._taken.update(match[0] for match in _LETTER.finditer(latex))
 
     def spelt(self, latex: str) -> str:
         """Notation with the user's symbols in it."""

@@ -9,11 +9,13 @@ from typing import NamedTuple
 from reliapoly.render.latex.widths import DIGIT, math_width
 
 CONTINUED = r"\backslash"
+_LINE_STARTS = {"product": r"\times ", "term": r"\quad ", "digits": r"\quad "}
 NUMBER = re.compile(r"([-+]?)([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+]?)0*([0-9]+))?")
 
 
 class Piece(NamedTuple):
-    """``joint`` says what a break before the piece cuts: a ``product``, ``digits``, or nothing."""
+    """``joint`` says what a break before the piece cuts: a ``product``, ``digits``, a ``term``, or
+    nothing. A ``fresh`` piece always starts a line."""
 
     latex: str
     joint: str = ""
@@ -91,14 +93,12 @@ def lines(pieces: Pieces, room: float) -> list[str]:
     filled: list[Pieces] = [[]]
     used = 0.0
     for piece in pieces:
-        width = math_width(piece.latex)
-        if filled[-1] and used + width > room:
+        if filled[-1] and (piece.joint == "fresh" or used + math_width(piece.latex) > room):
             if piece.joint == "digits":
                 filled[-1] = between("", filled[-1], CONTINUED)
-            if piece.joint == "product":
-                piece = Piece(r"\times " + piece.latex.removeprefix(r"\cdot "))
+            piece = Piece(_LINE_STARTS.get(piece.joint, "") + piece.latex.removeprefix(r"\cdot "))
             filled.append([])
-            used, width = 0, math_width(piece.latex)
+            used = 0
         filled[-1].append(piece)
-        used += width
+        used += math_width(piece.latex)
     return [flat(line) for line in filled]

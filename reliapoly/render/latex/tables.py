@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reliapoly.render.latex.escaping import BREAK
+from reliapoly.render.latex.escaping import BREAK, wrapped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.pieces import NUMBER, flat, number
-from reliapoly.render.latex.prose import formula, is_math, prose
-from reliapoly.render.latex.widths import DIGIT, text_width
-from reliapoly.render.page import Content, Records, Table
+from reliapoly.render.latex.prose import is_math, prose
+from reliapoly.render.latex.records import list_latex
+from reliapoly.render.latex.widths import text_width
+from reliapoly.render.page import Table
 from reliapoly.render.text import content_text, is_text_column
 
 # Each size of type with its scale, and the gap between columns that goes with it.
 _SIZES = (("", 1.0, 12), (r"\small", 0.93, 8), (r"\footnotesize", 0.86, 6))
 _FLOAT_LINES, _ROW_LINES, _WAITING_FLOATS = 34, 24, 12
-_WIDE_PAGE = 2.04
+_WIDE_PAGE, _LEAST_WRAPPED = 2.04, 90
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,11 @@ class _Column:
     width: float
     align: str
     heading_width: float
-    wraps: bool = False
 
     def narrowed(self, width: float) -> _Column:
         if self.width <= width:
             return self
-        return replace(self, width=max(width, self.heading_width), wraps=True)
+        return replace(self, width=max(width, self.heading_width))
 
     def height(self, row: int) -> int:
         return (
@@ -78,6 +77,8 @@ def _column(table: Table, index: int, setter: Setter) -> _Column:
     stack = _stacked(heading, max(widths, default=0))
     heading_width = max(map(text_width, stack))
     align = "l" if words or decimals or not any(map(NUMBER.match, texts)) else "r"
+    if decimals and len(set(widths) - {0}) == 1:
+        align, decimals = "c", False
     if len(stack) > 1:
         heading = rf"\shortstack{'[l]' * words}{{" + r"\\".join(stack) + r"\strut}"
     if decimals and heading:
@@ -98,14 +99,14 @@ def _total(columns: Sequence[_Column], gap: float) -> float:
     return sum(column.width + gap for column in columns)
 
 
-def _squeezed(columns: list[_Column], room: float, least: float) -> list[_Column] | None:
-    """The columns with the widest ones wrapped, if none then falls below ``least``."""
+def _squeezed(columns: list[_Column], room: float) -> list[_Column] | None:
+    """The columns with the widest ones wrapped, unless those would become too narrow."""
     left = room - 8 * len(columns)
     for done, column in enumerate(sorted(columns, key=lambda column: column.width)):
         share = left / (len(columns) - done)
         if column.width > share:
-            wrapped = [column.narrowed(share) for column in columns]
-            return wrapped if share >= least and _total(wrapped, 8) <= room + 0.01 else None
+            narrow = [column.narrowed(share) for column in columns]
+            return narrow if share >= _LEAST_WRAPPED and _total(narrow, 8) <= room + 0.01 else None
         left -= column.width
     return columns
 
@@ -126,20 +127,15 @@ def _arrangement(table: Table, setter: Setter) -> tuple[list[list[_Column]], int
     """The parts of a table, the size of its type, and whether it spans two columns."""
     columns = [_column(table, i, setter) for i in range(len(table.headings))]
     line = setter.style.line
-    spans = (
-        [False, True] if setter.style.two_columns and not isinstance(table, Records) else [False]
-    )
-    for wide in spans:
+    for wide in [False, True] if setter.style.two_columns else [False]:
         room = line * (_WIDE_PAGE if wide else 1)
         for size, (_, scale, gap) in enumerate(_SIZES):
             if _total(columns, gap / scale) * scale <= room:
                 return [columns], size, wide
     room /= _SIZES[1][1]
     has_prose = any(is_text_column(table, i) for i in range(len(columns)))
-    if has_prose and (
-        wrapped := _squeezed(columns, room - 6, 60 if isinstance(table, Records) else 90)
-    ):
-        return [wrapped], 1, wide
+    if has_prose and (squeezed := _squeezed(columns, room - 8)):
+        return [squeezed], 1, wide
     return _parts(columns, min(table.stubs, len(columns)), room - 8), 1, wide
 
 
@@ -154,26 +150,6 @@ def _row(columns: list[_Column], row: int, scale: float) -> str:
     return wrapped(" & ".join(map(cell, columns)).strip() + r" \\")
 
 
-def wrapped(latex: str) -> str:
-    """Source in lines of a readable length, which TeX's input buffer also needs."""
-    lines = textwrap.wrap(latex, 98, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(re.sub(r"(.{900,}?)(?=\\hspace|\\allowbreak)", "\\1%\n", x) for x in lines)
-
-
-def _list(table: Table, caption: str, setter: Setter) -> str:
-    """One paragraph for each row, where rows are too tall for a table."""
-    lines = [wrapped(rf"\subsubsection*{{{caption}}}")] * bool(caption)
-    lines.append(r"\begin{enumerate}\raggedright")
-    for row in table.rows:
-        fields = [
-            rf"\emph{{{prose(heading, setter)}}}: " * bool(heading) + prose(cell, setter)
-            for heading, cell in zip(table.headings, row, strict=True)
-            if cell is not None and cell != ""
-        ]
-        lines.append("\\item " + " \\\\\n".join(map(wrapped, fields)))
-    return "\n".join([*lines, r"\end{enumerate}"])
-
-
 def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Iterator[str]:
     """The environments that hold a table. ``caption`` and ``label`` are LaTeX, or empty."""
     parts, size, wide = _arrangement(table, setter)
@@ -181,11 +157,8 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
         [max(column.height(row) for column in part) for row in range(len(table.rows))]
         for part in parts
     ]
-    is_records = isinstance(table, Records)
-    if any(height > _ROW_LINES for part in heights for height in part) or (
-        is_records and (len(parts) > 1 or setter.style.two_columns)
-    ):
-        yield _list(table, caption, setter) + label
+    if any(height > _ROW_LINES for part in heights for height in part):
+        yield list_latex(table, caption, label, setter)
         return
     font, scale, gap = _SIZES[size]
     setup = rf"{font}\setlength{{\tabcolsep}}{{{gap // 2}pt}}" * bool(size)
@@ -195,23 +168,17 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
         rows = [_row(part, i, scale) + r" \addlinespace[2pt]" * spaced for i in range(len(lines))]
         head = ["\\toprule", wrapped(" & ".join(c.heading for c in part) + r" \\"), "\\midrule"]
         alignment = "".join(column.align for column in part)
-        long = not setter.style.two_columns and (
-            is_records or sum(lines) > _FLOAT_LINES or len(parts) > 1
-        )
+        long = not setter.style.two_columns and (sum(lines) > _FLOAT_LINES or len(parts) > 1)
         for chunk in [rows] if long else _chunks(rows, lines):
-            title = wrapped(rf"\caption{{{caption}}}{label}") if caption and not count else ""
-            again = r"\emph{Continued}" * bool(count)
+            title = caption and wrapped(rf"\caption{{{caption}}}{label}")
+            if caption and count:
+                title = r"\caption[]{(continued)}"
+            # A continued table keeps its number, and longtable takes one even without a caption.
+            back = "\\addtocounter{table}{-1}\n" * bool(count if caption else long)
             if long:
-                yield _long_table(alignment, setup, title, head, chunk)
+                yield back + _long_table(alignment, setup, title, head, chunk)
             else:
-                yield _float(
-                    "table" + "*" * wide,
-                    alignment,
-                    setup,
-                    title or again and again + r"\par",
-                    head,
-                    chunk,
-                )
+                yield back + _float("table" + "*" * wide, alignment, setup, title, head, chunk)
             count += 1
             if not long and count % _WAITING_FLOATS == 0:
                 yield r"\clearpage"
@@ -235,7 +202,7 @@ def _float(
     lines = [
         rf"\begin{{{kind}}}[{'tp' if '*' in kind else '!htbp'}]",
         r"\centering",
-        title and title + r"\smallskip",
+        title and title + r"\medskip",
         setup,
         rf"\begin{{tabular}}{{{alignment}}}",
         *head,
@@ -249,7 +216,7 @@ def _float(
 
 def _long_table(alignment: str, setup: str, title: str, head: list[str], rows: list[str]) -> str:
     lines = [
-        r"\begingroup" + setup,
+        r"\begingroup\setlength{\LTcapwidth}{\linewidth}" + setup,
         rf"\begin{{longtable}}{{{alignment}}}",
         title and title + r" \\",
         *head,
@@ -260,8 +227,6 @@ def _long_table(alignment: str, setup: str, title: str, head: list[str], rows: l
         r"\endfoot",
         *rows,
         r"\end{longtable}",
-        # Every longtable takes a number, but only one with a caption should.
-        r"\addtocounter{table}{-1}" * (not title),
         r"\endgroup",
     ]
     return "\n".join(filter(None, lines))

@@ -50,7 +50,9 @@ def terms_of(total: Any, variable: Any) -> list[Term]:
     """The terms of a sum, collected in rising powers of z or in falling powers of a root."""
     groups = by_power(total, variable) if total.has(variable) else None
     if not groups:
-        return [_signed(*term_of(term)) for term in ordered_terms(total)]
+        # What follows a sum over roots could be taken for a part of it.
+        ordered = sorted(ordered_terms(total), key=_is_root_sum)
+        return [_signed(*term_of(term)) for term in ordered]
     terms = []
     for power in sorted(groups, reverse=variable != z):
         coefficient = sympy.Add(*groups[power])
@@ -60,6 +62,10 @@ def terms_of(total: Any, variable: Any) -> list[Term]:
             number, factors = _signed(*term_of(coefficient))
             terms.append((number, [*factors, variable**power]))
     return terms
+
+
+def _is_root_sum(term: Any) -> bool:
+    return any(isinstance(f, sympy.RootSum | sympy.Sum) for f in sympy.Mul.make_args(term))
 
 
 def _signed(number: Any, factors: list[Any]) -> Term:
@@ -87,7 +93,11 @@ def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
             return 2
         return 1 if exponent.is_Number else 3
 
-    return sorted(factors, key=rank)
+    def within_rank(factor: Any) -> tuple[Any, ...]:
+        base = factor.as_base_exp()[0]
+        return (len(base.args), abs(base.as_coeff_Add()[0])) if base.is_Add else (0, 0)
+
+    return sorted(factors, key=lambda factor: (rank(factor), within_rank(factor)))
 
 
 def is_below(factor: Any) -> bool:

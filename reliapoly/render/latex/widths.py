@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterator
 
@@ -23,10 +24,19 @@ _MATH = _table({
     r"\biggl \biggr \left \right": 4.4, r"\exp \min \max \ln \log \lim": 20.3, r"\sum \prod": 17.8,
 })  # fmt: skip
 _SPACED = _table({r"+ - \times \pm": 4.5, r"= < > \le \ge \ne \sim \approx \in \to": 5.6})
-_SILENT = {r"\allowbreak", r"\mathrm", r"\mathsf", r"\operatorname", r"\phantom", r"\textbf"}
+_SILENT = {
+    r"\allowbreak",
+    r"\mathrm",
+    r"\mathsf",
+    r"\operatorname",
+    r"\phantom",
+    r"\textbf",
+    r"\scriptstyle",
+}
 _TOKEN = re.compile(r"\\hspace\{0pt\}|\\[a-zA-Z]+|\\.|\d+|.", re.DOTALL)
 
 
+@functools.lru_cache(512)
 def math_width(latex: str) -> float:
     """The width of a formula in display style. It errs on the wide side."""
     return _group(iter(_TOKEN.findall(latex)), "math")

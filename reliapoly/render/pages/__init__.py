@@ -8,11 +8,13 @@ from typing import Any
 from reliapoly.bounds.enclosure import Enclosure, Interval
 from reliapoly.bounds.estimate import Estimate
 from reliapoly.bounds.published import Bound, Bounds
+from reliapoly.engine.forecast import Forecast
 from reliapoly.model.description import Description
 from reliapoly.model.errors import InputError
 from reliapoly.model.names import read_name
 from reliapoly.render.page import Page
 from reliapoly.render.pages import bounds, closed_forms, papers, report, values
+from reliapoly.render.pages.forecast import forecast_page
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -25,6 +27,7 @@ _PAGES: dict[type, Callable[[Any], Page]] = {
     Bounds: bounds.bounds_page,
     Enclosure: bounds.enclosure_page,
     Estimate: bounds.estimate_page,
+    Forecast: forecast_page,
     Value: values.value_page,
     TransferMatrix: closed_forms.transfer_page,
     Recurrence: closed_forms.recurrence_page,
@@ -57,6 +60,10 @@ def _own_page(result: Any) -> Page | None:
         return Page([], {}, system=read_name(result) if isinstance(result, str) else result)
     if type(result) in _PAGES:
         return _PAGES[type(result)](result)
+    if type(result).__module__.startswith("reliapoly.measures."):
+        from reliapoly.render.pages.measures import measure_page
+
+        return measure_page(result)
     if isinstance(result, list) and result and all(hasattr(x, "usual") for x in result):
         return papers.points_page(result)
     return next((make(result) for field, make in _BY_FIELD.items() if hasattr(result, field)), None)

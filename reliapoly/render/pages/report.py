@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, astuple
 from typing import Any
 
-from reliapoly.render.page import Block, Gap, Note, Page, Records, Table
+from reliapoly.render.page import Block, Gap, Note, Page, Records, Remark, Table
 
 _HEADINGS = ("where", "printed", "computed", "verdict", "note")
 
@@ -25,8 +25,9 @@ def report_page(report: Any, every: bool = False) -> Page:
         "confirmed": "What is confirmed" if every else "What is confirmed with a note",
     }
     for verdict, caption in captions.items():
+        spelt = str if verdict == "unchecked" else Remark
         rows = [
-            (claim.where, claim.printed, claim.computed, claim.note)
+            tuple(map(spelt, (claim.where, claim.printed, claim.computed, claim.note)))
             for claim in report.claims
             if claim.verdict == verdict and (every or claim.note or verdict != "confirmed")
         ]
