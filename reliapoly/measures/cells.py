@@ -14,11 +14,9 @@ from reliapoly.model.cell_formula import place_text
 from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.probabilities import _called, _entries
 
-MOST_CELLS = 100_000
-
 
 def per_cell(
-    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any]
+    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any], most: int = 100_000
 ) -> tuple[tuple[Any, ...], Index]:
     """The distinct values after ``read``, and which one each cell has, or None if all are equal."""
     if isinstance(given, np.ndarray) and given.ndim == 0:
@@ -26,9 +24,9 @@ def per_cell(
     is_array = isinstance(given, Iterable | sympy.MatrixBase) and not isinstance(given, str)
     if not is_array and (isinstance(given, sympy.Expr) or not callable(given)):
         return (read(given),), None
-    if math.prod(shape) > MOST_CELLS:
+    if math.prod(shape) > most:
         raise TooLargeError(
-            f"{name} can differ between at most {MOST_CELLS:,} components; give one for all"
+            f"{name} can differ between at most {most:,} components; give one for all"
         )
     values: dict[Any, int] = {}
     seen: dict[Any, int] = {}

@@ -30,17 +30,24 @@ class _Placed:
 
 
 def meeting_sets(structure: Structure) -> Iterator[tuple[int, ...]]:
-    """Each minimal set that meets a fitted rule, once, as rising cell numbers; small sets first."""
+    """Each minimal set that meets a fitted rule, once, as rising cell numbers; small sets first.
+
+    Like the rest of this module, it is for rules with no joint.
+    """
+    return filter(None, meeting_search(structure))
+
+
+def meeting_search(structure: Structure) -> Iterator[tuple[int, ...] | None]:
+    """The same sets, with None for each dead end on the way."""
     placed = _Placed(structure)
     for number, (k, cells) in enumerate(placed.all):
         for subset in itertools.combinations(sorted(cells), k):
-            if placed.first_met(subset) == number:
-                yield subset
+            yield subset if placed.first_met(subset) == number else None
     if structure.total is not None:
         yield from _free_sets(placed, structure.size, structure.total)
 
 
-def _free_sets(placed: _Placed, size: int, k: int) -> Iterator[tuple[int, ...]]:
+def _free_sets(placed: _Placed, size: int, k: int) -> Iterator[tuple[int, ...] | None]:
     """The sets of k cells that meet no placement."""
     chosen: list[int] = []
     cell = 0
@@ -51,6 +58,7 @@ def _free_sets(placed: _Placed, size: int, k: int) -> Iterator[tuple[int, ...]]:
             if not chosen:
                 return
             cell = chosen.pop()
+            yield None
         elif not placed.all or placed.first_met([*chosen, cell]) is None:
             chosen.append(cell)
         cell += 1

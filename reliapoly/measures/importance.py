@@ -95,7 +95,7 @@ class _Measure:
     def _parts(
         self, split: tuple[Any, Any], slopes: Iterable[Any], chances: Weights, failing: Chances
     ) -> list[list[Any]]:
-        """For each component, the numerator of its importance, and the denominator if it has one."""
+        """For each component, the numerator of its importance, and any denominator."""
         unreliability = by_kind(self.system, split)[1]
         if "unreliability" in _RATIOS[self.kind] and unreliability == 0:
             raise InputError(

@@ -5,13 +5,14 @@ from __future__ import annotations
 from reliapoly.model.names import read_name
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
+from reliapoly.system.design import DesignMethods
 from reliapoly.system.measures import MeasureMethods
 from reliapoly.system.values import ValueMethods
 
 __all__ = ["System", "system"]
 
 
-class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods):
+class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, DesignMethods):
     """A lattice of components, and the rule by which it fails.
 
     Parameters

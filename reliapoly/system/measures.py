@@ -78,7 +78,7 @@ class MeasureMethods(Description):
 
         ===================  =====================================================================
         ``birnbaum``         B = F0 - F1, the chance that the component is critical
-        ``criticality``      q·B / F, the chance that it is failed and critical if the system is down
+        ``criticality``      q·B / F, the chance that it is failed and critical, given failure
         ``improvement``      F - F1 = q·B, the reliability gained by making it perfect
         ``raw``              F0 / F, the risk achievement worth
         ``rrw``              F / F1, the risk reduction worth; infinite where F1 is 0

@@ -23,7 +23,7 @@ BLOCK = 32
 
 @kernel
 def _make_room(layer: Any, lanes: int, top: int, shrink: float, gauge: Any) -> None:
-    """See to it that the entries can shrink by this many bits: scale them up, and drop the least."""
+    """Let the entries shrink by this many bits: scale them up, and drop the least."""
     if gauge[1] < shrink:
         gauge[1] = max(150.0, shrink)
         largest = 0.0

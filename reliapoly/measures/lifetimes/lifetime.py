@@ -16,8 +16,9 @@ from reliapoly.engine.gradient import Solver, settled
 from reliapoly.engine.job import Cost, Job, Options
 from reliapoly.engine.layout import layout_of
 from reliapoly.measures.lifetimes.laws import Laws
-from reliapoly.measures.lifetimes.moments import Moments, moments, power_terms
+from reliapoly.measures.lifetimes.moments import Moments, moments
 from reliapoly.measures.lifetimes.numeric import chances_at, sharpened, t, value_at
+from reliapoly.measures.lifetimes.weibull import power_terms
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.description import Description, structure_of
@@ -50,7 +51,7 @@ class Lifetime(Displayed):
     """The lifetime T of a system whose components fail independently, and are never repaired.
 
     Expressions are in the plain symbol ``t``, for t > 0. For equal components, ``basis`` is as in
-    ``System.reliability``, with the survival function for p. Only ``"pq"`` has no terms that cancel.
+    ``System.reliability``, with the survival function for p. In ``"pq"`` no terms cancel.
     """
 
     system: Description
@@ -81,7 +82,7 @@ class Lifetime(Displayed):
         index = self.laws.index(self.system.shape)
         survivals = np.array(self.laws.survivals, object)
         p = survivals[0] if index is None else survivals[index]
-        return published.bounds(self.system, p, None, 12, self._job("bounds on", options))
+        return published.bounds(self.system, p, None, 12, self._job("bounding", options))
 
     def moments(
         self, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
@@ -91,18 +92,18 @@ class Lifetime(Displayed):
         They have a closed form for exponential components, and for Weibull ones of one shape. Then
         they are certified, or ``exact``, with letters too. Otherwise quadrature estimates them.
         """
-        return moments(self.system, self.laws, digits, exact, self._job("moments of", options))
+        return moments(self.system, self.laws, digits, exact, self._job("the mean of", options))
 
     def at(self, t: Any, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
         """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified."""
-        return _instant(self, _time(t), checked_digits(digits), self._job("value of", options))
+        return _instant(self, _time(t), checked_digits(digits), self._job("a value of", options))
 
     def _job(self, result: str, options: Options) -> Job:
-        return Job.of(f"the {result} the lifetime of {self.system}", "", options)
+        return Job.of(f"{result} the lifetime of {self.system}", "try a narrower lattice", options)
 
     def _polynomial(self, basis: str, density: bool, options: Options) -> Any:
         check_basis(basis)
-        job, survivals = self._job("formula for", options), self.laws.survivals
+        job, survivals = self._job("a formula for", options), self.laws.survivals
         if self.laws.own:
             terms = power_terms(self.system, self.laws, job)
             job.admit(Cost(len(terms) * len(survivals) ** (1 + density) * 1e-4))

@@ -1,0 +1,248 @@
+"""The command ``measure``."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Any
+
+import typer
+
+from reliapoly.cli import probabilities as chances
+from reliapoly.cli.common import Name, Request
+from reliapoly.engine.job import Options
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.letters import whole
+from reliapoly.render.page import Page
+from reliapoly.system import System, system
+
+_READING = ("encoding", "delimiter", "decimal", "sheet")
+
+
+class _Measures:
+    """One method for each measure. Its parameters are the options that the measure takes."""
+
+    def __init__(self, named: System, options: Options, reading: dict[str, Any]) -> None:
+        from reliapoly.render.pages import measures, measures_design
+
+        self._system, self._options, self._reading = named, options, reading
+        self._pages, self._design = measures, measures_design
+
+    def signature(self, kind: str = "samaniego") -> Page:
+        return self._pages.signature_page(self._system.signature(kind, **self._options))
+
+    def survival_signature(self, types: str | None = None, polynomial: bool = False) -> Page:
+        read = self._read({"types": types}) if types is not None else {}
+        signature = self._system.survival_signature(**read, **self._options)
+        return self._pages.survival_signature_page(signature, polynomial)
+
+    def importance(
+        self,
+        kind: str = "birnbaum",
+        p: str | None = None,
+        q: str | None = None,
+        digits: int = 12,
+        exact: bool = False,
+        basis: str = "pq",
+    ) -> Page:
+        texts = {} if p is None and q is None else chances.given(p, q)
+        read = self._read(texts) if texts else {}
+        found = self._system.importance(
+            **read, kind=kind, digits=digits, exact=exact, basis=basis, **self._options
+        )
+        return self._pages.importance_page(found, **texts)
+
+    def lifetime(
+        self,
+        survival: str | None = None,
+        rate: str | None = None,
+        shape: str | None = None,
+        at: str | None = None,
+        bounds: bool = False,
+        digits: int = 12,
+        basis: str = "pq",
+    ) -> Page:
+        from reliapoly.render.pages.bounds import bounds_page
+
+        life = self._life(survival, rate, shape)
+        if bounds and at is not None:
+            raise InputError("--bounds gives formulas in t; for numbers, try `reliapoly bounds`")
+        if bounds:
+            return bounds_page(life.bounds(**self._options))
+        if at is None:
+            return self._pages.lifetime_page(life, basis, **self._options)
+        instants = [life.at(time, digits=digits, **self._options) for time in at.split(",")]
+        return self._pages.instants_page(instants)
+
+    def mttf(
+        self,
+        survival: str | None = None,
+        rate: str | None = None,
+        shape: str | None = None,
+        digits: int | None = None,
+        exact: bool = False,
+    ) -> Page:
+        life = self._life(survival, rate, shape)
+        # A plain rate has a fraction for its answer, and letters have no digits.
+        plain = survival is None and shape is None and not life.laws.own
+        exact = exact or (digits is None and (plain or bool(life.laws.parameters)))
+        moments = life.moments(
+            digits=12 if digits is None else digits, exact=exact, **self._options
+        )
+        return self._pages.moments_page(moments)
+
+    def cut_sets(self, limit: int = 1000) -> Page:
+        sets = self._system.minimal_cut_sets(**self._options)
+        return self._design.sets_page("cut", sets, whole(limit, "--limit", 1))
+
+    def path_sets(self, limit: int = 1000) -> Page:
+        sets = self._system.minimal_path_sets(**self._options)
+        return self._design.sets_page("path", sets, whole(limit, "--limit", 1))
+
+    def dual(self) -> Page:
+        return self._design.dual_page(self._system.dual())
+
+    def works(self, failed: str) -> Page:
+        number = r"\s*\d{1,18}\s*"
+        cell = rf"\({number}(?:,{number})*\)|\d{{1,18}}(?!\d)"
+        if re.sub(cell, "", failed, flags=re.ASCII).strip(" ,;"):
+            raise InputError(
+                f"--failed lists components, as 2,3 or (1,1) (1,2) do, but it is {quoted(failed)}"
+            )
+        cells = [list(map(int, re.findall(r"\d+", text))) for text in re.findall(cell, failed)]
+        return self._design.state_page(self._system.works(failed=cells))
+
+    def least_p(self, target: str, digits: int = 12, exact: bool = False) -> Page:
+        found = self._system.least_p(target, digits=digits, exact=exact, **self._options)
+        return self._design.threshold_page(found, target=target)
+
+    def longest_strip(self, target: str, p: str | None = None, q: str | None = None) -> Page:
+        texts = chances.given(p, q)
+        length = self._system.longest_strip(target, p, q, **self._options)
+        return self._design.longest_page(self._system.letters[0], length, target, **texts)
+
+    def compare(self, other: str, digits: int = 12) -> Page:
+        found = self._system.compare(other, digits=digits, **self._options)
+        return self._design.comparison_page(found)
+
+    def _read(self, texts: dict[str, str]) -> dict[str, Any]:
+        return chances.probabilities(self._system, texts, **self._reading)
+
+    def _life(self, survival: str | None, rate: str | None, shape: str | None) -> Any:
+        from reliapoly.measures.lifetimes.laws import Laws
+        from reliapoly.measures.lifetimes.lifetime import Lifetime
+        from reliapoly.model.description import structure_of
+
+        if survival is not None and (rate is not None or shape is not None):
+            raise InputError("give either --survival, or --rate and --shape")
+        if survival is not None:
+            return self._system.lifetime(survival)
+        rates = 1 if rate is None else self._read({"rate": rate})["rate"]
+        lattice = structure_of(self._system).shape
+        return Lifetime(self._system, Laws.weibull(lattice, rates, 1 if shape is None else shape))
+
+
+_MEASURES: dict[str, Callable[..., Page]] = {
+    name.replace("_", "-"): method for name, method in vars(_Measures).items() if name[0] != "_"
+}
+
+
+def _text(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help)
+
+
+def _flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+def measure(
+    request: Request,
+    name: Name,
+    what: Annotated[
+        str, typer.Argument(metavar="[MEASURE]", help="One of those listed above.")
+    ] = "signature",
+    kind: Annotated[str | None, _text("KIND", "Which signature or importance.", "--kind")] = None,
+    p: chances.P = None,
+    q: chances.Q = None,
+    types: Annotated[
+        str | None,
+        _text("TYPES", "Their numbers: a formula in i, j, l, or a table file.", "--types"),
+    ] = None,
+    polynomial: Annotated[bool, _flag("--polynomial", "Give R in p_1, q_1, p_2, ...")] = False,
+    survival: Annotated[
+        str | None, _text("S", 'A component\'s P(T > t), such as "exp(-2*t)" or "gamma(2, 3)".')
+    ] = None,
+    rate: Annotated[
+        str | None, _text("R", "The failure rate: a number, letter, formula or table. Default: 1.")
+    ] = None,
+    shape: Annotated[str | None, _text("K", "Components survive by exp(-(R*t)^K).")] = None,
+    at: Annotated[str | None, _text("T,T,...", "Give numbers at these times.")] = None,
+    bounds: Annotated[bool, _flag("--bounds", "Give the published bounds on P(T > t).")] = False,
+    limit: Annotated[int | None, _text("N", "The most sets to list. Default: 1000.")] = None,
+    failed: Annotated[str | None, _text("CELLS", 'Such as 2,3 or "(1,1) (1,2)".')] = None,
+    target: Annotated[str | None, _text("R", "The reliability to reach.")] = None,
+    other: Annotated[str | None, _text("NAME", "The system to compare with.")] = None,
+    digits: Annotated[int | None, _text("D", "Significant digits. Default: 12.")] = None,
+    exact: Annotated[bool, _flag("--exact", "Give exact values.")] = False,
+    basis: Annotated[str | None, _text("pq|p|q", "Powers of both letters, or of one.")] = None,
+    encoding: chances.Encoding = None,
+    delimiter: chances.Delimiter = None,
+    decimal: chances.Decimal = None,
+    sheet: chances.Sheet = None,
+) -> Page:
+    """Print a signature, importances, a lifetime, cut sets, or the answer to a design question.
+
+    \b
+    MEASURE, and the options that it takes:
+      signature           --kind samaniego|minimal|maximal
+      survival-signature  --types, --polynomial
+      importance          --p or --q, --digits, --exact, --basis, and --kind
+                          birnbaum|criticality|improvement|raw|rrw|structural|barlow-proschan
+      lifetime            --survival or --rate and --shape; --at, --digits, --bounds, --basis
+      mttf                --survival or --rate and --shape; --digits, --exact
+      cut-sets, path-sets --limit
+      dual
+      works               --failed
+      least-p             --target, --digits, --exact
+      longest-strip       --target, --p or --q
+      compare             --other, --digits
+
+    \b
+    Examples:
+      reliapoly measure "consecutive-2-out-of-4:F" signature
+      reliapoly measure "(2,2)/(6,6)" importance --p 0.9 --kind criticality
+      reliapoly measure "(2,2)/(10,10)" mttf --survival "weibull(0.001, 1.5)"
+      reliapoly measure "(2,2)/(n,4)" longest-strip --target 0.99 --p 0.9
+    """
+    given = {key: x for key, x in locals().items() if x is not None and x is not False}
+    for key in ("request", "name", "what"):
+        del given[key]
+    reading = {key: given.pop(key, None) for key in _READING}
+    method = _method(what, given)
+    named = system(name)
+    page = method(_Measures(named, request.options, reading), **given)
+    return replace(page, system=named)
+
+
+def _method(what: str, given: dict[str, Any]) -> Callable[..., Page]:
+    """The measure of this name, unless it lacks an option or is given one that it would ignore."""
+    if what not in _MEASURES:
+        near = difflib.get_close_matches(what, _MEASURES, 1)
+        hint = f"did you mean {near[0]}?" if near else f"they are {', '.join(_MEASURES)}"
+        raise InputError(f"there is no measure {quoted(what)}; {hint}")
+    takes = {name: _parameters(method) for name, method in _MEASURES.items()}
+    for key in given:
+        if key not in takes[what]:
+            owners = " and ".join(name for name in takes if key in takes[name])
+            raise InputError(f"--{key} is not for the measure {what}, but for {owners}")
+    for key, parameter in takes[what].items():
+        if parameter.default is parameter.empty and key not in given:
+            raise InputError(f"the measure {what} needs --{key}")
+    return _MEASURES[what]
+
+
+def _parameters(method: Callable[..., Page]) -> dict[str, inspect.Parameter]:
+    return dict(list(inspect.signature(method).parameters.items())[1:])

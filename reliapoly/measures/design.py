@@ -1,0 +1,286 @@
+"""Design questions: how good the components must be, how long a strip may be, which system wins."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import arb, fmpq, fmpz_poly
+
+from reliapoly.engine.balls import Ball, ball, bits_for, precision
+from reliapoly.engine.job import Cost, Job
+from reliapoly.measures.roots import exact_root, roots_inside
+from reliapoly.measures.signatures import every_working_count
+from reliapoly.model import letters
+from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.description import Description, require_numbers, structure_of
+from reliapoly.model.display import Displayed
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.numbers import Exact, exact_number, number_text
+from reliapoly.model.probabilities import Chances
+from reliapoly.model.real import Real, checked_digits
+from reliapoly.model.structure import Structure
+from reliapoly.symbolic.polynomials import terms_in
+from reliapoly.symbolic.values import (
+    by_kind,
+    certified_split,
+    certified_ways,
+    exact_split,
+    rational,
+)
+
+_MOST_STEPS = 400
+
+
+@dataclass(frozen=True)
+class Threshold(Displayed):
+    """The least ``p`` that reaches a target, and ``q`` = 1 - p. ``status`` is as for a value."""
+
+    p: Any
+    q: Any
+    status: str
+    digits: int | None = None
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A point where two systems are equally reliable.
+
+    It is the only root of ``polynomial``, which is irreducible, from ``lower`` to ``upper``, which
+    are exact. ``p`` and ``q`` are certified. At an even ``multiplicity`` the curves only touch.
+    """
+
+    p: Any
+    q: Any
+    lower: Any
+    upper: Any
+    multiplicity: int
+    coefficients: tuple[int, ...]
+    """Those of ``polynomial``, from the constant term up."""
+
+    def __repr__(self) -> str:
+        return f"Crossing(p={self.p}, multiplicity={self.multiplicity})"
+
+    @property
+    def polynomial(self) -> Any:
+        """The minimal polynomial of the point."""
+        return sympy.Poly(self.coefficients[::-1], letters.p)
+
+    @property
+    def exact(self) -> Any:
+        """The point as a SymPy number."""
+        return exact_root(list(self.coefficients), fmpq(self.lower.p, self.lower.q))
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Displayed):
+    """How a system stands to another for equal components, proved for all p between 0 and 1.
+
+    ``verdict`` is ``"better"`` or ``"worse"`` if it is so at every p but where the curves touch,
+    ``"equal"``, or ``"crossing"``. ``stretches`` has one of the first three words for each stretch
+    of p before, between and after the ``crossings``.
+    """
+
+    system: Description
+    other: Description
+    verdict: str
+    crossings: tuple[Crossing, ...]
+    stretches: tuple[str, ...]
+    digits: int
+
+    def __repr__(self) -> str:
+        names = ("verdict", "crossings", "stretches")
+        fields = (f"{name}={getattr(self, name)!r}" for name in names)
+        return f"Comparison({', '.join(fields)})"
+
+
+def _chance(given: Any, name: str) -> Exact:
+    """One number between 0 and 1."""
+    try:
+        value = CellFormula(given, 0)() if isinstance(given, str) else exact_number(given)
+        if 0 <= value <= 1:
+            return value
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        pass
+    raise InputError(f"{name} must be one number between 0 and 1, not {quoted(str(given))}")
+
+
+def _in_p(system: Description, job: Job) -> Any:
+    """The reliability as a FLINT polynomial in p."""
+    working = every_working_count(system, job)
+    powers = {power: c for (power, _), c in terms_in(working, len(working) - 1, "p")}
+    return fmpz_poly([powers.get(power, 0) for power in range(len(working))])
+
+
+def _fraction(number: Ball) -> Fraction:
+    mantissa, exponent = number.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job) -> Threshold:
+    """See ``System.least_p``."""
+    bits, goal = bits_for(checked_digits(digits)), _chance(target, "the target")
+    structure = structure_of(system).fitted()
+    if goal and not structure.can_be_met and system.kind == "G":
+        raise InputError(f"{system} never works, so no p reaches {number_text(goal)}")
+    if goal in (0, 1) or not structure.can_be_met:
+        p = sympy.Integer(goal == 1 and structure.can_be_met)
+        return Threshold(p, 1 - p, "exact")
+    if exact:
+        if not isinstance(goal, Fraction):
+            raise InputError(f"an exact p needs a target that is a fraction, not {goal}")
+        (root,) = roots_inside(_in_p(system, job) * goal.denominator - goal.numerator, 1, job)
+        p = exact_root([int(c) for c in root.factor.coeffs()], root.lower)
+        return Threshold(p, 1 - p, "exact")
+
+    working = bits + structure.size.bit_length() + 64
+    ways = certified_ways(structure, Chances((Fraction(1, 3),)), bits + 8, job)
+    job.cheapest((replace(cost, seconds=12 * cost.seconds), None) for cost, _ in ways)
+
+    def chances(odds: Ball) -> tuple[Ball, Ball]:
+        return 1 / (1 + (-odds).exp()), 1 / (1 + odds.exp())
+
+    def excess(odds: Ball) -> Ball:
+        """The log-odds of R less those of the target, at the p with these log-odds."""
+        unmarked, marked = by_kind(system, chances(odds))
+        near = _fraction(marked) if marked < unmarked else 1 - _fraction(unmarked)
+        split = certified_split(structure, Chances((near,)), bits + 8, job)
+        reliability, unreliability = by_kind(system, split)
+        return (reliability * ball(1 - goal) / (unreliability * ball(goal))).log()
+
+    with precision(working):
+        p, q = chances(_zero(excess, arb(2) ** -(bits + 1)))
+    return Threshold(Real.of(p, digits), Real.of(q, digits), "certified", digits)
+
+
+def _zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
+    """A point within the tolerance of the zero of a function whose slope is at least 1.
+
+    The log-odds of R are such a function of those of p, since p·q·R' ≥ R·(1 - R) for a monotone
+    system (Moore and Shannon). So a small value proves that the zero is near.
+    """
+    x, value = arb(0), function(arb(0))
+    other = other_value = None
+    stride = arb(1)
+    for _ in range(_MOST_STEPS):
+        if abs(value) < tolerance:
+            return x
+        if other is None:
+            stride *= 2
+            step = value if abs(value) < stride else stride if value > 0 else -stride
+        else:
+            step = value * (x - other) / (value - other_value)
+        new = (x - step).mid()
+        new_value = function(new)
+        if (new_value > 0) != (value > 0):
+            other, other_value = x, value
+        elif other_value is not None:
+            # Anderson and Björck's weight keeps the far end from standing still.
+            weight = (1 - new_value / value).mid()
+            other_value *= weight if weight > 0.001 else 0.5
+        x, value = new, new_value
+    raise TooLargeError("the search for p does not settle; ask for fewer digits")
+
+
+def longest_strip(system: Description, target: Any, p: Any, q: Any, job: Job) -> Any:
+    """See ``System.longest_strip``."""
+    goal = _chance(target, "the target")
+    if (p is None) == (q is None):
+        raise InputError("give either p (a component works) or q (it has failed), and not both")
+    failing = _chance(q, "q") if p is None else 1 - _chance(p, "p")
+    require_numbers(system, system.rule._sizes())
+    if len(system.letters) != 1:
+        raise InputError(
+            f"a strip has one letter for its length, as in (2,2)/(n,4), but {system} has "
+            f"{len(system.letters) or 'none'}"
+        )
+    if system.kind == "G":
+        raise InputError(f"{system} gains by growing, so it has no longest strip; see its dual")
+    (letter,) = system.letters
+    opened = [w and side != letter for side, w in zip(system.shape, system.wrap, strict=True)]
+    line = Description(system.shape, system.rule, opened)
+
+    def at(family: Description, length: int) -> Structure:
+        return structure_of(family.subs({letter: length})).fitted()
+
+    if goal == 0 or failing == 0 or not at(system, letters.LARGEST).can_be_met:
+        return sympy.oo
+
+    def meets(length: int, family: Description = line) -> bool:
+        part = replace(job, subject=f"the value of {family.subs({letter: length})}")
+        return _reaches(at(family, length), failing, goal, part)
+
+    # An open strip holds every shorter one, so its reliability only falls.
+    low, stride = 0, 1
+    while True:
+        high = min(low + stride, letters.LARGEST)
+        try:
+            if not meets(high):
+                break
+        except TooLargeError:
+            # The answer may lie before the lattices grow too large.
+            if (stride := stride // 2) <= low // 64:
+                raise
+            continue
+        if high == letters.LARGEST:
+            raise TooLargeError(f"the longest strip of {system} is past the limit of 10^18")
+        low, stride = high, 2 * stride if system.shape.count(letter) == 1 else 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if meets(middle) else (low, middle)
+    # A ring is no better than the open strip, but it may be better than a shorter ring.
+    while low and line.wrap != system.wrap and not meets(low, system):
+        low -= 1
+    return low
+
+
+def _reaches(structure: Structure, failing: Exact, goal: Exact, job: Job) -> bool:
+    """Whether the chance that a rule is not met is at least the goal. A tie is settled exactly."""
+    if goal == 1:
+        return not structure.can_be_met
+    chances = Chances((failing,))
+    for bits in (24, 72, 400):
+        unmet, met = certified_split(structure, chances, bits, job)
+        with precision(bits + 64):
+            gap = unmet * ball(1 - goal) - met * ball(goal)
+            if gap > 0 or gap < 0:
+                return bool(gap > 0)
+    gap = sympy.expand(exact_split(structure, chances, job)[0] - goal)
+    if not gap.is_Rational:
+        raise InputError(f"cannot tell {job.subject} from the target; give both as fractions")
+    return bool(gap >= 0)
+
+
+def compare(system: Description, other: Description, digits: int, job: Job) -> Comparison:
+    """See ``System.compare``."""
+    bits = bits_for(checked_digits(digits))
+    size = min(max(structure_of(each).size for each in (system, other)), 10**100)
+    job.admit(Cost(3e-9 * size**2.3, 2.0 * size**2))
+    gap = _in_p(system, job) - _in_p(other, job)
+    if gap == 0:
+        return Comparison(system, other, "equal", (), ("equal",), digits)
+    roots = roots_inside(gap, bits, job)
+    # Near 0 the lowest power decides, and each root of odd multiplicity turns the sign.
+    first = next(c for c in gap.coeffs() if c) > 0
+    turns = itertools.accumulate((root.multiplicity for root in roots), initial=int(first))
+    stretches = tuple("better" if count % 2 else "worse" for count in turns)
+    with precision(bits + 64):
+        crossings = tuple(
+            Crossing(
+                Real.of(arb((root.lower + root.upper) / 2), digits),
+                Real.of(arb(1 - (root.lower + root.upper) / 2), digits),
+                rational(root.lower),
+                rational(root.upper),
+                root.multiplicity,
+                tuple(map(int, root.factor.coeffs())),
+            )
+            for root in roots
+        )
+    verdict = stretches[0] if len(set(stretches)) == 1 else "crossing"
+    return Comparison(system, other, verdict, crossings, stretches, digits)

@@ -1,0 +1,133 @@
+"""Moments in closed form, for exponential and Weibull components."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import sympy
+from flint import arb, fmpq, fmpz_poly
+
+from reliapoly.engine.balls import Ball
+from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.layout import layout_of
+from reliapoly.engine.sweep import met_at_end, weighted_sum
+from reliapoly.measures.lifetimes.laws import Laws
+from reliapoly.measures.lifetimes.numeric import t, value_at
+from reliapoly.measures.signatures import every_working_count
+from reliapoly.model.description import Description, structure_of
+from reliapoly.model.errors import TooLargeError
+from reliapoly.model.probabilities import Chances
+from reliapoly.symbolic.polynomials import terms_in
+from reliapoly.symbolic.values import (
+    by_kind,
+    exact_split,
+    rational,
+)
+
+Terms: TypeAlias = list[tuple[tuple[int, ...], int]]
+"""The exponents and the coefficient of each term of a polynomial."""
+
+MOST_TERMS = 30_000
+_SAFE_BITS = 250
+"""SymPy's ``float`` and ``evalf`` give up without a word when a sum cancels much more than this."""
+
+
+def power_terms(system: Description, laws: Laws, job: Job) -> Terms:
+    """The reliability in powers of the distinct survival functions: exponents and coefficient."""
+    structure = structure_of(system).fitted()
+    if not laws.own:
+        terms = terms_in(every_working_count(system, job), structure.size, "p")
+        return [((power,), count) for (power, _), count in terms if count]
+    symbols = sympy.symbols(f"x:{len(laws.survivals)}")
+    working = Chances(symbols, laws.index(structure.shape))
+    marked = working.complement() if system.kind == "F" else working
+    reliability = by_kind(system, exact_split(structure, marked, job))[0]
+    polynomial = sympy.Poly(reliability, *symbols, expand=False)
+    return [(powers, int(count)) for powers, count in polynomial.terms() if count]
+
+
+class Weibulls:
+    """Survival functions exp(-c·t^shape) with one shape, whose products are of the same form."""
+
+    def __init__(self, laws: Laws) -> None:
+        positives = {s: sympy.Dummy(s.name, positive=True) for s in (t, *laws.parameters)}
+        self.plain = {dummy: s for s, dummy in positives.items()}
+        time = positives[t]
+        self.scales, shapes = [], set()
+        for survival in laws.survivals:
+            base, power = survival.xreplace(positives).as_base_exp()
+            spread = sympy.expand_power_base(-power * sympy.log(base))
+            scale, growth = spread.as_independent(time, as_Add=False)
+            grows, shape = growth.as_base_exp()
+            fits = (
+                grows == time
+                and not shape.has(time)
+                and not (scale.is_negative or shape.is_negative)
+            )
+            shapes.add(shape if fits else None)
+            self.scales.append(scale)
+        self.shape = shapes.pop() if len(shapes) == 1 else None
+        # Where all are small powers of one function, the reliability is a polynomial in that one.
+        self.multiples: list[int] | None = None
+        self.size = math.prod(count + 1 for count in Counter(laws.own).values())
+        ratios = [scale / self.scales[0] for scale in self.scales] if self.shape else [t]
+        if all(ratio.is_Rational for ratio in ratios):
+            unit = math.lcm(*(ratio.q for ratio in ratios))
+            multiples = [int(ratio * unit) for ratio in ratios]
+            if (degree := sum(multiples[k] for k in laws.own)) < min(self.size, MOST_TERMS):
+                self.multiples, self.size = multiples, degree
+                self.scales = [self.scales[0] / unit]
+
+    def terms(self, system: Description, laws: Laws, job: Job) -> Terms:
+        """The reliability in powers of the functions exp(-c·t^shape), for each c of ``scales``."""
+        structure = structure_of(system).fitted()
+        if not laws.own or self.multiples is None:
+            return power_terms(system, laws, job)
+        layout = layout_of(structure)
+        size = sum(self.multiples[k] for k in laws.own) * (8 + structure.size / 8)
+        entries = structure.counted + 1
+        cost = Cost(
+            layout.work * entries * (3e-6 + 2e-9 * size), 4 * layout.states * entries * size
+        )
+        job.admit(layout.cost(job) + cost)
+        automaton = layout.automaton(job)
+        powers = [fmpz_poly([0] * multiple + [1]) for multiple in self.multiples]
+        weights = [by_kind(system, (power, 1 - power)) for power in powers]
+        works = met_at_end(automaton, structure.total) == (system.kind == "G")
+        cells = Chances(laws.survivals, laws.index(structure.shape)).transposed(layout.axes)
+        reliability = weighted_sum(automaton, works, weights, cells, job)
+        return [((power,), int(c)) for power, c in enumerate(reliability.coeffs()) if c]
+
+    def exact(self, terms: Terms, order: int) -> Any:
+        """E[T^order] = Γ(1 + order/shape)·Σ coefficient·(Σ exponent·c)^(-order/shape)."""
+        power = order / self.shape
+        if not power.is_Integer and max(abs(c) for _, c in terms).bit_length() > _SAFE_BITS:
+            raise TooLargeError(
+                "the exact moments of this lifetime are sums that cancel too far for SymPy to "
+                "evaluate them; lifetime(…).moments() gives certified digits"
+            )
+        common = self.scales[0] if len(self.scales) == 1 else sympy.S.One
+        scales = [scale / common for scale in self.scales]
+        if power.is_Integer and all(scale.is_Rational for scale in scales):
+            fractions = [fmpq(scale.p, scale.q) for scale in scales]
+            total = rational(sum(c / _dot(powers, fractions) ** int(power) for powers, c in terms))
+        else:
+            total = sympy.Add(*(c * _dot(powers, scales) ** -power for powers, c in terms))
+        factor = sympy.powdenest(common**-power) * sympy.gamma(1 + power)
+        return (factor * total).xreplace(self.plain)
+
+    def balls(self, terms: Terms) -> tuple[Ball, Ball]:
+        """The mean and the variance, at the current precision."""
+        scales = [arb(value_at(scale, None)) for scale in self.scales]
+        power = 1 / arb(value_at(self.shape, None))
+        lives = [(count, _dot(powers, scales) ** -power) for powers, count in terms]
+        mean = (1 + power).gamma() * sum(count * life for count, life in lives)
+        square = (1 + 2 * power).gamma() * sum(count * life * life for count, life in lives)
+        return mean, square - mean * mean
+
+
+def _dot(powers: Sequence[int], scales: Sequence[Any]) -> Any:
+    return sum(power * scale for power, scale in zip(powers, scales, strict=True))

@@ -1,0 +1,173 @@
+"""Pages for signatures, importance and lifetimes."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from reliapoly.measures.design import Comparison, Threshold
+from reliapoly.measures.importance_array import Importance
+from reliapoly.measures.lifetimes.lifetime import Instant, Lifetime
+from reliapoly.measures.lifetimes.moments import Moments
+from reliapoly.measures.signatures import Signature
+from reliapoly.measures.survival_signature import SurvivalSignature
+from reliapoly.model.letters import shape_text
+from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
+from reliapoly.render.pages.measures_design import comparison_page, threshold_page
+from reliapoly.render.pages.values import R, accuracy_note
+
+_SIGNATURES = {
+    "samaniego": ("s", "Exact signature: the chance that the i-th failure stops the system"),
+    "minimal": ("a", "Exact minimal signature: the coefficients of R in powers of p"),
+    "maximal": ("b", "Exact maximal signature: the coefficients of F in powers of q"),
+}
+_IMPORTANCES = {
+    "birnbaum": "Birnbaum importance",
+    "criticality": "Criticality importance",
+    "improvement": "Improvement potential",
+    "raw": "Risk achievement worth",
+    "rrw": "Risk reduction worth",
+    "structural": "Structural importance",
+    "barlow-proschan": "Barlow-Proschan importance",
+}
+_SURVIVAL, _FAILURE = Math("P(T > t)"), Math("P(T <= t)", r"P(T \le t)")
+
+
+def _shown(number: Any) -> Any:
+    """Infinity is spelt one way, whichever library it comes from."""
+    return sympy.oo if isinstance(number, mpmath.mpf) and mpmath.isinf(number) else number
+
+
+def signature_page(signature: Signature) -> Page:
+    """One row for each entry."""
+    letter, caption = _SIGNATURES[signature.kind]
+    table = Table([Math("i"), Math(f"{letter}_i")], list(enumerate(signature, 1)), caption)
+    data = {"kind": signature.kind, "status": "exact", "signature": list(signature)}
+    return Page([table], data, table, signature.system)
+
+
+def survival_signature_page(signature: SurvivalSignature, polynomial: bool = False) -> Page:
+    """The table, or the polynomial that it gives."""
+    numbers = range(1, len(signature.types) + 1)
+    types = list(zip(numbers, signature.types, signature.sizes, strict=True))
+    rows = [(*key, signature.counts[key], chance) for key, chance in signature.items()]
+    headings = [*(Math(f"l_{k}", f"l_{{{k}}}") for k in numbers), "working states", "chance"]
+    caption = "Exact survival signature, by the number of each type that works"
+    table = Table(headings, rows, caption, len(types))
+    blocks: list[Block] = [
+        Note(f"Type {k} has the label {label}, and {size} of the components.")
+        for k, label, size in types
+        if len(types) > 1
+    ]
+    data = {
+        "status": "exact",
+        "types": list(signature.types),
+        "sizes": list(signature.sizes),
+        "survival_signature": [
+            {"working": key, "states": count, "chance": chance} for *key, count, chance in rows
+        ],
+    }
+    if not polynomial:
+        return Page([*blocks, table], data, table, signature.system)
+    data["polynomial"] = signature.reliability()
+    blocks += [Note("Exact reliability:"), Equation(R, data["polynomial"])]
+    return Page(blocks, data, table, signature.system)
+
+
+def importance_page(importance: Importance, **given: Any) -> Page:
+    """Numbers in the shape of the lattice, or one formula for each component."""
+    shape, title = importance.shape, _IMPORTANCES[str(importance.kind)]
+    entries = np.frompyfunc(_shown, 1, 1)(np.asarray(importance))
+    places = list(itertools.product(*(range(1, side + 1) for side in shape)))
+    cells = list(zip(places, entries.flat, strict=True))
+    names = "ijl"[: len(shape)] if len(shape) <= 3 else [f"i{a + 1}" for a in range(len(shape))]
+    axes = list(map(Math, names))
+    blocks: list[Block] = [Note("With ", Math(name), " = ", x, ":") for name, x in given.items()]
+    if not importance.digits and not all(entry.is_Number for entry in entries.flat):
+        blocks.append(Note(f"{title}:"))
+        blocks += [Equation(Math(f"I{shape_text(place)}"), entry) for place, entry in cells]
+    elif len(shape) == 2:
+        rows = [(i, *row) for i, row in enumerate(entries.tolist(), 1)]
+        corner = Math("i \\ j", r"i \backslash j")
+        blocks.append(Table([corner, *range(1, shape[1] + 1)], rows, title))
+    else:
+        rows = [(*place, entry) for place, entry in cells]
+        blocks.append(Table([*axes, "importance"], rows, title, len(shape)))
+    label = {"status": importance.status, "digits": importance.digits}
+    data = {**given, "kind": importance.kind, **label, "importance": entries.tolist()}
+    sheet = [(*place, entry, *label.values()) for place, entry in cells]
+    return Page(
+        [*blocks, accuracy_note(importance.digits)],
+        data,
+        Table([*axes, importance.kind, *label], sheet),
+        importance.system,
+    )
+
+
+def lifetime_page(lifetime: Lifetime, basis: str = "pq", **options: Any) -> Page:
+    """The survival function, the density and the hazard rate."""
+    survival, density = lifetime.survival(basis, **options), lifetime.density(basis, **options)
+    formulas = {"survival": survival, "density": density}
+    blocks: list[Block] = [
+        Note("Exact survival function, density and hazard rate of the lifetime:"),
+        Equation(_SURVIVAL, survival),
+        Equation(Math("f(t)"), density),
+    ]
+    if survival != 0:
+        formulas["hazard"] = density / survival
+        blocks.append(Equation(Math("h(t)"), Math("f(t) / P(T > t)")))
+    sheet = Table(["quantity", "formula"], list(formulas.items()))
+    return Page(blocks, {"status": "exact", **formulas}, sheet, lifetime.system)
+
+
+def instants_page(instants: Sequence[Instant]) -> Page:
+    """One row for each time."""
+    fields = ("t", "survival", "failure", "density", "hazard")
+    rows = [[getattr(instant, field) for field in fields] for instant in instants]
+    label = {"status": instants[0].status, "digits": instants[0].digits}
+    table = Table([Math("t"), _SURVIVAL, _FAILURE, "density", "hazard"], rows, "The lifetime T")
+    data = {**label, "times": [dict(zip(fields, row, strict=True)) for row in rows]}
+    sheet = Table([*fields, *label], [[*row, *label.values()] for row in rows])
+    return Page([table, accuracy_note(instants[0].digits)], data, sheet)
+
+
+def moments_page(moments: Moments) -> Page:
+    """The mean and the variance."""
+    mean, variance = _shown(moments.mean), _shown(moments.variance)
+    guessed = moments.status == "estimated"
+    relation = Math("~", r"\approx") if guessed else Math("=")
+    blocks: list[Block] = [
+        Equation(Math("MTTF", r"\mathrm{MTTF}"), mean, relation=relation),
+        Note("With an infinite mean, the lifetime has no variance.")
+        if variance is None
+        else Equation(Math("Var T", r"\operatorname{Var} T"), variance, relation=relation),
+        Note(f"Estimated by quadrature to {moments.digits} digits, and not certified.")
+        if guessed
+        else accuracy_note(moments.digits),
+    ]
+    data = {"mttf": mean, "variance": variance, "status": moments.status, "digits": moments.digits}
+    return Page(blocks, data, Table(list(data), [list(data.values())]))
+
+
+_PAGES: dict[type, Callable[[Any], Page]] = {
+    Signature: signature_page,
+    SurvivalSignature: survival_signature_page,
+    Importance: importance_page,
+    Lifetime: lifetime_page,
+    Instant: lambda instant: instants_page([instant]),
+    Moments: moments_page,
+    Threshold: threshold_page,
+    Comparison: comparison_page,
+}
+
+
+def measure_page(result: Any) -> Page | None:
+    """The page of a measure. A part of an array of importances is a plain array, and has none."""
+    if type(result) not in _PAGES or (isinstance(result, Importance) and not result.system):
+        return None
+    return _PAGES[type(result)](result)

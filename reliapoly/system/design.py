@@ -1,0 +1,141 @@
+"""The methods of ``System`` for its structure, and for questions of design."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+from reliapoly.engine.job import Job, Options
+from reliapoly.model.description import Description
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.names import read_name
+from reliapoly.model.structure import Cell
+
+if TYPE_CHECKING:
+    from reliapoly.measures.design import Comparison, Threshold
+
+_SMALLER = "try a narrower lattice"
+
+
+class DesignMethods(Description):
+    """Cut sets, path sets, states, and questions of design. Their modules load on first use."""
+
+    def minimal_cut_sets(self, **options: Unpack[Options]) -> Iterator[tuple[Cell, ...]]:
+        """Each set of components whose failure stops the system, while that of no subset does.
+
+        The sets are found one at a time. Each is a sorted tuple of 1-based coordinates.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> list(system("(1,2)-out-of-(1,3):F").minimal_cut_sets())
+        [((1, 1), (1, 2)), ((1, 2), (1, 3))]
+        """
+        from reliapoly.measures.minimal_sets import minimal_sets
+
+        return minimal_sets(
+            self, "cut", Job.of(f"listing the cut sets of {self}", _SMALLER, options)
+        )
+
+    def minimal_path_sets(self, **options: Unpack[Options]) -> Iterator[tuple[Cell, ...]]:
+        """Each set of components that keeps the system working, while no subset does.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> sorted(system("consecutive-2-out-of-3:F").minimal_path_sets())
+        [((1,), (3,)), ((2,),)]
+        """
+        from reliapoly.measures.minimal_sets import minimal_sets
+
+        job = Job.of(f"listing the path sets of {self}", _SMALLER, options)
+        return minimal_sets(self, "path", job)
+
+    def dual(self) -> Self:
+        """The system whose path sets are this one's cut sets: its R at p is this one's F at q.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-n:F").dual()
+        system('consecutive-2-out-of-n:G')
+        """
+        return type(self)(self.shape, self.rule, self.wrap, "G" if self.kind == "F" else "F")
+
+    def works(self, state: Any = None, *, failed: Any = None, working: Any = None) -> bool:
+        """Whether the system works in a state.
+
+        Give an array shaped like the lattice, with 1 for a component that works and 0 for one that
+        has failed; or the 1-based coordinates of all that have ``failed``, or that are ``working``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> line = system("consecutive-2-out-of-4:F")
+        >>> line.works([0, 1, 0, 1]), line.works(failed=[2, 3])
+        (True, False)
+        """
+        from reliapoly.measures.minimal_sets import works
+
+        return works(self, state, failed, working)
+
+    def least_p(
+        self, target: Any, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+    ) -> Threshold:
+        """The least p, the same for all components, at which the reliability reaches a target.
+
+        Both it and its q have a relative error under 10^-digits, or are ``exact`` SymPy numbers.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("(2,2)/(10,10)").least_p(0.999, digits=6).p
+        0.940620
+        >>> system("2-out-of-2:F").least_p(0.5, exact=True).p
+        1 - sqrt(2)/2
+        """
+        from reliapoly.measures.design import least_p
+
+        job = Job.of(f"the least p for {self}", _SMALLER, options)
+        return least_p(self, target, digits, exact, job)
+
+    def longest_strip(
+        self, target: Any, p: Any = None, q: Any = None, **options: Unpack[Options]
+    ) -> Any:
+        """The greatest value of the one free letter at which the reliability reaches a target.
+
+        It is proved, for equal components: 0 if no length will do, and ``oo`` if all will.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("(2,2)/(n,4)").longest_strip(0.99, p=0.9)
+        35
+        """
+        from reliapoly.measures.design import longest_strip
+
+        job = Job.of(f"the longest strip of {self}", _SMALLER, options)
+        return longest_strip(self, target, p, q, job)
+
+    def compare(
+        self, other: Description | str, *, digits: int = 12, **options: Unpack[Options]
+    ) -> Comparison:
+        """Whether this system is more reliable than another at every p, and where they cross.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-4:F").compare("2-out-of-4:F").verdict
+        'better'
+        >>> both = system("2-out-of-3:F").compare("1-out-of-1:F")
+        >>> both.stretches, both.crossings[0].exact
+        (('worse', 'better'), 1/2)
+        """
+        from reliapoly.measures.design import compare
+
+        if isinstance(other, str):
+            other = read_name(other)
+        if not isinstance(other, Description):
+            raise InputError(f"compare needs a system or its name, not {quoted(str(other))}")
+        job = Job.of(f"comparing {self} with {other}", _SMALLER, options)
+        return compare(self, other, digits, job)
