@@ -9,6 +9,7 @@ import importlib as _importlib
 import typing as _typing
 
 from reliapoly._version import __version__
+from reliapoly.engine.forecast import forecast
 from reliapoly.model.display import Displayed as _Displayed
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.model.families import Runs, Turned
@@ -69,6 +70,7 @@ __all__ = [
     "Within",
     "__version__",
     "check",
+    "forecast",
     "latex",
     "n",
     "p",

@@ -132,6 +132,7 @@ def _ranges(
     with contextlib.suppress(TooLargeError):
         value = log_of(certified_split(structure, chances, bits, job))
         yield Range.of(value, value, EXACT)
+    job = job.alone()
     if structure.joints:
         yield _by_joints(
             structure, lambda part: narrowest(part, chances, 1e-3, bits, deadline, job)

@@ -103,7 +103,7 @@ def _best(
     with contextlib.suppress(TooLargeError):
         value = log_of(certified_split(structure, chances, 41, job))
         return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
-    guesses = []
+    guesses, job = [], job.alone()
     for guess in _guesses(structure, chances, seconds, seed, job, per_cell):
         guesses.append(guess)
         if guess[1] <= abs(guess[0]) * 1e-3:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reliapoly._version import __version__
-from reliapoly.cli import bounds, check, derive, plot, table, values
+from reliapoly.cli import bounds, check, derive, measure, plot, table, values
 from reliapoly.cli.common import register
 from reliapoly.model.errors import ReliapolyError
 
@@ -44,12 +44,13 @@ def _top(
     """
 
 
-register(app, "poly", values.poly)
-register(app, "eval", values.value)
-register(app, "derive", derive.derive)
+register(app, "poly", values.poly, "threads")
+register(app, "eval", values.value, "threads")
+register(app, "derive", derive.derive, "processes")
 register(app, "bounds", bounds.bounds)
+register(app, "measure", measure.measure)
 register(app, "check", check.check)
-register(app, "table", table.table)
+register(app, "table", table.table, "processes")
 app.command("plot")(plot.plot)
 
 

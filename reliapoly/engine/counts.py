@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from typing import TypeAlias
@@ -11,7 +12,9 @@ import numpy as np
 from reliapoly.engine.automaton import START, Automaton
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
+from reliapoly.engine.points import counts_by_points, points_cost
 from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end, sweep_objects
+from reliapoly.engine.tasks import run_tasks
 
 CountWay: TypeAlias = tuple[Cost, Callable[[], list[int]]]
 
@@ -52,15 +55,26 @@ def counting_ways(layout: Layout, top: int, mark: int, job: Job) -> list[CountWa
     )
 
     def by_limbs() -> list[int]:
-        from reliapoly.engine.join import counts_by_limbs
-
-        return counts_by_limbs(layout.automaton(job), top, mark, job)
+        task = functools.partial(_by_limbs, layout.prepared(job), mark)
+        return run_tasks(job, task, {"the counts": top}, lambda: layout.identity(top, mark))[0]
 
     def by_integers() -> list[int]:
         return _by_integers(layout.automaton(job), top, mark, job)
 
     building = layout.cost(job)
-    return job.backends([(building + plain, by_integers)], [(building + compiled, by_limbs)])
+    by_points = functools.partial(counts_by_points, layout, top, mark, job)
+    split = points_cost(layout, cells * density, cells * entropy, job)
+    ways: list[CountWay] = [(building + split, by_points)]
+    # Where tasks are asked for, a single one is a last resort.
+    if not job.spread or not job.fits(ways[0][0]) or split.seconds > 5 + 30 * compiled.seconds:
+        ways.append((building + compiled, by_limbs))
+    return job.backends([(building + plain, by_integers)], ways)
+
+
+def _by_limbs(layout: Layout, mark: int, job: Job, top: int) -> list[int]:
+    from reliapoly.engine.join import counts_by_limbs
+
+    return counts_by_limbs(layout.automaton(job), top, mark, job)
 
 
 def _densities(sample: Automaton | None) -> tuple[float, float]:

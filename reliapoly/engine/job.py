@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import contextvars
 import math
 import numbers
 import os
-import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, NoReturn, TypedDict, TypeVar
 
-import psutil
-
+from reliapoly.engine.resources import (
+    available_memory,
+    bytes_text,
+    cores,
+    power_text,
+    read_bytes,
+    time_text,
+)
+from reliapoly.engine.store import Store
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import whole
 
@@ -23,7 +29,6 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _KERNEL_LOAD_SECONDS = 0.9
-_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 
 class Options(TypedDict, total=False):
@@ -33,6 +38,8 @@ class Options(TypedDict, total=False):
     max_seconds: float | None
     threads: int | None
     progress: Callable[[str, float], None] | None
+    executor: Executor | None
+    checkpoint: str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,16 @@ class Cost:
         )
 
 
+class ForecastError(Exception):
+    """Ends a dry run, with the cost of the work that was about to start."""
+
+    def __init__(self, cost: Cost, job: Job) -> None:
+        self.cost, self.job = cost, job
+
+
+DRY_RUN: contextvars.ContextVar[bool] = contextvars.ContextVar("dry run", default=False)
+
+
 class _StoppedError(Exception):
     """Ends a thread whose job has been abandoned."""
 
@@ -64,11 +81,14 @@ class Job:
     advice: str = ""
     max_memory: float = field(default_factory=lambda: available_memory() / 2)
     max_seconds: float = 3600.0
-    threads: int = field(default_factory=lambda: _cores())
+    threads: int = field(default_factory=cores)
     progress: Callable[[str, float], None] | None = None
     compiled: bool | None = None
     """Whether to use the compiled kernels; None takes whichever way is faster."""
     stop: threading.Event = field(default_factory=threading.Event)
+    executor: Executor | None = None
+    store: Store | None = None
+    dry: bool = False
 
     @classmethod
     def of(cls, subject: str, advice: str, options: Options) -> Job:
@@ -77,14 +97,31 @@ class Job:
         for key in given.keys() - Options.__annotations__.keys():
             raise InputError(f"there is no option {quoted(key)}")
         if "max_memory" in given:
-            given["max_memory"] = positive(_bytes(given["max_memory"]), "max_memory")
+            given["max_memory"] = positive(read_bytes(given["max_memory"]), "max_memory")
         if "max_seconds" in given:
             given["max_seconds"] = positive(given["max_seconds"], "max_seconds")
         if "threads" in given:
             given["threads"] = whole(given["threads"], "threads", 1)
         if not callable(given.get("progress", print)):
             raise InputError("progress must be a function of a stage's name and its finished share")
-        return cls(subject, advice, **given)
+        if not isinstance(given.get("executor"), Executor | None):
+            raise InputError(
+                "executor must be a concurrent.futures.Executor; a Dask client's get_executor() "
+                "gives one"
+            )
+        if "checkpoint" in given:
+            given["store"] = Store(given.pop("checkpoint"), subject)
+        return cls(subject, advice, dry=DRY_RUN.get(), **given)
+
+    @property
+    def spread(self) -> bool:
+        """Whether the work was asked for as tasks, to be sent away or stored."""
+        return self.executor is not None or self.store is not None
+
+    @property
+    def workers(self) -> int:
+        """How many tasks run at once. Only the standard library's pools tell their size."""
+        return int(getattr(self.executor, "_max_workers", self.threads))
 
     def fits(self, cost: Cost) -> bool:
         """Whether a cost lies within the limits."""
@@ -94,6 +131,8 @@ class Job:
         """Refuse the job unless its cost lies within the limits."""
         if self.fits(cost):
             return
+        if self.dry:
+            raise ForecastError(cost, self)
         needs = [f"{power_text(cost.log_states)} states"] if cost.log_states > 2 else []
         if cost.memory > self.max_memory and cost.memory < 1e18:
             needs.append(f"{bytes_text(cost.memory)} (the limit is {bytes_text(self.max_memory)})")
@@ -109,10 +148,20 @@ class Job:
             "--max-seconds (max_memory= and max_seconds= in Python)"
         )
 
-    def cheapest(self, ways: Iterable[tuple[Cost, Result]]) -> Result:
-        """The fastest of several ways that lies within the limits."""
-        cost, way = min(ways, key=lambda way: (not self.fits(way[0]), way[0].seconds))
+    def begin(self, cost: Cost) -> None:
+        """Admit the main part of a job. A dry run ends here."""
+        if self.dry:
+            raise ForecastError(cost, self)
         self.admit(cost)
+
+    def best(self, ways: Iterable[tuple[Cost, Result]]) -> tuple[Cost, Result]:
+        """The fastest of several ways, of those within the limits if there are any."""
+        return min(ways, key=lambda way: (not self.fits(way[0]), way[0].seconds))
+
+    def cheapest(self, ways: Iterable[tuple[Cost, Result]]) -> Result:
+        """Begin the best way."""
+        cost, way = self.best(ways)
+        self.begin(cost)
         return way
 
     def backends(
@@ -122,7 +171,7 @@ class Job:
         loaded = kernels_are_loaded()
         wait = Cost(0.001 if loaded else _KERNEL_LOAD_SECONDS)
         fast = [(cost + wait, way) for cost, way in compiled if self.compiled is not False]
-        return fast if self.compiled and fast else [*plain, *fast]
+        return fast if (self.compiled or self.spread) and fast else [*plain, *fast]
 
     def tick(self, stage: str, share: float) -> None:
         """Report progress. Long loops call this several times a second."""
@@ -131,27 +180,29 @@ class Job:
         if self.progress:
             self.progress(stage, min(1.0, share))
 
-    def quiet(self) -> Job:
-        """The same job without reports, for a part of the work."""
-        return replace(self, progress=None)
+    def alone(self) -> Job:
+        """The same job for a small part of the work, which is simply done, and done here."""
+        return replace(self, executor=None, store=None, dry=False)
 
-    def tasks(self, function: Callable[[Job, Item], Result], items: Sequence[Item]) -> list[Result]:
-        """Apply a function to each of some independent items."""
-        return self.each(function, items, 1)
+    def quiet(self) -> Job:
+        """The same, without reports."""
+        return replace(self.alone(), progress=None)
 
     def each(
         self, function: Callable[[Job, Item], Result], items: Sequence[Item], threads: int
     ) -> list[Result]:
         """Apply a function to each item, on up to ``threads`` threads."""
         shares = [0.0] * len(items)
+        done = 0.0
         stop = threading.Event()
 
         def run(index: int) -> Result:
             def report(stage: str, share: float) -> None:
-                shares[index] = share
-                self.tick(stage, sum(shares) / len(shares))
+                nonlocal done
+                done, shares[index] = done + share - shares[index], share
+                self.tick(stage, done / len(shares))
 
-            return function(replace(self, progress=report, stop=stop), items[index])
+            return function(replace(self.alone(), progress=report, stop=stop), items[index])
 
         threads = min(threads, self.threads, len(items))
         if threads <= 1:
@@ -168,65 +219,8 @@ def kernels_are_loaded() -> bool:
     return "reliapoly.engine.kernels" in sys.modules
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def available_memory() -> float:
-    """The bytes that this process can still take: of the machine, its container and its ulimit."""
-    room = [float(psutil.virtual_memory().available)]
-    process = psutil.Process()
-    used = process.memory_info()
-    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            room.append(int(Path("/sys/fs/cgroup", limit).read_text()) - used.rss)
-        except (OSError, ValueError):
-            continue
-    if hasattr(psutil, "RLIMIT_AS"):
-        soft = process.rlimit(psutil.RLIMIT_AS)[0]
-        if soft != psutil.RLIM_INFINITY:
-            room.append(soft - used.vms)
-    return max(min(room), 1e6)
-
-
-def _bytes(given: Any) -> Any:
-    if not isinstance(given, str):
-        return given
-    match = re.fullmatch(r"\s*(\d+\.?\d*(?:e\d+)?|inf)\s*([kmgt]?)(i?)b?\s*", given.lower())
-    if not match:
-        raise InputError(
-            f"max_memory is a number of bytes, or a size like 8GB, not {quoted(given)}"
-        )
-    unit = _UNITS[match[2]]
-    return float(match[1]) * (1024 ** round(math.log(unit, 1000)) if match[3] else unit)
-
-
 def positive(value: Any, name: str) -> float:
     """Check that an option is a positive number."""
     if not isinstance(value, numbers.Real) or value <= 0 or value != value:
         raise InputError(f"{name} must be a positive number, not {quoted(str(value))}")
     return float(value) if value < 1e300 else math.inf
-
-
-def power_text(logarithm: float) -> str:
-    """A rough size from its decimal logarithm: ``2e12``."""
-    if logarithm < 5:
-        return f"{float(f'{10**logarithm:.2g}'):,.0f}"
-    if logarithm > 1e9:
-        return f"10^({logarithm:.0e})".replace("+", "")
-    power = math.floor(logarithm + 0.0223)
-    return f"{round(10 ** (logarithm - power))}e{power}"
-
-
-def bytes_text(count: float) -> str:
-    """A rough amount of memory: ``12 GB``."""
-    unit = max((u for u in _UNITS if _UNITS[u] <= count), key=_UNITS.__getitem__, default="")
-    return f"{float(f'{count / _UNITS[unit]:.3g}'):,g} {unit.upper()}B"
-
-
-def time_text(seconds: float) -> str:
-    """A rough duration: ``3 hours``."""
-    for unit, length in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
-    return f"{float(f'{seconds:.2g}'):g} seconds"

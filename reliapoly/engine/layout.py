@@ -7,11 +7,13 @@ import itertools
 import math
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 from reliapoly.engine.automaton import Automaton, Layer, PlainLayer, search
-from reliapoly.engine.job import Cost, Job, bytes_text, kernels_are_loaded, power_text
+from reliapoly.engine.job import Cost, Job, kernels_are_loaded
 from reliapoly.engine.plan import Plan, plan_of, repeats_a_row
+from reliapoly.engine.resources import bytes_text, power_text
 from reliapoly.model.structure import Condition, Structure
 
 _PLAIN_SECONDS, _PLAIN_BYTES = 1.3e-6, 130
@@ -31,6 +33,7 @@ class Layout:
     """The decimal logarithm of the mean number of states between two cells."""
     sample: Automaton | None = None
     """The automaton of a narrower lattice with the same rule, if one was built."""
+    built: Automaton | None = None
 
     @property
     def states(self) -> float:
@@ -48,12 +51,21 @@ class Layout:
 
     def automaton(self, job: Job) -> Automaton:
         """Build the automaton, unless it was built lately."""
-        found = _recent.get(self.structure) if job.compiled is None else None
+        found = self.built or (_recent.get(self.structure) if job.compiled is None else None)
         if found is None:
-            new_layer = job.cheapest(self._builders(job))()
+            new_layer = job.alone().cheapest(self._builders(job))()
             found = _built(plan_of(self.structure), new_layer, self._entries(), job)
             _recent.put(self.structure, found)
         return found
+
+    def prepared(self, job: Job) -> Layout:
+        """The layout for tasks: those done here share one automaton, and workers build theirs."""
+        return replace(self, sample=None, built=None if job.executor else self.automaton(job))
+
+    def identity(self, *more: Any) -> list[Any]:
+        """The structure as plain data, whatever order it is swept in, with further inputs."""
+        back = sorted(range(len(self.axes)), key=self.axes.__getitem__)
+        return [astuple(self.structure.transposed(back)), *more]
 
     def _entries(self) -> float:
         return self.states * _stored_steps(self.structure)

@@ -10,11 +10,18 @@ from numpy.typing import NDArray
 
 from reliapoly.engine.automaton import NEVER, START, Automaton
 from reliapoly.engine.job import Job
+from reliapoly.engine.layout import Layout
 from reliapoly.model.probabilities import Chances
 
 Objects = NDArray[Any]
 STEP_SECONDS = 6e-6
 """What one step costs in Python, however few its states."""
+
+
+def residue_seconds(layout: Layout) -> float:
+    """What one compiled sweep modulo primes takes."""
+    each = 3e-9 if layout.states < 2e5 else 7e-9
+    return layout.work * (each * (layout.structure.counted + 1) + 2e-7 / layout.states)
 
 
 def met_at_end(automaton: Automaton, total: int | None) -> NDArray[np.bool_]:

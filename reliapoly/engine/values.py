@@ -18,7 +18,8 @@ from reliapoly.engine.balls import ball, precision, widened
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
 from reliapoly.engine.modular import LANES, from_residues, primes_for
-from reliapoly.engine.sweep import STEP_SECONDS, met_at_end, weighted_sum
+from reliapoly.engine.sweep import STEP_SECONDS, met_at_end, residue_seconds, weighted_sum
+from reliapoly.engine.tasks import run_tasks
 from reliapoly.model.probabilities import Chances
 
 Split: TypeAlias = tuple[Any, Any]
@@ -29,6 +30,7 @@ Way: TypeAlias = tuple[Cost, Callable[[], Split]]
 # A step rounds a weight, a product and a sum. With pairs of doubles, the dropped product of the low
 # parts and the roundings in them stay under 16 units of 2^-106.
 _STEP_ERROR = {1: 3.001 * 2.0**-53, 2: 2.0**-100}
+_OUTCOMES = ("unmet", "met")
 
 
 def _width(layout: Layout) -> int:
@@ -51,12 +53,7 @@ def rounded_ways(layout: Layout, chances: Chances, bits: int, job: Job) -> list[
     plain: Way = (cost, lambda: _by_balls(layout, chances, working, job))
 
     def by_floats(lanes: int) -> Split:
-        from reliapoly.engine.machine_sweep import OutOfRangeError
-
-        try:
-            return _by_floats(layout, chances, lanes, job)
-        except OutOfRangeError:
-            return job.cheapest([plain])()
+        return _by_floats(layout, chances, lanes, job) or job.cheapest([plain])()
 
     compiled: list[Way] = []
     for lanes, error in _STEP_ERROR.items():
@@ -67,36 +64,44 @@ def rounded_ways(layout: Layout, chances: Chances, bits: int, job: Job) -> list[
     return job.backends([plain], compiled)
 
 
+def _both(layout: Layout, chances: Chances, job: Job, way: str, sweep: Any, threads: int) -> Any:
+    """Sweep for the chance that the rule is not met, and for the chance that it is."""
+    task = functools.partial(sweep, layout.prepared(job), chances.transposed(layout.axes))
+    items = {f"the chance that the rule is {name}, {way}": name == "met" for name in _OUTCOMES}
+    return run_tasks(job, task, items, lambda: layout.identity(chances.identity()), threads)
+
+
 def _by_balls(layout: Layout, chances: Chances, working: int, job: Job) -> Split:
+    sweep = functools.partial(_ball_sum, working)
+    sums = _both(layout, chances, job, f"in balls of {working} bits", sweep, 1)
+    with precision(working):
+        unmet, met = (arb(tuple(centre), tuple(radius)) for centre, radius in sums)
+    return unmet, met
+
+
+def _ball_sum(working: int, layout: Layout, chances: Chances, job: Job, met: bool) -> Any:
     automaton = layout.automaton(job)
-    met = met_at_end(automaton, layout.structure.total)
-    turned = chances.transposed(layout.axes)
+    end = met_at_end(automaton, layout.structure.total) == met
     with precision(working):
         weights = [(ball(1 - chance), ball(chance)) for chance in chances.values]
-        unmet_sum, met_sum = job.each(
-            lambda part, end: arb(weighted_sum(automaton, end, weights, turned, part)),
-            [~met, met],
-            1,
-        )
-    return unmet_sum, met_sum
+        total = arb(weighted_sum(automaton, end, weights, chances, job))
+        return [list(map(int, part.man_exp())) for part in (total.mid(), total.rad())]
 
 
-def _by_floats(layout: Layout, chances: Chances, lanes: int, job: Job) -> Split:
-    from reliapoly.engine.machine_sweep import float_sum, float_weights
+def _by_floats(layout: Layout, chances: Chances, lanes: int, job: Job) -> Split | None:
+    from reliapoly.engine.machine_sweep import OutOfRangeError, float_weights
 
-    weights = float_weights(chances, lanes)
-    automaton = layout.automaton(job)
-    met = met_at_end(automaton, layout.structure.total)
-    turned = chances.transposed(layout.axes)
-
-    sums = job.each(
-        lambda part, end: float_sum(automaton, end, weights, turned, part),
-        [~met, met],
-        2 if automaton.work > 2e6 else 1,
-    )
+    try:
+        sweep = functools.partial(_float_sum, float_weights(chances, lanes))
+    except OutOfRangeError:
+        return None
+    way = "in doubles" if lanes == 1 else "in pairs of doubles"
+    sums = _both(layout, chances, job, way, sweep, 2 if layout.work > 2e6 else 1)
+    if None in sums:
+        return None
     # Balls are made here and not in the threads, since the caller may hold FLINT's precision.
     with precision(192):
-        error = automaton.cells * arb(_STEP_ERROR[lanes])
+        error = layout.structure.size * arb(_STEP_ERROR[lanes])
         unmet_sum, met_sum = (
             widened(sum(map(arb, parts), arb(0)) * arb(2) ** exponent, error / (1 - error))
             for parts, exponent in sums
@@ -104,9 +109,32 @@ def _by_floats(layout: Layout, chances: Chances, lanes: int, job: Job) -> Split:
     return unmet_sum, met_sum
 
 
+def _float_sum(weights: Any, layout: Layout, chances: Chances, job: Job, met: bool) -> Any:
+    from reliapoly.engine.machine_sweep import OutOfRangeError, float_sum
+
+    automaton = layout.automaton(job)
+    end = met_at_end(automaton, layout.structure.total) == met
+    try:
+        return float_sum(automaton, end, weights, chances, job)
+    except OutOfRangeError:
+        return None
+
+
+def _residues(layout: Layout, chances: Chances, job: Job, primes: list[int]) -> list[int]:
+    from reliapoly.engine.machine_sweep import residue_sums
+
+    automaton = layout.automaton(job)
+    end = ~met_at_end(automaton, layout.structure.total)
+    return residue_sums(automaton, end, [_numerators(chances)] * len(primes), primes, chances, job)
+
+
+def _numerators(chances: Chances) -> list[tuple[int, int]]:
+    return [(c.denominator - c.numerator, c.numerator) for c in chances.values]
+
+
 def exact_ways(layout: Layout, chances: Chances, job: Job) -> list[Way]:
     """The ways to get both chances as FLINT fractions, from fractions."""
-    weights = [(c.denominator - c.numerator, c.numerator) for c in chances.values]
+    weights = _numerators(chances)
     counts = chances.multiplicities(layout.structure.size)
     bits = sum(
         min(count, 10**100) * math.log2(c.denominator)
@@ -129,25 +157,19 @@ def exact_ways(layout: Layout, chances: Chances, job: Job) -> list[Way]:
         return split(weighted_sum(automaton, end, weights, turned, job))
 
     def by_residues() -> Split:
-        from reliapoly.engine.machine_sweep import residue_sums
-
-        automaton = layout.automaton(job)
-        end = ~met_at_end(automaton, layout.structure.total)
         primes = primes_for(bits + 1, prime_bits)
-
-        def summed(part: Job, group: list[int]) -> list[int]:
-            return residue_sums(automaton, end, [weights] * len(group), group, turned, part)
-
         groups = [primes[i : i + LANES] for i in range(0, len(primes), LANES)]
-        sums = job.each(summed, groups, job.threads)
+        items = {f"the numerator modulo {', '.join(map(str, group))}": group for group in groups}
+        task = functools.partial(_residues, layout.prepared(job), turned)
+        sums = run_tasks(job, task, items, lambda: layout.identity(chances.identity()), job.threads)
         return split(from_residues([[r] for group in sums for r in group], primes)[0])
 
     per_state = 1.5e-7 + bits * 6e-11 * (1 + weight_bits / 30)
     plain = _cost(layout, job, per_state, STEP_SECONDS, 60 + bits / 4)
     passes = bits // (prime_bits * LANES) + 1
-    each = 6e-9 * (1 + (layout.states > 2e5)) * passes / min(passes, job.threads)
-    compiled = _cost(layout, job, each, 2e-7 * passes, 8 * LANES * min(passes, job.threads))
-    compiled += Cost(passes * (4e-4 + 1e-5 * len(weights)))
+    sharing = min(passes, job.workers)
+    compiled = _cost(layout, job, 0, 0, 8 * LANES * sharing)
+    compiled += Cost(passes * (residue_seconds(layout) / sharing + 4e-4 + 1e-5 * len(weights)))
     # There are only so many primes of the least size.
     enough = bits < 2**prime_bits / 4
     return job.backends([(plain, by_integers)], [(compiled, by_residues)] if enough else [])

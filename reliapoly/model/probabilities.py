@@ -65,6 +65,11 @@ class Chances:
             return [size]
         return [int(c) for c in np.bincount(self.index.reshape(-1), minlength=len(self.values))]
 
+    def identity(self) -> list[Any]:
+        """The chances as plain data."""
+        values = [v.as_integer_ratio() if isinstance(v, Fraction) else str(v) for v in self.values]
+        return [values, None if self.index is None else self.index.tolist()]
+
     def require_numbers(self) -> None:
         """Refuse if a value has a symbol."""
         if self.symbols:

@@ -167,13 +167,18 @@ class _Writer:
         )
 
 
-def rational_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
-    """p and q as fractions: one of them and its complement, or any two weights."""
+def both_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
+    """p and q: one of them and its complement, or any two weights."""
     if p is None or q is None:
         given = {name: weight_of(x, name) for name, x in (("p", p), ("q", q)) if x is not None}
         failing = failure_chances((1,), **given).values[0]
         p, q = 1 - failing, failing
-    weights = weight_of(p, "p"), weight_of(q, "q")
+    return weight_of(p, "p"), weight_of(q, "q")
+
+
+def rational_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
+    """The same, where they must be fractions."""
+    weights = both_weights(p, q)
     for name, weight in zip("pq", weights, strict=True):
         if not isinstance(weight, Fraction) or weight < 0:
             raise InputError(f"{name} must be a fraction from 0 on here, not {number_text(weight)}")

@@ -66,7 +66,7 @@ def _working(
         counts = state_counts(system, "working", j, job)
         return ring.constant(counts[j] if j < len(counts) else 0), 1
     count, proved = _for_large_sides(system, j, variables, ring, job)
-    brief = replace(job, max_seconds=min(job.max_seconds, _DESCENT_SECONDS))
+    brief = replace(job.alone(), max_seconds=min(job.max_seconds, _DESCENT_SECONDS))
 
     def holds_at(side: int, letter: Any) -> bool:
         smaller, since = _working(system.subs({letter: side}), j, variables, ring, brief)
@@ -96,8 +96,8 @@ def _for_large_sides(
     if structure.joints:
         least = max(max(j, 2) * (structure.extent(axis) - 1) + 1 for axis in axes)
         return _interpolated(system, j, least, variables, ring, job), least
-    expansion = Expansion(structure, axes, j, job)
-    job.admit(expansion.cost)
+    expansion = Expansion(structure, axes, j, job.alone())
+    job.begin(expansion.cost)
     counts = expansion.counts([variables[system.shape[axis]] for axis in axes], operator.truediv)
     return counts[j], max(least_side(structure, axis, j) for axis in axes)
 
@@ -111,7 +111,7 @@ def _interpolated(
     given narrower gaps number a binomial coefficient in the side, of degree j at most.
     """
     if not system.letters:
-        return ring.constant(sum(state_counts(system, "working", j, job)[j:]))
+        return ring.constant(sum(state_counts(system, "working", j, job.alone())[j:]))
     letter = system.letters[0]
     sides = range(least, least + j * system.shape.count(letter) + 1)
     return sum(

@@ -65,7 +65,7 @@ def _by_ranges(structure: Structure, top: int, mark: int, job: Job) -> CountWay:
         if first <= top:
             active = (replace(j, total=0) for j in structure.joints if j.total <= low)
             ways = stencil_ways(structure.with_joints(active), min(last, top), mark, job)
-            parts.append((first, *min(ways, key=lambda w: (not job.fits(w[0]), w[0].seconds))))
+            parts.append((first, *job.best(ways)))
     parts.sort(key=lambda part: part[0])
     cost = sum((cost for _, cost, _ in parts), Cost(0))
     return cost, lambda: [count for first, _, way in parts for count in way()[first:]]
@@ -96,7 +96,7 @@ def _by_clusters(structure: Structure, top: int, job: Job) -> list[CountWay]:
     long = [a for a, side in enumerate(structure.shape) if side > 1 + least_side(structure, a, top)]
     if not long or len(long) > 8:
         return []
-    expansion = Expansion(structure, long, top, job)
+    expansion = Expansion(structure, long, top, job.alone())
     sides = [structure.shape[axis] for axis in long]
     return [(expansion.cost, lambda: expansion.counts(sides, operator.floordiv))]
 
@@ -126,7 +126,7 @@ def state_counts(system: Description, of: str, upto: int | None, job: Job) -> li
     if not wants_unmet and not job.fits(listing_cost(structure.size, top)):
         # Name the automaton in the refusal if it is too large as well.
         most = min(top, structure.total or top)
-        job.cheapest(stencil_ways(structure, most, int(system.kind == "F"), job))
+        job.admit(job.best(stencil_ways(structure, most, int(system.kind == "F"), job))[0])
         job.admit(listing_cost(structure.size, top))
     unmet = unmet_counts(structure, top, int(system.kind == "F"), job)
     return unmet if wants_unmet else others(unmet, structure.size)

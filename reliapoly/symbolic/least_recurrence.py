@@ -7,6 +7,7 @@ attained modulo a prime, where the order of a sequence can only fall.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import random
@@ -18,6 +19,7 @@ from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.modular import from_residues, interpolated, primes_below
+from reliapoly.engine.tasks import run_tasks
 from reliapoly.symbolic.chain import Weight
 
 Polynomials = list[list[int]]
@@ -32,6 +34,10 @@ class MatrixSequence:
 
     rows: Sequence[dict[int, Weight]]
     end: Sequence[Weight]
+
+    def identity(self) -> list[Any]:
+        """The matrix and the vector as plain data."""
+        return [[sorted(row.items()) for row in self.rows], self.end]
 
     def by_degree(self) -> list[list[int]]:
         """For each power of x, the entries of M, row by row."""
@@ -121,8 +127,8 @@ def _of_order(residues: _Residues, order: int) -> Iterator[tuple[int, list[int]]
     return (sample for sample in residues.samples(order) if len(sample[1]) == order + 1)
 
 
-def residues_of_denominator(
-    job: Job, sequence: MatrixSequence, order: int, points: int, prime: int
+def _denominator_modulo(
+    sequence: MatrixSequence, order: int, points: int, job: Job, prime: int
 ) -> list[int] | None:
     """The denominator modulo a prime, or None if the order falls there."""
     residues = _Residues(sequence, prime)
@@ -147,7 +153,7 @@ def _guess(sequence: MatrixSequence, primes: Iterator[int], spare: int, job: Job
     used = [next(primes)]
     first = _Residues(sequence, used[0])
     order = len(next(first.samples(len(sequence.rows)))[1]) - 1
-    job.admit(_cost(sequence, order))
+    job.begin(_cost(sequence, order))
     samples = _points_needed(_of_order(first, order), used[0], job)
     found = [_interpolated(samples, used[0])]
     while True:
@@ -155,8 +161,15 @@ def _guess(sequence: MatrixSequence, primes: Iterator[int], spare: int, job: Job
         flat = [c - modulus if 2 * c > modulus else c for c in from_residues(found, used)]
         if max(map(abs, flat)) << spare < modulus:
             return [flat[i :: order + 1] for i in range(order + 1)]
-        for prime in itertools.islice(primes, 1 + len(used) // 8):
-            more = residues_of_denominator(job, sequence, order, len(samples), prime)
+        batch = list(
+            itertools.islice(primes, max(job.workers if job.executor else 1, len(used) // 8))
+        )
+        items = {
+            f"the denominator of order {order} at {len(samples)} points modulo {p}": p
+            for p in batch
+        }
+        task = functools.partial(_denominator_modulo, sequence, order, len(samples))
+        for prime, more in zip(batch, run_tasks(job, task, items, sequence.identity), strict=True):
             if more is not None:
                 used.append(prime)
                 found.append(more)

@@ -57,7 +57,7 @@ def strip_chain(strip: Strip, job: Job) -> Chain:
 def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
     """See ``System.transfer_matrix``."""
     size = len(chain.rows)
-    job.admit(Cost(2e-6 * size**2 + 2e-5 * sum(map(len, chain.rows)), 100.0 * size**2))
+    job.begin(Cost(2e-6 * size**2 + 2e-5 * sum(map(len, chain.rows)), 100.0 * size**2))
     states = [_state(strip, chain, origin) for origin in chain.origins]
     order = list(range(size))
     if strip.system.kind == "G":

@@ -58,7 +58,7 @@ def evaluate(system: Description, p: Any, q: Any, digits: int, exact: bool, job:
     structure = structure_of(system).fitted()
     if structure.size > 50_000:
         # Reading that many unequal components takes a while, so a refusal comes first.
-        job.cheapest(certified_ways(structure, Chances((Fraction(1, 2),)), 1, job))
+        job.admit(job.best(certified_ways(structure, Chances((Fraction(1, 2),)), 1, job))[0])
     chances = marking_chances(system, p, q)
     if exact:
         return Value(*by_kind(system, exact_split(structure, chances, job)), "exact")
@@ -187,7 +187,7 @@ def _symbolic_split(structure: Structure, chances: Chances, job: Job) -> Split:
 
     layout = layout_of(structure)
     terms = min(structure.size, MOST_TERMS) * (structure.counted + 1)
-    job.admit(
+    job.begin(
         layout.cost(job) + Cost(layout.work * (2e-6 + 5e-8 * terms), layout.states * terms * 50)
     )
     automaton = layout.automaton(job)
