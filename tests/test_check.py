@@ -88,6 +88,14 @@ def test_cross_tables(text):
     assert verdicts(text, **CROSS) == list("cccccdcc")
 
 
+def test_remarks_empty_columns_and_tables_of_text_are_noted():
+    text = "|Read|me|\n|-|-|\n|by|us|\n\n|n|R|F|Remarks|\n|-|-|-|-|\n|3|0.97||run 2|\n"
+    report = rp.check(text, system="(2,2)/(n,n)", p=0.7)
+    assert [claim.verdict for claim in report.claims] == ["confirmed"]
+    notes = " ".join(report.notes)
+    assert all(x in notes for x in ("holds no number", "'Remarks' is skipped", "F has no entry"))
+
+
 def test_a_b_file_may_start_at_zero():
     options = {"system": "(1,2)-or-(2,1)/(n,n)", "rows": "n", "quantity": "states"}
     assert verdicts("# counts\n0 1\n1 2\n2 7\n3 63\n4 1243\n", **options) == list("ccccd")

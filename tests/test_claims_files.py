@@ -143,9 +143,10 @@ def test_a_formula_holds_once_all_of_its_slips_are_mended(paper, where, repairs)
 
 
 def test_all_joins_the_papers_and_gives_their_shared_note_once(monkeypatch):
-    monkeypatch.setattr(catalogue, "_shipped", lambda paper, options: report(paper))
+    reports = {paper: report(paper) for paper in catalogue.PAPERS}
+    monkeypatch.setattr(catalogue, "_shipped", lambda paper, options: reports[paper])
     whole = rp.check("ALL")
-    assert whole.claims == sum((report(paper).claims for paper in catalogue.PAPERS), ())
+    assert whole.claims == sum((each.claims for each in reports.values()), ())
     assert len({claim.where for claim in whole.claims}) == len(whole.claims)
     assert sum("transcription" in note for note in whole.notes) == 1
 

@@ -27,6 +27,11 @@ def _numeric(cell: Cell) -> bool:
     return bool(cell.printed or cell.problem or is_number(cell.text))
 
 
+def has_numbers(grid: Grid) -> bool:
+    """Whether there is anything in a grid that could be a claim."""
+    return any(_numeric(cell) for row in grid.rows for cell in row)
+
+
 def _line(row: Row) -> str:
     first = next((cell for cell in row if cell.text), row[0])
     return re.sub(r", column \d+$", "", first.where)
@@ -73,13 +78,17 @@ class Finder:
         top = max(range(first, data), key=lambda i: (scores[i], i))
         self.notes += map(_unread, rows[:top])
         columns = self._columns(rows[top])
+        empty = {column.meaning for column in columns if column and self._is_quantity(column)}
         for row, score in zip(rows[top + 1 :], scores[top + 1 :], strict=True):
             if score >= max(2, scores[top]):
                 columns, self._above = self._columns(row), {}
             elif _has_data(row, self._grid):
-                yield from self._entries(row, columns)
+                for entry in self._entries(row, columns):
+                    empty.discard(entry.column.meaning)
+                    yield entry
             else:
                 self.notes.append(_unread(row))
+        self.notes += (f"the column of {name} has no entry" for name in sorted(empty))
 
     def _score(self, row: Row) -> int:
         """How many of a row's cells are headings."""
@@ -114,7 +123,7 @@ class Finder:
                 )
             seen.add(column.meaning)
             if column.meaning == SKIP:
-                self.notes.append(f"the column {quoted(cell.text)} is skipped, as asked")
+                self.notes.append(f"the column {quoted(cell.text)} is skipped")
                 seen.remove(SKIP)
             elif cell.text.lower() != column.meaning.lower():
                 self.notes.append(f"the column {quoted(cell.text)} is read as {column.meaning}")
@@ -186,7 +195,10 @@ class Finder:
                 and self._grid.positional
                 and _has_data(row[1:], self._grid)
             ):
-                raise InputError(f"{_line(row)} has values, but no row above it gives {across}")
+                raise InputError(
+                    f"{_line(row)} has values, but no row above it gives {across}; "
+                    "that row must have a number over each column"
+                )
             if not heads or not _has_data(row, self._grid):
                 self.notes.append(_unread(row))
                 continue

@@ -23,6 +23,7 @@ _SPELLINGS = {
     "q": "q componentunreliability",
     "j": "j failures failedcomponents numberoffailures",
     "system": "system",
+    SKIP: "remark remarks note notes comment comments source reference",
     "esary-proschan": "ep lbep",
     "koutras": "ub",
     "fu-koutras": "fk ubfk",

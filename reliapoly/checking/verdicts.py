@@ -156,10 +156,13 @@ def judge_number(
         return Claim(where, printed.text, computed, CONFIRMED, note)
     cause = _other_cause(printed, alternatives) or _digit_cause(printed, value)
     exactly = printed.whole and not (isinstance(value, Fraction) and value.denominator == 1)
+    if exactly and printed.value:
+        computed = value_text(value, max(12, significant_digits(printed)))
     notes = [
         remark(),
         cause and f"likely cause: {cause}",
         exactly * "a whole number claims to be exact",
+        "a spreadsheet may have dropped its zeros" * (exactly and printed.stored is not None),
     ]
     return Claim(where, printed.text, computed, DIFFERS, "; ".join(filter(None, notes)))
 

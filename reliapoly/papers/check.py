@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from reliapoly.checking.claims import Claim, Report
+from reliapoly.checking.entries import has_numbers
 from reliapoly.checking.reading import read_tables, tables_from_text
 from reliapoly.checking.tables import Layout, table_claims
 from reliapoly.engine.job import Options
@@ -120,6 +121,9 @@ def _tables(grids: list[Any], layout: Layout, options: Options) -> tuple[list[Cl
         return table_claims(grids[0], layout, options)
     claims, notes = [], []
     for grid in grids:
+        if not has_numbers(grid):
+            notes.append(f"{grid.name} holds no number, and is not read as claims")
+            continue
         try:
             found, remarks = table_claims(grid, layout, options)
         except InputError as error:

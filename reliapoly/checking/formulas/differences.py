@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,6 +15,7 @@ from reliapoly.checking.reading import read_number
 from reliapoly.checking.slips import digit_slip
 from reliapoly.checking.verdicts import compared, value_text
 
+MOST_SERIES_TERMS = 1000
 _LONGEST = 160
 """A longer polynomial is shown by its first wrong term alone."""
 
@@ -39,25 +41,32 @@ def shortened(text: str) -> str:
     return text if len(text) <= 2 * _LONGEST else f"{text[: 2 * _LONGEST]} …"
 
 
+def brief(value: Value) -> str:
+    """A value, cut likewise without writing out all of a long one."""
+    if value.is_polynomial:
+        return shortened(terms_text(itertools.islice(value.terms().items(), _LONGEST)))
+    return shortened(str(value))
+
+
 def difference(text: str, printed: Callable[[], Value], right: Value) -> Difference | None:
     """How the value of a printed text differs from the right one; None if it does not."""
     try:
         value = printed()
-        if value == right or value.on_simplex() == right.on_simplex():
+        if value.agrees(right):
             return None
     except IrrationalError as error:
-        return Difference(shortened(error.value), shortened(str(right)))
+        return Difference(shortened(error.value), brief(right))
     except UndefinedError as error:
-        return Difference("undefined", shortened(str(right)), str(error))
+        return Difference("undefined", brief(right), str(error))
     if value.is_constant and right.is_constant:
         return _of_numbers(text, value, right)
-    shown, computed = str(value), str(right)
+    shown, computed = brief(value), brief(right)
     if not (value.is_polynomial and right.is_polynomial):
-        return Difference(shortened(shown), shortened(computed))
+        return Difference(shown, computed)
     given, true = _in_one_basis(value, right)
     found = of_terms(given, true, list((given - true).terms()))
     if given == value:
-        computed = str(true)
+        computed = brief(true)
     else:
         found = found._replace(remark=f"with p = 1 - q, {found.remark}")
     if max(len(shown), len(computed)) > _LONGEST:
@@ -124,6 +133,8 @@ def series_difference(
     found = None
     while excess and (found is None or found.harmless):
         power, first = _lowest(excess)
+        if power > MOST_SERIES_TERMS:
+            return Difference(f"c + ({brief(first)})", "c", f"c is the coefficient of z^{power}")
         true = coefficient(power).on_simplex()
         found, excess = of_coefficients(power, true + first, true), excess - first
     return found
@@ -131,7 +142,7 @@ def series_difference(
 
 def of_coefficients(power: int, value: Value, true: Value) -> Difference:
     """Two unequal coefficients of a series. That of z^0 may be 0 or 1, as an author likes."""
-    shown, computed = shortened(str(value)), shortened(str(true))
+    shown, computed = brief(value), brief(true)
     if power == 0 and value in (0, 1):
         remark = f"its constant term is {shown}, where our convention has {computed}"
         return Difference(shown, computed, remark, harmless=True)

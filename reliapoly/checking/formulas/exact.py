@@ -25,6 +25,11 @@ _FEW_FAILURES = 16
 """They do so too once one component in this many has failed."""
 
 
+def is_few(failures: float, size: int) -> bool:
+    """Whether counting only up to so many failures is worth while."""
+    return size > max(_FEW_COMPONENTS, _FEW_FAILURES * failures)
+
+
 def at(value: Value, name: str, chance: Any) -> Value:
     """A function of p and q, with a value for one of them and its complement for the other."""
     q = Value.of(chance) if name == "q" else 1 - Value.of(chance)
@@ -74,6 +79,11 @@ class Quantities:
         works = Value.of(strip.generating_function(**self._options))
         return works if quantity == "R" else 1 / (1 - Value.variable("z")) - works
 
+    def first_terms(self, quantity: str, concrete: System, basis: str, upto: int) -> Value:
+        """The terms of R or F up to a power of q."""
+        terms = concrete.reliability if quantity == "R" else concrete.unreliability
+        return Value.of(terms(basis, upto, **self._options))
+
     def value(self, quantity: str, family: System, given: Mapping[str, Any]) -> Any:
         """A quantity at the given values of its parameters."""
         sizes = {str(x): whole(given[str(x)], str(x), -LARGEST) for x in family.letters}
@@ -88,8 +98,7 @@ class Quantities:
             return int(j == 0 and (family.kind == "F") != (quantity in ("F", "failed")))
         concrete = family.subs(sizes)
         if quantity in _COUNTS:
-            is_few = _FEW_COMPONENTS < concrete.size > _FEW_FAILURES * j
-            upto = j if is_few else None
+            upto = j if is_few(j, concrete.size) else None
             return self._counts(concrete, quantity, upto)[j] if j <= concrete.size else 0
         if quantity == "states":
             return sum(self._counts(concrete, "working", None))

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from reliapoly.checking.formulas.differences import (
+    MOST_SERIES_TERMS,
     Difference,
     by_z,
     in_letter,
@@ -16,33 +17,37 @@ from reliapoly.checking.formulas.differences import (
 )
 from reliapoly.checking.formulas.errors import UntestableError
 from reliapoly.checking.formulas.expression import Expression
-from reliapoly.checking.formulas.value import VARIABLES, Value, total
+from reliapoly.checking.formulas.value import Value, total
 from reliapoly.model.errors import InputError
 
 Evaluate = Callable[[Expression], Value]
-_MOST_SERIES_TERMS = 1000
 
 
 def polynomial_difference(
-    side: Expression, evaluate: Evaluate, right: Value, size: int
+    side: Expression, evaluate: Evaluate, true: Callable[[str, float], Value], size: int
 ) -> Difference | None:
-    """How the given terms differ from those of the polynomial of ``size`` components."""
+    """How the given terms differ from those of the polynomial of ``size`` components.
+
+    ``true`` gives that in a basis, and need be right only up to the given power of q.
+    """
     runs, given = _given(side, evaluate)
     if side.order and len(runs) == 2:
-        name, power = _order(evaluate(side.order), "pq")
-        given, right = in_letter(given, name), in_letter(right, name)
-        axis, spans = VARIABLES.index(name), [(0.0, power - 1.0)]
+        basis, power = _order(evaluate(side.order), "pq")
+        given, spans = in_letter(given, basis), [(0.0, power - 1.0)]
+        axis = int(basis != "p")
     else:
-        axis = 1
-        if not is_of_degree(given, size):
-            if len(given.variables) > 1:
-                raise UntestableError(
-                    f"its terms are neither in p alone, nor in q alone, nor of degree {size}, "
-                    "so it is unclear what the ellipsis leaves out"
-                )
-            name = "p" if given.variables == {"p"} else "q"
-            axis, right = VARIABLES.index(name), in_letter(right, name)
+        if is_of_degree(given, size):
+            basis = "pq"
+        elif given.variables <= {"q"} or given.variables == {"p"}:
+            basis = min(given.variables, default="q")
+        else:
+            raise UntestableError(
+                f"its terms are neither in p alone, nor in q alone, nor of degree {size}, "
+                "so it is unclear what the ellipsis leaves out"
+            )
+        axis = int(basis != "p")
         spans = _spans(runs, axis)
+    right = true(basis, max(high for _, high in spans) if axis else math.inf)
     wrong = [e for e in (given - right).terms() if any(a <= e[axis] <= b for a, b in spans)]
     return of_terms(given, right, wrong) if wrong else None
 
@@ -59,12 +64,12 @@ def series_terms_difference(
         spans = _spans(runs, 2)
     if any(high == math.inf for _, high in spans):
         spans = [(low, min(high, max(printed))) for low, high in spans]
-    if not 0 < max(high for _, high in spans) <= _MOST_SERIES_TERMS:
-        raise UntestableError(f"a series must end between z^1 and z^{_MOST_SERIES_TERMS}")
+    if not 0 < max(high for _, high in spans) <= MOST_SERIES_TERMS:
+        raise UntestableError(f"a series must end between z^1 and z^{MOST_SERIES_TERMS}")
     found = None
     for power in sorted({n for low, high in spans for n in range(int(low), int(high) + 1)}):
         value, true = printed.get(power, Value.of(0)), coefficient(power)
-        if value.on_simplex() != true.on_simplex():
+        if not value.agrees(true):
             found = of_coefficients(power, value, true)
             if not found.harmless:
                 break

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
-from reliapoly.checking.formulas.differences import Difference, shortened
+from reliapoly.checking.formulas.differences import Difference, brief, shortened
 from reliapoly.checking.formulas.errors import OversizedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.ranges import Case
@@ -155,7 +155,7 @@ class _Trial:
         """The true value, where there is only one case."""
         if self.statement.sequel or any(side.has_ellipsis for side in self.statement.sides):
             return "the same terms"
-        return shortened(str(self.statement.true(self.statement.subject, {}, self._full)))
+        return brief(self.statement.true(self.statement.subject, {}, self._full))
 
     def _sample(self, rounds: int) -> list[list[Case]]:
         """The first rounds, which have to be cheap."""

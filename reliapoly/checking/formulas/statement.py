@@ -11,10 +11,11 @@ from reliapoly.checking.formulas import gaps
 from reliapoly.checking.formulas.differences import (
     Difference,
     difference,
+    in_letter,
     series_difference,
 )
 from reliapoly.checking.formulas.errors import UntestableError
-from reliapoly.checking.formulas.exact import Quantities
+from reliapoly.checking.formulas.exact import Quantities, is_few
 from reliapoly.checking.formulas.expression import Expression, read_formula
 from reliapoly.checking.formulas.naming import (
     Sequel,
@@ -188,17 +189,26 @@ class Statement:
                 found = gaps.series_terms_difference(side, evaluate, coefficient)
             elif self.is_series:
                 found = series_difference(printed, self.true(subject, case, known), coefficient)
+            elif side.has_ellipsis:
+                leading = functools.partial(self._leading, subject, case, known)
+                found = gaps.polynomial_difference(side, evaluate, leading, self.ranges.size(case))
             else:
                 right = evaluate(self.sides[0]) if self.sequel else self.true(subject, case, known)
-                if side.has_ellipsis:
-                    size = self.ranges.size(case)
-                    found = gaps.polynomial_difference(side, evaluate, right, size)
-                else:
-                    found = difference(side.text, printed, right)
+                found = difference(side.text, printed, right)
             if found and not found.harmless:
                 return found
             harmless = harmless or found
         return harmless
+
+    def _leading(
+        self, subject: Subject, case: Case, known: Quantities, basis: str, upto: float
+    ) -> Value:
+        """The polynomial in a basis. Of a large lattice, just the first terms are within reach."""
+        if is_few(upto, self.ranges.size(case)) and not subject.exchanged:
+            concrete = subject.system.subs({x: case[str(x)] for x in subject.system.letters})
+            return known.first_terms(subject.quantity, concrete, basis, int(upto))
+        every = self.true(subject, case, known)
+        return every if basis == "pq" else in_letter(every, basis)
 
     def _term(self, subject: Subject, case: Case, known: Quantities, *arguments: Any) -> Value:
         """A term of a recurrence's sequence."""

@@ -120,6 +120,14 @@ class Value:
         """The same function with 1 - q for p."""
         return Value(_without_p(self.top), _without_p(self.bottom))
 
+    def agrees(self, other: Value) -> bool:
+        """Whether the two are the same function when p + q = 1."""
+        if not (self.is_polynomial and other.is_polynomial):
+            return self.on_simplex() == other.on_simplex()
+        excess = self.top - other.top
+        # No homogeneous polynomial but 0 vanishes there, which saves expanding a long one.
+        return len({a + b for a, b, _ in excess.monoms()}) != 1 and _without_p(excess).is_zero()
+
     def exchanged(self) -> Value:
         """The same function with p for q and q for p."""
         top, bottom = (
