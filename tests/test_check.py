@@ -122,6 +122,7 @@ def test_a_spreadsheet(tmp_path):
         ("n,k,R\n3,2,0.97\n", {}, "neither p nor q"),
         ("n,k,p,Q,R\n3,2,0.7,0.03,0.97\n", {}, "--heading Q=F"),
         ("n,k,p,R\n3,2,1.7,0.97\n", {}, "line 2, column 4: p must lie between 0 and 1"),
+        ("n,k,p,R\n3,2,n/a,0.97\n", {}, "line 2, column 3: p is no number"),
         ("n,k,p,R\n3.5,2,0.7,0.97\n", {}, "n must be a whole number"),
         ("n,k,p,R\n3,2,0.7,0.97\n", {"fix": {"k": 2}, "headings": {"k": "j"}, "p": 1}, "both"),
         ("n\tk\tp\tR\n3\t2\t1\t1,000\n", {}, "--decimal"),

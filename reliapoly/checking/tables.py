@@ -16,6 +16,7 @@ from reliapoly.checking.reading import Grid, Printed
 from reliapoly.checking.reading.grid import located
 from reliapoly.checking.verdicts import judge_number
 from reliapoly.engine.job import Options
+from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import whole
 from reliapoly.model.numbers import number_text, read_decimal
@@ -144,6 +145,9 @@ class _Reader:
         printed = _in_percent(printed, percent)
         if printed is not None:
             return printed.value if printed.stored is None else printed.stored
+        if name in ("p", "q") and self.layout.system:
+            with located(f"{self.grid.name}, {cell.where}: {name} is no number, and as a formula"):
+                CellFormula(cell.text, len(self.layout.system.shape))
         if is_chance or name == "system":
             return cell.text
         raise InputError(

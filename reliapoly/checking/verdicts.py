@@ -161,8 +161,7 @@ def judge_number(
     notes = [
         remark(),
         cause and f"likely cause: {cause}",
-        exactly * "a whole number claims to be exact",
-        "a spreadsheet may have dropped its zeros" * (exactly and printed.stored is not None),
+        exactly * "a whole number claims to be exact (a spreadsheet may have dropped its zeros)",
     ]
     return Claim(where, printed.text, computed, DIFFERS, "; ".join(filter(None, notes)))
 
