@@ -34,7 +34,7 @@ def full_repr(value: Any) -> str:
     if type(value) is list:
         return f"[{', '.join(map(full_repr, value))}]"
     if type(value) is tuple:
-        return f"({', '.join(map(full_repr, value))}{',' * (len(value) == 1)})"
+        return _fields_repr(value)
     try:
         return repr(value)
     except ValueError:
@@ -42,6 +42,8 @@ def full_repr(value: Any) -> str:
 
 
 def _fields_repr(result: Any) -> str:
+    if isinstance(result, tuple):
+        return f"({', '.join(map(full_repr, result))}{',' * (len(result) == 1)})"
     if isinstance(result, dict):
         return "{" + ", ".join(f"{key!r}: {full_repr(x)}" for key, x in result.items()) + "}"
     names = [field.name for field in dataclasses.fields(result) if field.repr]
@@ -56,8 +58,8 @@ class Displayed:
 
     def __init_subclass__(cls) -> None:
         # A dataclass writes its own repr unless the class itself, not just a base, has one.
-        if cls.__repr__ in (object.__repr__, dict.__repr__):
-            cls.__repr__ = _fields_repr  # type: ignore[method-assign,assignment]
+        if cls.__repr__ in (object.__repr__, dict.__repr__, tuple.__repr__):
+            cls.__repr__ = _fields_repr  # type: ignore[method-assign]
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
         return Displayed._renderer(self)

@@ -36,7 +36,22 @@ def ordered_terms(expression: Any) -> list[Any]:
         negative = bool(term.could_extract_minus_sign()) if radical else False
         tie = [str(len(factor.args)) + type(factor).__name__ for factor in rest]
         degree = -sum(others.values())
-        return powers[z], lag, degree, letters, radical, powers[q], powers[p], negative, tie
+        # A bracket such as 1 - exp(-t) stands for q, and its powers rise as those of q do.
+        brackets = sum(
+            b.is_Add and e.is_Integer and int(e) for b, e in (f.as_base_exp() for f in rest)
+        )
+        return (
+            powers[z],
+            lag,
+            degree,
+            letters,
+            brackets,
+            radical,
+            powers[q],
+            powers[p],
+            negative,
+            tie,
+        )
 
     return sorted(sympy.Add.make_args(expression), key=key)
 

@@ -65,7 +65,7 @@ def _expressions(blocks: Sequence[Block]) -> Iterator[Any]:
         if isinstance(block, Equation) and isinstance(block.right, sympy.Basic):
             yield block.right
         elif isinstance(block, Matrix):
-            yield from itertools.islice(block.entries.iter_values(), 4 * _ROWS)
+            yield from block.entries.iter_values()
         elif isinstance(block, Table):
             yield from (x for row in block.rows for x in row if isinstance(x, sympy.Basic))
 
@@ -90,7 +90,7 @@ def _shortened(blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def _markdown(content: Content, setter: Setter) -> str:
-    parts = []
+    parts: list[str] = []
     for mathematics, run in runs(content):
         if not mathematics:
             parts += (_words(piece, setter) for piece in run)
@@ -106,7 +106,7 @@ def _words(content: Content, setter: Setter) -> str:
         return "".join(
             "$" + part.replace(r"\{", r"\lbrace ").replace(r"\}", r"\rbrace") + "$"
             if math
-            else part
+            else escaped(part)
             for math, part in name_parts(content, setter)
         )
     text = content.in_print if isinstance(content, Name) else content_text(content)

@@ -161,10 +161,7 @@ def matrix(
     name = flat(formula(block.name, setter))
     entries = block.entries
     if name and not block.labels and 1 in entries.shape and len(entries) > 3:
-        row = sympy.Tuple(
-            *entries[:most], *[sympy.Symbol(r"\ldots")] * (most is not None and len(entries) > most)
-        )
-        display = _aligned([_Row(name, "=", row, setter)], setter.room)
+        display = _aligned([_Row(name, "=", sympy.Tuple(*entries), setter)], setter.room)
         yield from _defined(_ended(display, r"^{\mathsf{T}}" * (entries.cols == 1)), setter, stop)
     elif whole := _whole_matrix(name, block, setter):
         yield from _defined(Display([whole]), setter, stop)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -16,7 +17,18 @@ from reliapoly.render.latex.prose import prose
 from reliapoly.render.latex.records import records_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.latex.tables import table_latex
-from reliapoly.render.page import Block, Equation, Gap, Math, Matrix, Note, Page, Records, Table
+from reliapoly.render.page import (
+    Block,
+    Content,
+    Equation,
+    Gap,
+    Math,
+    Matrix,
+    Note,
+    Page,
+    Records,
+    Table,
+)
 
 _PACKAGES = {
     "amsmath": (
@@ -32,6 +44,7 @@ _PACKAGES = {
 }
 _MARKS = ("*", r"\dagger", r"\ddagger")
 _PARAGRAPH = "\n\\medskip\\noindent"
+_MOST_REMARKS = 5
 _NUMBER_WIDTH = 30
 # amsmath holds a whole alignment in TeX's memory, twice.
 _MOST_LINES = 400
@@ -80,7 +93,8 @@ def _body(page: Page, setter: Setter) -> str:
         for i in itertools.count(1)
     )
     blocks = list(itertools.dropwhile(lambda block: isinstance(block, Gap), page.blocks))
-    caption = style.caption and escaped(style.caption)
+    caption = style.caption and escaped(re.sub(r"(?<![.?!])$", ".", style.caption.strip()))
+    blocks, remarks = _under_caption(blocks)
     has_table = any(isinstance(block, Table) for block in blocks)
     parts: list[str] = []
     if not blocks:
@@ -104,13 +118,12 @@ def _body(page: Page, setter: Setter) -> str:
             parts += _environments(part, "" if previous in displays.LEADS else next(labels))
         else:
             part, footnotes = _footnoted(part)
-            own = _caption(part, page, setter)
+            notes = prose(Note(footnotes, remarks), setter)
+            own = _caption(part, page, setter) if part.caption or notes else ""
             if caption and own:
                 parts.append("% " + " ".join(own.split())[:900])
             label = next(labels)
-            title = f"{caption or own} {prose(footnotes, setter)}".strip() or r"\relax" * bool(
-                label
-            )
+            title = f"{caption or own} {notes}".strip() or r"\relax" * bool(label)
             if isinstance(part, Records):
                 parts.append(records_latex(part, title, label, setter))
             else:
@@ -127,6 +140,18 @@ def _body(page: Page, setter: Setter) -> str:
     return f"\\begingroup\\sloppy{breaks}\n{body}\n\\par\\endgroup"
 
 
+def _under_caption(blocks: list[Block]) -> tuple[list[Block], Note]:
+    """A few sentences around a lone table go into its caption, since the table may float away."""
+    others: list[Block] = [block for block in blocks if not isinstance(block, Note)]
+    notes = [block for block in blocks if isinstance(block, Note)]
+    if [type(block) for block in others] != [Table] or len(notes) > _MOST_REMARKS:
+        return blocks, Note()
+    pieces: list[Content] = []
+    for *first, last in (note.pieces for note in notes):
+        pieces += [*first, re.sub(":$", ".", last) if isinstance(last, str) else last, " "]
+    return others, Note(*pieces)
+
+
 def _footnoted(table: Table) -> tuple[Table, Note]:
     """A last column of a few notes becomes marks in the first, which the caption explains."""
     if isinstance(table, Records) or table.headings[-1] != "note":
@@ -141,10 +166,8 @@ def _footnoted(table: Table) -> tuple[Table, Note]:
 
 
 def _caption(table: Table, page: Page, setter: Setter) -> str:
-    if not table.caption:
-        return ""
     lead = () if page.system is None else ("The ", page.system, " system. ")
-    return prose(Note(*lead, table.caption, "."), replace(setter, room=100))
+    return prose(Note(*lead, table.caption, "." * bool(table.caption)), setter).strip()
 
 
 def _environments(display: Display, label: str) -> Iterator[str]:

@@ -42,7 +42,7 @@ def _character(character: str, signs: dict[str, str]) -> str:
         return signs[character]
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{BREAK}{{[U+{ord(character):04X}]}}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -85,17 +86,20 @@ class Setter:
             return self._name(value, letter)
         return flat(replace(self, room=_UNLIMITED)(value))
 
+    def _shortened(self, items: Sequence[Any]) -> list[Any]:
+        """As many items as are asked for, with None in place of the ellipsis."""
+        most = self.style.terms
+        if not most or len(items) <= most:
+            return list(items)
+        return [*items[: max(1, most - 1)], None, *list(items[-1:]) * (most > 1)]
+
     def _sum(self, total: Any) -> Pieces:
         if (common := terms.common_denominator(total)) > 1:
             return self._fraction(total * common, sympy.Integer(common))
-        parts: list[terms.Term | None] = [*terms.terms_of(total, self.variable)]
-        most = self.style.terms
-        if most and len(parts) > most:
-            parts = [*parts[: max(1, most - 1)], None, *parts[-1:] * (most > 1)]
         inner = self._narrower(_SIGN)
         pieces: Pieces = []
         is_broken = False
-        for part in parts:
+        for part in self._shortened(terms.terms_of(total, self.variable)):
             if part is None:
                 pieces.append(Piece(r"+ \cdots"))
                 continue
@@ -220,6 +224,10 @@ class Setter:
             index, low, high = (flat(replace(self, inline=True)(x)) for x in value.limits[0])
             head = rf"\sum_{{{index} = {low}}}^{{{high}}} "
             return between(head, self._narrower(math_width(head))._operand(value.function))
+        if isinstance(value, sympy.exp):
+            raised = replace(self, inline=True)
+            if raised._width(value.exp) <= _LEAST_ROOM - _BRACKETS:
+                return [Piece(rf"\mathrm{{e}}^{{{flat(raised(value.exp))}}}")]
         if isinstance(value, sympy.floor):
             top, bottom = value.args[0].as_numer_denom()
             quotient = inner(top)
@@ -242,7 +250,10 @@ class Setter:
         if isinstance(value, sympy.And):
             return listed([inner(x) for x in value.args], r" \text{ and }")
         if isinstance(value, sympy.Tuple | sympy.FiniteSet):
-            items = [kept_whole(inner(x), inner.room) for x in value.args]
+            items = [
+                [Piece(r"\ldots")] if x is None else kept_whole(inner(x), inner.room)
+                for x in self._shortened(value.args)
+            ]
             signs = ("(", ")") if isinstance(value, sympy.Tuple) else (r"\{", r"\}")
             return bracketed(kept_whole(listed(items), inner.room), signs)
         if isinstance(value, AppliedUndef) or value.func in _FUNCTIONS:

@@ -9,13 +9,14 @@ from typing import NamedTuple
 from reliapoly.render.latex.widths import DIGIT, math_width
 
 CONTINUED = r"\backslash"
+_TOO_SHORT = 30
 _LINE_STARTS = {"product": r"\times ", "term": r"\quad ", "digits": r"\quad "}
 NUMBER = re.compile(r"([-+]?)([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+]?)0*([0-9]+))?")
 
 
 class Piece(NamedTuple):
     """``joint`` says what a break before the piece cuts: a ``product``, ``digits``, a ``term``, or
-    nothing. A ``fresh`` piece always starts a line."""
+    nothing. A ``fresh`` piece starts a line, unless next to nothing is on the last."""
 
     latex: str
     joint: str = ""
@@ -93,7 +94,8 @@ def lines(pieces: Pieces, room: float) -> list[str]:
     filled: list[Pieces] = [[]]
     used = 0.0
     for piece in pieces:
-        if filled[-1] and (piece.joint == "fresh" or used + math_width(piece.latex) > room):
+        is_fresh = piece.joint == "fresh" and used > _TOO_SHORT
+        if filled[-1] and (is_fresh or used + math_width(piece.latex) > room):
             if piece.joint == "digits":
                 filled[-1] = between("", filled[-1], CONTINUED)
             piece = Piece(_LINE_STARTS.get(piece.joint, "") + piece.latex.removeprefix(r"\cdot "))

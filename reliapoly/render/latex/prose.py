@@ -82,7 +82,7 @@ def _words(content: Content, setter: Setter) -> str:
         return "".join(
             "$" + part.replace(",", r",\allowbreak " if len(part) > 20 else ",") + "$"
             if mathematics
-            else part
+            else escaped(part)
             for mathematics, part in name_parts(content, setter)
         )
     if isinstance(content, Name):

@@ -19,8 +19,15 @@ _SIGNS = {
     **{sign: sign for sign in "+-=<>()[]/|,"},
     **{f"\\{name}": f"\\{name} " for name in (*_COMMANDS, *GREEK.values())},
     **{letter: f"\\{name} " for letter, name in GREEK.items()},
-    **{"×": r"\times ", "·": r"\cdot ", "≤": r"\le ", "≥": r"\ge ", "−": "-", "…": r"\ldots "},
-    **{"..": r",\ldots,", r"\left": "", r"\right": ""},
+    "×": r"\times ",
+    "·": r"\cdot ",
+    "≤": r"\le ",
+    "≥": r"\ge ",
+    "−": "-",
+    "…": r"\dots ",
+    "..": r",\dots,",
+    r"\left": "",
+    r"\right": "",
 }
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,9})?"
 _FUNCTION = r"[a-z]{3,12}(?=\()|[A-Z][a-zA-Z](?=\()"

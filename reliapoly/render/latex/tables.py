@@ -153,19 +153,25 @@ def _row(columns: list[_Column], row: int, scale: float) -> str:
 def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Iterator[str]:
     """The environments that hold a table. ``caption`` and ``label`` are LaTeX, or empty."""
     parts, size, wide = _arrangement(table, setter)
+    # A part leaves out the rows in which it has nothing to say.
     heights = [
-        [max(column.height(row) for column in part) for row in range(len(table.rows))]
+        {
+            row: max(column.height(row) for column in part)
+            for row in range(len(table.rows))
+            if len(parts) == 1 or any(column.cells[row] for column in part[table.stubs :])
+        }
         for part in parts
     ]
-    if any(height > _ROW_LINES for part in heights for height in part):
+    if any(height > _ROW_LINES for part in heights for height in part.values()):
         yield list_latex(table, caption, label, setter)
         return
     font, scale, gap = _SIZES[size]
     setup = rf"{font}\setlength{{\tabcolsep}}{{{gap // 2}pt}}" * bool(size)
     count = 0
-    for part, lines in zip(parts, heights, strict=True):
+    for part, kept in zip(parts, heights, strict=True):
+        lines = list(kept.values())
         spaced = max(lines, default=1) > 1
-        rows = [_row(part, i, scale) + r" \addlinespace[2pt]" * spaced for i in range(len(lines))]
+        rows = [_row(part, i, scale) + r" \addlinespace[2pt]" * spaced for i in kept]
         head = ["\\toprule", wrapped(" & ".join(c.heading for c in part) + r" \\"), "\\midrule"]
         alignment = "".join(column.align for column in part)
         long = not setter.style.two_columns and (sum(lines) > _FLOAT_LINES or len(parts) > 1)

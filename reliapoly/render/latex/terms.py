@@ -53,7 +53,7 @@ def terms_of(total: Any, variable: Any) -> list[Term]:
         # What follows a sum over roots could be taken for a part of it.
         ordered = sorted(ordered_terms(total), key=_is_root_sum)
         return [_signed(*term_of(term)) for term in ordered]
-    terms = []
+    terms: list[Term] = []
     for power in sorted(groups, reverse=variable != z):
         coefficient = sympy.Add(*groups[power])
         if power == 0:
@@ -91,11 +91,13 @@ def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
             return 6 if exponent.is_Integer else 7
         if isinstance(base, sympy.binomial):
             return 2
-        return 1 if exponent.is_Number else 3
+        return 1 if exponent.is_Number or base == sympy.E else 3
 
     def within_rank(factor: Any) -> tuple[Any, ...]:
         base = factor.as_base_exp()[0]
-        return (len(base.args), abs(base.as_coeff_Add()[0])) if base.is_Add else (0, 0)
+        if base.is_Add:
+            return len(base.args), abs(base.as_coeff_Add()[0]), ""
+        return 0, 0, base.name if base.is_Symbol else ""
 
     return sorted(factors, key=lambda factor: (rank(factor), within_rank(factor)))
 
