@@ -38,7 +38,22 @@ class Case:
 
 CASES = [
     Case("value", 4, (2, 2), (18, 18)),
+    Case("value", 4, (2, 2), (19, 19)),
     Case("polynomial", 4, (2, 2), (16, 16)),
+    Case("polynomial", 4, (2, 2), (17, 17)),
+    Case("polynomial", 4, (2, 2), (18, 18)),
+    Case("polynomial", 2, (2, 2), (20, 20)),
+    Case("polynomial", 2, (2, 2), (21, 21)),
+    *(
+        case
+        for work in ("polynomial", "value")
+        for case in (
+            Case(work, 9, (3, 3), (13, 13)),
+            Case(work, 3, (2, 2), (13, 13)),
+            Case(work, 4, (2, 2), (9, 9), torus=True),
+            Case(work, 8, (2, 2, 2), (5, 5, 5)),
+        )
+    ),
 ]
 PEERS = {"value": ("relibmss", "Graphillion"), "polynomial": ("Graphillion",)}
 
@@ -52,6 +67,14 @@ def ours(case: Case, threads: int | None) -> Any:
     if case.work == "polynomial":
         return system.working_counts(threads=threads)
     return float(system.evaluate(np.reshape(case.p, case.shape), threads=threads).reliability)
+
+
+def forecast(case: Case) -> tuple[float, float]:
+    """The seconds and megabytes that a dry run expects."""
+    import reliapoly as rp
+
+    expected = rp.forecast(ours, case, None)
+    return expected.seconds, expected.memory / 1e6
 
 
 def load_peers() -> None:
@@ -82,17 +105,21 @@ def row(case: Case) -> str:
             agree = result.answer == both.answer
         if not agree:
             sys.exit(f"the answers for {case.name} differ: {result.answer} and {both.answer}")
+    seconds, megabytes = measure(partial(forecast, case), load_kernels).answer
     peer, best = min(rivals.items(), key=lambda item: item[1].seconds)
     return (
         f"| {case.work} of `{case.name}` | {peer} | {best.seconds:.1f} | {both.seconds:.2f} "
         f"| {best.seconds / both.seconds:.0f} | {best.seconds / one.seconds:.0f} "
-        f"| {best.megabytes:.0f} | {both.megabytes:.0f} |"
+        f"| {best.megabytes:.0f} | {both.megabytes:.0f} "
+        f"| {seconds / both.seconds:.1f}, {megabytes / both.megabytes:.1f} |"
     )
 
 
 def main(words: list[str]) -> None:
-    print("| Work | Faster peer | Its s | Our s | Ratio | On one thread | Its MB | Our MB |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| Work | Faster peer | Its s | Our s | Ratio | On one thread | Its MB | Our MB "
+        "| Forecast over actual: s, MB |\n|---|---|--:|--:|--:|--:|--:|--:|--:|"
+    )
     for case in CASES:
         if not words or any(word in f"{case.work} {case.name}" for word in words):
             print(row(case), flush=True)

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from reliapoly.engine.clauses import MET, Step
 from reliapoly.engine.plan import Plan
+from reliapoly.model.errors import TooLargeError
 
 Table = NDArray[np.int32]
 START = 1
 NEVER = 2**63 - 1
+_MOST_STATES = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +158,8 @@ def search(
                     parts[i].append(layers[i].expand(step, start, stop, layers[i + 1]))
                     expanded += stop - start
                     watch(expanded)
+                    if len(layers[i + 1]) > _MOST_STATES:
+                        raise TooLargeError("one place has over 2^30 states, which is the limit")
                 done[i] = known
                 if stretch.repeat == 1:
                     del layers[i]

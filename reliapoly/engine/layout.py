@@ -19,7 +19,6 @@ from reliapoly.model.structure import Condition, Structure
 _PLAIN_SECONDS, _PLAIN_BYTES = 1.3e-6, 130
 _PACKED_SECONDS, _PACKED_BYTES = 6e-8, 36
 _QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE = 2_000, 60_000, 3_000_000
-_MOST_STATES = 2**30
 _KEPT_BYTES = 200e6
 
 
@@ -95,7 +94,7 @@ def _built(plan: Plan, new_layer: Callable[[int], Layer], expected: float, job: 
     each = (_PLAIN_BYTES if new_layer is PlainLayer else _PACKED_BYTES) + 12 * words
 
     def watch(entries: int) -> None:
-        if entries * each > job.max_memory or entries > _MOST_STATES:
+        if entries * each > job.max_memory:
             job.refuse(
                 f"more than {power_text(math.log10(entries))} states in all, "
                 f"and more than {bytes_text(entries * each)}"

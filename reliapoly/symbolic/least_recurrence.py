@@ -59,7 +59,8 @@ def recurrence_cost(states: float, order: float, degree: float, bits: float) -> 
     guess = points * primes * (2 * order + degree) * (3e-6 + 7e-10 * states**2)
     size = points * order * bits / 8
     proof = order * size * states * (states / 3 + 10 * degree) * 6e-11
-    return Cost(guess + proof, size * states * (2 * degree + 3) + 60 * states**2 * (degree + 1))
+    memory = size * states * (2 * degree + 3) + 60 * states**2 * (degree + 1)
+    return Cost(guess + proof, memory, math.log10(max(states, 1)))
 
 
 def rational_function(sequence: MatrixSequence, job: Job) -> tuple[Polynomials, Polynomials]:

@@ -1,0 +1,64 @@
+"""The counting kernel beside a plain copy, and the vector instructions in the kernels' code.
+
+    python benchmarks/kernels.py
+
+Both are credited with reading their source and writing their target once.
+"""
+
+from __future__ import annotations
+
+import re
+import timeit
+
+import numba
+import numpy as np
+
+import reliapoly as rp
+from reliapoly.engine.job import Job
+from reliapoly.engine.kernels import polynomials, sweeps
+from reliapoly.engine.layout import layout_of
+from reliapoly.model.description import structure_of
+from reliapoly.symbolic.values import evaluate
+
+VECTOR = re.compile(
+    r"\bv?(?:paddq|mulpd|addpd|fn?m(?:add|sub)\d+pd)\b.*%[yz]mm|\b(?:add|fmul)\b.*\.2d"
+)
+
+
+def bandwidth(side: int, columns: int) -> str:
+    structure = structure_of(rp.System((side, side), rp.Block((2, 2)))).fitted()
+    automaton = layout_of(structure).automaton(Job())
+    step = side // 2
+    table, before = automaton.successors(step), len(automaton.successors(step + 1))
+    starts, edges = polynomials.list_edges(table, 1, False, len(table))
+    source, target = (np.ones((rows, columns), np.uint64) for rows in (before, len(table)))
+    copy = np.empty_like(target)
+    kernel, plain = (
+        min(timeit.repeat(call, number=1, repeat=30))
+        for call in (
+            lambda: polynomials.add_polynomials(starts, edges, source, target),
+            lambda: np.copyto(copy, target),
+        )
+    )
+    rate, limit = (source.nbytes + target.nbytes) / kernel / 1e9, 2 * target.nbytes / plain / 1e9
+    return f"| {side} | {target.nbytes / 1e6:.0f} | {rate:.1f} | {limit:.1f} | {rate / limit:.2f} |"
+
+
+def vector_instructions(kernel: object) -> int:
+    """Numba shows no code that came from its cache, so the kernel is compiled afresh."""
+    fresh = numba.njit(kernel.signatures[0], nogil=True, error_model="numpy")(kernel.py_func)
+    return len(VECTOR.findall(fresh.inspect_asm(fresh.signatures[0])))
+
+
+def main() -> None:
+    print("| Width | MB of a layer | Kernel GB/s | Copy GB/s | Ratio |\n|--:|--:|--:|--:|--:|")
+    for side, columns in ((14, 64), (17, 96), (21, 128)):
+        print(bandwidth(side, columns))
+    evaluate(rp.system("(2,2)/(5,5)"), 0.5, None, 12, True, Job(compiled=True))
+    print()
+    for kernel in (polynomials.add_polynomials, sweeps.sweep_residues):
+        print(f"{kernel.__name__}: {vector_instructions(kernel)} vector instructions of arithmetic")
+
+
+if __name__ == "__main__":
+    main()
