@@ -14,6 +14,7 @@ from flint import arb, arb_poly
 from reliapoly.engine.balls import Ball, bits_for, precision, refined
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
+from reliapoly.engine.sweep import met_at_end, weighted_sum
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import chances_at
 from reliapoly.measures.lifetimes.quadrature import integrated
@@ -106,10 +107,24 @@ def _splitter(
 
         return by_counts
 
-    index = laws.index(structure.shape)
-    if layout_of(structure).work * _NODES > 1e6:
-        # No single value would wait for the kernels, but all of them together gain by it.
-        importlib.import_module("reliapoly.engine.machine_sweep")
+    index, quiet = laws.index(structure.shape), job.quiet()
+    layout = layout_of(structure)
+    if layout.work * (structure.counted + 1) < 500:
+        automaton = layout.automaton(job)
+        met = met_at_end(automaton, structure.total)
+        cells = Chances(laws.survivals, index).transposed(layout.axes)
+
+        def by_balls(time: Ball) -> tuple[Ball, Ball]:
+            weights = [by_kind(system, pair) for pair in chances(time)]
+            unmet, is_met = (
+                weighted_sum(automaton, end, weights, cells, quiet) for end in (~met, met)
+            )
+            return by_kind(system, (unmet, is_met))
+
+        return by_balls
+
+    # No single value would wait for the kernels, but all of them together gain by it.
+    importlib.import_module("reliapoly.engine.machine_sweep")
     typical = Chances((Fraction(1, 3),) * len(laws.survivals), index)
     each = min(
         (c for c, _ in certified_ways(structure, typical, bits, job)), key=lambda c: c.seconds
@@ -119,7 +134,7 @@ def _splitter(
     def by_sweeps(time: Ball) -> tuple[Ball, Ball]:
         pairs = (by_kind(system, pair) for pair in chances(time))
         marked = tuple(_near(mark) if mark < no else 1 - _near(no) for no, mark in pairs)
-        split = certified_split(structure, Chances(marked, index), bits, job.quiet())
+        split = certified_split(structure, Chances(marked, index), bits, quiet)
         return by_kind(system, split)
 
     return by_sweeps

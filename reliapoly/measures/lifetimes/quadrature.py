@@ -100,9 +100,21 @@ def _outwards(
         halves = rule(a, (a + b) / 2) + rule((a + b) / 2, b)
         return -abs(halves - rule(a, b)), halves, a, b
 
+    def returns(u: Any, negligible: Any) -> bool:
+        """Whether the integrand matters again further out, as it may for a mixture of laws."""
+        while 0 < u < _FARTHEST and (value := integrand(u) * u):
+            if value > negligible:
+                return True
+            # R only falls, so the integrand grows no faster than about e^(2u).
+            u += max(1, context.log(negligible / value) / 2)
+        return False
+
     ends = [context.zero, first]
     largest = integrand(first / 1024) * abs(first) / 1024
-    while (last := integrand(ends[-1]) * abs(ends[-1])) > tolerance * largest / 1000:
+    while True:
+        last, negligible = integrand(ends[-1]) * abs(ends[-1]), tolerance * largest / 1000
+        if last <= negligible and not returns(ends[-1], negligible):
+            break
         if abs(ends[-1]) > _FARTHEST:
             if integrand(ends[-1]) > 0.999 * integrand(ends[-2]):
                 return context.inf
