@@ -271,3 +271,12 @@ def test_the_exact_value_of_a_long_strip_comes_by_squaring():
     exact = strip.evaluate(p=0.999, exact=True, max_seconds=0.5).reliability
     swept = evaluate(strip, "0.999", None, 12, False, Job(compiled=False)).reliability
     assert enumeration.is_close(swept, enumeration.fraction(exact), 12)
+
+
+@pytest.mark.parametrize("kind", "FG")
+@pytest.mark.parametrize("k", range(3, 9))
+def test_a_root_of_high_multiplicity_is_found(k, kind):
+    strip = rp.system(f"{k}-out-of-n:{kind}")
+    assert strip.recurrence().order == k + (kind == "G")
+    expected = enumeration.reliability(strip.subs(n=11), "2/7")
+    assert strip.closed_form().subs({p: 1 - q}).subs({q: Fraction(5, 7), n: 11}) == expected

@@ -25,6 +25,7 @@ from flint import fmpz, fmpz_poly
 from reliapoly.engine.job import Cost, Job, Options
 from reliapoly.model import letters
 from reliapoly.model.description import Description
+from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import LARGEST, whole
 from reliapoly.symbolic.counts import binomials
@@ -220,7 +221,7 @@ def closed_sum(n: Any = letters.n, **options: Unpack[Options]) -> Any:
 
 
 @dataclass(frozen=True)
-class TableRecurrence:
+class TableRecurrence(Displayed):
     """L(n, j) = Σ c·L(n-a, j-b), over the triples (a, b, c) of ``terms``, from ``valid_from`` on.
 
     L(n, j) counts the working states of length n with j failures, and is 0 for negative n or j.

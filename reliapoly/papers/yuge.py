@@ -20,6 +20,7 @@ from flint import arb, fmpz_mpoly_ctx
 from reliapoly.engine.balls import ball, bits_for, is_accurate, precision
 from reliapoly.engine.job import Cost, Job, Options
 from reliapoly.model import letters
+from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError
 from reliapoly.model.letters import Size, shape_text, whole
 from reliapoly.model.numbers import to_sympy
@@ -78,7 +79,7 @@ class C(sympy.binomial):  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(Displayed):
     """|c_m| for 0 ≤ m ≤ ``upto``, exact if every letter of the lattice is ``valid_from`` or more.
 
     ``least_sides`` has a limit for each letter, which is sharper for an oblong block.

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
+from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat, nmod_poly
 
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.modular import from_residues, interpolated, primes_below
@@ -106,9 +106,11 @@ def _points_needed(samples: Iterator[tuple[int, list[int]]], prime: int, job: Jo
     """Take samples until a new one is foretold by interpolating the earlier ones."""
     taken: list[tuple[int, list[int]]] = []
     newton: list[int] = []
+    # One random mixture of the coefficients has the degree of the highest among them.
+    base = random.Random(-prime - 1).randrange(prime)
     for x, coefficients in samples:
         job.tick("finding the recurrence", 0)
-        value, product = sum(c * (i + 1) ** 3 for i, c in enumerate(coefficients)), 1
+        value, product = int(nmod_poly(coefficients, prime)(base)), 1
         for (earlier, _), term in zip(taken, newton, strict=True):
             value -= term * product
             product = product * (x - earlier) % prime
