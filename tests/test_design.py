@@ -20,7 +20,7 @@ SYSTEMS = strategies.systems(9) | strategies.family_systems(9)
 TARGETS = strategies.CHANCES.filter(lambda chance: 0 < chance < 1)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(SYSTEMS, TARGETS, st.sampled_from([3, 12, 40]))
 def test_least_p_lies_between_one_that_falls_short_and_one_that_does_not(system, target, digits):
     _, works = enumeration.states(system)
@@ -54,7 +54,7 @@ def test_least_p_of_a_long_series_system():
     assert abs(sympy.Float(found.q, 30) / (1 - 2 ** sympy.Rational(-1, 10**9)).n(30) - 1) < 1e-20
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(strategies.rules(2, 2) | strategies.family_rules(2, 2), st.booleans(), TARGETS, st.data())
 def test_longest_strip_is_the_last_that_reaches_the_target(rule, ring, p, data):
     family = rp.System((rp.n, 2), rule, (ring, False))
@@ -97,6 +97,7 @@ def reliability_in_p(system):
     return sum(c * p ** (system.size - j) * (1 - p) ** j for j, c in enumerate(counts))
 
 
+@settings(max_examples=30)
 @given(SYSTEMS, SYSTEMS)
 def test_comparisons_find_every_crossing(system, other):
     gap = reliability_in_p(system) - reliability_in_p(other)

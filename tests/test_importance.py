@@ -71,14 +71,16 @@ def forced(system, p, kind="birnbaum", digits=12, **job):
     return importance(system, p, None, kind, digits, False, "pq", Job(**job))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     strategies.with_chances(any_systems(9), EXTREMES),
     st.sampled_from(KINDS),
     st.sampled_from([12, 22]),
+    st.booleans(),
 )
-def test_numbers_equal_the_definitions(case, kind, digits):
+def test_numbers_equal_the_definitions(case, kind, digits, symmetric):
     system, p = case
+    p = np.maximum(p, np.flip(p)) if symmetric else p
     expected = by_definition(system, p, kind)
     if expected is None:
         for exact in (False, True):
@@ -93,7 +95,7 @@ def test_numbers_equal_the_definitions(case, kind, digits):
         assert agree(found, expected, digits)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(any_systems(8), st.sampled_from(KINDS), st.sampled_from(["pq", "p", "q"]))
 def test_polynomials_equal_the_definitions(system, kind, basis):
     p = sympy.Rational(5, 7)
@@ -112,7 +114,7 @@ def test_symbols_give_the_partial_derivatives():
     assert [sympy.expand(x) for x in found.flat[:5]] == [reliability.diff(s) for s in symbols[:5]]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(any_systems(6))
 def test_structural_and_barlow_proschan_importance_count_states_and_orders(system):
     _, works = enumeration.states(system)

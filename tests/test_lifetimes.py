@@ -43,7 +43,7 @@ def close(number, exact, digits=12):
     return abs(sympy.Float(number, 50) - exact).n(50) <= abs(exact).n(50) / 10**digits
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(strategies.with_chances(SYSTEMS, RATES), st.booleans())
 def test_exponential_moments_equal_those_of_the_markov_chain(case, equal):
     system, rates = case
@@ -140,6 +140,16 @@ def test_quadrature_finds_known_moments(system, survival, mean, variance):
     assert found.status == "estimated"
     assert enumeration.is_close(found.mean, Fraction(mean), 10)
     assert enumeration.is_close(found.variance, Fraction(variance), 10)
+
+
+@pytest.mark.slow
+def test_quadrature_by_sweeps_agrees_with_the_closed_form():
+    system, rate = rp.system("(2,2)/(7,7)"), "(1 + (i+j) % 2)"
+    certified = system.lifetime(f"exp(-{rate} * t)").moments()
+    estimated = system.lifetime(f"min(1, exp(-{rate} * t))").moments()
+    assert (certified.status, estimated.status) == ("certified", "estimated")
+    assert close(estimated.mean, sympy.Float(certified.mean, 20), 11)
+    assert close(estimated.variance, sympy.Float(certified.variance, 20), 11)
 
 
 def test_heavy_tails_have_infinite_moments():

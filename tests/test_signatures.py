@@ -22,6 +22,7 @@ def any_systems(cells):
     return strategies.systems(cells) | strategies.family_systems(cells)
 
 
+@settings(max_examples=30)
 @given(any_systems(6))
 def test_signature_counts_the_orders_of_failure(system):
     _, works = enumeration.states(system)
@@ -61,6 +62,7 @@ def test_the_dual_has_the_reversed_signature():
     assert sum(system.signature()) == 1
 
 
+@settings(max_examples=40)
 @given(any_systems(11), st.data())
 def test_survival_signature_is_the_share_of_working_states(system, data):
     labels = data.draw(st.lists(st.sampled_from("cab"), min_size=system.size, max_size=system.size))

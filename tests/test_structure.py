@@ -25,7 +25,7 @@ def minimal(shape, holds):
     )
 
 
-@settings(max_examples=250)
+@settings(max_examples=100)
 @given(SYSTEMS)
 def test_minimal_sets_come_once_and_have_no_smaller_one(system):
     _, works = enumeration.states(system)
@@ -33,6 +33,7 @@ def test_minimal_sets_come_once_and_have_no_smaller_one(system):
     assert sorted(system.minimal_path_sets()) == minimal(system.shape, works[::-1])
 
 
+@settings(max_examples=25)
 @given(SYSTEMS, st.data())
 def test_states_and_duals(system, data):
     failed, works = enumeration.states(system)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
@@ -18,12 +18,13 @@ from flint import arb
 from numpy.typing import NDArray
 
 from reliapoly.engine.automaton import START, Automaton
-from reliapoly.engine.balls import precision
+from reliapoly.engine.balls import Ball, is_accurate, precision
 from reliapoly.engine.checkpoints import Checkpoints
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
 from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end
 from reliapoly.model.errors import TooLargeError
+from reliapoly.model.structure import Stencil
 
 Result = TypeVar("Result")
 Weights: TypeAlias = Sequence[tuple[Any, Any]]
@@ -169,6 +170,13 @@ def exact_gradient(
     return _Sweeps(layout, job).in_ring(weights, index, size)
 
 
+def are_accurate(balls: Iterable[Ball], bits: int) -> bool:
+    """Whether every ball's radius is at most 2^-bits of its centre."""
+    return all(
+        x.is_finite() and (is_accurate(x, bits) or x.rad() * 2**bits < abs(x.mid())) for x in balls
+    )
+
+
 def settled(
     layout: Layout, bits: int, attempt: Callable[[Solver], Result | None], job: Job, times: int = 1
 ) -> Result:
@@ -224,18 +232,26 @@ def settled(
 def _in_floats(
     sweeps: _Sweeps, bits: int, tried: Callable[[Solver, int], Result | None]
 ) -> Result | None:
-    from reliapoly.engine.machine_gradient import float_gradient, forward_errors
+    from reliapoly.engine.machine_gradient import FloatSweeps, forward_errors
     from reliapoly.engine.machine_sweep import OutOfRangeError
 
+    is_symmetric = all(
+        stencil == Stencil.of_cells([tuple(-x for x in cell) for cell in stencil.pattern])
+        for stencil in sweeps.layout.structure.all_stencils
+        if stencil.pattern
+    )
+
     def solve(lanes: int, error: float, weights: Weights, index: Index) -> Gradient:
-        unmet, met, slopes = float_gradient(
-            sweeps.automaton, sweeps.met, weights, sweeps.in_order(index), lanes, error, sweeps.job
-        )
-        return Gradient(unmet, met, sweeps.as_given(slopes))
+        own = sweeps.in_order(index)
+        # Where the lattice looks the same from its far end, so do the slopes.
+        mirrored = len(own) // 2 if is_symmetric and np.array_equal(own, own[::-1]) else 0
+        floats = FloatSweeps(sweeps.automaton, sweeps.met, weights, own, lanes)
+        unmet, met, slopes = floats.gradient(len(own) - mirrored, error, sweeps.job)
+        return Gradient(unmet, met, sweeps.as_given(slopes + slopes[:mirrored][::-1]))
 
     for lanes, error in forward_errors(sweeps.automaton, sweeps.width).items():
         try:
-            if math.log2(error) < -bits:
+            if math.log2(1.05 * error) < -bits:
                 result = tried(functools.partial(solve, lanes, error), 192)
                 if result is not None:
                     return result

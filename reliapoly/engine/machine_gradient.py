@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb
@@ -22,6 +22,9 @@ from reliapoly.engine.job import Job
 from reliapoly.engine.kernels import gradients as kernels
 from reliapoly.engine.machine_sweep import Doubles, OutOfRangeError
 
+Layer: TypeAlias = tuple[Doubles, Doubles]
+"""The entries of a forward layer, and its gauge."""
+
 _UNIT = 2.0**-53
 _BACKWARD_STEP = 2.0**-100
 _LEAST_WEIGHT = 2.0**-600
@@ -29,16 +32,17 @@ _LEAST_WEIGHT = 2.0**-600
 
 def forward_errors(automaton: Automaton, width: int) -> dict[int, float]:
     """For doubles and for pairs, a bound on the relative error that they bring into a slope."""
-    tally = np.empty(automaton.widest, np.int32)
+    before, after, tally = np.empty((3, automaton.widest), np.int32)
     doubles = pairs = 0.0
     for first, steps, repeat in automaton.stretches:
+        before[:] = 0
         for step in range(first, first + steps):
-            # The last count is reached from itself and from the one before.
-            terms = kernels.most_arrivals(automaton.table, automaton.offsets, step, tally)
-            terms *= 1 + (width > 1)
-            # A step rounds a weight, a product, and each sum but the first.
-            doubles += repeat * (terms + 1) * _UNIT
+            # The last count is reached by a mark from itself and from the one before.
+            rows = automaton.successors(step)
+            terms = kernels.count_roundings(rows, 1 + (width > 1), before, after, tally)
+            before, after = after, before
             pairs += repeat * 2 * (terms + 4) ** 2 * _UNIT**2
+        doubles += repeat * int(before.max()) * _UNIT
     return {1: 1.01 * (doubles + (kernels.BLOCK + 4) * _UNIT), 2: 1.01 * pairs}
 
 
@@ -54,75 +58,103 @@ def _pairs(weights: Sequence[tuple[Ball, Ball]]) -> Doubles:
     return pairs
 
 
-def float_gradient(
-    automaton: Automaton,
-    met: NDArray[np.bool_],
-    weights: Sequence[tuple[Ball, Ball]],
-    index: NDArray[np.int32],
-    lanes: int,
-    forward_error: float,
-    job: Job,
-) -> tuple[Ball, Ball, list[Ball]]:
-    """The chances that the rule is not met and that it is, and the slopes in the order of reading.
+class FloatSweeps:
+    """The two sweeps for one choice of weights. ``index`` says which each cell has, as it is read.
 
     The caller holds FLINT's precision at 128 bits or more.
     """
-    pairs = _pairs(weights)
-    shrink = 0.01 - math.log2(pairs[..., 0][pairs[..., 0] > 0].min())
-    cells, width = automaton.cells, met.shape[1]
-    entries = automaton.widest * width
-    plan = Checkpoints.within(cells, 8.0 * lanes * entries, job)
-    tape, scales = np.empty((plan.span + 1, entries * lanes)), np.empty(plan.span)
-    values, spare = np.empty((2, 2 * entries))
-    sums = np.empty((cells, 4))
-    states = np.diff(automaton.offsets)
-    gauge = np.array([-kernels.BACKWARD_TOP, 0, -math.inf])
 
-    def forwards(
-        layer: tuple[Doubles, Doubles], start: int, stop: int, onto: Doubles
-    ) -> tuple[tuple[Any, ...], Doubles, Doubles]:
-        steps = automaton.schedule(start, stop)
-        sizes = np.append(states[steps], automaton.states_before(stop))
-        part = (automaton.table, automaton.offsets, steps, sizes, width)
-        shared = (part, pairs[index[start:stop]], shrink, lanes, onto, scales)
-        onto[0, : len(layer[0])], own = layer[0], layer[1].copy()
-        kernels.sweep_forwards(*shared, own)
-        gauge[2] = max(gauge[2], own[2])
-        return shared, onto[len(steps) % len(onto), : sizes[-1] * width * lanes], own
+    def __init__(
+        self,
+        automaton: Automaton,
+        met: NDArray[np.bool_],
+        weights: Sequence[tuple[Ball, Ball]],
+        index: NDArray[np.int32],
+        lanes: int,
+    ) -> None:
+        self.automaton, self.met, self.index, self.lanes = automaton, met, index, lanes
+        self.pairs = _pairs(weights)
+        self.shrink = 0.01 - math.log2(self.pairs[..., 0][self.pairs[..., 0] > 0].min())
+        self.width = met.shape[1]
+        self.entries = automaton.widest * self.width
+        self.states = np.diff(automaton.offsets)
 
-    def advance(layer: tuple[Doubles, Doubles], start: int, stop: int) -> tuple[Doubles, Doubles]:
-        _, last, own = forwards(layer, start, stop, tape[:2])
-        return last.copy(), own
+    def _cells(self, start: int, stop: int) -> tuple[Any, Doubles, float]:
+        """What a kernel needs to know of these cells."""
+        automaton, steps = self.automaton, self.automaton.schedule(start, stop)
+        sizes = np.append(self.states[steps], automaton.states_before(stop))
+        part = (automaton.table, automaton.offsets, steps, sizes, self.width)
+        return part, self.pairs[self.index[start:stop]], self.shrink
 
-    first = np.zeros(automaton.states_before(0) * width * lanes)
-    first[START * width * lanes] = 1
-    of_met = False
-    for start, stop, layer in plan.backwards((first, np.array([0, 0, -math.inf])), advance, job):
-        shared, last, own = forwards(layer, start, stop, tape)
-        if stop == cells:
-            # Of the two chances, the smaller loses less in a difference.
-            unmet = last[::lanes][~met.reshape(-1)].sum()
-            of_met = bool(unmet) and math.log2(unmet) + own[0] > -1
-            values[: 2 * met.size] = 0
-            values[: 2 * met.size : 2] = (met == of_met).reshape(-1) * 2.0**kernels.BACKWARD_TOP
-        kernels.sweep_backwards(*shared, gauge, values, spare, sums[start:stop])
-        if (stop - start) % 2:
-            values, spare = spare, values
+    def gradient(
+        self, wanted: int, forward_error: float, job: Job, of_met: bool | None = None
+    ) -> tuple[Ball, Ball, list[Ball]]:
+        """The chances that the rule is not met and that it is, and the first ``wanted`` slopes."""
+        cells, lanes, width = self.automaton.cells, self.lanes, self.width
+        plan = Checkpoints.within(wanted, 8.0 * lanes * self.entries, job)
+        tape, scales = np.empty((plan.span + 1, self.entries * lanes)), np.empty(plan.span)
+        values, spare = np.empty((2, 2 * self.entries))
+        sums = np.empty((cells, 4))
+        gauge = np.array([-kernels.BACKWARD_TOP, 0, -math.inf])
 
-    two = arb(2)
-    # What was dropped is a chance, and changes a result by no more than itself.
-    dropped = arb(0) if gauge[2] == -math.inf else 8 * cells * entries * two ** int(gauge[2])
-    backward_error = 1.01 * cells * _BACKWARD_STEP
-    of_size = 1.01 * (backward_error + (2 * kernels.BLOCK**2 + entries / 4) * _UNIT**2)
+        def forwards(layer: Layer, start: int, stop: int, onto: Doubles) -> Layer:
+            onto[0, : len(layer[0])], own = layer[0], layer[1].copy()
+            part, pairs, shrink = self._cells(start, stop)
+            kernels.sweep_forwards(part, pairs, shrink, lanes, onto, scales, own)
+            gauge[2] = max(gauge[2], own[2])
+            return onto[(stop - start) % len(onto), : part[3][-1] * width * lanes], own
+
+        def advance(layer: Layer, start: int, stop: int) -> Layer:
+            last, own = forwards(layer, start, stop, tape[:2])
+            return last.copy(), own
+
+        def backwards(start: int, stop: int, on_tape: int) -> None:
+            nonlocal values, spare
+            kernels.sweep_backwards(
+                *self._cells(start, stop), on_tape, tape, scales, gauge, values, spare, sums[start:]
+            )
+            if (stop - start) % 2:
+                values, spare = spare, values
+
+        first = np.zeros(self.automaton.states_before(0) * width * lanes)
+        first[START * width * lanes] = 1
+        guessed = of_met is None and wanted < cells
+        for start, stop, layer in plan.backwards(
+            (first, np.array([0, 0, -math.inf])), advance, job
+        ):
+            last, own = forwards(layer, start, stop, tape)
+            if stop == wanted:
+                if of_met is None:
+                    # Of the two chances, the smaller loses less in a difference.
+                    unmet = last[::lanes].sum(where=guessed or ~self.met.reshape(-1))
+                    of_met = bool(unmet) and math.log2(unmet) + own[0] > -1
+                ends = (self.met == of_met).reshape(-1) * 2.0**kernels.BACKWARD_TOP
+                values[: 2 * len(ends) : 2], values[1 : 2 * len(ends) : 2] = ends, 0
+                for end in range(cells, wanted, -plan.span):
+                    job.tick("sweeping", (cells - end) / (cells - wanted))
+                    backwards(max(wanted, end - plan.span), end, 0)
+            backwards(start, stop, lanes)
+
+        noise = arb(0)
+        if gauge[2] > -math.inf:
+            # What was dropped is a chance, and changes a result by no more than itself.
+            noise = arb(0, 8 * cells * self.entries * arb(2) ** int(gauge[2]))
+        backward_error = 1.01 * cells * _BACKWARD_STEP
+        high, low = values[2 * START * width : 2 * START * width + 2].tolist()
+        chance = (arb(high) + low) * arb(1, backward_error) * arb(2) ** int(gauge[0]) + noise
+        if guessed and chance > 0.999:
+            return self.gradient(wanted, forward_error, job, not of_met)
+        summing = (2 * kernels.BLOCK**2 + self.entries / 4) * _UNIT**2
+        slopes = _balls(sums[:wanted], bool(of_met), forward_error, backward_error + summing, noise)
+        return (1 - chance, chance, slopes) if of_met else (chance, 1 - chance, slopes)
+
+
+def _balls(sums: Doubles, of_met: bool, of_sum: float, of_size: float, noise: Ball) -> list[Ball]:
+    """The slopes, with one error relative to themselves and one relative to what has cancelled."""
     # The last term is for products that underflow.
-    radii = np.abs(sums[:, 0]) * forward_error + sums[:, 2] * of_size + 2.0**-1000
-    if of_met:
-        sums[:, :2] *= -1
-    noise = arb(0, dropped)
-    slopes = [
-        noise if size < 0 else (arb(high, radius) + low) * two ** int(scale) + noise
+    radii = np.abs(sums[:, 0]) * of_sum + 1.01 * sums[:, 2] * of_size + 2.0**-1000
+    two, sign = arb(2), -1 if of_met else 1
+    return [
+        noise if size < 0 else (arb(sign * high, radius) + sign * low) * two ** int(scale) + noise
         for (high, low, size, scale), radius in zip(sums.tolist(), radii.tolist(), strict=True)
     ]
-    high, low = values[2 * START * width : 2 * START * width + 2].tolist()
-    chance = (arb(high) + low) * arb(1, backward_error) * two ** int(gauge[0]) + noise
-    return (1 - chance, chance, slopes) if of_met else (chance, 1 - chance, slopes)

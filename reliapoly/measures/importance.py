@@ -12,8 +12,15 @@ import numpy as np
 import sympy
 from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
-from reliapoly.engine.balls import ball, bits_for, is_accurate
-from reliapoly.engine.gradient import Solver, Weights, exact_gradient, gradient_cost, settled
+from reliapoly.engine.balls import ball, bits_for
+from reliapoly.engine.gradient import (
+    Solver,
+    Weights,
+    are_accurate,
+    exact_gradient,
+    gradient_cost,
+    settled,
+)
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout, layout_of
 from reliapoly.measures.importance_array import Importance
@@ -126,7 +133,7 @@ class _Measure:
                 None if infinite else part[0] / part[1] if len(part) > 1 else part[0]
                 for part, infinite in zip(parts, endless, strict=True)
             ]
-            return entries if _accurate(filter(lambda x: x is not None, entries), bits) else None
+            return entries if are_accurate(filter(lambda x: x is not None, entries), bits) else None
 
         return settled(self.layout, bits, attempt, self.job)
 
@@ -139,7 +146,7 @@ class _Measure:
             for node in range(nodes):
                 x, weight = arb.legendre_p_root(nodes, node, weight=True)
                 total += solve([((1 - x) / 2, (1 + x) / 2)], None).slopes * [weight / 2]
-            return list(total) if _accurate(total, bits) else None
+            return list(total) if are_accurate(total, bits) else None
 
         return settled(self.layout, bits, attempt, self.job, nodes)
 
@@ -234,7 +241,3 @@ def _ratio(part: Sequence[Any]) -> Any:
     if len(part) == 1:
         return part[0]
     return sympy.oo if part[1] == 0 else part[0] / part[1]
-
-
-def _accurate(balls: Iterable[Any], bits: int) -> bool:
-    return all(x.is_finite() and is_accurate(x, bits - 1) for x in balls)

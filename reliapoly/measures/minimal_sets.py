@@ -15,8 +15,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from reliapoly.engine.automaton import START
-from reliapoly.engine.job import Cost, Job, time_text
+from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout, layout_of
+from reliapoly.engine.resources import time_text
 from reliapoly.engine.sweep import cells_backwards, met_at_end
 from reliapoly.measures.cells import per_cell
 from reliapoly.measures.cut_sets import meeting_search

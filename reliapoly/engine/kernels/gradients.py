@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from reliapoly.engine.kernels.compiling import U, fma, kernel
 
 _LEAST = -900
@@ -26,18 +28,22 @@ def _make_room(layer: Any, lanes: int, top: int, shrink: float, gauge: Any) -> N
     """Let the entries shrink by this many bits: scale them up, and drop the least."""
     if gauge[1] < shrink:
         gauge[1] = max(150.0, shrink)
-        largest = 0.0
-        for at in range(0, len(layer), lanes):
-            largest = max(largest, layer[at])
-        shift = min(1000, max(0, top - math.frexp(largest)[1]))
+        # Doubles that are not negative are ordered as their bits are, and integers compare faster.
+        bits = layer.view(np.int64)
+        largest = 0
+        for at in range(U(len(bits))):
+            largest = max(largest, bits[at])
+        shift = min(1000, top + 1022 - (largest >> 52))
+        if shift > 30:
+            scale = math.ldexp(1.0, shift)
+            gauge[0] -= shift
+            for at in range(U(len(layer))):
+                layer[at] *= scale
         least = _LEAST + math.ceil(gauge[1])
-        scale, floor = math.ldexp(1.0, shift), math.ldexp(1.0, least)
-        gauge[0] -= shift
-        for at in range(len(layer)):
-            layer[at] *= scale
-        for at in range(0, len(layer), lanes):
-            if layer[at] < floor and layer[at] > 0:
-                layer[at] = layer[at + lanes - 1] = 0.0
+        floor = math.ldexp(1.0, least)
+        for entry in range(U(len(layer) // lanes)):
+            if 0 < layer[entry * U(lanes)] < floor:
+                layer[entry * U(lanes)] = layer[entry * U(lanes) + U(lanes - 1)] = 0.0
                 gauge[2] = max(gauge[2], gauge[0] + least)
     gauge[1] -= shrink
 
@@ -58,14 +64,19 @@ def _times(a: float, a_low: float, b: float, b_low: float) -> tuple[float, float
 
 @kernel
 def _spread_doubles(rows: Any, weights: Any, width: int, layer: Any, after: Any) -> None:
+    """The last states go first. A term that comes early is rounded often, but a path seldom stays
+    among them, whereas it can stay in the first state for ever.
+    """
     a, b = weights[0, 0], weights[1, 0]
     if width == 1:
-        for state in range(U(1), U(len(rows))):
+        for back in range(U(1), U(len(rows))):
+            state = U(len(rows)) - back
             value = layer[state]
             after[U(rows[state, 0])] += a * value
             after[U(rows[state, 1])] += b * value
         return
-    for state in range(U(1), U(len(rows))):
+    for back in range(U(1), U(len(rows))):
+        state = U(len(rows)) - back
         x, y = U(rows[state, 0]) * U(width), U(rows[state, 1]) * U(width)
         for count in range(U(width)):
             value = layer[state * U(width) + count]
@@ -88,10 +99,10 @@ def _spread_pairs(rows: Any, weights: Any, width: int, layer: Any, after: Any) -
             high, low = _times(b, b_low, value, value_low)
             after[y], lost = _two_sum(after[y], high)
             after[y + U(1)] += low + lost
-    for at in range(U(0), U(len(after)), U(2)):
-        high = after[at] + after[at + U(1)]
-        after[at + U(1)] -= high - after[at]
-        after[at] = high
+    for entry in range(U(len(after) // 2)):
+        high, low = after[U(2) * entry], after[U(2) * entry + U(1)]
+        both = high + low
+        after[U(2) * entry], after[U(2) * entry + U(1)] = both, low - (both - high)
 
 
 @kernel
@@ -124,7 +135,8 @@ def _meet(
 ) -> tuple[float, float, float]:
     """Take one step back, and sum layer·(value if unmarked - value if marked) on the way.
 
-    Gives that sum as a pair, and the same sum with the two values added.
+    Gives that sum as a pair, and the same sum with the two values added. With no ``lanes`` there is
+    no layer, and only the step is taken.
     """
     a, a_low, b, b_low = weights[0, 0], weights[0, 1], weights[1, 0], weights[1, 1]
     total = total_low = size = 0.0
@@ -148,6 +160,8 @@ def _meet(
             low += first_low + second_low
             high = both + low
             before[U(2) * at], before[U(2) * at + U(1)] = high, low - (high - both)
+            if lanes == 0:
+                continue
             if lanes == 1:
                 chance = layer[at]
                 part = fma(chance, (u - v) + (u_low - v_low), part)
@@ -197,18 +211,27 @@ def sweep_backwards(
     for i in range(len(steps) - 1, -1, -1):
         rows = table[offsets[steps[i]] : offsets[steps[i] + 1]]
         _make_room(values[: 2 * sizes[i + 1] * width], 2, BACKWARD_TOP, shrink, gauge)
-        high, low, size = _meet(rows, weights[i], width, lanes, tape[i], values, spare)
-        if high == 0 and _plainly_idle(rows, width, lanes, tape[i], values):
+        layer = tape[i % len(tape)]
+        high, low, size = _meet(rows, weights[i], width, lanes, layer, values, spare)
+        if lanes and high == 0 and _plainly_idle(rows, width, lanes, layer, values):
             size = -1.0
         sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3] = high, low, size, scales[i] + gauge[0]
         values, spare = spare, values
 
 
 @kernel
-def most_arrivals(table: Any, offsets: Any, step: int, tally: Any) -> int:
-    """The most moves of one step that lead to the same state, other than state 0."""
-    tally[:] = 0
-    for at in range(U(offsets[step] + 1), U(offsets[step + 1])):
-        tally[U(table[at, 0])] += 1
-        tally[U(table[at, 1])] += 1
-    return int(tally[1:].max())
+def count_roundings(rows: Any, marked_terms: int, before: Any, after: Any, terms: Any) -> int:
+    """Carry on the most roundings that any path has suffered in a forward sweep of doubles.
+
+    A move rounds a weight and a product, and then each later sum into the same state. A marked one
+    brings ``marked_terms`` terms. Gives the most terms that one state, other than 0, is a sum of.
+    """
+    after[:] = terms[:] = 0
+    for back in range(U(1), U(len(rows))):
+        state = U(len(rows)) - back
+        for mark in range(2):
+            target, brought = U(rows[state, mark]), marked_terms if mark else 1
+            after[target] = max(after[target], before[state] + 2) + brought - (terms[target] == 0)
+            terms[target] += brought
+    after[0] = 0
+    return int(terms[1:].max())

@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from reliapoly.bounds import published
 from reliapoly.engine.balls import Ball, ball, bits_for, is_accurate
-from reliapoly.engine.gradient import Solver, settled
+from reliapoly.engine.gradient import Solver, are_accurate, settled
 from reliapoly.engine.job import Cost, Job, Options
 from reliapoly.engine.layout import layout_of
 from reliapoly.measures.lifetimes.laws import Laws
@@ -173,14 +173,15 @@ def _instant(lifetime: Lifetime, time: Exact, digits: int, job: Job) -> Instant:
             )
         found = solve([by_kind(system, pair) for pair in chances], laws.index(structure.shape))
         survival, failure = by_kind(system, (found.unmet, found.met))
-        density = hazard = None
+        density: Any = None
+        hazard = None
         if all(rate.is_finite() for rate in rates):
             own = laws.own or (0,) * structure.size
             density = sum(slope * rates[k] for slope, k in zip(found.slopes, own, strict=True))
             hazard = None if survival.is_zero() else density / survival
         values = [survival, failure, density, hazard]
         known = (x for x in values if x is not None)
-        return values if all(x.is_finite() and is_accurate(x, bits - 1) for x in known) else None
+        return values if are_accurate(known, bits) else None
 
     values = settled(layout_of(structure), bits, attempt, job)
     survival, failure, density, hazard = (x if x is None else Real.of(x, digits) for x in values)

@@ -69,7 +69,7 @@ class Weibulls:
             )
             shapes.add(shape if fits else None)
             self.scales.append(scale)
-        self.shape = shapes.pop() if len(shapes) == 1 else None
+        self.shape: Any = shapes.pop() if len(shapes) == 1 else None
         # Where all are small powers of one function, the reliability is a polynomial in that one.
         self.multiples: list[int] | None = None
         self.size = math.prod(count + 1 for count in Counter(laws.own).values())
