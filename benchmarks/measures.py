@@ -28,6 +28,7 @@ import reliapoly as rp
 from reliapoly.engine.layout import forget
 
 CHESSBOARD = "0.7 if (i+j) % 2 else 0.75"
+SLOPE = "1 - 1/(5+i+j)"
 TIMED = [
     ("(2,2)/(10,10)", {"p": 0.9}),
     ("(2,2)/(16,16)", {"p": 0.9}),
@@ -37,6 +38,7 @@ TIMED = [
     ("(2,2)/(20,20)", {"p": 0.9, "digits": 20}),
     ("(2,2)/(23,23)", {"p": 0.9}),
     ("(2,2)/(200,14)", {"p": 0.9}),
+    ("(2,2)/(20,20)", {"p": SLOPE}),
     ("(3,3)/(16,16)", {"p": 0.9}),
     ("2-within-(2,2)-out-of-(22,22):F", {"p": 0.99}),
     ("conditional (2,2)/(14,14)", {"p": CHESSBOARD}),

@@ -166,7 +166,7 @@ def exact_gradient(
     layout: Layout, weights: Weights, index: Index, per_entry: float, size: float, job: Job
 ) -> Gradient:
     """The gradient for exact weights of any ring, with the time and bytes that an entry takes."""
-    job.admit(layout.cost(job) + gradient_cost(layout, job, per_entry, 2 * STEP_SECONDS, size))
+    job.begin(layout.cost(job) + gradient_cost(layout, job, per_entry, 2 * STEP_SECONDS, size))
     return _Sweeps(layout, job).in_ring(weights, index, size)
 
 

@@ -125,7 +125,7 @@ def _unmet_counts(
     passes = 1 + len({joint.total for joint in structure.joints} - {0})
     seconds = passes * (layout.work * (2e-7 + 7e-10 * held * slot) + structure.size * STEP_SECONDS)
     memory = 4 * layout.states * (40 + held * slot) + held * (700 + 2 * slot)
-    job.admit(layout.cost(job) + Cost(seconds + held * 3e-5, memory))
+    job.begin(layout.cost(job) + Cost(seconds + held * 3e-5, memory))
     automaton = layout.automaton(job)
     strides = [math.prod(size + 1 for size in sizes[k + 1 :]) for k in range(len(sizes))]
     shifts = np.array([[8 * slot * stride] for stride in strides], object)

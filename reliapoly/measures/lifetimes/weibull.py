@@ -92,7 +92,7 @@ class Weibulls:
         cost = Cost(
             layout.work * entries * (3e-6 + 2e-9 * size), 4 * layout.states * entries * size
         )
-        job.admit(layout.cost(job) + cost)
+        job.begin(layout.cost(job) + cost)
         automaton = layout.automaton(job)
         powers = [fmpz_poly([0] * multiple + [1]) for multiple in self.multiples]
         weights = [by_kind(system, (power, 1 - power)) for power in powers]
