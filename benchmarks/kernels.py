@@ -2,7 +2,7 @@
 
     python benchmarks/kernels.py
 
-Both are credited with reading their source and writing their target once.
+Both are measured in bytes written. The kernel reads two rows for each that it writes.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ import reliapoly as rp
 from reliapoly.engine.job import Job
 from reliapoly.engine.kernels import polynomials, sweeps
 from reliapoly.engine.layout import layout_of
+from reliapoly.engine.programs import sweep_programs
 from reliapoly.model.description import structure_of
 from reliapoly.symbolic.values import evaluate
 
@@ -27,21 +28,16 @@ VECTOR = re.compile(
 
 def bandwidth(side: int, columns: int) -> str:
     structure = structure_of(rp.System((side, side), rp.Block((2, 2)))).fitted()
-    automaton = layout_of(structure).automaton(Job())
-    step = side // 2
-    table, before = automaton.successors(step), len(automaton.successors(step + 1))
-    starts, edges = polynomials.list_edges(table, 1, False, len(table))
-    source, target = (np.ones((rows, columns), np.uint64) for rows in (before, len(table)))
-    copy = np.empty_like(target)
+    program = next(sweep_programs(layout_of(structure).automaton(Job()), range(side)[::-1], 1))
+    additions = np.concatenate(program.additions)
+    limb = np.ones((program.rows, columns), np.uint64)
+    copy = np.empty_like(limb)
     kernel, plain = (
-        min(timeit.repeat(call, number=1, repeat=30))
-        for call in (
-            lambda: polynomials.add_polynomials(starts, edges, source, target),
-            lambda: np.copyto(copy, target),
-        )
+        min(timeit.repeat(call, number=1, repeat=10))
+        for call in (lambda: polynomials.add_rows(additions, limb), lambda: np.copyto(copy, limb))
     )
-    rate, limit = (source.nbytes + target.nbytes) / kernel / 1e9, 2 * target.nbytes / plain / 1e9
-    return f"| {side} | {target.nbytes / 1e6:.0f} | {rate:.1f} | {limit:.1f} | {rate / limit:.2f} |"
+    rate, limit = len(additions) * limb[0].nbytes / kernel / 1e9, limb.nbytes / plain / 1e9
+    return f"| {side} | {limb.nbytes / 1e6:.0f} | {rate:.1f} | {limit:.1f} | {rate / limit:.2f} |"
 
 
 def vector_instructions(kernel: object) -> int:
@@ -56,7 +52,7 @@ def main() -> None:
         print(bandwidth(side, columns))
     evaluate(rp.system("(2,2)/(5,5)"), 0.5, None, 12, True, Job(compiled=True))
     print()
-    for kernel in (polynomials.add_polynomials, sweeps.sweep_residues):
+    for kernel in (polynomials.add_rows, sweeps.sweep_residues):
         print(f"{kernel.__name__}: {vector_instructions(kernel)} vector instructions of arithmetic")
 
 

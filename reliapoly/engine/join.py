@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from reliapoly.engine.automaton import Automaton
 from reliapoly.engine.job import Job
 from reliapoly.engine.kernels import polynomials as kernels
-from reliapoly.engine.limbs import MOST_PATHS, Limb, advance, halves, normalise
+from reliapoly.engine.limbs import Limb, advanced, halves
+from reliapoly.engine.programs import MOST_PATHS, programs_of
 
 Rows = NDArray[np.int64]
 _BATCH = 1024
@@ -46,9 +47,7 @@ def _merged(first: list[Limb], second: list[Limb], top: int) -> Rows:
         return np.arange(states)
     starts = np.append(0, np.cumsum(sizes)).astype(np.uint32)
     edges = (2 * np.argsort(leaders, kind="stable")).astype(np.uint32)
-    for limb in first:
-        advance(limb, [(starts, edges)], top, [np.empty(0, np.uint64)], lambda: None)
-    normalise(first)
+    advanced(first, programs_of([(starts, edges)], states), top, lambda done: None)
     return np.asarray(rows)
 
 
@@ -61,7 +60,7 @@ class _Pieces:
         degrees, places = [], []
         every = np.arange(0, kernels.LIMB_BITS, bits, dtype=np.uint64)
         for number, limb in enumerate(limbs):
-            used = kernels.used_columns(limb.words)[:, None] >> every & np.uint64((1 << bits) - 1)
+            used = limb.used()[:, None] >> every & np.uint64((1 << bits) - 1)
             columns, pieces = map(np.ascontiguousarray, np.nonzero(used))
             self._parts.append((limb.words, columns, pieces * bits))
             degrees.append(limb.low + columns)

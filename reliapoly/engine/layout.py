@@ -272,7 +272,7 @@ def _forecast(structure: Structure) -> Layout:
     for most in (_QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE):
         if most == _COMPILED_PROBE and not (len(logs) < 3 and close and rough < 19):
             break
-        for sample in narrow[len(logs) :]:
+        for sample in narrow[len(logs) : 6 if most == _QUICK_PROBE and len(narrow) > 12 else None]:
             growth = 10 ** (logs[-1] - logs[-2]) if len(logs) > 1 else 0
             if layout.sample and len(layout.sample.table) * growth > most:
                 break

@@ -8,9 +8,7 @@ of the coefficients, which saves three quarters of the work.
 
 from __future__ import annotations
 
-import functools
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,18 +18,15 @@ from reliapoly.engine.automaton import START, Automaton
 from reliapoly.engine.job import Job
 from reliapoly.engine.kernels import polynomials as kernels
 from reliapoly.engine.kernels.compiling import CHUNK
+from reliapoly.engine.programs import MOST_PATHS, Numbers, Program, in_order, sweep_programs
 from reliapoly.engine.sweep import met_at_end
 
 Words = NDArray[np.uint64]
-Edges = tuple[NDArray[np.uint32], NDArray[np.uint32]]
-MOST_PATHS = (1 << (64 - kernels.LIMB_BITS)) - 1
+Span = tuple[int, int]
+_NONE: Words = np.zeros((0, CHUNK), np.uint64)
 
 
-def _columns(width: int) -> int:
-    return (width // CHUNK + 1) * CHUNK
-
-
-@dataclass
+@dataclass(frozen=True)
 class Limb:
     """One limb of every state's polynomial, for ``width`` degrees from ``low`` on."""
 
@@ -39,21 +34,10 @@ class Limb:
     width: int
     words: Words
 
-    @classmethod
-    def zeros(cls, states: int, low: int, width: int) -> Limb:
-        return cls(low, width, np.zeros((states, _columns(width)), np.uint64))
-
-    def resize(self, low: int, stop: int) -> None:
-        """Hold just the degrees from ``low`` up to ``stop``."""
-        if (low, _columns(stop - low)) != (self.low, self.words.shape[1]):
-            words = np.zeros((len(self.words), _columns(stop - low)), np.uint64)
-            first, last = max(low, self.low), min(stop, self.low + self.width)
-            if first < last:
-                words[:, first - low : last - low] = self.words[
-                    :, first - self.low : last - self.low
-                ]
-            self.words = words
-        self.low, self.width = low, stop - low
+    def used(self, places: Numbers | None = None) -> Words:
+        """The OR of each column."""
+        places = in_order(len(self.words)) if places is None else places
+        return np.asarray(kernels.used_columns(self.words, places)[: self.width])
 
 
 def halves(automaton: Automaton, top: int, mark: int, job: Job) -> list[list[Limb]]:
@@ -81,89 +65,79 @@ def _half(
     automaton: Automaton, middle: int, forward: bool, top: int, mark: int, job: Job
 ) -> list[Limb]:
     if forward:
-        steps = automaton.schedule(0, middle + 1).tolist()
-        pairs = [
-            (step, len(automaton.successors(after))) for step, after in itertools.pairwise(steps)
-        ]
-        first = np.arange(automaton.states_before(0)) == START
+        cells, first = range(middle), np.arange(automaton.states_before(0)) == START
     else:
-        steps = automaton.schedule(middle, automaton.cells)[::-1].tolist()
-        pairs = [(step, len(automaton.successors(step))) for step in steps]
-        first = ~met_at_end(automaton, None)[:, 0]
+        cells, first = range(middle, automaton.cells)[::-1], ~met_at_end(automaton, None)[:, 0]
+    words = np.zeros((len(first), CHUNK), np.uint64)
+    words[:, 0] = first
 
-    @functools.lru_cache(maxsize=256 if automaton.stretches[0][2] > 1 else 0)
-    def edges(step: int, states: int) -> Edges:
-        return kernels.list_edges(automaton.successors(step), mark, forward, states)
+    def tick(steps: int) -> None:
+        job.tick("counting", (steps / len(cells)) ** 2)
 
-    limbs = [Limb.zeros(len(first), 0, 1)]
-    limbs[0].words[:, 0] = first
-    scratch = [np.empty(0, np.uint64)]
-    done = 0
-    for run in _runs((edges(*pair) for pair in pairs), len(first)):
-        tick = functools.partial(job.tick, "counting", (done / len(pairs)) ** 2)
+    return advanced([Limb(0, 1, words)], sweep_programs(automaton, cells, mark), top, tick)
+
+
+def advanced(
+    limbs: list[Limb], programs: Iterable[Program], top: int, tick: Callable[[int], None]
+) -> list[Limb]:
+    """Take limbs, which are used up, through programs. Every word of the result is below 2^48."""
+    places, spare, done = in_order(len(limbs[0].words)), [_NONE], 0
+    for program in programs:
+        _carry(limbs, places, program.rows, program.rise, top, spare)
         for limb in limbs:
-            advance(limb, run, top, scratch, tick)
-        normalise(limbs)
-        done += len(run)
-    return limbs
+            for additions in program.additions if limb.width else ():
+                tick(done)
+                kernels.add_rows(additions, limb.words)
+        places, done = program.places, done + len(program.additions)
+    while True:
+        _carry(limbs, places, len(places), 0, top, spare)
+        places = in_order(len(places))
+        if not any((limb.used() >> np.uint64(kernels.LIMB_BITS)).any() for limb in limbs):
+            return limbs
 
 
-def _runs(steps: Iterator[Edges], states: int) -> Iterator[list[Edges]]:
-    """Group steps so that no word can overflow within a group."""
-    run: list[Edges] = []
-    paths = np.ones(states, np.uint64)
-    for edges in steps:
-        after = np.empty(len(edges[0]) - 1, np.uint64)
-        if kernels.count_paths(*edges, paths, after) > MOST_PATHS or len(run) == 16:
-            yield run
-            run = []
-            kernels.count_paths(*edges, np.ones_like(paths), after)
-        run.append(edges)
-        paths = after
-    if run:
-        yield run
-
-
-def advance(
-    limb: Limb, run: list[Edges], top: int, scratch: list[Words], tick: Callable[[], None]
-) -> None:
-    """Take some steps, back and forth between the limb's own memory and ``scratch[0]``."""
-    widths = [
-        min(limb.width + i, top + 1 - limb.low) * bool(limb.width) for i in range(1, len(run) + 1)
-    ]
-    shapes = [(len(starts) - 1, _columns(w)) for (starts, _), w in zip(run, widths, strict=True)]
-    room = max(rows * columns for rows, columns in shapes)
-    for (starts, edges), (rows, columns) in zip(run, shapes, strict=True):
-        tick()
-        if not room <= len(scratch[0]) <= 4 * room:
-            scratch[0] = np.empty(0, np.uint64)
-            scratch[0] = np.empty(room * 5 // 4, np.uint64)
-        target = scratch[0][: rows * columns].reshape(rows, columns)
-        kernels.add_polynomials(starts, edges, limb.words, target)
-        owner = limb.words if limb.words.base is None else limb.words.base
-        scratch[0], limb.words = owner.reshape(-1), target
-    limb.width = widths[-1]
-    # Degrees past ``top`` may have crept into the spare columns.
-    if limb.low + limb.width > top:
-        limb.words[:, limb.width :] = 0
-
-
-def _span(used: Words, low: int) -> tuple[int, int]:
+def _span(used: Words, low: int) -> Span:
     degrees = low + np.flatnonzero(used)
     return (int(degrees[0]), int(degrees[-1]) + 1) if len(degrees) else (0, 0)
 
 
-def normalise(limbs: list[Limb]) -> None:
-    """Carry, so that every word is below 2^48, and drop the degrees at which all are zero."""
-    for number, limb in enumerate(limbs):
-        used = kernels.used_columns(limb.words)
-        low, stop = _span(used >> np.uint64(kernels.LIMB_BITS), limb.low)
-        if stop:
-            if number + 1 == len(limbs):
-                limbs.append(Limb.zeros(len(limb.words), low, stop - low))
-            higher = limbs[number + 1]
-            if not higher.width:
-                higher.resize(low, stop)
-            higher.resize(min(low, higher.low), max(stop, higher.low + higher.width))
-            kernels.carry(limb.words, low - limb.low, higher.words, low - higher.low, stop - low)
-        limb.resize(*_span(used, limb.low))
+def _carry(
+    limbs: list[Limb], places: Numbers, rows: int, rise: int, top: int, spare: list[Words]
+) -> None:
+    """Carry once, put the states in order, and make room for ``rise`` more degrees than are used.
+
+    Each limb is written into the memory that the one before it has left, which is ``spare[0]``.
+    """
+    own, carried = [], [(0, 0)]
+    for limb in limbs:
+        used = limb.used(places)
+        own.append(_span(used, limb.low))
+        carried.append(_span(used >> np.uint64(kernels.LIMB_BITS), limb.low))
+    if carried[-1][1]:
+        limbs.append(Limb(0, 0, _NONE))
+        own.append((0, 0))
+    for number in reversed(range(len(limbs))):
+        spans = [span for span in (own[number], carried[number]) if span[1]] or [(top + 1, top + 1)]
+        low = min(first for first, _ in spans)
+        width = min(max(stop for _, stop in spans) + rise, top + 1) - low
+        words = _room(spare, rows, -(-(width + kernels.MARGIN) // CHUNK) * CHUNK)
+        words[len(places) :, -kernels.MARGIN :] = 0
+        for source, (first, stop) in ((number, own[number]), (number - 1, carried[number])):
+            if stop or source == number:
+                old = limbs[source]
+                at = (
+                    (first - old.low, stop - first, words, first - low)
+                    if stop
+                    else (0, 0, words, 0)
+                )
+                kernels.gather(old.words, places, *at, source < number)
+        spare[0], limbs[number] = limbs[number].words, Limb(low if width else 0, width, words)
+
+
+def _room(spare: list[Words], rows: int, columns: int) -> Words:
+    memory = (spare[0] if spare[0].base is None else spare[0].base).reshape(-1)
+    spare[0] = _NONE
+    if not rows * columns <= len(memory) <= 2 * rows * columns:
+        del memory
+        memory = np.empty(rows * columns * 9 // 8, np.uint64)
+    return np.asarray(memory[: rows * columns].reshape(rows, columns))

@@ -56,11 +56,14 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 # The compiler cannot know that rows never overlap, and for rows this short its checks cost more
-# than the work. So the two innermost operations are written as vector instructions.
+# than the work. So the innermost operations are written as vector instructions.
 
 
-def _add_words(typing: Any, out: Any, at: Any, first: Any, i: Any, second: Any, j: Any) -> Any:
-    """out[at:] = first[i:] + second[j:], for ``CHUNK`` words."""
+def _on_words(instruction: str) -> Any:
+    """out[at:] = first[i:] combined with second[j:], for ``CHUNK`` words."""
+
+    def typed(typing: Any, out: Any, at: Any, first: Any, i: Any, second: Any, j: Any) -> Any:
+        return numba.void(out, numba.uint64, first, numba.uint64, second, numba.uint64), generate
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         vector = ir.VectorType(ir.IntType(64), CHUNK)
@@ -68,11 +71,10 @@ def _add_words(typing: Any, out: Any, at: Any, first: Any, i: Any, second: Any, 
             _address(context, builder, signature.args[k], arguments[k], arguments[k + 1], vector)
             for k in (0, 2, 4)
         )
-        builder.store(
-            builder.add(builder.load(a, align=8), builder.load(b, align=8)), target, align=8
-        )
+        result = getattr(builder, instruction)(builder.load(a, align=8), builder.load(b, align=8))
+        builder.store(result, target, align=8)
 
-    return numba.void(out, numba.uint64, first, numba.uint64, second, numba.uint64), generate
+    return typed
 
 
 def _mix_residues(
@@ -108,6 +110,6 @@ def _mix_residues(
     return numba.void(out, index, values, index, index, weights, index), generate
 
 
-fma, prefetch, add_words, mix_residues = map(
-    extending.intrinsic, (_fma, _prefetch, _add_words, _mix_residues)
+fma, prefetch, add_words, or_words, mix_residues = map(
+    extending.intrinsic, (_fma, _prefetch, _on_words("add"), _on_words("or_"), _mix_residues)
 )

@@ -1,8 +1,8 @@
 """Kernels that sweep with polynomials, one limb of their coefficients at a time.
 
-A limb is an array with a row for each state and a column for each degree. Its number of columns is
-a multiple of ``CHUNK``, and its last column and first row are zero. So a row is multiplied by x by
-reading it from one word earlier.
+A limb is an array with a column for each degree. Its number of columns is a multiple of ``CHUNK``,
+and its first row and last ``MARGIN`` columns are zero. So a row is multiplied by x by reading it
+from one word earlier.
 """
 
 from __future__ import annotations
@@ -11,90 +11,57 @@ from typing import Any
 
 import numpy as np
 
-from reliapoly.engine.kernels.compiling import CHUNK, U, add_words, kernel
+from reliapoly.engine.kernels.compiling import CHUNK, U, add_words, kernel, or_words
 
 LIMB_BITS = 48
+MARGIN = 2
 
 
 @kernel
-def list_edges(table: Any, mark: int, forward: bool, states: int) -> tuple[Any, Any]:
-    """For each of ``states`` states, the states whose polynomials it adds up.
-
-    An edge is twice its source, plus 1 if it raises the degree. The met state has no edges.
-    """
-    starts = np.zeros(states + 2, np.uint32)
-    for state in range(1, len(table)):
-        for bit in range(2):
-            if table[state, bit]:
-                starts[(table[state, bit] if forward else state) + 2] += 1
-    for state in range(states):
-        starts[state + 2] += starts[state + 1]
-    edges = np.empty(starts[states + 1], np.uint32)
-    for state in range(1, len(table)):
-        for bit in range(2):
-            successor = table[state, bit]
-            if successor:
-                owner, source = (successor, state) if forward else (state, successor)
-                edges[starts[owner + 1]] = 2 * source + (bit == mark)
-                starts[owner + 1] += 1
-    return starts[: states + 1], edges
-
-
-@kernel
-def add_polynomials(starts: Any, edges: Any, source: Any, target: Any) -> None:
-    """One step. The target may have more columns than the source."""
-    before, after = U(source.shape[1]), U(target.shape[1])
-    for state in range(U(len(target))):
-        edge, stop, out = U(starts[state]), U(starts[state + U(1)]), state * after
-        first = second = U(0)
-        if edge < stop:
-            first = U(edges[edge] >> 1) * before - U(edges[edge] & 1)
-        if edge + U(1) < stop:
-            second = U(edges[edge + U(1)] >> 1) * before - U(edges[edge + U(1)] & 1)
-        for chunk in range(before // U(CHUNK)):
+def add_rows(additions: Any, limb: Any) -> None:
+    """Carry out some additions of ``programs``."""
+    columns = U(limb.shape[1])
+    for number in range(U(len(additions))):
+        row, a, b = U(additions[number, 0]), U(additions[number, 1]), U(additions[number, 2])
+        out = row * columns
+        first, second = (a >> U(2)) * columns - (a & U(3)), (b >> U(2)) * columns - (b & U(3))
+        for chunk in range(columns // U(CHUNK)):
             degree = chunk * U(CHUNK)
-            add_words(target, out + degree, source, first + degree, source, second + degree)
-        for more in range(edge + U(2), stop):
-            first = U(edges[more] >> 1) * before - U(edges[more] & 1)
-            for chunk in range(before // U(CHUNK)):
-                degree = chunk * U(CHUNK)
-                add_words(target, out + degree, target, out + degree, source, first + degree)
-        for chunk in range(before // U(CHUNK), after // U(CHUNK)):
-            add_words(target, out + chunk * U(CHUNK), source, U(0), source, U(0))
-        target[state, after - U(1)] = 0
+            add_words(limb, out + degree, limb, first + degree, limb, second + degree)
+        for column in range(U(1), U(MARGIN + 1)):
+            limb[row, columns - column] = 0
 
 
 @kernel
-def count_paths(starts: Any, edges: Any, source: Any, target: Any) -> Any:
-    """The same step on single numbers. Gives the largest result."""
-    largest = U(0)
-    for state in range(U(len(target))):
-        total = U(0)
-        for edge in range(starts[state], starts[state + U(1)]):
-            total += source[U(edges[edge] >> 1)]
-        target[state] = total
-        largest = max(largest, total)
-    return largest
-
-
-@kernel
-def used_columns(limb: Any) -> Any:
-    """The OR of each column."""
-    used = np.zeros(limb.shape[1], np.uint64)
-    for state in range(U(len(limb))):
-        for degree in range(U(limb.shape[1])):
-            used[degree] |= limb[state, degree]
+def used_columns(limb: Any, places: Any) -> Any:
+    """The OR of each column, over the rows at some places."""
+    columns = U(limb.shape[1])
+    used = np.zeros(columns, np.uint64)
+    for place in places:
+        first = U(place >> 2) * columns - U(place & 3)
+        for chunk in range(columns // U(CHUNK)):
+            or_words(used, chunk * U(CHUNK), used, chunk * U(CHUNK), limb, first + chunk * U(CHUNK))
     return used
 
 
 @kernel
-def carry(limb: Any, first: int, higher: Any, higher_first: int, count: int) -> None:
-    """Move what exceeds a limb, in ``count`` columns, into the next higher one."""
-    for state in range(U(len(limb))):
-        for column in range(U(count)):
-            value = limb[state, U(first) + column]
-            higher[state, U(higher_first) + column] += value >> U(LIMB_BITS)
-            limb[state, U(first) + column] = value & U((1 << LIMB_BITS) - 1)
+def gather(
+    limb: Any, places: Any, first: int, count: int, target: Any, at: int, carried: bool
+) -> None:
+    """Fill a target's rows with ``count`` columns of a limb, or add what those carry."""
+    columns, words = U(limb.shape[1]), limb.reshape(-1)
+    for state in range(U(len(places))):
+        start = U(places[state] >> 2) * columns - U(places[state] & 3) + U(first)
+        if carried:
+            for column in range(U(count)):
+                target[state, U(at) + column] += words[start + column] >> U(LIMB_BITS)
+        else:
+            for column in range(U(at)):
+                target[state, column] = 0
+            for column in range(U(at + count), U(target.shape[1])):
+                target[state, column] = 0
+            for column in range(U(count)):
+                target[state, U(at) + column] = words[start + column] & U((1 << LIMB_BITS) - 1)
 
 
 @kernel
