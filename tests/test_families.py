@@ -132,6 +132,21 @@ def test_bounding_each_rule_by_itself_encloses_the_value(case):
     assert exact.low <= found.high
 
 
+@given(with_chances(family_systems(9)))
+def test_esary_and_proschan_take_the_product_over_the_minimal_sets(case):
+    system, p = case
+    failed, works = enumeration.states(system)
+    marks, met = (failed, ~works) if system.kind == "F" else (~failed, works)
+    chances = (1 - p if system.kind == "F" else p).reshape(-1)
+    sets = marks[met]
+    least = [row for row in sets if (sets <= row).all(axis=1).sum() == 1]
+    product = math.prod((1 - math.prod(chances[row]) for row in least), start=Fraction(1))
+    bound = system.bounds(p)["esary-proschan"]
+    assert enumeration.is_close(
+        bound.value if system.kind == "F" else bound.unreliability, product, 12
+    )
+
+
 def test_large_lattices_with_joined_rules():
     both = rp.system("(2,2)-and-(1,5)-out-of-(40,40):F")
     ends, guess = both.enclose(q=0.15, seconds=3), both.estimate(q=0.15, seconds=1)

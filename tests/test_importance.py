@@ -237,3 +237,8 @@ def test_bad_input(keywords, message):
 def test_large_jobs_are_refused(name, keywords):
     with pytest.raises(rp.TooLargeError):
         rp.system(name).importance(**keywords)
+
+
+def test_entries_of_any_length_print():
+    found = rp.system("2-out-of-3:F").importance(q="1e-3000", exact=True)
+    assert len(repr(found)) > len(str(found)) > 3 * 6000

@@ -231,3 +231,8 @@ def test_bad_survival_functions(survival, message):
 def test_bad_questions(call, message):
     with pytest.raises(rp.InputError, match=message):
         call()
+
+
+def test_a_rate_may_be_called_lambda():
+    line = rp.system("consecutive-2-out-of-4:F")
+    assert line.mttf("lambda") == line.mttf("λ") == 5 / (6 * sympy.Symbol("lambda"))

@@ -226,7 +226,7 @@ def test_a_file_is_the_same_each_time_and_no_setting_is_changed(run, tmp_path, e
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["2-out-of-3:F", "--label", r"_$\x$ <a&b>", "--title", "$1^$"], r"_$\x$ <a&b>"),
+        (["2-out-of-3:F", "--legend", r"_$\x$ <a&b>", "--title", "$1^$"], r"_$\x$ <a&b>"),
         (["(2,2)/(3,3)", "--kind", "unreliability", "--bounds", "Koutras, yuge"], "bound: Yuge"),
         (["(1,2)/(3,3)", "--kind", "lattice", "--failed", "(1,2) (1,3)"], "has failed"),
         (["(1,2)/(3,3)", "--kind", "lattice", "--failed", "1,2; 2,2"], "works"),
@@ -247,7 +247,7 @@ def test_the_command_draws_each_kind(run, tmp_path, arguments, words):
         (["2-out-of-3:F", "--failed", "1"], "--kind lattice"),
         (["2-out-of-3:F", "--between", "0.5"], "a range"),
         (["2-out-of-3:F", "--bounds", "nobody"], "nobody"),
-        (["2-out-of-3:F", "1-out-of-3:F", "--label", "one"], "--label"),
+        (["2-out-of-3:F", "1-out-of-3:F", "--legend", "one"], "--legend"),
         (["(2,2)/(3,3)", "--kind", "lattice", "--failed", "1,2,3"], "coordinates"),
         (["(2,2)/(3,3)", "--kind", "figure-2"], "no name"),
     ],

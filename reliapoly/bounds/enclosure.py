@@ -49,6 +49,7 @@ class Enclosure(Displayed):
     tolerance: float
     reached: bool
     system: Description = field(repr=False)
+    status = "certified"
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,6 +33,7 @@ NAMES = ("esary-proschan", "yuge", "koutras", "fu-koutras", "chen-stein", "compo
 REBUILT = ("fu-koutras", "chen-stein", "compound-poisson")
 """The bounds whose forms were rebuilt from printed tables, and not read in their own papers."""
 _SECONDS_FOR_EACH = 60.0
+_MOST_STEPS = 300_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Bounds(dict[str, Bound], Displayed):
     def __init__(self, system: Description, digits: int | None) -> None:
         super().__init__()
         self.system, self.digits = system, digits
+        self.status = "exact" if digits is None else "certified"
         self.omitted: dict[str, str] = {}
 
 
@@ -71,6 +74,7 @@ def bounds(
         chances = marking_chances(system, p, q)
     result = Bounds(system, None if chances.symbols else digits)
     job = replace(job, max_seconds=min(job.max_seconds, _SECONDS_FOR_EACH)) if not only else job
+    job = job.alone()
     structure = structure_of(system)
     for name, is_lower, prepare in _applying(structure, chances, bits):
         if only not in (None, name):
@@ -106,6 +110,7 @@ def _applying(
     """Each bound on the chance that the rule is not met: name, whether it is lower, and recipe."""
     slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
     if structure.joints:
+        yield "esary-proschan", True, functools.partial(_of_joints, structure.fitted(), slow)
         return
     yield "esary-proschan", True, functools.partial(_esary_proschan, structure, chances, slow)
     if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
@@ -162,12 +167,23 @@ def _esary_proschan(
     except TooLargeError:
         return _by_windows(structure, slow, job), "over whole windows, as the cut sets are too many"
 
-    def formula(cells: Cells) -> Any:
-        marked = cells.marked.reshape(-1).tolist()
-        factors = (1 - math.prod(marked[cell] for cell in cut) for cut in meeting_sets(structure))
-        return math.prod(factors, start=cells.one)
+    return lambda cells: _product(cells, structure, meeting_sets(structure)), ""
 
-    return formula, ""
+
+def _product(cells: Cells, structure: Structure, sets: Iterable[Iterable[int]]) -> Any:
+    marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1).tolist()
+    return math.prod((1 - math.prod(marked[c] for c in cut) for cut in sets), start=cells.one)
+
+
+def _of_joints(structure: Structure, slow: float, job: Job) -> tuple[Formula, str]:
+    """The same product where the cut sets have no local shape, and must be searched for."""
+    from reliapoly.measures.minimal_sets import search
+
+    most = int(_MOST_STEPS / slow)
+    steps = [s and tuple(s) for s in itertools.islice(search(structure, True, job), most)]
+    if len(steps) == most:
+        raise TooLargeError(f"{job.subject} has too many cut sets to list")
+    return lambda cells: _product(cells, structure, filter(None, steps)), ""
 
 
 def _by_windows(structure: Structure, slow: float, job: Job) -> Formula:

@@ -35,8 +35,9 @@ def bounds(
         float, typer.Option(help="The time for the enclosure; the estimate gets half as much.")
     ] = 60,
     seed: Annotated[int, typer.Option(help="The seed for sampling.")] = 0,
-    limit: Annotated[
-        bool, typer.Option("--limit", help="Also estimate R^(1/N) on the infinite lattice.")
+    infinite_limit: Annotated[
+        bool,
+        typer.Option("--infinite-limit", help="Also estimate R^(1/N) on the infinite lattice."),
     ] = False,
     encoding: chances.Encoding = None,
     delimiter: chances.Delimiter = None,
@@ -73,6 +74,6 @@ def bounds(
             brief: Options = {**request.options, "max_seconds": _CHEAP_SECONDS}
             value = named.evaluate(**read, digits=digits, **brief)
             pages.append(replace(value_page(value, named, **texts), sheet=None))
-    if limit:
+    if infinite_limit:
         pages.append(estimate_page(named.infinite_limit(**guessing)))
     return joined(pages, named)

@@ -28,6 +28,16 @@ from reliapoly.render.pages.forecast import forecast_page
 from reliapoly.render.text import page_text
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
+MaxMemory = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SIZE", help="Refuse past this, e.g. 16GB. Default: half of what is free."
+    ),
+]
+MaxSeconds = Annotated[
+    float | None, typer.Option(help="Refuse past this forecast time. Default: an hour.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
 
 
 class Format(enum.StrEnum):
@@ -86,16 +96,9 @@ def _run(
         list[str] | None,
         typer.Option(metavar="q=theta", help="LaTeX: another name for a symbol. May be repeated."),
     ] = None,
-    max_memory: Annotated[
-        str | None,
-        typer.Option(
-            metavar="SIZE", help="Refuse past this, e.g. 16GB. Default: half of what is free."
-        ),
-    ] = None,
-    max_seconds: Annotated[
-        float | None, typer.Option(help="Refuse past this forecast time. Default: an hour.")
-    ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+    max_memory: MaxMemory = None,
+    max_seconds: MaxSeconds = None,
+    quiet: Quiet = False,
 ) -> None:
     if output is not None:
         check_writable(output)

@@ -85,7 +85,11 @@ def derive(
             raise InputError("the asymptotics need a number: give --p or --q")
         rational_weights(*weights)
     whole = full or bool(part) or request.format in (Format.JSON, Format.LATEX)
-    job = Job.of(f"the derivation for {strip.system}", "try a narrower strip", request.options)
+    job = Job.of(
+        f"the derivation for {strip.system}",
+        "try a narrower strip or a smaller rule",
+        request.options,
+    )
     return joined(_parts(strip, part or list(Part), weights, whole, digits, job), strip.system)
 
 

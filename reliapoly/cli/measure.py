@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import inspect
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
@@ -12,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from reliapoly.cli import probabilities as chances
+from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import Name, Request
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError, quoted
@@ -106,13 +106,7 @@ class _Measures:
         return self._design.dual_page(self._system.dual())
 
     def works(self, failed: str) -> Page:
-        number = r"\s*\d{1,18}\s*"
-        cell = rf"\({number}(?:,{number})*\)|\d{{1,18}}(?!\d)"
-        if re.sub(cell, "", failed, flags=re.ASCII).strip(" ,;"):
-            raise InputError(
-                f"--failed lists components, as 2,3 or (1,1) (1,2) do, but it is {quoted(failed)}"
-            )
-        cells = [list(map(int, re.findall(r"\d+", text))) for text in re.findall(cell, failed)]
+        cells = read_cells(failed, len(self._system.shape))
         return self._design.state_page(self._system.works(failed=cells))
 
     def least_p(self, target: str, digits: int = 12, exact: bool = False) -> Page:
@@ -162,7 +156,7 @@ def measure(
     request: Request,
     name: Name,
     what: Annotated[
-        str, typer.Argument(metavar="[MEASURE]", help="One of those listed above.")
+        str, typer.Argument(metavar="[MEASURE]", help="Which one, such as signature or mttf.")
     ] = "signature",
     kind: Annotated[str | None, _text("KIND", "Which signature or importance.", "--kind")] = None,
     p: chances.P = None,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import enum
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from reliapoly.cli.cells import read_cells
+from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
 from reliapoly.cli.progress import progress_display
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError, quoted
@@ -22,7 +23,7 @@ class Kind(enum.StrEnum):
     FIGURE_2 = "figure-2"
 
 
-_CURVES = {"--between", "--points", "--bounds", "--no-exact", "--label"}
+_CURVES = {"--between", "--points", "--bounds", "--no-exact", "--legend"}
 _TAKES = {
     Kind.RELIABILITY: _CURVES,
     Kind.UNRELIABILITY: _CURVES,
@@ -51,7 +52,7 @@ def plot(
         str | None, typer.Option(metavar="A..B", help="The range of p, or of q.")
     ] = None,
     points: Annotated[int | None, typer.Option(help="Values on a curve. Default: 101.")] = None,
-    label: Annotated[
+    legend: Annotated[
         list[str] | None, typer.Option(help="A system's name in the legend; once for each.")
     ] = None,
     failed: Annotated[
@@ -63,16 +64,9 @@ def plot(
     ] = None,
     title: Annotated[str | None, typer.Option(help='The title, or "" for none.')] = None,
     dpi: Annotated[int, typer.Option(help="Dots per inch of a PNG.", min=20, max=1200)] = 300,
-    max_memory: Annotated[
-        str | None,
-        typer.Option(
-            metavar="SIZE", help="Refuse past this, e.g. 16GB. Default: half of what is free."
-        ),
-    ] = None,
-    max_seconds: Annotated[
-        float | None, typer.Option(help="Refuse past this forecast time. Default: an hour.")
-    ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+    max_memory: MaxMemory = None,
+    max_seconds: MaxSeconds = None,
+    quiet: Quiet = False,
 ) -> None:
     """Draw a figure for a paper: curves, a lattice, or a state diagram.
 
@@ -93,13 +87,13 @@ def plot(
         "--points": points,
         "--bounds": bounds,
         "--no-exact": no_exact or None,
-        "--label": label or None,
+        "--legend": legend or None,
         "--failed": failed,
         "--axis": axis,
     }
     _check(kind, names, [option for option, value in given.items() if value is not None])
-    if label and not len(set(label)) == len(label) == len(names):
-        raise InputError(f"give each of the {len(names)} systems a --label of its own, or none")
+    if legend and not len(set(legend)) == len(legend) == len(names):
+        raise InputError(f"give each of the {len(names)} systems a --legend of its own, or none")
     canvas.file_format(output)
     ax = canvas.blank()
     grid: dict[str, Any] = {} if points is None else {"points": points}
@@ -113,12 +107,12 @@ def plot(
             plots.figure_2(ax=ax, **grid, **options)
         elif kind is Kind.LATTICE:
             axes = len(canvas.named(names[0]).shape)
-            plots.lattice(names[0], None if failed is None else _cells(failed, axes), ax=ax)
+            plots.lattice(names[0], None if failed is None else read_cells(failed, axes), ax=ax)
         elif kind is Kind.STATES:
             plots.state_diagram(names[0], axis=axis, ax=ax, **options)
         else:
             draw = plots.reliability if kind is Kind.RELIABILITY else plots.unreliability
-            systems = dict(zip(label, names, strict=True)) if label else names
+            systems = dict(zip(legend, names, strict=True)) if legend else names
             chosen = [name.strip() for name in bounds.split(",")] if bounds else []
             wanted = chosen == ["all"] or chosen
             draw(systems, bounds=wanted, exact=not no_exact, ax=ax, **grid, **options)
@@ -138,13 +132,3 @@ def _check(kind: Kind, names: list[str], given: list[str]) -> None:
         raise InputError('name a system to draw, such as "(2,2)/(10,10)"')
     if kind in (Kind.LATTICE, Kind.STATES) and len(names) > 1:
         raise InputError(f"--kind {kind} draws one system, not {len(names)}")
-
-
-def _cells(text: str, axes: int) -> list[tuple[int, ...]]:
-    """Coordinates such as ``(1,2) (2,2)`` or ``1,2; 2,2``; on a line, ``1,4,5`` will do."""
-    cell = r"\d{1,9}" + r"\s*,\s*\d{1,9}" * (axes - 1)
-    cell = rf"(?<!\d){cell}(?!\d)" if axes == 1 else rf"(?<![\d,]){cell}(?!\s*,|\d)"
-    if re.sub(cell, "", text).strip("(),; \t\n"):
-        example = " ".join(f"({','.join([x] * axes)})" for x in "12")
-        raise InputError(f'--failed takes coordinates such as "{example}", not {quoted(text)}')
-    return [tuple(map(int, found.split(","))) for found in re.findall(cell, text)]

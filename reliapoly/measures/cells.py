@@ -12,7 +12,7 @@ import sympy
 from reliapoly.engine.gradient import Index
 from reliapoly.model.cell_formula import place_text
 from reliapoly.model.errors import InputError, TooLargeError
-from reliapoly.model.probabilities import _called, _entries
+from reliapoly.model.probabilities import array_entries, function_entries
 
 
 def per_cell(
@@ -31,7 +31,7 @@ def per_cell(
     values: dict[Any, int] = {}
     seen: dict[Any, int] = {}
     index: list[int] = []
-    for entry in (_entries if is_array else _called)(given, shape, name):
+    for entry in (array_entries if is_array else function_entries)(given, shape, name):
         key = (type(entry), entry if entry.__hash__ else repr(entry))
         if key not in seen:
             try:

@@ -85,7 +85,7 @@ def importance(
         entries = measure.balls(failing, bits)
     if not exact:
         entries = [mpmath.inf if x is None else Real.of(x, digits) for x in entries]
-    return Importance.of(entries, system, kind, None if exact else digits)
+    return Importance._of(entries, system, kind, None if exact else digits)
 
 
 class _Measure:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed
+from reliapoly.model.display import Displayed, full_repr
 
 
 class Importance(np.ndarray[Any, Any], Displayed):
@@ -24,7 +24,7 @@ class Importance(np.ndarray[Any, Any], Displayed):
     digits: int | None = None
 
     @classmethod
-    def of(
+    def _of(
         cls, entries: Sequence[Any], system: Description, kind: str, digits: int | None
     ) -> Importance:
         """The array with these entries, row by row. No ``digits`` means that they are exact."""
@@ -40,7 +40,7 @@ class Importance(np.ndarray[Any, Any], Displayed):
     def __reduce__(self) -> Any:
         if self.system is None:
             return np.asarray(self).__reduce__()
-        return self.of, (list(self.flat), self.system, self.kind, self.digits)
+        return self._of, (list(self.flat), self.system, self.kind, self.digits)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return self.__reduce__()
@@ -55,8 +55,13 @@ class Importance(np.ndarray[Any, Any], Displayed):
         if self.system is None:
             return repr(np.asarray(self))
         accuracy = f"certified to {self.digits} digits" if self.digits else "exact"
-        entries = np.array2string(np.asarray(self), max_line_width=100, separator=", ")
+        entries = np.array2string(
+            np.asarray(self), max_line_width=100, separator=", ", formatter={"object": full_repr}
+        )
         return f"{self.kind} importance, {accuracy}:\n{entries}"
+
+    def __str__(self) -> str:
+        return np.array2string(np.asarray(self), formatter={"object": full_repr})
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
         return super()._repr_mimebundle_() if self.system and self.size <= 1000 else {}

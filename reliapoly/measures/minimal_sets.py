@@ -38,11 +38,12 @@ def minimal_sets(system: Description, of: str, job: Job) -> Iterator[tuple[Cell,
     structure = structure_of(system).fitted()
     job.admit(Cost(0, 100.0 * min(structure.size, 10**100)))
     return _as_coordinates(
-        _search(structure, (of == "cut") == (system.kind == "F"), job), system, job
+        search(structure, (of == "cut") == (system.kind == "F"), job), system, job
     )
 
 
-def _search(structure: Structure, meeting: bool, job: Job) -> Search:
+def search(structure: Structure, meeting: bool, job: Job) -> Search:
+    """The minimal sets that meet a fitted rule, or else those that block it."""
     size, total, stencils = structure.size, structure.total, structure.stencils
     if not structure.can_be_met:
         return [] if meeting else [()]
@@ -62,9 +63,9 @@ def _search(structure: Structure, meeting: bool, job: Job) -> Search:
     return meeting_search(structure) if meeting else _blocking_sets(structure)
 
 
-def _as_coordinates(search: Search, system: Description, job: Job) -> Iterator[tuple[Cell, ...]]:
+def _as_coordinates(found: Search, system: Description, job: Job) -> Iterator[tuple[Cell, ...]]:
     since = time.monotonic()
-    for cells in search:
+    for cells in found:
         if cells is not None:
             axes = np.unravel_index(np.array(sorted(cells), np.int64), system.shape)
             yield tuple(zip(*((axis + 1).tolist() for axis in axes), strict=True))

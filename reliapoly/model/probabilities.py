@@ -102,11 +102,14 @@ def _read(shape: tuple[int, ...], given: Any, name: str) -> Chances:
             f"the lattice {shape_text(shape)} has more than {MOST_UNEQUAL:,} components, the limit "
             f"where they are unequal; give one {name} for all"
         )
-    entries = _entries(given, shape, name) if is_array else _called(given, shape, name)
+    entries = (
+        array_entries(given, shape, name) if is_array else function_entries(given, shape, name)
+    )
     return _collected(entries, shape, name)
 
 
-def _entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
+def array_entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
+    """The entries of an array shaped like the lattice, row by row."""
     if isinstance(given, dict | set | frozenset | bytes):
         raise InputError(f"{name} cannot be a {type(given).__name__}; give a list or an array")
     if isinstance(given, sympy.MatrixBase):
@@ -124,7 +127,10 @@ def _entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
     return array.flat
 
 
-def _called(function: Callable[..., Any], shape: tuple[int, ...], name: str) -> Iterable[Any]:
+def function_entries(
+    function: Callable[..., Any], shape: tuple[int, ...], name: str
+) -> Iterable[Any]:
+    """The values of a function of the coordinates, row by row."""
     try:
         inspect.signature(function).bind(*shape)
     except TypeError:

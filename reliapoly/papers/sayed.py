@@ -34,7 +34,7 @@ from reliapoly.symbolic.polynomials import polynomial
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.system import system as named
 
-__all__ = ["C", "L", "P", "R", "T", "TableRecurrence", "alpha", "closed_sum", "table_recurrence"]
+__all__ = ["C", "L", "P", "R", "T", "alpha", "closed_sum", "table_recurrence"]
 
 Terms: TypeAlias = tuple[tuple[int, int, int], ...]
 
@@ -287,7 +287,9 @@ def table_recurrence(
     if not isinstance(system, Description):
         raise InputError(f"a system or its name is needed, not {quoted(str(system))}")
     strip = strip_of(system, axis)
-    job = Job.of(f"the table recurrence of {system}", "try a narrower strip", options)
+    job = Job.of(
+        f"the table recurrence of {system}", "try a narrower strip or a smaller rule", options
+    )
     series = series_of(strip, 1, letters.q, job)
     seeds, below = (
         tuple(sorted((int(a), int(b), int(c.p)) for (a, b), c in part.terms()))

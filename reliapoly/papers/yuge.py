@@ -36,8 +36,6 @@ from reliapoly.system import System
 
 __all__ = [
     "C",
-    "Formula",
-    "Point",
     "a",
     "approximation",
     "c",

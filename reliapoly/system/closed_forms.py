@@ -141,4 +141,4 @@ class ClosedFormMethods(Description):
         return formulas.count_formula(self, j, of, axis, job)
 
     def _strip_job(self, result: str, options: Options) -> Job:
-        return Job.of(f"the {result} of {self}", "try a narrower strip", options)
+        return Job.of(f"the {result} of {self}", "try a narrower strip or a smaller rule", options)

@@ -70,19 +70,19 @@ def list_additions(starts: Any, edges: Any, places: Any, rows: int) -> tuple[Any
             else:
                 reads[place >> 2] += 1
     free, spare = np.empty(len(reads), np.int64), 0
-    for row in range(rows - 1, 0, -1):
-        free[spare] = row
-        spare += reads[row] == 0
+    for idle in range(rows - 1, 0, -1):
+        free[spare] = idle
+        spare += reads[idle] == 0
     additions, count = np.empty((len(edges), 3), np.uint32), 0
     for state in range(len(after)):
         first, stop = np.int64(starts[state]), np.int64(starts[state + 1])
         if first == stop:
             continue
-        total = np.int64(places[edges[first] >> 1] + (edges[first] & 1))
+        total: Any = np.int64(places[edges[first] >> 1] + (edges[first] & 1))
         if first + 1 == stop and total & 3 < 2:
             continue
         for edge in range(first + 1, max(stop, first + 2)):
-            more = np.int64(places[edges[edge] >> 1] + (edges[edge] & 1)) if edge < stop else 0
+            more: Any = np.int64(places[edges[edge] >> 1] + (edges[edge] & 1)) if edge < stop else 0
             total, more = (total if total > 3 else 0), (more if more > 3 else 0)
             a, b = total >> 2, more >> 2
             reads[a] -= a > 0

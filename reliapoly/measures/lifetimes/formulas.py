@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import operator
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -80,6 +81,10 @@ _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
 class TimeFormula(CellFormula):
     """A formula in the coordinates that may also hold t, other letters, and the named laws."""
 
+    def __init__(self, text: str, *arguments: Any) -> None:
+        # The usual name of a rate is a word of Python's, which its parser would not take.
+        super().__init__(re.sub(r"\blambda\b", "λ", text), *arguments)
+
     def expression(self, *coordinates: int) -> Any:
         """The SymPy expression for one cell."""
         try:
@@ -107,7 +112,7 @@ class TimeFormula(CellFormula):
 
         match node:
             case ast.Name(id=name) if name not in (*_FUNCTIONS, *"ijl"):
-                symbol = _CONSTANTS.get(name, sympy.Symbol(name))
+                symbol = _CONSTANTS.get(name, sympy.Symbol(name.replace("λ", "lambda")))
                 return lambda cell: symbol
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 return applied(_OPERATORS[type(op)], left, right)

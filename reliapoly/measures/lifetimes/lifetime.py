@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Unpack
@@ -61,6 +62,10 @@ class Lifetime(Displayed):
         survivals = self.laws.survivals
         each = survivals[0] if len(survivals) == 1 else f"one of {len(survivals)} functions"
         return f"<lifetime of {self.system}, whose components survive by {each}>"
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        # Showing the formulas means computing them.
+        return super()._repr_mimebundle_() if math.prod(self.system.shape) <= 100 else {}
 
     def survival(self, basis: str = "pq", **options: Unpack[Options]) -> Any:
         """P(T > t)."""

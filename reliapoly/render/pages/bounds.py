@@ -90,6 +90,6 @@ def estimate_page(estimate: Estimate) -> Page:
         "method": estimate.method,
     }
     note = f"not certified, by {estimate.method}; likely error {estimate.error}"
-    key = "limit" if estimate.per_component else "estimate"
+    key = "infinite_limit" if estimate.per_component else "estimate"
     sheet = Table(_HEADINGS, [(key, None, estimate.reliability, estimate.unreliability, note)])
     return Page(blocks, {key: data}, sheet, estimate.system)

@@ -123,7 +123,9 @@ def _transfer(given: Any, axis: int | None, options: Options) -> TransferMatrix:
         check(len(given.states), given.system)
         return given
     strip = strip_of(canvas.named(given), axis)
-    job = Job.of(f"the transfer matrix of {strip.system}", "try a narrower strip", options)
+    job = Job.of(
+        f"the transfer matrix of {strip.system}", "try a narrower strip or a smaller rule", options
+    )
     chain = strip_chain(strip, job)
     check(len(chain.rows), strip.system)
     return transfer_matrix(strip, chain, job)
