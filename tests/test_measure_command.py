@@ -89,7 +89,7 @@ def test_types_and_rates_come_from_table_files(run, tmp_path):
         (f"{LINE} mttf --survival open(t)", "cannot read"),
         (f"{LINE} mttf --digits 0", "at least 1"),
         (f"{LINE} lifetime --at soon", "cannot read"),
-        (f"{LINE} works --failed 1-3", "--failed lists components"),
+        (f"{LINE} works --failed 1-3", "--failed takes coordinates"),
         (f"{LINE} works --failed 5", "no component (5)"),
         (f"{LINE} cut-sets --limit 0", "at least 1"),
         ("5-out-of-4:F signature", "cannot fail"),

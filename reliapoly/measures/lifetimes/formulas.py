@@ -83,7 +83,7 @@ class TimeFormula(CellFormula):
 
     def __init__(self, text: str, *arguments: Any) -> None:
         # The usual name of a rate is a word of Python's, which its parser would not take.
-        super().__init__(re.sub(r"\blambda\b", "λ", text), *arguments)
+        super().__init__(re.sub(r"\b(lambda|λ)\b", "lambda_", text), *arguments)
 
     def expression(self, *coordinates: int) -> Any:
         """The SymPy expression for one cell."""
@@ -112,7 +112,7 @@ class TimeFormula(CellFormula):
 
         match node:
             case ast.Name(id=name) if name not in (*_FUNCTIONS, *"ijl"):
-                symbol = _CONSTANTS.get(name, sympy.Symbol(name.replace("λ", "lambda")))
+                symbol = _CONSTANTS.get(name, sympy.Symbol("lambda" if name == "lambda_" else name))
                 return lambda cell: symbol
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 return applied(_OPERATORS[type(op)], left, right)
