@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
-from measure import load_kernels, measure
+from measure import Measured, load_kernels, measure
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Case:
     window: tuple[int, ...]
     shape: tuple[int, ...]
     torus: bool = False
+    max_memory: str | None = None
 
     @property
     def name(self) -> str:
@@ -42,6 +43,7 @@ CASES = [
     Case("polynomial", 4, (2, 2), (16, 16)),
     Case("polynomial", 4, (2, 2), (17, 17)),
     Case("polynomial", 4, (2, 2), (18, 18)),
+    Case("polynomial", 4, (2, 2), (18, 18), max_memory="200MB"),
     Case("polynomial", 2, (2, 2), (20, 20)),
     Case("polynomial", 2, (2, 2), (21, 21)),
     *(
@@ -65,7 +67,7 @@ def ours(case: Case, threads: int | None) -> Any:
 
     system = rp.system(case.name)
     if case.work == "polynomial":
-        return system.working_counts(threads=threads)
+        return system.working_counts(threads=threads, max_memory=case.max_memory)
     return float(system.evaluate(np.reshape(case.p, case.shape), threads=threads).reliability)
 
 
@@ -92,12 +94,17 @@ def theirs(case: Case, peer: str) -> Any:
     )
 
 
+@cache
+def rival(case: Case, peer: str) -> Measured:
+    return measure(partial(theirs, case, peer), load_peers, threads=1)
+
+
 def row(case: Case) -> str:
-    both, one = (measure(partial(ours, case, n), load_kernels, 3, n) for n in (None, 1))
-    rivals = {
-        peer: measure(partial(theirs, case, peer), load_peers, threads=1)
-        for peer in PEERS[case.work]
-    }
+    both, one = (
+        measure(partial(ours, case, n), load_kernels, 1 if case.max_memory else 3, n)
+        for n in (None, 1)
+    )
+    rivals = {peer: rival(replace(case, max_memory=None), peer) for peer in PEERS[case.work]}
     for result in (one, *rivals.values()):
         if case.work == "value":
             agree = math.isclose(result.answer, both.answer, rel_tol=1e-9)
@@ -107,8 +114,9 @@ def row(case: Case) -> str:
             sys.exit(f"the answers for {case.name} differ: {result.answer} and {both.answer}")
     seconds, megabytes = measure(partial(forecast, case), load_kernels).answer
     peer, best = min(rivals.items(), key=lambda item: item[1].seconds)
+    limit = f", `max_memory={case.max_memory}`" if case.max_memory else ""
     return (
-        f"| {case.work} of `{case.name}` | {peer} | {best.seconds:.1f} | {both.seconds:.2f} "
+        f"| {case.work} of `{case.name}`{limit} | {peer} | {best.seconds:.1f} | {both.seconds:.2f} "
         f"| {best.seconds / both.seconds:.0f} | {best.seconds / one.seconds:.0f} "
         f"| {best.megabytes:.0f} | {both.megabytes:.0f} "
         f"| {seconds / both.seconds:.1f}, {megabytes / both.megabytes:.1f} |"
