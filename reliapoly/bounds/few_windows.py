@@ -17,7 +17,7 @@ from reliapoly.bounds.places import Doubles, Integers, Places, down, up
 from reliapoly.bounds.surroundings import Near, Surroundings
 from reliapoly.engine.job import Job
 from reliapoly.model.errors import TooLargeError
-from reliapoly.model.structure import Cell
+from reliapoly.model.stencil import Cell
 
 _MOST_COUNTS = 200_000
 Condition = tuple[Near, bool]

@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from reliapoly.engine.balls import Ball, approximate, precision, widened
 from reliapoly.engine.job import Cost, Job
 from reliapoly.model.probabilities import Chances
-from reliapoly.model.structure import Stencil, Structure
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import Structure
 from reliapoly.symbolic.values import certified_split
 
 Doubles = NDArray[np.float64]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliapoly.bounds.places import Integers, Places, paired
-from reliapoly.model.structure import Cell
+from reliapoly.model.stencil import Cell
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
 from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end
 from reliapoly.model.errors import TooLargeError
-from reliapoly.model.structure import Stencil
+from reliapoly.model.stencil import Stencil
 
 Result = TypeVar("Result")
 Weights: TypeAlias = Sequence[tuple[Any, Any]]

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from reliapoly.engine.job import Cost, Job
-from reliapoly.model.structure import Stencil, Structure
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import Structure
 from reliapoly.symbolic.counts import unmet_counts
 
 

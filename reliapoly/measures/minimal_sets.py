@@ -25,7 +25,8 @@ from reliapoly.model.description import Description, structure_of
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import shape_text, whole
 from reliapoly.model.probabilities import MOST_UNEQUAL
-from reliapoly.model.structure import Cell, Structure
+from reliapoly.model.stencil import Cell
+from reliapoly.model.structure import Structure
 
 Search: TypeAlias = Iterable[Iterable[int] | None]
 """Sets of cell numbers, with None for each dead end on the way."""

@@ -9,9 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.model.stencil import Cell, Stencil
-
-__all__ = ["Cell", "Condition", "Joint", "Stencil", "Structure"]
+from reliapoly.model.stencil import Stencil
 
 
 @dataclass(frozen=True, order=True)

@@ -17,7 +17,8 @@ from typing import Any
 from reliapoly.engine.counts import binomial_bits, counting_ways
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
-from reliapoly.model.structure import Stencil, Structure
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import Structure
 
 
 def _fewest_in_a_slice(stencil: Stencil, axis: int) -> int:

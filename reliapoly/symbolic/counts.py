@@ -12,7 +12,8 @@ from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.letters import whole
-from reliapoly.model.structure import Stencil, Structure
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import Structure
 from reliapoly.symbolic.clusters import Expansion, least_side
 
 

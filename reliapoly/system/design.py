@@ -9,7 +9,7 @@ from reliapoly.engine.job import Job, Options
 from reliapoly.model.description import Description
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.names import read_name
-from reliapoly.model.structure import Cell
+from reliapoly.model.stencil import Cell
 
 if TYPE_CHECKING:
     from reliapoly.measures.design import Comparison, Threshold

@@ -9,7 +9,7 @@ from typing import Any
 from reliapoly.measures.design import Comparison, Threshold
 from reliapoly.model.description import Description
 from reliapoly.model.letters import shape_text
-from reliapoly.model.structure import Cell
+from reliapoly.model.stencil import Cell
 from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
 from reliapoly.render.pages.values import accuracy_note
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.logic import Rule
-from reliapoly.model.structure import Stencil, Structure
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import Structure
 
 Flags: TypeAlias = NDArray[np.bool_]
 
