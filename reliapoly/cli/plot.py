@@ -13,6 +13,7 @@ from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
 from reliapoly.cli.progress import progress_display
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError, quoted
+from reliapoly.system import as_system
 
 
 class Kind(enum.StrEnum):
@@ -106,7 +107,7 @@ def plot(
         if kind is Kind.FIGURE_2:
             plots.figure_2(ax=ax, **grid, **options)
         elif kind is Kind.LATTICE:
-            axes = len(canvas.named(names[0]).shape)
+            axes = len(as_system(names[0]).shape)
             plots.lattice(names[0], None if failed is None else read_cells(failed, axes), ax=ax)
         elif kind is Kind.STATES:
             plots.state_diagram(names[0], axis=axis, ax=ax, **options)

@@ -53,6 +53,15 @@ def read_name(name: str) -> Description:
         raise InputError(_complaint(name, error)) from None
 
 
+def as_description(given: object) -> Description:
+    """A system's description, from the system or from its name."""
+    if isinstance(given, str):
+        return read_name(given)
+    if not isinstance(given, Description):
+        raise InputError(f"a system or its name is needed, not {quoted(str(given))}")
+    return given
+
+
 @functools.cache
 def _parser() -> lark.Lark:
     grammar = resources.files(__package__).joinpath("names.lark").read_text("utf-8")

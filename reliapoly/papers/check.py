@@ -14,8 +14,7 @@ from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.ranges import whole_range
 from reliapoly.papers.catalogue import check_claims_source
-from reliapoly.system import System
-from reliapoly.system import system as named
+from reliapoly.system import System, as_system
 
 
 def check(
@@ -90,7 +89,7 @@ def check(
                 "a claims file says itself what it is about, and takes no such options"
             )
         return report
-    family = system if isinstance(system, System | None) else named(system)
+    family = None if system is None else as_system(system)
     claims: list[Claim] = []
     notes: list[str] = []
     name = "the formulas"

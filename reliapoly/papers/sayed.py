@@ -26,13 +26,13 @@ from reliapoly.engine.job import Cost, Job, Options
 from reliapoly.model import letters
 from reliapoly.model.description import Description
 from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.errors import InputError
 from reliapoly.model.letters import LARGEST, whole
 from reliapoly.symbolic.counts import binomials
 from reliapoly.symbolic.generating import series_of
 from reliapoly.symbolic.polynomials import polynomial
 from reliapoly.symbolic.strip import strip_of
-from reliapoly.system import system as named
+from reliapoly.system import as_system
 
 __all__ = ["C", "L", "P", "R", "T", "alpha", "closed_sum", "table_recurrence"]
 
@@ -282,10 +282,7 @@ def table_recurrence(
     >>> rule.valid_from, rule.counts(7, upto=4)
     (2, [1, 14, 60, 80, 16])
     """
-    if isinstance(system, str):
-        system = named(system)
-    if not isinstance(system, Description):
-        raise InputError(f"a system or its name is needed, not {quoted(str(system))}")
+    system = as_system(system)
     strip = strip_of(system, axis)
     job = Job.of(
         f"the table recurrence of {system}", "try a narrower strip or a smaller rule", options

@@ -30,8 +30,7 @@ from reliapoly.render.page import Math, Name, Note, Page, Table, Verbatim
 from reliapoly.render.text import content_text, page_text
 from reliapoly.symbolic.counts import state_counts
 from reliapoly.symbolic.values import evaluate, marking_chances
-from reliapoly.system import System
-from reliapoly.system import system as named
+from reliapoly.system import System, as_system
 
 _COUNTS = ("working", "failed", "states")
 _QUANTITIES = ("R", "F", *_COUNTS, *published.NAMES)
@@ -109,7 +108,7 @@ def table(
     >>> table("consecutive-2-out-of-n:F", {"n": "2..4"}, columns="j").rows
     ((2, 1, 2, None), (3, 1, 3, 1), (4, 1, 4, 3))
     """
-    family = system if isinstance(system, System) else named(system)
+    family = as_system(system)
     job = Job.of(f"the table of {family}", "try smaller sizes", options)
     fixed = {name: x for name, x in (("p", p), ("q", q)) if x is not None}
     ranges = {str(name): values for name, values in over.items()}

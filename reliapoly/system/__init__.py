@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from reliapoly.model.names import read_name
+from reliapoly.model.names import as_description, read_name
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
 from reliapoly.system.measures import MeasureMethods
 from reliapoly.system.values import ValueMethods
 
-__all__ = ["System", "system"]
+__all__ = ["System", "as_system", "system"]
 
 
 class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, DesignMethods):
@@ -46,5 +46,12 @@ def system(name: str) -> System:
     >>> system("2-within-consecutive-(2, 2)-out-of-(n, 4): F")
     system('2-within-(2,2)-out-of-(n,4):F')
     """
-    read = read_name(name)
+    return as_system(read_name(name))
+
+
+def as_system(given: object) -> System:
+    """A system, from itself, its description or its name."""
+    if isinstance(given, System):
+        return given
+    read = as_description(given)
     return System(read.shape, read.rule, read.wrap, read.kind)

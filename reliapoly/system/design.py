@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from reliapoly.engine.job import Job, Options
 from reliapoly.model.description import Description
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.names import read_name
+from reliapoly.model.names import as_description
 from reliapoly.model.stencil import Cell
 
 if TYPE_CHECKING:
@@ -133,9 +132,6 @@ class DesignMethods(Description):
         """
         from reliapoly.measures.design import compare
 
-        if isinstance(other, str):
-            other = read_name(other)
-        if not isinstance(other, Description):
-            raise InputError(f"compare needs a system or its name, not {quoted(str(other))}")
+        other = as_description(other)
         job = Job.of(f"comparing {self} with {other}", _SMALLER, options)
         return compare(self, other, digits, job)

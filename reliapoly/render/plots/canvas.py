@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 from reliapoly.model.errors import InputError, ReliapolyError, quoted
 from reliapoly.model.files import check_writable, write_atomically
-from reliapoly.system import System, system
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,15 +77,6 @@ def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
         figure.set_size_inches(width, height)
     ax.tick_params(which="both", labelsize=FONT)
     return ax
-
-
-def named(given: Any) -> System:
-    """A system, from itself or its name."""
-    if isinstance(given, str):
-        return system(given)
-    if not isinstance(given, System):
-        raise InputError(f"a system or its name is needed, not {quoted(str(given))}")
-    return given
 
 
 def wrapped(text: Any, width: int = 46) -> str:

@@ -16,7 +16,7 @@ from reliapoly.model.letters import whole
 from reliapoly.model.probabilities import failure_chances
 from reliapoly.render.plots import canvas, scales
 from reliapoly.render.plots.sampling import Curve, bound_curves, exact_curve, log10
-from reliapoly.system import System
+from reliapoly.system import System, as_system
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -152,9 +152,9 @@ def _listed(given: Any) -> list[Any]:
 
 def _labelled(systems: Any) -> list[tuple[str, System]]:
     if isinstance(systems, Mapping):
-        pairs = [(str(label), canvas.named(given)) for label, given in systems.items()]
+        pairs = [(str(label), as_system(given)) for label, given in systems.items()]
     else:
-        pairs = [(str(system), system) for system in map(canvas.named, _listed(systems))]
+        pairs = [(str(system), system) for system in map(as_system, _listed(systems))]
     if not 1 <= len(pairs) <= MOST_CURVES:
         raise InputError(f"a figure takes 1 to {MOST_CURVES} systems, not {len(pairs)}")
     for _, system in pairs:

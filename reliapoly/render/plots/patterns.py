@@ -13,6 +13,7 @@ from reliapoly.model.letters import shape_text, whole
 from reliapoly.render.plots import canvas
 from reliapoly.render.plots.placements import Flags, Placement, examples, met_by
 from reliapoly.render.plots.sheet import Sheet
+from reliapoly.system import as_system
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    system = canvas.named(system)
+    system = as_system(system)
     sheet, is_dual = Sheet(structure_of(system).shape), system.kind == "G"
     title = canvas.wrapped(system)
     if failed is None:

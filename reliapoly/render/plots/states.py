@@ -17,6 +17,7 @@ from reliapoly.model.letters import p, q
 from reliapoly.render.plots import canvas
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.transfer import TransferMatrix, strip_chain, transfer_matrix
+from reliapoly.system import as_system
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -122,7 +123,7 @@ def _transfer(given: Any, axis: int | None, options: Options) -> TransferMatrix:
     if isinstance(given, TransferMatrix):
         check(len(given.states), given.system)
         return given
-    strip = strip_of(canvas.named(given), axis)
+    strip = strip_of(as_system(given), axis)
     job = Job.of(
         f"the transfer matrix of {strip.system}", "try a narrower strip or a smaller rule", options
     )
