@@ -23,14 +23,13 @@ from reliapoly.engine.checkpoints import Checkpoints
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout
 from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end
+from reliapoly.model.cells import Index
 from reliapoly.model.errors import TooLargeError
 from reliapoly.model.stencil import Stencil
 
 Result = TypeVar("Result")
 Weights: TypeAlias = Sequence[tuple[Any, Any]]
 """The distinct pairs of weights, for an unmarked and for a marked cell."""
-Index: TypeAlias = NDArray[np.int32] | None
-"""Which pair each cell has, shaped like the lattice; None if there is only one."""
 
 _MOST_BITS = 2**20
 

@@ -19,8 +19,8 @@ from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import Layout, layout_of
 from reliapoly.engine.resources import time_text
 from reliapoly.engine.sweep import cells_backwards, met_at_end
-from reliapoly.measures.cells import per_cell
 from reliapoly.measures.cut_sets import meeting_search
+from reliapoly.model.cells import per_cell
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import shape_text, whole

@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
 from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end, sweep_objects
-from reliapoly.measures.cells import per_cell
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
 from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cells import per_cell
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, quoted

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import inspect
-import itertools
-import math
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import sympy
 from numpy.typing import NDArray
 
-from reliapoly.model.cell_formula import CellFormula, place_text
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import shape_text
+from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cells import Index, Place, distinct_values
+from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.numbers import Exact, exact_number, number_text, read_decimal
 
 MOST_UNEQUAL = 20_000_000
@@ -30,7 +27,7 @@ class Chances:
     """
 
     values: tuple[Exact, ...]
-    index: NDArray[np.int32] | None = None
+    index: Index = None
 
     @property
     def is_rational(self) -> bool:
@@ -91,76 +88,11 @@ def _read(shape: tuple[int, ...], given: Any, name: str) -> Chances:
         given = CellFormula(given, len(shape))
         if not given.used:
             given = given()
-    if isinstance(given, np.ndarray) and given.ndim == 0:
-        given = given[()]
-    is_array = isinstance(given, Iterable | sympy.MatrixBase) and not isinstance(given, str)
-    is_function = callable(given) and not isinstance(given, sympy.Expr)
-    if not is_array and not is_function:
-        return Chances((_probability(given, name, lambda: "it"),))
-    if math.prod(shape) > MOST_UNEQUAL:
-        raise TooLargeError(
-            f"the lattice {shape_text(shape)} has more than {MOST_UNEQUAL:,} components, the limit "
-            f"where they are unequal; give one {name} for all"
-        )
-    entries = (
-        array_entries(given, shape, name) if is_array else function_entries(given, shape, name)
-    )
-    return _collected(entries, shape, name)
+    read = functools.partial(_probability, name)
+    return Chances(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
 
 
-def array_entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
-    """The entries of an array shaped like the lattice, row by row."""
-    if isinstance(given, dict | set | frozenset | bytes):
-        raise InputError(f"{name} cannot be a {type(given).__name__}; give a list or an array")
-    if isinstance(given, sympy.MatrixBase):
-        given = list(given) if len(shape) == 1 and 1 in given.shape else given.tolist()
-    elif isinstance(given, sympy.NDimArray):
-        given = given.tolist()
-    try:
-        array = np.asarray(given) if hasattr(given, "__array__") else np.array(given, dtype=object)
-    except ValueError:
-        raise InputError(f"the rows of {name} have different lengths") from None
-    if array.shape != shape:
-        ragged = any(isinstance(entry, list | tuple) for entry in array.flat)
-        found = "has rows of different lengths" if ragged else f"is {shape_text(array.shape)}"
-        raise InputError(f"the lattice has the shape {shape_text(shape)}, but {name} {found}")
-    return array.flat
-
-
-def function_entries(
-    function: Callable[..., Any], shape: tuple[int, ...], name: str
-) -> Iterable[Any]:
-    """The values of a function of the coordinates, row by row."""
-    try:
-        inspect.signature(function).bind(*shape)
-    except TypeError:
-        raise InputError(
-            f"the function for {name} must take one coordinate for each of the {len(shape)} axes"
-        ) from None
-    except ValueError:
-        pass  # Some built-in functions do not tell their signature.
-    return itertools.starmap(function, itertools.product(*(range(1, s + 1) for s in shape)))
-
-
-def _collected(entries: Iterable[Any], shape: tuple[int, ...], name: str) -> Chances:
-    values: dict[Exact, int] = {}
-    seen: dict[tuple[type, Any], int] = {}
-    index: list[int] = []
-
-    def place() -> str:
-        return place_text([int(x) + 1 for x in np.unravel_index(len(index), shape)])
-
-    for entry in entries:
-        key = (type(entry), entry if entry.__hash__ else id(entry))
-        if key not in seen:
-            seen[key] = values.setdefault(_probability(entry, name, place), len(values))
-        index.append(seen[key])
-    if len(values) == 1:
-        return Chances(tuple(values))
-    return Chances(tuple(values), np.array(index, np.int32).reshape(shape))
-
-
-def _probability(entry: Any, name: str, place: Callable[[], str]) -> Exact:
+def _probability(name: str, entry: Any, place: Place) -> Exact:
     if isinstance(entry, str) and read_decimal(entry) is None:
         entry = CellFormula(entry, 0)()
     try:
@@ -174,4 +106,5 @@ def _probability(entry: Any, name: str, place: Callable[[], str]) -> Exact:
         shown = str(entry)
         if isinstance(error, TypeError) and getattr(entry, "is_real", None):
             raise InputError(f"cannot tell {shown} from 0 or 1; write it more simply") from None
-    raise InputError(f"{name} must lie between 0 and 1, but {place()} is {quoted(shown)[1:-1]}")
+    where = place() if place else "it"
+    raise InputError(f"{name} must lie between 0 and 1, but {where} is {quoted(shown)[1:-1]}")

@@ -14,7 +14,6 @@ import sympy
 from flint import arb, fmpq
 
 from reliapoly.engine.balls import precision
-from reliapoly.measures.cells import per_cell
 from reliapoly.measures.lifetimes.formulas import TimeFormula, positive, weibull
 from reliapoly.measures.lifetimes.numeric import (
     UnknownFunctionError,
@@ -23,6 +22,7 @@ from reliapoly.measures.lifetimes.numeric import (
     t,
     value_at,
 )
+from reliapoly.model.cells import per_cell
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.numbers import exact_number, to_sympy
 

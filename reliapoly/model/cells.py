@@ -1,0 +1,101 @@
+"""Something for each component, given once, as an array, or as a function of the coordinates."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from reliapoly.model.cell_formula import place_text
+from reliapoly.model.errors import InputError, TooLargeError
+from reliapoly.model.letters import shape_text
+
+Index: TypeAlias = NDArray[np.int32] | None
+"""Which of some distinct values each cell has, or None if all cells have the same."""
+Place: TypeAlias = Callable[[], str] | None
+"""Gives an entry's cell in words. One entry for all cells has no place."""
+
+
+def per_cell(
+    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any], most: int = 100_000
+) -> tuple[tuple[Any, ...], Index]:
+    """The distinct values after ``read``, and their index. An error gets its place put in front."""
+
+    def located(entry: Any, place: Place) -> Any:
+        try:
+            return read(entry)
+        except InputError as error:
+            if place is None:
+                raise
+            raise InputError(f"at {place()}: {error}") from None
+
+    return distinct_values(shape, given, name, located, most)
+
+
+def distinct_values(
+    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any, Place], Any], most: int
+) -> tuple[tuple[Any, ...], Index]:
+    """The distinct values of ``read(entry, place)``, and their index."""
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given[()]
+    is_array = isinstance(given, Iterable | sympy.MatrixBase) and not isinstance(given, str)
+    if not is_array and (isinstance(given, sympy.Expr) or not callable(given)):
+        return (read(given, None),), None
+    if math.prod(shape) > most:
+        raise TooLargeError(
+            f"the lattice {shape_text(shape)} has more than {most:,} components, the limit "
+            f"where they are unequal; give {name} once for all"
+        )
+    values: dict[Any, int] = {}
+    seen: dict[tuple[type, Any], int] = {}
+    index: list[int] = []
+
+    def place() -> str:
+        return place_text([int(x) + 1 for x in np.unravel_index(len(index), shape)])
+
+    for entry in (_array_entries if is_array else _function_entries)(given, shape, name):
+        key = (type(entry), entry if entry.__hash__ else repr(entry))
+        if key not in seen:
+            seen[key] = values.setdefault(read(entry, place), len(values))
+        index.append(seen[key])
+    return tuple(values), np.array(index, np.int32).reshape(shape) if len(values) > 1 else None
+
+
+def _array_entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
+    """The entries of an array shaped like the lattice, row by row."""
+    if isinstance(given, dict | set | frozenset | bytes):
+        raise InputError(f"{name} cannot be a {type(given).__name__}; give a list or an array")
+    if isinstance(given, sympy.MatrixBase):
+        given = list(given) if len(shape) == 1 and 1 in given.shape else given.tolist()
+    elif isinstance(given, sympy.NDimArray):
+        given = given.tolist()
+    try:
+        array = np.asarray(given) if hasattr(given, "__array__") else np.array(given, dtype=object)
+    except ValueError:
+        raise InputError(f"the rows of {name} have different lengths") from None
+    if array.shape != shape:
+        ragged = any(isinstance(entry, list | tuple) for entry in array.flat)
+        found = "has rows of different lengths" if ragged else f"is {shape_text(array.shape)}"
+        raise InputError(f"the lattice has the shape {shape_text(shape)}, but {name} {found}")
+    return array.flat
+
+
+def _function_entries(
+    function: Callable[..., Any], shape: tuple[int, ...], name: str
+) -> Iterable[Any]:
+    """The values of a function of the coordinates, row by row."""
+    try:
+        inspect.signature(function).bind(*shape)
+    except TypeError:
+        raise InputError(
+            f"the function for {name} must take one coordinate for each of the {len(shape)} axes"
+        ) from None
+    except ValueError:
+        pass  # Some built-in functions do not tell their signature.
+    return itertools.starmap(function, itertools.product(*(range(1, s + 1) for s in shape)))
