@@ -16,11 +16,11 @@ from reliapoly.engine.job import Cost, Job
 from reliapoly.measures.roots import exact_root, roots_inside
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
-from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cell_formula import given_number
 from reliapoly.model.description import Description, require_numbers, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.numbers import Exact, exact_number, number_text
+from reliapoly.model.numbers import Exact, centre_of, number_text
 from reliapoly.model.probabilities import Chances
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.model.structure import Structure
@@ -101,7 +101,7 @@ class Comparison(Displayed):
 def _chance(given: Any, name: str) -> Exact:
     """One number between 0 and 1."""
     try:
-        value = CellFormula(given, 0)() if isinstance(given, str) else exact_number(given)
+        value = given_number(given)
         if 0 <= value <= 1:
             return value
     except InputError:
@@ -116,11 +116,6 @@ def _in_p(system: Description, job: Job) -> Any:
     working = every_working_count(system, job)
     powers = {power: c for (power, _), c in terms_in(working, len(working) - 1, "p")}
     return fmpz_poly([powers.get(power, 0) for power in range(len(working))])
-
-
-def _fraction(number: Ball) -> Fraction:
-    mantissa, exponent = number.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job) -> Threshold:
@@ -149,7 +144,7 @@ def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job
     def excess(odds: Ball) -> Ball:
         """The log-odds of R less those of the target, at the p with these log-odds."""
         unmarked, marked = by_kind(system, chances(odds))
-        near = _fraction(marked) if marked < unmarked else 1 - _fraction(unmarked)
+        near = centre_of(marked) if marked < unmarked else 1 - centre_of(unmarked)
         split = certified_split(structure, Chances((near,)), bits + 8, job)
         reliability, unreliability = by_kind(system, split)
         return (reliability * ball(1 - goal) / (unreliability * ball(goal))).log()

@@ -210,6 +210,11 @@ def _lazy(terms: list[Term], stop_at: bool) -> Term:
     return term
 
 
+def given_number(given: Any) -> Exact:
+    """One exact number, from a number of any library or from a formula with no letters."""
+    return CellFormula(given, 0)() if isinstance(given, str) else exact_number(given)
+
+
 def place_text(coordinates: Sequence[int]) -> str:
     """A cell's 1-based coordinates in words."""
     if len(coordinates) == 2:

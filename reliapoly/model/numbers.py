@@ -59,6 +59,12 @@ def exact_number(value: Any) -> Exact:
     raise ValueError(value)
 
 
+def centre_of(ball: Any) -> Fraction:
+    """The centre of a FLINT ball."""
+    mantissa, exponent = ball.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
 def to_sympy(value: Exact) -> Any:
     """An exact number as a SymPy one."""
     if isinstance(value, Fraction | int):

@@ -19,14 +19,21 @@ def weight_at(weight: Weight, cells: int, unmarked: Any, marked: Any) -> Any:
     return sum(c * marked**j * unmarked ** (cells - j) for j, c in enumerate(weight) if c)
 
 
-def ways_by_squaring(structure: Structure, chance: Any, bits: int, job: Job) -> list[Way]:
-    """The way to the chances that a rule is not met and is, in time that grows with log n."""
+def _long_strip(structure: Structure, job: Job) -> tuple[int, int, Cost, float] | None:
+    """The longest axis, its length, and its chain's cost and states; None if it is too short."""
     length = max(structure.shape)
     axis = structure.shape.index(length)
     if length <= 3 * structure.extent(axis):
-        return []
+        return None
     building, states = chain_cost(structure, axis, job)
-    states = min(states + 1, 1e50)
+    return axis, length, building, min(states + 1, 1e50)
+
+
+def ways_by_squaring(structure: Structure, chance: Any, bits: int, job: Job) -> list[Way]:
+    """The way to the chances that a rule is not met and is, in time that grows with log n."""
+    if (strip := _long_strip(structure, job)) is None:
+        return []
+    axis, length, building, states = strip
     working = bits + structure.size.bit_length() + 64
     product = states**3 * (1e-8 + 2e-9 * (working / 64) ** 1.6)
     squaring = Cost(2 * length.bit_length() * product, 4 * states**2 * (64 + working / 8))
@@ -67,12 +74,9 @@ def _term(chain: Chain, length: int, kind: Any, weights: tuple[Any, Any], job: J
 
 def exact_ways_by_squaring(structure: Structure, chance: Fraction, job: Job) -> list[Way]:
     """The same way to FLINT fractions, in time that grows with the length of the result."""
-    length = max(structure.shape)
-    axis = structure.shape.index(length)
-    if length <= 3 * structure.extent(axis):
+    if (strip := _long_strip(structure, job)) is None:
         return []
-    building, states = chain_cost(structure, axis, job)
-    states = min(states + 1, 1e50)
+    axis, length, building, states = strip
     words = min(structure.size, 10**100) * chance.denominator.bit_length() / 64
     squaring = Cost(words * (states**3 * 1e-7 + 8e-6), words * 8 * (2 * states**2 + 20))
 

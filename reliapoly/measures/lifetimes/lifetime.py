@@ -21,11 +21,11 @@ from reliapoly.measures.lifetimes.moments import Moments, moments
 from reliapoly.measures.lifetimes.numeric import chances_at, sharpened, t, value_at
 from reliapoly.measures.lifetimes.weibull import power_terms
 from reliapoly.measures.signatures import every_working_count
-from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cell_formula import given_number
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import Exact, exact_number, to_sympy
+from reliapoly.model.numbers import Exact, to_sympy
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.symbolic.polynomials import check_basis, terms_in
 from reliapoly.symbolic.values import by_kind
@@ -142,7 +142,7 @@ def _derived(terms: Any, k: int) -> Any:
 
 def _time(given: Any) -> Exact:
     try:
-        time = CellFormula(given, 0)() if isinstance(given, str) else exact_number(given)
+        time = given_number(given)
         if time >= 0:
             return time
     except InputError:

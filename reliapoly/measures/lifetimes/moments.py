@@ -23,6 +23,7 @@ from reliapoly.measures.signatures import every_working_count
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError
+from reliapoly.model.numbers import centre_of
 from reliapoly.model.probabilities import Chances
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.symbolic.counts import others
@@ -141,7 +142,4 @@ def _splitter(
 
 
 def _near(chance: Ball) -> Fraction:
-    if not chance > arb(2) ** -50_000:
-        return Fraction(0)
-    mantissa, exponent = chance.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    return centre_of(chance) if chance > arb(2) ** -50_000 else Fraction(0)
