@@ -9,14 +9,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import mpmath
 from flint import arb
 
 from reliapoly.bounds.places import Places
-from reliapoly.engine.balls import Ball, ball, bits_for, precision
+from reliapoly.engine.balls import Ball, approximate, ball, bits_for, precision
 from reliapoly.engine.job import Job, positive
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
-from reliapoly.model.errors import TooLargeError
+from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.numbers import exact_number
 from reliapoly.model.probabilities import Chances
 from reliapoly.model.real import Real
 from reliapoly.model.structure import Condition, Structure
@@ -33,7 +35,17 @@ class Interval:
     upper: Real
 
     def __contains__(self, number: Any) -> bool:
-        return bool(self.lower <= number <= self.upper)
+        if isinstance(number, mpmath.mpf):
+            return bool(self.lower <= number <= self.upper)
+        # mpmath would round any other number to its global precision, or refuse it.
+        try:
+            near = approximate(exact_number(number), bits_for(self.lower.digits) + 1000)
+        except (ValueError, TypeError):
+            raise InputError(f"an interval holds numbers, not {quoted(str(number))}") from None
+        low, high = (
+            mpmath.fmul(end, near.denominator, exact=True) for end in (self.lower, self.upper)
+        )
+        return bool(low <= near.numerator <= high)
 
     def __repr__(self) -> str:
         return f"[{self.lower}, {self.upper}]"

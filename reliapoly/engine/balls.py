@@ -18,12 +18,20 @@ from reliapoly.model.numbers import Exact, exact_number
 
 Ball: TypeAlias = Any
 _MOST_BITS = 2**22
-_lock = threading.RLock()
+
+
+class _Turns(threading.local):
+    """The precision that this thread found, for each time that it now holds the lock."""
+
+    found: tuple[int, ...] = ()
+
+
+_lock, _turns = threading.RLock(), _Turns()
 
 
 def _renew_lock() -> None:
-    global _lock
-    _lock = threading.RLock()
+    global _lock, _turns
+    _lock, _turns = threading.RLock(), _Turns()
 
 
 if hasattr(os, "register_at_fork"):
@@ -33,8 +41,30 @@ if hasattr(os, "register_at_fork"):
 @contextlib.contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Work with balls at this precision. FLINT has one setting, so threads take turns."""
-    with _lock, flint.ctx.workprec(bits):
+    with _lock:
+        earlier = _turns.found
+        _turns.found = (*earlier, flint.ctx.prec)
+        try:
+            with flint.ctx.workprec(bits):
+                yield
+        finally:
+            _turns.found = earlier
+
+
+@contextlib.contextmanager
+def precision_given_up() -> Iterator[None]:
+    """Let other threads have their turns, while this one waits for them."""
+    found, own, _turns.found = _turns.found, flint.ctx.prec, ()
+    for bits in reversed(found):
+        flint.ctx.prec = bits
+        _lock.release()
+    try:
         yield
+    finally:
+        for _ in found:
+            _lock.acquire()
+            flint.ctx.prec = own
+        _turns.found = found
 
 
 def bits_for(digits: int) -> int:
@@ -55,9 +85,10 @@ def approximate(value: Exact, bits: int) -> Fraction:
 
 def ball(value: Exact) -> Ball:
     """A ball around an exact number, at the current precision."""
-    near = approximate(Fraction(value) if isinstance(value, int) else value, flint.ctx.prec)
+    bits = flint.ctx.prec
+    near = approximate(Fraction(value) if isinstance(value, int) else value, bits)
     centre = arb(fmpq(near.numerator, near.denominator))
-    return centre if near == value else widened(centre, arb(2) ** -flint.ctx.prec)
+    return centre if near == value else widened(centre, arb(2) ** -bits)
 
 
 def widened(centre: Ball, relative_error: Ball) -> Ball:

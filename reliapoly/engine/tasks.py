@@ -8,6 +8,7 @@ from concurrent import futures
 from dataclasses import replace
 from typing import Any
 
+from reliapoly.engine.balls import precision_given_up
 from reliapoly.engine.job import Cost, ForecastError, Item, Job, Result
 from reliapoly.engine.store import digest
 from reliapoly.model.errors import ReliapolyError
@@ -41,8 +42,10 @@ def run_tasks(
     if job.executor is None:
         job.each(lambda part, name: finish(name, function(part, items[name])), [*waiting], threads)
     else:
-        for name, result in _sent(job, job.executor, function, waiting):
-            finish(name, result)
+        # The executor's workers may be threads of this process, and need balls themselves.
+        with precision_given_up():
+            for name, result in _sent(job, job.executor, function, waiting):
+                finish(name, result)
     return [results[name] for name in items]
 
 
