@@ -109,4 +109,5 @@ def _scaled(given: NDArray[Any]) -> tuple[NDArray[np.float64], int]:
     power = int(context.floor(context.log10(largest))) if largest else 0
     power = 0 if -1 <= power <= 2 else power
     unit = context.mpf(10) ** power
-    return (entries / (float(unit) if abs(power) < 300 else unit)).astype(float), power
+    with np.errstate(invalid="ignore"):  # Some releases of NumPy warn as they cast a NaN.
+        return (entries / (float(unit) if abs(power) < 300 else unit)).astype(float), power
