@@ -41,7 +41,7 @@ class Interval:
         try:
             near = approximate(exact_number(number), bits_for(self.lower.digits) + 1000)
         except (ValueError, TypeError):
-            raise InputError(f"an interval holds numbers, not {quoted(str(number))}") from None
+            raise InputError(f"an interval holds numbers, not {quoted(number)}") from None
         low, high = (
             mpmath.fmul(end, near.denominator, exact=True) for end in (self.lower, self.upper)
         )

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import flint
 from flint import arb, fmpq
 
-from reliapoly.model.errors import InputError, TooLargeError
+from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.numbers import Exact, exact_number
 
 Ball: TypeAlias = Any
@@ -79,7 +79,9 @@ def approximate(value: Exact, bits: int) -> Fraction:
     try:
         number = value.evalf(bits // 3 + 20, strict=True, maxn=bits + 5000)
     except ArithmeticError:
-        raise InputError(f"cannot tell {value} from 0; write it in a simpler form") from None
+        raise InputError(
+            f"cannot tell {quoted(value)} from 0; write it in a simpler form"
+        ) from None
     return Fraction(exact_number(number))
 
 

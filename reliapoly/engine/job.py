@@ -222,5 +222,5 @@ def kernels_are_loaded() -> bool:
 def positive(value: Any, name: str) -> float:
     """Check that an option is a positive number."""
     if not isinstance(value, numbers.Real) or value <= 0 or value != value:
-        raise InputError(f"{name} must be a positive number, not {quoted(str(value))}")
+        raise InputError(f"{name} must be a positive number, not {quoted(value)}")
     return float(value) if value < 1e300 else math.inf

@@ -108,7 +108,7 @@ def _chance(given: Any, name: str) -> Exact:
         raise
     except (ValueError, TypeError):
         pass
-    raise InputError(f"{name} must be one number between 0 and 1, not {quoted(str(given))}")
+    raise InputError(f"{name} must be one number between 0 and 1, not {quoted(given)}")
 
 
 def _in_p(system: Description, job: Job) -> Any:

@@ -128,11 +128,16 @@ class CellFormula:
 
     def __call__(self, *coordinates: int) -> Exact:
         try:
-            return exact_number(self._term(coordinates))
+            value = exact_number(self._term(coordinates))
+            if not isinstance(value, Fraction) and value.has(sympy.floor, sympy.ceiling, sympy.Mod):
+                raise ArithmeticError  # SymPy leaves a rounding undone where it runs out of digits.
+            return value
         except OverflowError:
             cause = f"makes a number of more than {MOST_DIGITS} digits, the limit"
         except ZeroDivisionError:
             cause = "divides by zero"
+        except ArithmeticError:
+            cause = "rounds or compares a number that cannot be computed closely enough"
         except (ValueError, TypeError):
             cause = "has no real value"
         place = f" at {place_text(coordinates)}" if self.used and self._of_cells else ""

@@ -34,9 +34,7 @@ class Description:
         if len(sides) > MOST_AXES:
             raise InputError(f"a lattice has at most {MOST_AXES} axes, not {len(sides)}")
         if not isinstance(rule, Rule):
-            raise InputError(
-                f"the rule must be one such as Block or Within, not {quoted(str(rule))}"
-            )
+            raise InputError(f"the rule must be one such as Block or Within, not {quoted(rule)}")
         for part in (part for each in rule._alternatives() for part in each._demands()):
             if part._axes() not in (None, len(sides)):
                 raise InputError(
@@ -49,7 +47,7 @@ class Description:
                 f"wrap must be True, False, or one of them for each of the {_axes(len(sides))}"
             )
         if kind not in ("F", "G", "f", "g"):
-            raise InputError(f"kind must be 'F' or 'G', not {quoted(str(kind))}")
+            raise InputError(f"kind must be 'F' or 'G', not {quoted(kind)}")
         object.__setattr__(self, "shape", sides)
         object.__setattr__(self, "rule", rule)
         object.__setattr__(self, "wrap", tuple(map(bool, flags)))
@@ -76,7 +74,7 @@ class Description:
         for key, value in {**(values or {}), **named}.items():
             if str(key) not in free:
                 has = f"its letters are {', '.join(free)}" if free else "it has none"
-                raise InputError(f"{self} has no letter {quoted(str(key))}; {has}")
+                raise InputError(f"{self} has no letter {quoted(key)}; {has}")
             fixed[free[str(key)]] = letters.size(value, str(key), -letters.LARGEST)
         shape = [letters.substituted(side, fixed) for side in self.shape]
         return type(self)(shape, self.rule._subs(fixed), self.wrap, self.kind)

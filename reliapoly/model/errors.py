@@ -13,8 +13,12 @@ class TooLargeError(ReliapolyError):
     """A job past the limits. The message gives its size and what to try."""
 
 
-def quoted(text: str, limit: int = 60) -> str:
-    """Quote a user's text for a message: shortened, with control characters escaped."""
+def quoted(given: object, limit: int = 60) -> str:
+    """Quote a user's text or value for a message: shortened, with control characters escaped."""
+    try:
+        text = str(given)
+    except ValueError:  # Python refuses to print very long integers.
+        text = "a value with thousands of digits"
     return repr(text if len(text) <= limit else text[: limit - 1] + "…")
 
 

@@ -45,7 +45,7 @@ def whole(value: Any, what: str, least: int = 0) -> int:
             raise TypeError
         number = operator.index(value)
     except TypeError:
-        raise InputError(f"{what} must be a whole number, not {quoted(str(value))}") from None
+        raise InputError(f"{what} must be a whole number, not {quoted(value)}") from None
     if abs(number) > LARGEST:
         raise InputError(f"{what} is past the limit of 10^18")
     if number < least:

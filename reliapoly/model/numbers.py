@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy
 
+from reliapoly.model.display import full_repr
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.integers import fraction_text, read_integer
 
@@ -75,7 +76,7 @@ def to_sympy(value: Exact) -> Any:
 def number_text(value: Exact) -> str:
     """An exact number as a person would write it: ``0.9``, ``1e-9``, ``1/3``."""
     if not isinstance(value, Fraction):
-        return str(value)
+        return full_repr(value) if isinstance(value, sympy.Expr | int) else str(value)
     twos = (value.denominator & -value.denominator).bit_length() - 1
     fives = round((value.denominator >> twos).bit_length() / 2.321928094887362 - 0.2)
     if value.denominator != 2**twos * 5**fives:

@@ -64,7 +64,9 @@ class Chances:
 
     def identity(self) -> list[Any]:
         """The chances as plain data."""
-        values = [v.as_integer_ratio() if isinstance(v, Fraction) else str(v) for v in self.values]
+        values = [
+            v.as_integer_ratio() if isinstance(v, Fraction) else number_text(v) for v in self.values
+        ]
         return [values, None if self.index is None else self.index.tolist()]
 
     def require_numbers(self) -> None:
@@ -103,7 +105,7 @@ def _probability(name: str, entry: Any, place: Place) -> Exact:
     except InputError:
         raise
     except (ValueError, TypeError) as error:
-        shown = str(entry)
+        shown = number_text(entry)
         if isinstance(error, TypeError) and getattr(entry, "is_real", None):
             raise InputError(f"cannot tell {shown} from 0 or 1; write it more simply") from None
     where = place() if place else "it"

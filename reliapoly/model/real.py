@@ -8,10 +8,11 @@ from typing import Any
 import mpmath
 from mpmath import libmp
 
-from reliapoly.model.errors import InputError
+from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.letters import whole
 
 MOST_DIGITS = 1_000_000
+_MOST_EXPONENT_BITS = 2700
 
 
 def checked_digits(digits: Any) -> int:
@@ -40,6 +41,8 @@ class Real(mpmath.mpf):  # type: ignore[misc]
     def of(cls, ball: Any, digits: int) -> Real:
         """The centre of a FLINT ball."""
         mantissa, exponent = ball.mid().man_exp()
+        if exponent.bit_length() > _MOST_EXPONENT_BITS:
+            raise TooLargeError("a result is so far from 1 that its exponent has over 800 digits")
         return cls(int(mantissa), int(exponent), digits)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -53,6 +53,9 @@ class Stencil:
 
         A side that is None has no end.
         """
+        if not self.pattern and self.k == 1:
+            # Every cell lies in some window.
+            return Stencil(1, (1,) * len(self.extent))
         if not self.pattern:
             extent = tuple(min(e, side or e) for e, side in zip(self.extent, shape, strict=True))
             return Stencil(self.k, extent) if self.k <= math.prod(extent) else None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,15 +16,13 @@ from reliapoly.bounds import published
 from reliapoly.engine.balls import bits_for, precision
 from reliapoly.engine.job import Job, Options
 from reliapoly.engine.tasks import run_tasks
-from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.integers import integer_text
-from reliapoly.model.letters import whole
-from reliapoly.model.numbers import number_text, read_decimal
-from reliapoly.model.ranges import MOST_VALUES, listed
+from reliapoly.model.numbers import number_text
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.render.page import Math, Name, Note, Page, Table, Verbatim
+from reliapoly.render.table_points import limit_counts, points_of
 from reliapoly.render.text import content_text, page_text
 from reliapoly.symbolic.counts import state_counts
 from reliapoly.symbolic.values import evaluate, marking_chances
@@ -115,7 +111,9 @@ def table(
     if len(fixed) + len(ranges.keys() & {"p", "q"}) > 1:
         raise InputError("give p or q once: for the whole table, or as a range")
     quantities = _quantities(quantity, bool(fixed or ranges.keys() & {"p", "q"}), ranges)
-    points, derived = _points(family, ranges, where)
+    points, derived = points_of(family, ranges, where)
+    if quantities[0] in ("working", "failed") and "j" not in ranges:
+        limit_counts(family, points, quantities)
     task = _Task(family, quantities, fixed, checked_digits(digits), decimals)
     if decimals is not None:
         checked_digits(decimals)
@@ -159,54 +157,6 @@ def _quantities(given: Any, has_chance: bool, ranges: Mapping[str, Any]) -> list
     if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
         raise InputError("j goes with working and failed, and those go with no other quantity")
     return list(dict.fromkeys(names))
-
-
-def _points(
-    family: System, ranges: Mapping[str, Any], where: str | None
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """Every combination of the parameters, and the names of those that are formulas."""
-    lists: dict[str, list[Any]] = {}
-    formulas = {}
-    for name, values in ranges.items():
-        if isinstance(values, str) and name not in "pq" and any(c.isalpha() for c in values):
-            formulas[name] = CellFormula(values, list(lists))
-        else:
-            items = listed(values) if isinstance(values, str) else values
-            items = itertools.islice(
-                items if isinstance(items, Iterable) else [items], MOST_VALUES + 1
-            )
-            lists[name] = [_parameter(name, item) for item in items]
-    used = {*map(str, family.letters), "p", "q", "j"}.union(*(f.used for f in formulas.values()))
-    for name in ranges.keys() - used:
-        raise InputError(f"{family} has no letter {quoted(name)}")
-    for name in set(map(str, family.letters)) - ranges.keys():
-        raise InputError(f"the letter {name} needs its values, as in --over {name}=1..6")
-    if math.prod(map(len, lists.values())) > MOST_VALUES:
-        raise TooLargeError(f"the table has more than {MOST_VALUES:,} rows, which is the limit")
-    condition = where and CellFormula(where, [*lists, *formulas])
-    points = []
-    for values in itertools.product(*lists.values()):
-        point = dict(zip(lists, values, strict=True))
-        point |= {name: _parameter(name, formula(*values)) for name, formula in formulas.items()}
-        if not condition or condition(*point.values()):
-            points.append(point)
-    if not points:
-        raise InputError("the table has no rows")
-    return points, list(formulas)
-
-
-def _parameter(name: str, item: Any) -> Any:
-    if isinstance(item, str | float):
-        item = (
-            CellFormula(str(item), ())()
-            if read_decimal(str(item)) is None
-            else read_decimal(str(item))
-        )
-    if name in ("p", "q"):
-        return item
-    if isinstance(item, Fraction):
-        item = item.numerator if item.denominator == 1 else number_text(item)
-    return whole(item, name, 0 if name == "j" else -1)
 
 
 def _text(point: Mapping[str, Any]) -> str:

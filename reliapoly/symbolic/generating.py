@@ -102,8 +102,7 @@ def weight_of(given: Any, name: str) -> Exact:
         raise
     except ValueError:
         raise InputError(
-            f"{name} must be one number or SymPy expression for all components, "
-            f"not {quoted(str(given))}"
+            f"{name} must be one number or SymPy expression for all components, not {quoted(given)}"
         ) from None
 
 

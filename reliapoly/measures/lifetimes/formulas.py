@@ -24,7 +24,7 @@ def positive(value: Any, name: str) -> Any:
     """Refuse a parameter that cannot be a positive constant."""
     sign = sympy.posify(value)[0].is_positive
     if value.has(t) or sign is False or (value.is_number and not sign):
-        raise InputError(f"the {name} must be a positive constant, not {quoted(str(value))}")
+        raise InputError(f"the {name} must be a positive constant, not {quoted(value)}")
     return value
 
 
@@ -93,7 +93,7 @@ class TimeFormula(CellFormula):
             raise
         except OverflowError:
             raise InputError(f"the formula {quoted(self.text)} makes too large a number") from None
-        except (ZeroDivisionError, ValueError, TypeError):
+        except (ArithmeticError, ValueError, TypeError):
             raise InputError(f"the formula {quoted(self.text)} has no real value") from None
 
     def _is_numeric(self, node: ast.expr) -> bool:

@@ -82,10 +82,10 @@ def _expression(given: Any, what: str) -> Any:
             return to_sympy(exact_number(given))
         except ValueError:
             raise InputError(
-                f"{what} must be a number, a SymPy expression or text, not {quoted(str(given))}"
+                f"{what} must be a number, a SymPy expression or text, not {quoted(given)}"
             ) from None
     if given.has(sympy.nan, sympy.zoo) or given.is_infinite:
-        raise InputError(f"{what} must be finite, not {quoted(str(given))}")
+        raise InputError(f"{what} must be finite, not {quoted(given)}")
     exact = {x: to_sympy(exact_number(x)) for x in given.atoms(sympy.Float)}
     # A float in an exponent is hidden before SymPy can simplify with it.
     given = given.replace(
@@ -104,7 +104,7 @@ def _survival(given: Any) -> Any:
     if not survival.has(t) and survival != 1:
         raise InputError(
             f"a survival function depends on the time t, as exp(-2*t) and weibull(2, 1.5) do, "
-            f"but {quoted(str(survival))} does not"
+            f"but {quoted(survival)} does not"
         )
     if survival.free_symbols == {t}:
         _check(survival)
@@ -130,7 +130,7 @@ def _check(survival: Any) -> None:
         start = arb(value_at(survival, arb(2) ** -(10**6)))
         if abs(start - 1) > 1e-12:
             raise InputError(
-                f"a survival function is 1 at t = 0, but {quoted(str(survival))} is not; "
+                f"a survival function is 1 at t = 0, but {quoted(survival)} is not; "
                 "give the chance that a component still works at time t"
             )
         before = arb(1)
@@ -141,7 +141,7 @@ def _check(survival: Any) -> None:
                 chances_at(survival, functools.partial(fmpq, time))
             if now > before:
                 raise InputError(
-                    f"a survival function never rises, but {quoted(str(survival))} does "
+                    f"a survival function never rises, but {quoted(survival)} does "
                     f"before t = {time}"
                 )
             before = now

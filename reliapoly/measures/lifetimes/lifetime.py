@@ -25,7 +25,7 @@ from reliapoly.model.cell_formula import given_number
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import Exact, to_sympy
+from reliapoly.model.numbers import Exact, number_text, to_sympy
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.symbolic.polynomials import check_basis, terms_in
 from reliapoly.symbolic.values import by_kind
@@ -149,7 +149,7 @@ def _time(given: Any) -> Exact:
         raise
     except (ValueError, TypeError):
         pass
-    raise InputError(f"a time must be a number from 0 on, not {quoted(str(given))}")
+    raise InputError(f"a time must be a number from 0 on, not {quoted(given)}")
 
 
 def _instant(lifetime: Lifetime, time: Exact, digits: int, job: Job) -> Instant:
@@ -158,6 +158,7 @@ def _instant(lifetime: Lifetime, time: Exact, digits: int, job: Job) -> Instant:
     laws.require_numbers()
     structure = structure_of(system).fitted()
     densities = [-survival.diff(t) for survival in laws.survivals]
+    when = quoted(number_text(time))[1:-1]
 
     def now() -> Any:
         return fmpq(time.numerator, time.denominator) if isinstance(time, Fraction) else ball(time)
@@ -165,7 +166,7 @@ def _instant(lifetime: Lifetime, time: Exact, digits: int, job: Job) -> Instant:
     def own_density(expression: Any) -> Ball:
         (value,) = sharpened(lambda: (value_at(expression, now()),))
         if value < 0:
-            raise InputError(f"a survival function never rises, but this one does at t = {time}")
+            raise InputError(f"a survival function never rises, but this one does at t = {when}")
         return value
 
     def attempt(solve: Solver) -> list[Ball | None] | None:
@@ -174,7 +175,7 @@ def _instant(lifetime: Lifetime, time: Exact, digits: int, job: Job) -> Instant:
         given = [*(x for pair in chances for x in pair), *filter(arb.is_finite, rates)]
         if not all(is_accurate(x, bits + structure.size.bit_length() + 8) for x in given):
             raise InputError(
-                f"at t = {time}, a component's chance or density cannot be told from 0"
+                f"at t = {when}, a component's chance or density cannot be told from 0"
             )
         found = solve([by_kind(system, pair) for pair in chances], laws.index(structure.shape))
         survival, failure = by_kind(system, (found.unmet, found.met))

@@ -46,6 +46,8 @@ def as_exponent(value: Any) -> Any:
     """A value that is safe to use as an exponent, and as the inverse of one."""
     if value.is_Rational and max(abs(value.p), value.q) > 100:
         return sympy.sign(value) * Exponent(abs(value))
+    if value.is_Add:
+        return sympy.Add(*map(as_exponent, value.args))
     return value
 
 
@@ -104,7 +106,7 @@ def value_at(expression: Any, time: Any) -> Any:
                 return value_at(piece, time) if holds else arb("nan")
         return arb("nan")
     if expression.func not in _FUNCTIONS:
-        raise UnknownFunctionError(f"cannot evaluate {quoted(str(expression))} to certain digits")
+        raise UnknownFunctionError(f"cannot evaluate {quoted(expression)} to certain digits")
     return _FUNCTIONS[expression.func](*(value_at(part, time) for part in expression.args))
 
 
@@ -117,7 +119,7 @@ def _holds(condition: Any, time: Any) -> bool | None:
         parts = [_holds(part, time) for part in condition.args]
         return decisive if decisive in parts else None if None in parts else not decisive
     if not condition.is_Relational:
-        raise UnknownFunctionError(f"cannot evaluate the condition {quoted(str(condition))}")
+        raise UnknownFunctionError(f"cannot evaluate the condition {quoted(condition)}")
     gap = value_at(condition.lhs, time) - value_at(condition.rhs, time)
     return bool(_TESTS[condition.rel_op](gap, 0)) if gap > 0 or gap < 0 or gap == 0 else None
 
@@ -144,7 +146,7 @@ def chances_at(survival: Any, time: Callable[[], Any]) -> tuple[Ball, Ball]:
     working, failed = sharpened(both)
     if working < 0 or failed < 0 or not working.is_finite():
         raise InputError(
-            f"the survival function {quoted(str(survival))} must lie between 0 and 1, but at "
+            f"the survival function {quoted(survival)} must lie between 0 and 1, but at "
             f"t = {arb(time()).str(6, radius=False)} it does not; max(0, …) cuts one off at 0"
         )
     return working, failed

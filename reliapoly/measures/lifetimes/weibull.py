@@ -58,6 +58,11 @@ class Weibulls:
         time = positives[t]
         self.scales, shapes = [], set()
         for survival in laws.survivals:
+            bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(survival))
+            if any(base.is_Add and base.has(t) for base in bases):
+                # It is no single power, and SymPy could take long over the sign of a sum.
+                shapes.add(None)
+                continue
             base, power = survival.xreplace(positives).as_base_exp()
             spread = sympy.expand_power_base(-power * sympy.log(base))
             scale, growth = spread.as_independent(time, as_Add=False)

@@ -1,0 +1,49 @@
+"""Input at the edges of what can be typed gets an answer or a deliberate error."""
+
+from fractions import Fraction
+
+import pytest
+import sympy
+
+import reliapoly as rp
+
+
+@pytest.mark.parametrize("rule", ["1-within-(40,40)", "circular 1-within-(30,30)-and-1"])
+def test_one_failure_in_a_large_window_is_one_failure_anywhere(rule):
+    assert rp.system(f"{rule}-out-of-(45,45):F").working_counts(upto=2) == [1, 0, 0]
+
+
+LINE = rp.system("consecutive-2-out-of-3:F")
+LONG = 10**5000
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: LINE.evaluate(p="1/(1 + sqrt(2) // 1e-400)"),
+        lambda: LINE.mttf("1 + sqrt(2) // 1e-400"),
+        lambda: LINE.evaluate(p=LONG * sympy.sqrt(2)),
+        lambda: LINE.evaluate(p=0.5, digits=Fraction(LONG, 3)),
+        lambda: LINE.evaluate(p=0.5, max_seconds=-LONG),
+        lambda: LINE.least_p(LONG),
+        lambda: LINE.mttf(-LONG),
+        lambda: LINE.lifetime("exp(-t)").at("1e-99999"),
+        lambda: LINE.lifetime("exp(-t)").at(-LONG),
+        lambda: LINE.lifetime("weibull(2, 4)").at("1e2000"),
+        lambda: rp.table("consecutive-2-out-of-n:F", {"n": "1..20000"}),
+    ],
+)
+def test_extreme_numbers_get_a_deliberate_error(call):
+    with pytest.raises(rp.ReliapolyError):
+        call()
+
+
+def test_a_long_table_of_few_counts_is_not_refused():
+    rows = rp.table("2-out-of-n:F", {"n": "1000000..1000001"}, columns="j").rows
+    assert rows == ((1000000, 1, 1000000), (1000001, 1, 1000001))
+
+
+def test_laws_that_would_stall_sympy():
+    single = rp.system("1-out-of-1:F")
+    assert float(single.lifetime("gamma(2, 64)").moments(digits=3).mean) == pytest.approx(32, 1e-2)
+    assert single.mttf(0.5, "a - 1e400").free_symbols == {sympy.Symbol("a")}
