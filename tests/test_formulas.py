@@ -180,3 +180,60 @@ def test_exit_statuses(run):
     texts = ("1 - 2q^2 + q^3", "1 - q", "...", "9^9^9^9", "1 - (q")
     statuses = [run("check", "--system", THREE, "--reliability", text)[0] for text in texts]
     assert statuses == [0, 1, 3, 2, 2]
+
+
+@pytest.mark.parametrize(
+    "style", [{}, {"standalone": True, "label": "a"}, {"terms": 3}, {"two_columns": True}]
+)
+def test_our_own_latex_reads_back(style):
+    name = "consecutive-3-out-of-160:F"
+    polynomial = rp.system(name).reliability()
+    assert judged(name, R, rp.latex(polynomial, name="R", **style)).verdict == "confirmed"
+    wrong = rp.latex(polynomial + rp.p**159 * rp.q, name="R", **style)
+    assert "is 161, and should be 160" in judged(name, R, wrong).note
+
+
+def test_only_what_is_no_formula_is_passed_over():
+    display = "\\begin{equation} R = 1 - 2q^2 + q^3 \\end{equation}"
+    claim = judged(THREE, R, f"% ours\nThe reliability for $n = 3$ is\n{display}")
+    assert claim.verdict == "confirmed"
+    assert "before the display" in claim.note
+    assert judged(THREE, R, f"{display} + q").verdict == "differs"
+    for text, message in [
+        ("1 - 2q^2 + q^3 % 2", "a line of its own"),
+        (f"{display} and {display}", "second equation"),
+        (rp.latex(rp.system(LINE).recurrence()), "second equation"),
+    ]:
+        with pytest.raises(rp.InputError, match=message):
+            judged(THREE, R, text)
+
+
+def test_a_fault_below_the_range_is_named():
+    name, below = "consecutive-3-out-of-n:F", "it does not hold outside that range, at"
+    claim = judged(name, "failed", "n - 2", j="3")
+    assert claim.verdict == "confirmed"
+    assert claim.note == f"tested for j = 3, n = 3..26; {below} j = 3, n = 1"
+    assert below not in judged(name, "failed", "max(0, n - 2)", j="3").note
+    assert below not in judged(name, "failed", "n - 2, n ≥ 2", j="3").note
+    assert f"{below} k = 2, n = 1" in judged(RUNS, F, "q^k + (n-k) p q^k, n ≤ 2k").note
+
+
+@pytest.mark.parametrize(
+    ("condition", "note"),
+    [
+        (r", k \le n \le 2k", "tested for k = 1..4, n = 1..8, with k ≤ n ≤ 2k"),
+        (r"\quad (2k + 1 > n \geq k)", "n = 1..8"),
+        (" for n ≥ k and n/2 ≤ k, k ≥ 2", "k = 2..5, n = 2..10"),
+        (", k ≤ n ≤ 2k + 1", "first at k = 1, n = 3"),
+        (", n < k - 9", "no case of the range with n < k - 9"),
+    ],
+)
+def test_a_condition_may_tie_letters(condition, note):
+    assert note in judged(RUNS, F, "q^k + (n-k) p q^k" + condition).note
+
+
+def test_a_condition_may_bound_the_failures():
+    ring = r"\frac{n}{n-j} \binom{n-j}{j}, 0 \le j \le "
+    assert judged(f"circular {LINE}", "working", ring + "n/2").verdict == "confirmed"
+    with pytest.raises(rp.InputError, match="m has no value"):
+        judged(f"circular {LINE}", "working", ring + "m")

@@ -10,6 +10,7 @@ import unicodedata
 from typing import NamedTuple, TypeAlias
 
 from reliapoly.checking.formulas.errors import MOST_CHARACTERS
+from reliapoly.checking.formulas.relations import LESS, MORE, RELATION, STRICT, Relation
 from reliapoly.model.errors import InputError
 
 Limits: TypeAlias = tuple[int | None, int | None]
@@ -45,16 +46,14 @@ _SAME = {
     "ˆ": "^",
     "≡": "=",
 }
-_TAIL = 300
+_TAIL, _MOST_RELATIONS = 300, 10
 _NUMBERED = re.compile(r"(?:(?<=[^-+*/^_=(\s])\s+|(?<=[,.;]))\(([0-9]{1,3}(?:\.[0-9]+)?[a-z]?)\)$")
-_LESS = r"(?:<=?|≤|\\leq?(?:slant)?(?![a-z])|\\lt)"
-_MORE = r"(?:>=?|≥|\\geq?(?:slant)?(?![a-z])|\\gt)"
 _WHOLE = r"-?[0-9]{1,18}"
 _CONDITION = re.compile(
     rf"""(?:[,;]|\s|(?=\())\s*(?:\(\s*)?(?:(?:for(?:\s+all)?|if|when|where|with|and)\s+)?
-    (?: (?:(?P<low>{_WHOLE})\s*(?P<above>{_LESS})\s*)?(?P<a>[A-Za-z])
-            \s*(?P<below>{_LESS})\s*(?P<high>{_WHOLE})
-      | (?P<b>[A-Za-z])\s*(?P<from>{_MORE})\s*(?P<least>{_WHOLE})
+    (?: (?:(?P<low>{_WHOLE})\s*(?P<above>{LESS})\s*)?(?P<a>[A-Za-z])
+            \s*(?P<below>{LESS})\s*(?P<high>{_WHOLE})
+      | (?P<b>[A-Za-z])\s*(?P<from>{MORE})\s*(?P<least>{_WHOLE})
       | (?P<c>[A-Za-z])\s*=\s*(?P<list>{_WHOLE}(?:\s*,\s*{_WHOLE})*)
             (?P<dots>\s*,?\s*(?:\.\.\.?|…|\\[lc]?dots)(?:\s*,?\s*(?P<last>{_WHOLE}))?)?
     )(?:\s*\))?$""",
@@ -67,6 +66,7 @@ class Bare(NamedTuple):
 
     text: str
     ranges: dict[str, Limits]
+    relations: list[Relation]
     notes: list[str]
 
 
@@ -89,14 +89,20 @@ def undressed(text: str) -> Bare:
         notes.append(f"the final ({numbered[1]}) is read as the equation's number")
         text = _trimmed(text[: numbered.start()])
     ranges: dict[str, Limits] = {}
-    while (found := _CONDITION.search(text, max(0, len(text) - _TAIL))) and (
-        stated := _stated(found)
-    ):
-        if stated[0] in ranges:
+    relations: list[Relation] = []
+    while len(relations) < _MOST_RELATIONS:
+        tail = max(0, len(text) - _TAIL)
+        found = RELATION.search(text, tail)
+        if found and _is_complete(found) and len((tie := Relation(found["chain"])).letters) > 1:
+            relations.insert(0, tie)
+        elif (found := _CONDITION.search(text, tail)) and (stated := _stated(found)):
+            if stated[0] in ranges:
+                break
+            ranges[stated[0]] = stated[1]
+        else:
             break
-        ranges[stated[0]] = stated[1]
         text = _trimmed(text[: found.start()])
-    return Bare(text, ranges, notes)
+    return Bare(text, ranges, relations, notes)
 
 
 def _plain(character: str) -> str:
@@ -124,15 +130,20 @@ def _trimmed(text: str) -> str:
     return text
 
 
+def _is_complete(condition: re.Match[str]) -> bool:
+    """Whether the formula can end where a condition starts."""
+    before = condition.string[: condition.start()].rstrip()
+    return bool(before) and before[-1] not in "+-*/^_=("
+
+
 def _stated(found: re.Match[str]) -> tuple[str, Limits] | None:
-    before = found.string[: found.start()].rstrip()
-    if found[0].count("(") != found[0].count(")") or not before or before[-1] in "+-*/^_=(":
+    if found[0].count("(") != found[0].count(")") or not _is_complete(found):
         return None
     if found["a"]:
-        low = int(found["low"]) + _is_strict(found["above"]) if found["low"] else None
-        return found["a"], (low, int(found["high"]) - _is_strict(found["below"]))
+        low = int(found["low"]) + (found["above"] in STRICT) if found["low"] else None
+        return found["a"], (low, int(found["high"]) - (found["below"] in STRICT))
     if found["b"]:
-        return found["b"], (int(found["least"]) + _is_strict(found["from"]), None)
+        return found["b"], (int(found["least"]) + (found["from"] in STRICT), None)
     listed = [int(entry) for entry in found["list"].split(",")]
     # Without a comma or a word before it, "2 n = 4" is an equation and no condition.
     set_apart = re.match(r"\s*(?:[,;(]|[a-z]{2})", found[0])
@@ -140,7 +151,3 @@ def _stated(found: re.Match[str]) -> tuple[str, Limits] | None:
         return None
     last = int(found["last"]) if found["last"] else None if found["dots"] else listed[-1]
     return found["c"], (listed[0], last)
-
-
-def _is_strict(sign: str) -> bool:
-    return sign in ("<", ">", r"\lt", r"\gt")

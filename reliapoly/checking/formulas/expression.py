@@ -13,6 +13,7 @@ import lark
 from reliapoly.checking.formulas.dressing import Limits, undressed
 from reliapoly.checking.formulas.errors import UnreadableError
 from reliapoly.checking.formulas.evaluation import evaluate
+from reliapoly.checking.formulas.relations import Relation
 from reliapoly.checking.formulas.tokens import tokens_of
 from reliapoly.checking.formulas.tree import Builder, Node
 from reliapoly.checking.formulas.value import Value
@@ -93,6 +94,8 @@ class Formula:
     """The parts between its equals signs."""
     ranges: Mapping[str, Limits]
     """The least and greatest values that a final condition such as ``4 ≤ m ≤ 7`` gives letters."""
+    relations: tuple[Relation, ...]
+    """The final conditions that tie letters to each other, such as ``n ≥ k``."""
     notes: tuple[str, ...]
     """The readings that were not the only possible ones."""
 
@@ -125,6 +128,7 @@ def read_formula(text: str, functions: Collection[str] = (), start: int = 0) -> 
         text,
         tuple(Expression(tree, text, printed) for tree, printed in sides),
         bare.ranges,
+        tuple(bare.relations),
         tuple(dict.fromkeys(notes + bare.notes)),
     )
 

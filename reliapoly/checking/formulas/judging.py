@@ -12,6 +12,7 @@ from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, join
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
 from reliapoly.checking.formulas.errors import OversizedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities
+from reliapoly.checking.formulas.fragments import formula_in
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.statement import KINDS, MEANINGS, Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
@@ -56,7 +57,9 @@ def judge_formula(
     if quantity not in KINDS:
         raise InputError(f"a formula's quantity is one of {', '.join(KINDS)}")
     job = Job.of(where, "", options)
+    text, remarks = formula_in(text)
     statement = Statement(text, quantity, system, over or {}, functions or {})
+    statement.notes += remarks
     printed = shortened(" ".join(text.split()))
     trial = _Trial(statement, job, options)
     try:
@@ -69,7 +72,8 @@ def judge_formula(
     if found is None:
         tested = f"tested for {trial.extent()}" if statement.ranges.letters else ""
         computed = MEANINGS[statement.subject.quantity] if tested else trial.true_text()
-        return Claim(where, printed, computed, CONFIRMED, joined(tested, *statement.notes))
+        note = joined(tested, trial.fault_below(), *statement.notes)
+        return Claim(where, printed, computed, CONFIRMED, note)
     case, wrong = found
     place = f"first at {statement.ranges.shown(case)}" if case else ""
     if {*statement.ranges.open} & {*statement.ranges.chosen}:
@@ -125,7 +129,9 @@ class _Trial:
                 del self.passed[before:]
                 break
         if not self.passed:
-            raise UntestableError(next(iter(self.skipped), "the rule fits in no case of the range"))
+            ties = "".join(f" with {tie}" for tie in self.statement.ranges.relations)
+            empty = f"the rule fits in no case of the range{ties}"
+            raise UntestableError(next(iter(self.skipped), empty))
         return None
 
     def _tested(
@@ -192,6 +198,16 @@ class _Trial:
                 fitting = [x for x in cases if self.statement.ranges.fits(other.system, x)]
                 if self._holds(other, fitting):
                     return cause
+        return ""
+
+    def fault_below(self) -> str:
+        """A warning if a confirmed formula fails on a lattice too small for the range."""
+        ranges, subject = self.statement.ranges, self.statement.subject
+        with contextlib.suppress(ReliapolyError):
+            cases = ranges.smaller(self.passed)
+            for case, found in self._tested(subject, cases, self._quick, _QUICK_SECONDS):
+                if found and not found.harmless:
+                    return f"it does not hold outside that range, at {ranges.shown(case)}"
         return ""
 
     def later_range(self) -> str:

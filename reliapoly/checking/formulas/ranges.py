@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from reliapoly.checking.formulas.dressing import Limits
+from reliapoly.checking.formulas.relations import Relation
 from reliapoly.model.description import structure_of
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST
@@ -35,9 +36,13 @@ class Ranges:
         count: str | None,
         over: Mapping[str, range],
         stated: Mapping[str, Limits],
+        relations: Sequence[Relation],
     ) -> None:
-        self._system, self._count = system, count
+        self._system, self._count, self.relations = system, count, relations
         self.letters = list(dict.fromkeys([*over, *letters]))
+        for relation in relations:
+            for name in sorted(relation.letters - {*self.letters, "N"}):
+                raise InputError(f"{name} has no value in the condition {relation}")
         self._low: dict[str, int] = {}
         self._spans: dict[str, range] = {}
         sides = set(map(str, system.shape))
@@ -71,12 +76,37 @@ class Ranges:
             new = [case for case in new if self.fits(self._system, case)]
             if step >= _LEAST_ROUNDS and max(map(self.size, new), default=0) > _MOST_COMPONENTS:
                 return
-            yield self._with_counts(new)
+            yield self._completed(new)
+
+    def smaller(self, tested: Sequence[Case]) -> list[Case]:
+        """Cases that our choice of a range left out, since the lattice is too small."""
+        least = {x: min(case[x] for case in tested) for x in self.open}
+        spans = {name: span for name, span in self._spans.items() if name != self._count}
+        for name, x in least.items():
+            low = max(1, x - _SIDE_VALUES) if name in self.chosen else x
+            spans[name] = range(low, x + _RULE_VALUES)
+        _admit(math.prod(map(len, spans.values())))
+        cases = (dict(zip(spans, x, strict=True)) for x in itertools.product(*spans.values()))
+        return self._completed(
+            [
+                c
+                for c in cases
+                if any(c[x] < least[x] for x in least) or not self.fits(self._system, c)
+            ]
+        )
 
     def size(self, case: Case) -> int:
         """The number of components."""
         sides = self._system.shape
         return math.prod(x if isinstance(x, int) else case.get(str(x), 1) for x in sides)
+
+    def _completed(self, cases: list[Case]) -> list[Case]:
+        """With each number of failures, and without what the formula's conditions exclude."""
+        return [
+            case
+            for case in self._with_counts(cases)
+            if all(tie.holds({"N": self.size(case), **case}) for tie in self.relations)
+        ]
 
     def _with_counts(self, cases: list[Case]) -> list[Case]:
         if (name := self._count) is None:
@@ -110,7 +140,7 @@ class Ranges:
             low, high = (extreme(case[name] for case in cases) for extreme in (min, max))
             last = "N" if name == self._count and name not in self._spans else high
             parts.append(f"{name} = {low}" + f"..{last}" * (low != last))
-        return ", ".join(parts)
+        return ", ".join(parts) + "".join(f", with {tie}" for tie in self.relations)
 
     def shown(self, case: Case) -> str:
         """One case."""

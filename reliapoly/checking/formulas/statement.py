@@ -107,7 +107,7 @@ class Statement:
         if label and label.has_number and not self.sequel and not self._uses_size:
             for name in sorted({*sizes} - {*used, *over, *formula.ranges}):
                 raise InputError(f"the formula is for one {name}; give it with --fix {name}=…")
-        self.ranges = Ranges(system, letters, self._count, over, formula.ranges)
+        self.ranges = Ranges(system, letters, self._count, over, formula.ranges, formula.relations)
 
     def _only_unknown(self, used: frozenset[str], sizes: list[str], over: Collection[str]) -> str:
         """The one letter that can stand for z in a series, or for j in a count; or nothing."""

@@ -164,6 +164,8 @@ class _Scanner:
     def sign(self, piece: str) -> None:
         if piece == r"\atop" and self.back() and "(" in [b.sign for b in self.open[-2:]]:
             piece = r"\choose"
+        if piece == "%":
+            raise self.trouble("'%' has no meaning here; a comment needs a line of its own")
         if piece not in SIGNS:
             raise self.trouble(f"{quoted(piece)} has no meaning here")
         kind, text = SIGNS[piece]
