@@ -289,3 +289,24 @@ def test_exit_status(run, tmp_path):
     for count, status in ((3, 0), (4, 1)):
         path.write_text(claim_file(f"formula = 'L(4, 2) = {count}'"), "utf-8")
         assert run("check", path)[0] == status
+
+
+def test_a_definition_is_shown_as_the_paper_writes_it():
+    define = '"up(n, j)" = { quantity = "working", shown = "|u_{#j}(#n)|" }'
+    body = "formula = 'up(n, 1) = up(n - 1, up(1, 0)) + 1'\nover = { n = '2..4' }"
+    (claim,) = judged(claim_file(body, define))
+    assert (claim.printed, claim.computed) == ("|u_{|u_{0}(1)|}(n - 1)| + 1", "|u_{1}(n)|")
+    with pytest.raises(rp.InputError, match="'#k', which is no parameter"):
+        judged(claim_file(body, define.replace("#j", "#k")))
+
+
+def test_the_papers_reports_show_no_name_of_our_own():
+    ours = r"\b(?:down|blocks|levels?|power|exact|LB|RX|Ry|Fy|[ABEST])\("
+    assert [claim for claim in report("all").claims if re.search(ours, repr(claim))] == []
+
+
+def test_over_keeps_within_a_condition_that_ties_letters():
+    body = "formula = 'L(n, j) = C(n-j+1, j), j ≤ n'\nover = { n = '1..3', j = '0..%s' }"
+    assert judged(claim_file(body % "n"))[0].verdict == "confirmed"
+    with pytest.raises(rp.InputError, match="n = 1, j = 2, which j ≤ n excludes"):
+        judged(claim_file(body % "3"))

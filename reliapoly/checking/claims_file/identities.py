@@ -96,6 +96,10 @@ def _require_ranges(formula: Formula, cases: Cases) -> None:
         for x in (case[name] for case in cases) if name in cases.letters else ():
             if (low is not None and x < low) or (high is not None and x > high):
                 raise InputError(f"over has {name} = {x}, which the formula's condition excludes")
+    for relation in formula.relations:
+        for case in cases if relation.letters <= {*cases.letters} else ():
+            if not relation.holds(case):
+                raise InputError(f"over has {cases.shown(case)}, which {relation} excludes")
 
 
 def identity(

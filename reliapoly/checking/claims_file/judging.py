@@ -67,7 +67,8 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
                 found = list(_KINDS[kind][0](item))
                 if not found:
                     raise InputError(f"its {kind} holds no claim")
-            claims += (replace(claim, note=joined(claim.note, remark)) for claim in found)
+            for claim in map(notation.spellings.claim, found):
+                claims.append(replace(claim, note=joined(claim.note, remark)))
             notes += item.notes
     return Report(name, tuple(claims), (*notes, *own_notes))
 

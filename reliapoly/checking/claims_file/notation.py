@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliapoly.checking.claims_file.document import Section, section
+from reliapoly.checking.claims_file.spellings import Spellings
 from reliapoly.checking.formulas import Expression, Formula, Value, read_formula
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.vocabulary import GREEK_LETTERS, SIGNS
@@ -70,6 +71,7 @@ class Notation:
         self._waiting: dict[Call, None] = {}
         self._nested: list[Call] = []
         self.functions: dict[str, Method] = {}
+        self.spellings = Spellings()
         given = section(top.data.get("define", {}), "define").data
         heads = {head: _head(head) for head in given}
         for name, _ in heads.values():
@@ -82,6 +84,8 @@ class Notation:
                 compute = self._recipe(body, parameters, top)
                 initial = _initial(body, len(parameters))
                 self._definitions[name] = _Definition(parameters, initial, compute)
+                if "shown" in body:
+                    self.spellings.add(name, parameters, body.text("shown"))
 
     def read(self, text: str) -> Formula:
         """A formula, all of whose functions are defined."""
@@ -94,7 +98,7 @@ class Notation:
     def expression(self, text: str, letters: Collection[str], advice: str) -> Expression:
         """A formula with no equals sign, in these letters."""
         formula = self.read(text)
-        if len(formula.sides) > 1 or formula.ranges:
+        if len(formula.sides) > 1 or formula.ranges or formula.relations:
             raise InputError(f"{quoted(text)} must be one expression, with no = and no condition")
         require_known(formula.sides[0], letters, advice)
         return formula.sides[0]
@@ -106,9 +110,9 @@ class Notation:
     def _recipe(
         self, body: Section, parameters: tuple[str, ...], top: Section
     ) -> Callable[[dict[str, Any]], Any]:
-        body.allow((*_KEYS, "system", "initial"), "a definition")
+        body.allow((*_KEYS, "system", "initial", "shown"), "a definition")
         kind = body.one_of(_KEYS, "a definition")
-        body.allow((kind, *_KEYS[kind], "initial"), f"a definition by a {kind}")
+        body.allow((kind, *_KEYS[kind], "initial", "shown"), f"a definition by a {kind}")
         text = body.text(kind)
         if kind == "formula":
             expression = self.expression(text, parameters, "make it a parameter")
