@@ -107,3 +107,22 @@ def test_commands_print_any_number_of_digits(run, format):
     assert HUGE in re.sub(r"\\backslash \\\\\n(&|\\quad )*", "", out)
     if format == "json":
         assert json.loads(out)["reliability"] == f"1/{HUGE}"
+
+
+@pytest.mark.parametrize("dots", [r"\cdots", r"\ldots", "⋯", "..."])
+def test_a_users_ellipsis_is_no_shortening(dots):
+    formula = f"p^5 + 5p^4q + {dots} + 2p^2q^3 + {dots}"
+    assert "Shortened" not in shown(Report("x", (Claim("here", formula, "1", "differs"),)))
+    assert "Shortened" not in shown(rp.check(system=LINE, recurrence="a(n) = a(n-1) + a(n-2)"))
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("line 4, column 4 (n=10, R)", r"line 4, column 4 ($n=10,\ R$)"),
+        ("cell B4 (n=3, koutras)", "cell B4 ($n=3$, koutras)"),
+        ("section 3, R(2)", "section 3, $R(2)$"),
+    ],
+)
+def test_a_place_is_no_formula(where, expected):
+    assert expected in shown(Report("x", (Claim(where, "1", "2", "differs"),)))

@@ -35,6 +35,7 @@ _LINE = 480
 _DIGITS, _CHARACTERS, _ROWS, _COLUMNS, _EQUATIONS, _BLOCKS = 70, 400, 60, 16, 12, 60
 _NODES, _TERMS = 1500, 6
 _MOST_TEXT = 4000
+_CUT = re.compile(r"\\cdots|\\ldots|digits\}\\rangle|⋮|⋯")
 _SHORTENED = "*Shortened for display; `rp.latex` writes all of it.*"
 
 
@@ -55,7 +56,8 @@ def notebook_display(page: Page) -> dict[str, str]:
         elif isinstance(part, Note):
             parts.append(_markdown(part, setter))
     text = "\n\n".join(parts)
-    if re.search(r"\\cdots|\\ldots|digits\}\\rangle|⋮|⋯", text):
+    # What a user wrote stands in code or has other dots, so it does not pass for a cut.
+    if _CUT.search(re.sub(r"(?<!\\)`[^`]*`", "", text)):
         text += "\n\n" + _SHORTENED
     return {"text/markdown": text, "text/plain": text[:_MOST_TEXT]}
 
@@ -110,8 +112,11 @@ def _words(content: Content, setter: Setter) -> str:
             for math, part in name_parts(content, setter)
         )
     text = content.in_print if isinstance(content, Name) else content_text(content)
-    text = text if len(text) <= _CHARACTERS else text[:_CHARACTERS] + " ⋯"
+    if text not in ("⋮", "⋯"):
+        text = text.replace("⋯", "…")
+    text, rest = text[:_CHARACTERS], " ⋯" * (len(text) > _CHARACTERS)
     # Only in code does MathJax leave a user's dollar signs and commands alone.
     if text and (isinstance(content, Verbatim) or re.search(r"[$\\]", text)):
-        return "`" + re.sub(r"[\s\x00-\x1f]+", " ", text).replace("`", "'").replace("|", "∣") + "`"
-    return escaped(text)
+        code = re.sub(r"[\s\x00-\x1f]+", " ", text).replace("`", "'").replace("|", "∣")
+        return f"`{code}`{rest}"
+    return escaped(text) + rest

@@ -23,6 +23,7 @@ _SIGNS = {
     "·": r"\cdot ",
     "≤": r"\le ",
     "≥": r"\ge ",
+    "∈": r"\in ",
     "−": "-",
     "…": r"\dots ",
     "..": r",\dots,",
@@ -33,6 +34,15 @@ _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,9})?"
 _FUNCTION = r"[a-z]{3,12}(?=\()|[A-Z][a-zA-Z](?=\()"
 _TOKEN = re.compile(rf"\\[a-zA-Z]+|\\.|{_FUNCTION}|{_NUMBER}|\.\.|\S")
 _WORD = re.compile(rf"(?<![\\a-zA-Z])(?![pqnkjmz]{{2}}\b|{_FUNCTION})[a-zA-Z]{{2}}")
+_LIST = r"\((?=\w+ ?=)"
+_LABEL = (
+    "(?i:lines?|rows?|columns?|cells?|sheet|page|table|figure|section|equation|example|note"
+    "|theorem|lemma|corollary)"
+)
+# A place such as "column 4" is one word, and so is the bracket before a list such as (n=4, k=2).
+_WORDS = re.compile(
+    rf"[;:]\s*|\ba [=^_+-]\S*\s*|\b{_LABEL} \(?[A-Z]{{0,3}}[0-9][^\s;:]*\s*|{_LIST}|[^\s;:]+\s*|\s+"
+)
 _WIDEST_PART, _DEEPEST, _LONGEST = 66, 4, 1000
 _OPERATORS = ("+", "-", "=", r"\times ", r"\cdot ")
 
@@ -132,9 +142,8 @@ def with_formulas(text: str) -> list[Math | str]:
     >>> [getattr(piece, "latex", piece) for piece in with_formulas(r"not 18 p^12 q; \input{x}")]
     ['not ', '18p^{12}q', '; \\input{x}']
     """
-    words = re.findall(r"[;:]\s*|\ba [=^_+-]\S*\s*|[^\s;:]+\s*|\s+", text)
     pieces: list[Math | str] = []
-    for is_prose, run in itertools.groupby(words, _is_prose):
+    for is_prose, run in itertools.groupby(_WORDS.findall(text), _is_prose):
         joined = "".join(run)
         core = joined.rstrip(" ,.")
         while core.endswith(")") and core.count(")") > core.count("("):
@@ -149,4 +158,4 @@ def with_formulas(text: str) -> list[Math | str]:
 
 
 def _is_prose(word: str) -> bool:
-    return word[0] in ";:'\"" or word == "a " or word.isspace() or bool(_WORD.search(word))
+    return word[0] in ";:'\"" or word in ("a ", "(") or word.isspace() or bool(_WORD.search(word))
