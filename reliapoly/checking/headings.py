@@ -113,6 +113,12 @@ class Vocabulary:
 
     def _settled(self, cell: Cell, number: int, texts: list[str]) -> str:
         readings = list(dict.fromkeys(self._readings(cell.text)))
+        letter, equals, _ = map(str.strip, cell.text.partition("="))
+        if not readings and equals and self.knows(letter):
+            raise InputError(
+                f"{cell.where}: the heading {quoted(cell.text)} is that of a cross table; describe "
+                f"it with --rows, --columns {letter[:20]} and --quantity"
+            )
         if not readings:
             raise InputError(
                 f"{cell.where}: the heading {quoted(cell.text)} is not known; say what it means "

@@ -22,6 +22,14 @@ _WORDS = (
     *("out", "of", "or", "and", "within", "consecutive", "connected", "conditional", "turned"),
     *("circular", "toroidal", "wrapped", "dimensional", "two", "three", *_FILLERS),
 )
+_SYNONYMS = {
+    r"\b(?:cylindrical|cylinder|cyclic|ring)\b": "circular",
+    r"\btorus\b": "toroidal",
+    r"^ *(?:(cir)|lin)? */? *con */ *(\w+) */ *(\w+)": r"\1 consecutive \2 out of \3",
+    r"^ *[cl] *\( *(\w+) *, *(\w+) *(: *[fg]) *\)": r"consecutive \1 out of \2\3",
+    r"\bcir\b": "circular",
+}
+"""Other spellings of the literature. Papers differ on what they mean, so they are only hints."""
 _FORMS = (
     "3-out-of-10:F",
     "consecutive-3-out-of-10:F",
@@ -223,7 +231,10 @@ def _repairs(plain: str, position: int) -> Iterator[str]:
     if len(plain) > 500:
         return
     head, tail = plain[:position], plain[position:]
-    texts = [re.sub("[a-z]{2,}", respelt, plain), head + tail[1:]]
+    usual = plain
+    for pattern, words in _SYNONYMS.items():
+        usual = re.sub(pattern, words, usual)
+    texts = [re.sub("[a-z]{2,}", respelt, usual), head + tail[1:]]
     for piece in (")", "(", ",", "}", ":", " of ", " out ", " out of ", "f"):
         texts += [head + piece + tail, head + piece + tail[1:]]
         texts += [head.rstrip(" -") + piece + tail.replace("-", " ")]
