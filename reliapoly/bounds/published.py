@@ -64,7 +64,7 @@ def bounds(
 ) -> Bounds:
     """See ``System.bounds``."""
     if only not in (None, *NAMES):
-        raise InputError(f"there is no bound {quoted(str(only))}; they are {', '.join(NAMES)}")
+        raise InputError(f"there is no bound {quoted(only)}; they are {', '.join(NAMES)}")
     bits = bits_for(checked_digits(digits))
     unmarked = None
     if p is None and q is None:

@@ -56,7 +56,7 @@ def importance(
 ) -> Importance:
     """See ``System.importance``."""
     if kind not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quoted(str(kind))}")
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quoted(kind)}")
     bits = bits_for(checked_digits(digits))
     check_basis(basis)
     structure = structure_of(system).fitted()

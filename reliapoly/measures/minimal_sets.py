@@ -189,7 +189,7 @@ def works(system: Description, state: Any, failed: Any, working: Any) -> bool:
     else:
         listed = failed if working is None else working
         if isinstance(listed, str) or not isinstance(listed, Iterable):
-            raise InputError(f"the components must be a list, not {quoted(str(listed))}")
+            raise InputError(f"the components must be a list, not {quoted(listed)}")
         sound = np.full(structure.shape, working is None)
         for cell in listed:
             sound[_place(cell, structure.shape)] = working is not None
@@ -199,9 +199,7 @@ def works(system: Description, state: Any, failed: Any, working: Any) -> bool:
 
 def _flag(entry: Any) -> bool:
     if isinstance(entry, Iterable) or entry not in (0, 1):
-        raise InputError(
-            f"a component's state is 1 (works) or 0 (failed), not {quoted(str(entry))}"
-        )
+        raise InputError(f"a component's state is 1 (works) or 0 (failed), not {quoted(entry)}")
     return bool(entry)
 
 

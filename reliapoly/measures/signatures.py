@@ -58,7 +58,7 @@ def survival_shares(working: Sequence[int]) -> list[Any]:
 def signature(system: Description, kind: str, job: Job) -> Signature:
     """See ``System.signature``."""
     if kind not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quoted(str(kind))}")
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quoted(kind)}")
     require_a_failure(system, "signature")
     working = every_working_count(system, job)
     size = len(working) - 1

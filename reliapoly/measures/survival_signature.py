@@ -108,7 +108,7 @@ def _label(entry: Any) -> int | str:
     except ValueError:
         pass
     if not isinstance(entry, str) or not entry.strip():
-        raise InputError(f"a type is a whole number or a word, not {quoted(str(entry))}")
+        raise InputError(f"a type is a whole number or a word, not {quoted(entry)}")
     return entry.strip()
 
 

@@ -66,7 +66,7 @@ class Turned(LocalRule):
     def __post_init__(self) -> None:
         if not isinstance(self.rule, Pattern | Block | Within):
             raise InputError(
-                f"only a Pattern, Block or Within can be turned, not {quoted(str(self.rule))}"
+                f"only a Pattern, Block or Within can be turned, not {quoted(self.rule)}"
             )
 
     def _sizes(self) -> Iterable[Size]:

@@ -66,7 +66,7 @@ def as_description(given: object) -> Description:
     if isinstance(given, str):
         return read_name(given)
     if not isinstance(given, Description):
-        raise InputError(f"a system or its name is needed, not {quoted(str(given))}")
+        raise InputError(f"a system or its name is needed, not {quoted(given)}")
     return given
 
 

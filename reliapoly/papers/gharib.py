@@ -53,7 +53,7 @@ def _digits(given: Iterable[int] | str, what: str, top: int) -> Digits:
     """Read a vector, given as numbers or as text such as ``"0101"``."""
     entries = list(given) if isinstance(given, Iterable) else []
     if not entries or any(str(entry) not in map(str, range(top + 1)) for entry in entries):
-        raise InputError(f"{what} must list digits from 0 to {top}, not {quoted(str(given))}")
+        raise InputError(f"{what} must list digits from 0 to {top}, not {quoted(given)}")
     return tuple(int(str(entry)) for entry in entries)
 
 

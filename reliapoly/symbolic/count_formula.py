@@ -39,7 +39,7 @@ class CountFormula(Displayed):
 def count_formula(system: Description, j: int, of: str, axis: int | None, job: Job) -> CountFormula:
     """See ``System.count_formula``."""
     if of not in ("working", "failed"):
-        raise InputError(f"of must be 'working' or 'failed', not {quoted(str(of))}")
+        raise InputError(f"of must be 'working' or 'failed', not {quoted(of)}")
     family, j = family_of(system, axis), whole(j, "j")
     ring = fmpq_mpoly_ctx.get(("side", len(family.letters)), "lex")
     variables = dict(zip(family.letters, ring.gens(), strict=True))

@@ -21,7 +21,7 @@ BASES = ("pq", "p", "q")
 def check_basis(basis: str) -> None:
     """Refuse a basis that does not exist."""
     if basis not in BASES:
-        raise InputError(f"basis must be 'pq', 'p' or 'q', not {quoted(str(basis))}")
+        raise InputError(f"basis must be 'pq', 'p' or 'q', not {quoted(basis)}")
 
 
 def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any]) -> Any:

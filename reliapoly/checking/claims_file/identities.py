@@ -155,5 +155,5 @@ def _bound(where: str, text: str, item: Item) -> Claim:
 
 def _number(value: Value) -> Fraction:
     if (number := value.fraction) is None:
-        raise InputError(f"an inequality cannot depend on z, as {quoted(str(value))} does")
+        raise InputError(f"an inequality cannot depend on z, as {quoted(value)} does")
     return number

@@ -213,7 +213,7 @@ def _initial(body: Section, count: int) -> dict[tuple[int, ...], Value]:
 
 def _whole(value: Any, name: str) -> int:
     if not isinstance(value, int):
-        raise InputError(f"{name} must be a whole number, not {quoted(str(value))}")
+        raise InputError(f"{name} must be a whole number, not {quoted(value)}")
     return value
 
 

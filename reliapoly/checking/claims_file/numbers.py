@@ -113,5 +113,5 @@ class _Formula:
         for name, chance in self._chance.items():
             value = at(value, name, chance)
         if (number := value.fraction) is None:
-            raise InputError(f"equals gives {quoted(str(value))}, and no number; fix p or q")
+            raise InputError(f"equals gives {quoted(value)}, and no number; fix p or q")
         return number

@@ -108,7 +108,7 @@ class Quantities:
         names = measures.indices(quantity, len(concrete.shape))
         place = [whole(given[name], name, -LARGEST) for name in names]
         if isinstance(rate := given.get("rate", 1), Value):
-            raise InputError(f"a rate must be a number, not {quoted(str(rate))}")
+            raise InputError(f"a rate must be a number, not {quoted(rate)}")
         value = measures.entry(quantity, concrete, self._measures(quantity, concrete, rate), place)
         if value == math.inf:
             raise UndefinedError(f"{quantity} is infinite for {concrete}")

@@ -150,7 +150,7 @@ def _parsed(tokens: list[lark.Token], end: int) -> tuple[Node, ...]:
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             raise UnreadableError("it ends too early", end) from None
-        reason = f"{quoted(str(error.token))} is not expected here"
+        reason = f"{quoted(error.token)} is not expected here"
         if error.token.type == "ELLIPSIS":
             reason = "an ellipsis is read only between the + or - signs of a sum"
         raise UnreadableError(reason, error.token.start_pos) from None

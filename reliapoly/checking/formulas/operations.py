@@ -35,14 +35,14 @@ def quantity(given: Any) -> Quantity:
 def number(given: Quantity, role: str) -> Any:
     """A quantity that has to be a rational number."""
     if not isinstance(given, fmpq):
-        raise UndefinedError(f"{role} must be a rational number, not {quoted(str(given))}")
+        raise UndefinedError(f"{role} must be a rational number, not {quoted(given)}")
     return given
 
 
 def integer(given: Quantity, role: str) -> int:
     """A quantity that has to be a whole number."""
     if not isinstance(given, fmpq) or given.q != 1:
-        raise UndefinedError(f"{role} must be a whole number, not {quoted(str(given))}")
+        raise UndefinedError(f"{role} must be a whole number, not {quoted(given)}")
     return int(given.p)
 
 

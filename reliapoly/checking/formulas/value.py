@@ -81,7 +81,7 @@ class Value:
         except ValueError:
             number = None
         if not isinstance(number, Fraction):
-            raise InputError(f"{quoted(str(given))} is no rational function of p, q and z")
+            raise InputError(f"{quoted(given)} is no rational function of p, q and z")
         return Value(RING.constant(fmpq(number.numerator, number.denominator)))
 
     @staticmethod

@@ -64,7 +64,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         except UnicodeError as error:
             offset = getattr(error, "start", 0)
         except (LookupError, ValueError, TypeError):
-            raise InputError(f"--encoding {quoted(str(name))} is not a known encoding") from None
+            raise InputError(f"--encoding {quoted(name)} is not a known encoding") from None
     line = data.count(b"\n", 0, offset) + 1
     raise InputError(
         f"line {line} is not text in {known or 'UTF-8 or Windows-1252'}; "

@@ -124,7 +124,7 @@ def decimal_option(decimal: str | None) -> str | None:
         return decimal
     if mark := {"point": ".", "dot": ".", "comma": ","}.get(str(decimal).lower()):
         return mark
-    raise InputError(f"--decimal must be '.' or ',', not {quoted(str(decimal))}")
+    raise InputError(f"--decimal must be '.' or ',', not {quoted(decimal)}")
 
 
 def _choose(

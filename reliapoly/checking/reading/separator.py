@@ -25,9 +25,7 @@ def delimiter_option(delimiter: str | None) -> str | None:
         return None
     mark = _NAMES.get(str(delimiter).lower(), str(delimiter))
     if len(mark) != 1 or mark.isalnum() or mark in '"\r\n':
-        raise InputError(
-            f"--delimiter must be one sign, 'tab' or 'space', not {quoted(str(delimiter))}"
-        )
+        raise InputError(f"--delimiter must be one sign, 'tab' or 'space', not {quoted(delimiter)}")
     return mark
 
 

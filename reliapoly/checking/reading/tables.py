@@ -59,7 +59,7 @@ def read_tables(
         return chosen
     raise InputError(
         f"{name} is not a workbook, so --sheet must be the number of a table, "
-        f"at most {len(grids)}, not {quoted(str(sheet))}"
+        f"at most {len(grids)}, not {quoted(sheet)}"
     )
 
 

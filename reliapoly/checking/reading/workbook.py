@@ -31,7 +31,7 @@ def read_workbook(data: bytes, sheet: str | int | None, budget: CellBudget) -> l
     except Exception as error:
         # A damaged archive surfaces as almost any exception, from several libraries.
         raise InputError(
-            f"the workbook is damaged ({quoted(str(error))}); save it again, or as CSV"
+            f"the workbook is damaged ({quoted(error)}); save it again, or as CSV"
         ) from None
 
 
@@ -77,7 +77,7 @@ def _chosen(worksheets: list[Any], sheet: str | int | None) -> list[Any]:
     if chosen := numbered if isinstance(sheet, int) else named or numbered:
         return chosen
     titles = ", ".join(quoted(each.title) for each in worksheets[:20])
-    raise InputError(f"--sheet {quoted(str(sheet))} is none of its sheets, which are {titles}")
+    raise InputError(f"--sheet {quoted(sheet)} is none of its sheets, which are {titles}")
 
 
 def _rows(worksheet: Any, budget: CellBudget) -> Iterator[tuple[int, tuple[Any, ...]]]:

@@ -40,7 +40,7 @@ class Style:
             raise InputError(f"a caption is text, not {type(self.caption).__name__}")
         if self.label is not None and not re.fullmatch(r"[\w:./+-]+", str(self.label), re.ASCII):
             raise InputError(
-                f"a label may hold letters, digits and :._/+- only, not {quoted(str(self.label))}"
+                f"a label may hold letters, digits and :._/+- only, not {quoted(self.label)}"
             )
         if not isinstance(self.symbols, Mapping):
             raise InputError('symbols maps old names to new ones, as in {"q": "theta"}')
@@ -64,7 +64,7 @@ def symbol_latex(name: Any) -> str:
     if not match or (len(match[1]) > 1 and match[1] not in GREEK.values()):
         raise InputError(
             "a symbol is a Latin or Greek letter, perhaps with an index, such as r, theta or R_s; "
-            f"not {quoted(str(name))}"
+            f"not {quoted(name)}"
         )
     index = match[2] or match[3]
     return "\\" * (len(match[1]) > 1) + match[1] + (f"_{{{index}}}" if index else "")

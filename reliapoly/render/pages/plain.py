@@ -83,9 +83,7 @@ def _left_side(name: str) -> Math:
     """A symbol, perhaps with arguments that are symbols or whole numbers."""
     match = re.fullmatch(r"([^()]+)(?:\(([^()]{1,40})\))?", str(name).strip())
     if not match:
-        raise InputError(
-            f"a name is a symbol such as R, G(z) or R_s(n, 4), not {quoted(str(name))}"
-        )
+        raise InputError(f"a name is a symbol such as R, G(z) or R_s(n, 4), not {quoted(name)}")
     if not match[2]:
         return Math(match[0], symbol_latex(match[1]))
     arguments = (x.strip() for x in match[2].split(","))

@@ -49,7 +49,7 @@ def check_axes(ax: Any) -> None:
             'run pip install ".[plot]"'
         ) from None
     if ax is not None and not isinstance(ax, axes.Axes):
-        raise InputError(f"ax must be one Matplotlib Axes, not {quoted(str(ax))}")
+        raise InputError(f"ax must be one Matplotlib Axes, not {quoted(ax)}")
 
 
 def blank() -> Axes:
@@ -134,11 +134,11 @@ def save(ax: Any, path: str | os.PathLike[str], dpi: float = 300) -> None:
     from matplotlib.figure import Figure
 
     if not isinstance(ax, Axes | Figure):
-        raise InputError(f"save takes an Axes or a Figure, not {quoted(str(ax))}")
+        raise InputError(f"save takes an Axes or a Figure, not {quoted(ax)}")
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"save needs the name of a file, not {quoted(str(path))}")
+        raise InputError(f"save needs the name of a file, not {quoted(path)}")
     if not isinstance(dpi, int | float) or not 20 <= dpi <= 1200:
-        raise InputError(f"dpi must lie between 20 and 1200, not {quoted(str(dpi))}")
+        raise InputError(f"dpi must lie between 20 and 1200, not {quoted(dpi)}")
     ending, data = file_format(Path(path)), io.BytesIO()
     with rc_context(_WHILE_SAVING):
         ax.figure.figure.savefig(

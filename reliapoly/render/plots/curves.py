@@ -171,7 +171,7 @@ def _checked_points(points: Any) -> int:
 def _ends(between: Any, letter: str) -> tuple[Fraction, Fraction]:
     given = _listed(between)
     if len(given) != 2 or any(end is None or _listed(end) != [end] for end in given):
-        raise InputError(f"between takes the least and greatest {letter}, not {quoted(str(given))}")
+        raise InputError(f"between takes the least and greatest {letter}, not {quoted(given)}")
     low, high = (failure_chances((), **{letter: end}).values[0] for end in given)
     if not isinstance(low, Fraction) or not isinstance(high, Fraction):
         raise InputError(f"the ends of the range of {letter} must be decimals or fractions")

@@ -42,7 +42,7 @@ def heat_map(array: Any, label: str = "", *, ax: Axes | None = None) -> Axes:
     except ValueError:
         raise InputError("the rows of the array have different lengths") from None
     if given.size == 0 or given.ndim == 0:
-        raise InputError(f"a heat map needs an array of numbers, not {quoted(str(array))}")
+        raise InputError(f"a heat map needs an array of numbers, not {quoted(array)}")
     sheet = Sheet(given.shape, 0.42)
     values, power = _scaled(given)
     finite = values[np.isfinite(values)]
@@ -98,7 +98,7 @@ def _scaled(given: NDArray[Any]) -> tuple[NDArray[np.float64], int]:
                 return context.mpf(entry.item() if isinstance(entry, np.generic) else entry)
         except (TypeError, ValueError):
             pass
-        raise InputError(f"a heat map needs real numbers, not {quoted(str(entry))}")
+        raise InputError(f"a heat map needs real numbers, not {quoted(entry)}")
 
     if given.dtype.kind in "biuf":
         entries: NDArray[Any] = given.astype(float)

@@ -84,7 +84,7 @@ def _state(failed: Any, shape: tuple[int, ...]) -> Flags:
     ):
         raise InputError(
             "failed is a list of 1-based coordinates, or an array of flags shaped like the "
-            f"lattice, not {quoted(str(failed))}"
+            f"lattice, not {quoted(failed)}"
         )
     items = list(failed)
     try:
