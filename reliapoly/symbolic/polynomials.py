@@ -8,14 +8,13 @@ from typing import Any
 
 import sympy
 from flint import fmpz_poly
-from sympy.core.add import _unevaluated_Add
-from sympy.core.mul import _keep_coeff, _unevaluated_Mul
 
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import p, q
 from reliapoly.symbolic.counts import binomials
 
 BASES = ("pq", "p", "q")
+_CANONICAL = functools.cmp_to_key(sympy.Basic.compare)
 
 
 def check_basis(basis: str) -> None:
@@ -29,7 +28,7 @@ def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any
     power = functools.cache(lambda i, exponent: symbols[i] ** int(exponent))
     # Distinct monomials in plain symbols need only be sorted, which is several times faster.
     plain = all(symbol.is_Symbol for symbol in symbols) and len(set(symbols)) == len(symbols)
-    product, total = (_unevaluated_Mul, _unevaluated_Add) if plain else (sympy.Mul, sympy.Add)
+    product, total = (functools.partial(_sorted, x) if plain else x for x in (sympy.Mul, sympy.Add))
     return total(
         *(
             product(
@@ -42,12 +41,22 @@ def expression(terms: Iterable[tuple[Sequence[Any], Any]], symbols: Sequence[Any
     )
 
 
+def _sorted(operation: Any, *parts: Any) -> Any:
+    """A sum or product of parts that do not combine, in SymPy's own order: a number comes first."""
+    numbers = [part for part in parts if part.is_Number and part is not operation.identity]
+    others = sorted((part for part in parts if not part.is_Number), key=_CANONICAL)
+    return operation(*numbers, *others, evaluate=False)
+
+
 def factored(value: Any, symbols: Sequence[Any]) -> Any:
     """A FLINT polynomial with rational coefficients as a SymPy product of its factors."""
     content, factors = value.factor()
     product = sympy.Mul(*(expression(f.terms(), symbols) ** int(power) for f, power in factors))
-    # A plain product would multiply the number into a lone sum.
-    return _keep_coeff(expression([((), content)], ()), product)
+    number = expression([((), content)], ())
+    if product.is_Add and abs(number) != 1:
+        # A plain product would multiply the number into a lone sum.
+        return sympy.Mul(number, product, evaluate=False)
+    return number * product
 
 
 def terms_in(counts: Sequence[int], size: int, basis: str) -> list[tuple[tuple[int, int], int]]:
