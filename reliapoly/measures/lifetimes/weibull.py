@@ -56,7 +56,8 @@ class Weibulls:
         positives = {s: sympy.Dummy(s.name, positive=True) for s in (t, *laws.parameters)}
         self.plain = {dummy: s for s, dummy in positives.items()}
         time = positives[t]
-        self.scales, shapes = [], set()
+        self.scales = []
+        shapes: set[Any] = set()
         for survival in laws.survivals:
             bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(survival))
             if any(base.is_Add and base.has(t) for base in bases):
