@@ -88,6 +88,8 @@ def test_the_checkpoints_of_version_1_are_read_whole(kind, tmp_path):
         lambda text: text.replace('"result": [', '"result": [1, '),
         lambda text: text.replace('"version": 1', '"version": "1"'),
         lambda text: text.replace("sha256", "sum"),
+        lambda text: text.replace('"result": [', '"result": [{"$real": [1e400, 0, 1]}, '),
+        lambda text: text.replace('"version": 1', '"version": {"$real": [9, 9, 99999999999999]}'),
     ],
 )
 def test_a_damaged_checkpoint_is_named(damage, tmp_path):

@@ -21,6 +21,8 @@ LONG = 10**5000
     "call",
     [
         lambda: LINE.evaluate(p="1/(1 + sqrt(2) // 1e-400)"),
+        lambda: LINE.evaluate(p="10^(-1e-400)"),
+        lambda: LINE.evaluate(p="min(1, (1 - 1e-200)^0.1234567)"),
         lambda: LINE.mttf("1 + sqrt(2) // 1e-400"),
         lambda: LINE.evaluate(p=LONG * sympy.sqrt(2)),
         lambda: LINE.evaluate(p=0.5, digits=Fraction(LONG, 3)),
@@ -47,3 +49,19 @@ def test_laws_that_would_stall_sympy():
     single = rp.system("1-out-of-1:F")
     assert float(single.lifetime("gamma(2, 64)").moments(digits=3).mean) == pytest.approx(32, 1e-2)
     assert single.mttf(0.5, "a - 1e400").free_symbols == {sympy.Symbol("a")}
+
+
+def test_a_ratio_with_vast_coefficients_is_refused():
+    printed = "(1e99999 + qz)/(1 - pz - pqz^2) - 1"
+    with pytest.raises(rp.ReliapolyError, match="15,000 digits"):
+        rp.check(system="consecutive-2-out-of-n:F", generating_function=printed)
+
+
+def test_a_vast_fraction_as_an_index_is_named(tmp_path):
+    path = tmp_path / "claims.toml"
+    path.write_text(
+        'version = 1\nname = "A"\n[define]\n"C(k, r, j)" = { method = "sayed.C" }\n'
+        '[[claim]]\nwhere = "1"\nformula = "C(1e-9999, 1, 1) = 2"\n'
+    )
+    with pytest.raises(rp.InputError, match="whole number"):
+        rp.check(path)

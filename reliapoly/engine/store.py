@@ -79,7 +79,8 @@ class Store:
 
     def _loaded(self, path: Path) -> tuple[tuple[str, str], Any]:
         try:
-            record = json.loads(path.read_bytes(), object_hook=_read)
+            text = path.read_bytes()
+            record = json.loads(text)
             is_later = record["format"] == FORMAT and record["version"] > VERSION
             is_whole = is_later or record.pop("sha256") == digest(record)
             if not is_later:
@@ -100,4 +101,5 @@ class Store:
             raise InputError(
                 f"the checkpoint file {path} is from another job, {other}; give another folder"
             )
-        return (inputs, name), record["result"]
+        # Numbers are made only now, from a file that is known to be whole.
+        return (inputs, name), json.loads(text, object_hook=_read)["result"]

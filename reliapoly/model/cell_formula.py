@@ -49,7 +49,9 @@ def _power(base: Any, exponent: Any) -> Exact:
     if isinstance(base, int | Fraction) and isinstance(exponent, int | Fraction):
         if exponent.denominator == 1:
             return Fraction(base) ** exponent.numerator
-        if _bits(exponent) > 20:
+        if _bits(exponent) > 20 and base != 1:
+            if 0 < min(abs(base - 1), _bits(base) + 1) * abs(exponent) < 1e-60:
+                raise ArithmeticError  # To tell it from 1, SymPy would seek its minimal polynomial.
             # SymPy would factor the base and raise its factors to the numerator.
             return _through_sympy(lambda b, e: sympy.Pow(b, e, evaluate=False), base, exponent)
     return _through_sympy(sympy.Pow, base, exponent)
@@ -137,7 +139,7 @@ class CellFormula:
         except ZeroDivisionError:
             cause = "divides by zero"
         except ArithmeticError:
-            cause = "rounds or compares a number that cannot be computed closely enough"
+            cause = "has a number that cannot be told from a whole one"
         except (ValueError, TypeError):
             cause = "has no real value"
         place = f" at {place_text(coordinates)}" if self.used and self._of_cells else ""

@@ -17,6 +17,7 @@ from reliapoly.checking.formulas.errors import (
 
 _MOST_WORD_PRODUCTS = 2e9
 _MOST_DENSE_TERMS = 2e6
+_MOST_DENSE_BITS = 50_000
 
 
 class _Outline(NamedTuple):
@@ -90,6 +91,8 @@ def admit_dense(*polynomials: Any) -> None:
         degrees, spread, bits = _outline(polynomial)
         terms = _most_terms(degrees, spread)
         admit_polynomial(terms, bits)
+        if terms > 1 and bits > _MOST_DENSE_BITS:
+            raise OversizedError("the formula needs coefficients of over 15,000 digits")
         if max(degrees) > _MOST_DENSE_TERMS**0.75 or terms > _MOST_DENSE_TERMS:
             raise _too_large()
 
