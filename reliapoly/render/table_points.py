@@ -55,7 +55,8 @@ def limit_counts(family: System, points: list[dict[str, Any]], quantities: list[
     """Refuse a table that has too many rows once each point has one for every j."""
     rows = 0
     for point in points:
-        size = math.prod(max(0, int(point.get(str(side), side))) for side in family.shape)
+        sides: list[Any] = [point.get(str(side), side) for side in family.shape]
+        size = math.prod(max(0, side) for side in sides)
         if size and family.kind == "F" and quantities == ["working"]:
             member = family.subs({letter: point[str(letter)] for letter in family.letters})
             size = min(size, structure_of(member).total or size)
