@@ -21,7 +21,7 @@ import numpy as np
 import relibmss
 import surpyval
 from measure import load_kernels, measure
-from peers import Lattice, _layout
+from peers import Lattice, layout
 from repyability import NonRepairableRBD, PerfectReliability
 
 import reliapoly as rp
@@ -85,7 +85,7 @@ def numbered(sets: Any, shape: tuple[int, ...]) -> set[frozenset[int]]:
 
 
 def with_relibmss(lattice: Lattice, system: rp.System, p: Any) -> Iterator[tuple[str, Any, Any]]:
-    order, placements = _layout(lattice)
+    order, placements = layout(lattice)
     manager = relibmss.BDD()
     working = [manager.defvar(str(cell)) for cell in order]
     works = manager.And(
@@ -103,7 +103,7 @@ def with_relibmss(lattice: Lattice, system: rp.System, p: Any) -> Iterator[tuple
 
 def diagram(lattice: Lattice, laws: list[Any]) -> NonRepairableRBD:
     """The windows in series, each as a vote among its components."""
-    order, placements = _layout(lattice)
+    order, placements = layout(lattice)
     edges, nodes, votes, before = [], {}, {}, "in"
     for number, (k, levels) in enumerate(placements):
         vote = f"vote {number}"

@@ -15,7 +15,7 @@ import numpy as np
 import relibmss
 from graphillion import setset
 
-__all__ = ["Lattice", "graphillion_counts", "graphillion_value", "relibmss_value"]
+__all__ = ["Lattice", "graphillion_counts", "graphillion_value", "layout", "relibmss_value"]
 
 Cell = tuple[int, ...]
 Placement = tuple[int, tuple[int, ...]]
@@ -44,7 +44,7 @@ def relibmss_value(lattice: Lattice, p: list[float]) -> float:
     the root. This was faster than the opposite direction, than joining row by row, and than a
     balanced tree of placements or of rows.
     """
-    order, placements = _layout(lattice)
+    order, placements = layout(lattice)
     manager = relibmss.BDD()
     # The variable defined last is the root.
     failed = [manager.defvar(str(level)) for level in reversed(range(len(order)))][::-1]
@@ -60,7 +60,7 @@ def graphillion_value(lattice: Lattice, p: list[float]) -> float:
 
     The built-in ``probability`` was faster than a pass over ``dumps()``.
     """
-    order, placements = _layout(lattice)
+    order, placements = layout(lattice)
     q = {level: 1 - p[cell] for level, cell in enumerate(order)}
     return float(_working_states(len(order), placements).probability(q))
 
@@ -72,7 +72,7 @@ def graphillion_counts(lattice: Lattice) -> list[int]:
     frees each node after the last batch that reads it. This was faster than a pass from the
     root, and than the built-in ``set_size(j).len()`` for each ``j``.
     """
-    order, placements = _layout(lattice)
+    order, placements = layout(lattice)
     working = _working_states(len(order), placements)
     # No coefficient at any node exceeds the number of working states.
     bits = working.len().bit_length()
@@ -132,7 +132,7 @@ def _packed_polynomial(family: setset, bits: int) -> int:
     return int(values[-1])
 
 
-def _layout(lattice: Lattice) -> tuple[list[int], list[Placement]]:
+def layout(lattice: Lattice) -> tuple[list[int], list[Placement]]:
     """Give the cell's row-major index at each level, and the placements as sorted levels."""
     cells = list(itertools.product(*map(range, lattice.shape)))
     order = _variable_order(lattice, cells)
