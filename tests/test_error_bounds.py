@@ -1,21 +1,29 @@
 """Balls and directed roundings hold the exact number, which close digits alone do not show."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
+import enumeration
 import flint
 import pytest
 import sympy
 from flint import arb, fmpq
 
 import reliapoly as rp
+from reliapoly.bounds import enclosure
+from reliapoly.bounds.arithmetic import BallCells
 from reliapoly.bounds.places import down, up
+from reliapoly.checking import verdicts
+from reliapoly.checking.reading import read_number
 from reliapoly.engine import values
 from reliapoly.engine.balls import ball, precision
 from reliapoly.engine.job import Job
 from reliapoly.engine.layout import layout_of
 from reliapoly.model.description import structure_of
 from reliapoly.model.probabilities import Chances
+from reliapoly.symbolic import least_recurrence
 
 
 @pytest.mark.parametrize("lanes", [1, 2])
@@ -81,3 +89,63 @@ def test_threads_get_their_turn_at_the_precision_while_the_caller_waits_for_them
     assert found.reached
     assert system.evaluate(0.9, exact=True).reliability in found.reliability
     assert flint.ctx.prec == before
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "(1,2)-or-3-out-of-(3,4):F",
+        "(1,2)-or-(2,1)-and-3-out-of-(3,4):F",
+        "(1,3)-and-(2,1)-or-(3,1)-and-(1,2)-out-of-(3,4):F",
+    ],
+)
+def test_the_bounds_for_joined_rules_hold_where_each_rule_matters(name):
+    system, p = rp.system(name), Fraction(9, 10)
+    structure, chances = structure_of(system).fitted(), Chances((1 - p,))
+    with precision(400):
+        exact = ball(enumeration.reliability(system, p)).log()
+        _, joined = enclosure._ranges(structure, chances, 1e-6, 60, math.inf, Job())
+        assert joined.low < exact < joined.high
+
+
+def test_the_sharp_compound_poisson_constant_needs_falling_rates():
+    cells = BallCells(Chances((Fraction(1, 2),)))
+    for gap, rates, sharp in ((1, [3, 2, 2], True), (1, [3, 1, 2], False), (-1, [3, 2, 1], False)):
+        assert cells.either(arb(gap), list(map(arb, rates)), lambda: True, False) == sharp
+
+
+def test_the_primes_suffice_at_every_length_of_the_coefficients():
+    with ThreadPoolExecutor(1) as pool:
+        for n in range(40, 140, 4):
+            counts = rp.System(n, rp.Block(2)).working_counts(executor=pool)
+            assert counts == [math.comb(n - j + 1, j) for j in range(n + 1)]
+
+
+@pytest.mark.parametrize("term", [127, 128, 255, -255, 2**16 - 1])
+def test_the_proof_of_a_recurrence_leaves_room_for_signs(term):
+    sequence = least_recurrence.MatrixSequence([{}], [(term,)])
+    (numerator,) = least_recurrence._proved(sequence, [[1], [0]], Job())
+    assert flint.fmpz_poly(numerator) == term
+
+
+@pytest.mark.parametrize(
+    ("true", "note", "verdict"),
+    [
+        (arb(0.504, 0.003), "", "confirmed"),  # Rounded or cut.
+        (arb(0.496, 0.003), "", "unchecked"),
+        (arb(0.509, 0.003), "", "unchecked"),
+        (arb(0.492, 0.001), "", "differs"),
+        (arb(0.492, 0.001), "rounded twice", "confirmed"),
+        (arb(0.488, 0.001), "rounded twice", "differs"),
+        (arb(0.512, 0.001), "rounded twice", "differs"),
+    ],
+)
+def test_a_verdict_holds_for_every_number_of_a_wide_ball(true, note, verdict):
+    printed = replace(read_number("0.50"), note=note)
+    assert verdicts.judge_number("", printed, lambda digits: true).verdict == verdict
+
+
+def test_a_bound_is_impossible_only_if_no_rounding_or_cutting_explains_it():
+    printed, true = read_number("0.50"), [arb(x) for x in (0.494, 0.496, 0.509, 0.511)]
+    assert [verdicts.lies_beyond(printed, x, True) for x in true] == [True, False, False, False]
+    assert [verdicts.lies_beyond(printed, x, False) for x in true] == [False, False, False, True]
