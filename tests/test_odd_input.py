@@ -23,6 +23,8 @@ LONG = 10**5000
         lambda: LINE.evaluate(p="1/(1 + sqrt(2) // 1e-400)"),
         lambda: LINE.evaluate(p="10^(-1e-400)"),
         lambda: LINE.evaluate(p="min(1, (1 - 1e-200)^0.1234567)"),
+        lambda: LINE.evaluate(p="exp(1) % 1e-99999"),
+        lambda: LINE.lifetime("1/(1 + (t - pi) * erfc(1e400))").at(0.5),
         lambda: LINE.mttf("1 + sqrt(2) // 1e-400"),
         lambda: LINE.evaluate(p=LONG * sympy.sqrt(2)),
         lambda: LINE.evaluate(p=0.5, digits=Fraction(LONG, 3)),

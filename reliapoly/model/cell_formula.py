@@ -50,7 +50,8 @@ def _power(base: Any, exponent: Any) -> Exact:
         if exponent.denominator == 1:
             return Fraction(base) ** exponent.numerator
         if _bits(exponent) > 20 and base != 1:
-            if 0 < min(abs(base - 1), _bits(base) + 1) * abs(exponent) < 1e-60:
+            distance: Any = min(abs(Fraction(base) - 1), Fraction(_bits(base) + 1))
+            if 0 < distance * abs(exponent) < 1e-60:
                 raise ArithmeticError  # To tell it from 1, SymPy would seek its minimal polynomial.
             # SymPy would factor the base and raise its factors to the numerator.
             return _through_sympy(lambda b, e: sympy.Pow(b, e, evaluate=False), base, exponent)
@@ -69,13 +70,22 @@ def _divide(top: Any, bottom: Any) -> Exact:
     return Fraction(top) / bottom if isinstance(top, int) else top / bottom
 
 
+def _rounding(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def apply(*pair: Any) -> Any:
+        if any(isinstance(x, sympy.Expr) for x in pair) and max(map(_bits, pair)) > 2000:
+            raise ArithmeticError
+        return function(*pair)
+
+    return apply
+
+
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: _divide,
-    ast.FloorDiv: operator.floordiv,
-    ast.Mod: operator.mod,
+    ast.FloorDiv: _rounding(operator.floordiv),
+    ast.Mod: _rounding(operator.mod),
     ast.Pow: _power,
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,

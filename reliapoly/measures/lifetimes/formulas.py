@@ -150,6 +150,9 @@ def _symbolic(value: Any) -> Any:
             raise OverflowError
         if isinstance(part, Exponent) and part.args[0] > 10**6:
             raise OverflowError
+        is_erf = isinstance(part, sympy.erf | sympy.erfc)
+        if is_erf and part.args[0].is_number and abs(part.args[0]) > 10**6:
+            raise OverflowError
     if value.is_number and not value.is_Atom:
         with precision(64):
             size = abs(arb(value_at(value, None)))
