@@ -120,3 +120,11 @@ def test_a_pattern_counts_modulo_a_wrapped_side_however_long_it_is():
 def test_a_window_as_large_as_the_lattice_needs_no_states():
     counts = rp.system("50-within-(10,10)-out-of-(10,10):F").working_counts()
     assert counts == [math.comb(100, j) * (j < 50) for j in range(101)]
+
+
+def test_a_cached_kernel_is_not_used_once_what_it_is_made_from_has_changed(monkeypatch):
+    from reliapoly.engine.kernels import compiling, sweeps
+
+    assert sweeps.sweep_residues.py_func.__qualname__.endswith(compiling._sources())
+    monkeypatch.setattr(compiling, "LANES", 2 * compiling.LANES)
+    assert compiling._sources.__wrapped__() != compiling._sources()

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -18,8 +21,16 @@ CHUNK = 4
 """How many words ``add_words`` adds at once."""
 
 
+@functools.cache
+def _sources() -> str:
+    """A mark of all that kernels are made from, since Numba's cache watches only their own file."""
+    texts = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return f"{LANES}_{zlib.crc32(b''.join(texts)):x}"
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on its first use, and keep the result on disk if that is possible."""
+    function.__qualname__ += f"_{_sources()}"
     options = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
