@@ -31,13 +31,8 @@ def check(
         str | None,
         typer.Option(metavar="NAME", help="The system; its letters are the table's columns."),
     ] = None,
-    p: Annotated[
-        str | None,
-        typer.Option("--p", metavar="P", help="p for the whole table: a number or a formula."),
-    ] = None,
-    q: Annotated[
-        str | None, typer.Option("--q", metavar="Q", help="q for the whole table.")
-    ] = None,
+    p: chances.TableP = None,
+    q: chances.TableQ = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="k=2", help="A parameter for the whole table. May be repeated."),

@@ -24,6 +24,11 @@ P = Annotated[
 Q = Annotated[
     str | None, typer.Option("--q", metavar="Q", help="The chance that it has failed, likewise.")
 ]
+TableP = Annotated[
+    str | None,
+    typer.Option("--p", metavar="P", help="p for the whole table: a number or a formula."),
+]
+TableQ = Annotated[str | None, typer.Option("--q", metavar="Q", help="q for the whole table.")]
 Encoding = Annotated[
     str | None, typer.Option(help="A table file's encoding, where it cannot be told.")
 ]

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.values import Digits
 from reliapoly.model.ranges import settings
@@ -29,13 +30,8 @@ def table(
             help="R, F, working, failed, states, bounds, or bounds by name; separated by commas.",
         ),
     ] = None,
-    p: Annotated[
-        str | None,
-        typer.Option("--p", metavar="P", help="p for the whole table: a number or a formula."),
-    ] = None,
-    q: Annotated[
-        str | None, typer.Option("--q", metavar="Q", help="q for the whole table.")
-    ] = None,
+    p: chances.TableP = None,
+    q: chances.TableQ = None,
     where: Annotated[
         str | None, typer.Option(metavar="CONDITION", help="Keep only these rows, as in 'k < n'.")
     ] = None,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
 from dataclasses import replace
@@ -75,7 +76,7 @@ def _sent(
     limits = {
         name: getattr(job, name) for name in ("subject", "advice", "max_memory", "max_seconds")
     }
-    stop = Job().stop
+    stop = threading.Event()
     if isinstance(executor, futures.ThreadPoolExecutor):
         limits["stop"] = stop
     work = functools.partial(_on_worker, function, limits)

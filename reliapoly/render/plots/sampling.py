@@ -92,8 +92,7 @@ def _by_sweeps(
     structure: Structure, points: int, job: Job
 ) -> list[tuple[Cost, Callable[[], _Split]]]:
     def way(part: Job, once: float) -> tuple[Cost, Callable[[], _Split]]:
-        costs = [c for c, _ in certified_ways(structure, Chances((Fraction(1, 3),)), _BITS, part)]
-        first = min(costs, key=lambda cost: (not job.fits(cost), cost.seconds))
+        first, _ = job.best(certified_ways(structure, Chances((Fraction(1, 3),)), _BITS, part))
         again = first.seconds - once if first.seconds > once else first.seconds
         return (
             first + Cost((points - 1) * again),
