@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import signal
 import threading
@@ -87,6 +88,9 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise InputError("--scheduler needs Dask: pip install 'reliapoly[dask]'") from None
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    # Dask logs a traceback for each lost connection, of which the command's error tells.
+    for name in ("distributed", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:
@@ -94,4 +98,5 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         yield client.get_executor(pure=False)
     finally:
-        client.close()
+        with contextlib.suppress(OSError):
+            client.close(timeout=2)

@@ -13,6 +13,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn, TypedDict, TypeVar
 
+from reliapoly.engine.cluster import Cluster
 from reliapoly.engine.resources import (
     available_memory,
     bytes_text,
@@ -89,6 +90,9 @@ class Job:
     executor: Executor | None = None
     store: Store | None = None
     dry: bool = False
+    cluster: Cluster | None = None
+    repeats: int = 1
+    """How many jobs like this one share the wait for the kernels, as the rows of a table do."""
 
     @classmethod
     def of(cls, subject: str, advice: str, options: Options) -> Job:
@@ -111,7 +115,13 @@ class Job:
             )
         if "checkpoint" in given:
             given["store"] = Store(given.pop("checkpoint"), subject)
-        return cls(subject, advice, dry=DRY_RUN.get(), **given)
+        cluster = Cluster.of(given.get("executor"))
+        job = cls(subject, advice, dry=DRY_RUN.get(), cluster=cluster, **given)
+        if cluster and cluster.memory_for_task < job.max_memory:
+            more = "give each thread of the Dask workers more memory (--memory-limit)"
+            advice = f"{advice}, {more}" if advice else more
+            return replace(job, max_memory=cluster.memory_for_task, advice=advice)
+        return job
 
     @property
     def spread(self) -> bool:
@@ -120,7 +130,9 @@ class Job:
 
     @property
     def workers(self) -> int:
-        """How many tasks run at once. Only the standard library's pools tell their size."""
+        """How many tasks run at once. Only Dask and the standard library's pools tell that."""
+        if self.cluster:
+            return self.cluster.tasks_at_once
         return int(getattr(self.executor, "_max_workers", self.threads))
 
     def fits(self, cost: Cost) -> bool:
@@ -169,7 +181,7 @@ class Job:
     ) -> list[tuple[Cost, Result]]:
         """The ways that this job may take, with the wait for the kernels counted."""
         loaded = kernels_are_loaded()
-        wait = Cost(0.001 if loaded else _KERNEL_LOAD_SECONDS)
+        wait = Cost(0.001 if loaded else max(0.001, _KERNEL_LOAD_SECONDS / self.repeats))
         fast = [(cost + wait, way) for cost, way in compiled if self.compiled is not False]
         return fast if (self.compiled or self.spread) and fast else [*plain, *fast]
 
@@ -182,7 +194,7 @@ class Job:
 
     def alone(self) -> Job:
         """The same job for a small part of the work, which is simply done, and done here."""
-        return replace(self, executor=None, store=None, dry=False)
+        return replace(self, executor=None, store=None, dry=False, cluster=None)
 
     def quiet(self) -> Job:
         """The same, without reports."""

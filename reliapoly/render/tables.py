@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Unpack
 
 import sympy
-from flint import arb
 
 from reliapoly.bounds import published
-from reliapoly.engine.balls import bits_for, precision
 from reliapoly.engine.job import Job, Options
 from reliapoly.engine.tasks import run_tasks
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.integers import integer_text
 from reliapoly.model.numbers import number_text
 from reliapoly.model.real import Real, checked_digits
 from reliapoly.render.page import Math, Name, Note, Page, Table, Verbatim
 from reliapoly.render.table_points import limit_counts, points_of
+from reliapoly.render.table_rows import RowTask, point_text
 from reliapoly.render.text import content_text, page_text
-from reliapoly.symbolic.counts import state_counts
-from reliapoly.symbolic.values import evaluate, marking_chances
 from reliapoly.system import System, as_system
 
 _COUNTS = ("working", "failed", "states")
@@ -97,7 +94,7 @@ def table(
     columns
         The parameter that runs across a cross table of one quantity.
     digits, decimals
-        Significant digits, or else places after the point.
+        Significant digits, or else places after the point. A tie is rounded up.
 
     Examples
     --------
@@ -105,7 +102,7 @@ def table(
     ((2, 1, 2, None), (3, 1, 3, 1), (4, 1, 4, 3))
     """
     family = as_system(system)
-    job = Job.of(f"the table of {family}", "try smaller sizes", options)
+    job = Job.of(f"the table of {family}", "try smaller sizes or fewer rows", options)
     fixed = {name: x for name, x in (("p", p), ("q", q)) if x is not None}
     ranges = {str(name): values for name, values in over.items()}
     if len(fixed) + len(ranges.keys() & {"p", "q"}) > 1:
@@ -114,20 +111,25 @@ def table(
     points, derived = points_of(family, ranges, where)
     if quantities[0] in ("working", "failed") and "j" not in ranges:
         limit_counts(family, points, quantities)
-    task = _Task(family, quantities, fixed, checked_digits(digits), decimals)
     if decimals is not None:
-        checked_digits(decimals)
+        decimals = checked_digits(decimals)
+    task = RowTask(family, quantities, fixed, checked_digits(digits), decimals, len(points))
     groups: dict[Any, list[dict[str, Any]]] = {}
     for point in points:
         groups.setdefault(task.key(point), []).append(point)
-    items = {f"the row for {_text(group[0])}": group for group in groups.values()}
-    computed = run_tasks(job, task, items, lambda: task.identity(items.values()))
+    items = {f"the row for {point_text(group[0])}": group for group in groups.values()}
+    cost = functools.partial(task.cost, job)
+    computed = run_tasks(job, task, items, lambda: task.identity(items.values()), cost=cost)
+    computed = [
+        task(job.quiet(), group) if task.is_undecided(part[0][0]) else part
+        for group, part in zip(groups.values(), computed, strict=True)
+    ]
     found = {
         id(point): rows
         for group, part in zip(groups.values(), computed, strict=True)
         for point, rows in zip(group, part, strict=True)
     }
-    records = [{**point, **task.rounded(row)} for point in points for row in found[id(point)]]
+    records = [{**point, **_rounded(task, row)} for point in points for row in found[id(point)]]
     stubs = [name for name in ranges if name not in derived]
     stubs += ["j"] * ("j" in records[0] and "j" not in ranges)
     quantities = [name for name in quantities if any(name in record for record in records)]
@@ -137,7 +139,7 @@ def table(
         headings = [*stubs, *derived, *quantities]
         rows = [tuple(record.get(name) for name in headings) for record in records]
         return ResultTable(
-            tuple(headings), tuple(rows), task.caption(quantities), family, len(stubs + derived)
+            tuple(headings), tuple(rows), _caption(task, quantities), family, len(stubs + derived)
         )
     return _crossed(records, stubs, columns, quantities, task)
 
@@ -159,103 +161,29 @@ def _quantities(given: Any, has_chance: bool, ranges: Mapping[str, Any]) -> list
     return list(dict.fromkeys(names))
 
 
-def _text(point: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {number_text(value)}" for name, value in point.items())
+def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
+    if set(quantities) <= set(_COUNTS):
+        counted = " and ".join(quantities).replace("states", "working")
+        return Note(f"Exact counts of {counted} states")
+    own = [_heading(name) for name in quantities if name not in published.NAMES]
+    pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
+    if len(own) < len(quantities):
+        pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
+    for name, x in task.fixed.items():
+        if isinstance(x, str | float | int | Fraction):
+            pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+    accuracy = f"{task.digits} digits" if task.decimals is None else f"{task.decimals} decimals"
+    return Note(*pieces, f"; certified, and rounded to {accuracy}")
 
 
-@dataclass(frozen=True)
-class _Task:
-    """Computes the rows that share a system and a probability."""
+def _rounded(task: RowTask, row: Mapping[str, Any]) -> dict[str, Any]:
+    def entry(value: Real) -> Any:
+        if task.decimals is not None:
+            return _Fixed(value.to_decimals(task.decimals))
+        mantissa, exponent, _ = value.__reduce__()[1]
+        return Real(mantissa, exponent, task.digits)
 
-    family: System
-    quantities: list[str]
-    fixed: dict[str, Any]
-    digits: int
-    decimals: int | None
-
-    def key(self, point: Mapping[str, Any]) -> tuple[Any, ...]:
-        return tuple(point.get(name) for name in (*map(str, self.family.letters), "p", "q"))
-
-    def identity(self, groups: Iterable[list[dict[str, Any]]]) -> list[Any]:
-        """All that the rows depend on, as plain data."""
-        rows = []
-        for points in groups:
-            chances = None
-            if self.fixed and self.quantities[0] not in ("working", "failed"):
-                member = self.family.subs({x: points[0][str(x)] for x in self.family.letters})
-                chances = marking_chances(member, self.fixed.get("p"), self.fixed.get("q"))
-            rows.append([list(map(_text, points)), chances and chances.identity()])
-        return [self.quantities, self.digits, self.decimals, rows]
-
-    def __call__(self, job: Job, points: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
-        sizes = {letter: points[0][str(letter)] for letter in self.family.letters}
-        if any(sizes.get(side, 1) < 1 for side in self.family.shape):
-            # A lattice with no components has one state, as in the first row of Sayed's tables.
-            works = int(self.family.kind == "F")
-            return self._count_rows(points, {"working": [works], "failed": [1 - works]})
-        member = self.family.subs(sizes)
-        job = replace(job, subject=f"the row for {member}")
-        if self.quantities[0] in ("working", "failed"):
-            top = max(point["j"] for point in points) if "j" in points[0] else None
-            return self._count_rows(
-                points, {of: state_counts(member, of, top, job) for of in self.quantities}
-            )
-        given = {**self.fixed, **points[0]}
-        row = self._values(member, given.get("p"), given.get("q"), job)
-        return [[row]] * len(points)
-
-    def _count_rows(self, points: list[dict[str, Any]], counts: Any) -> list[list[dict[str, Any]]]:
-        if self.quantities[0] not in counts:
-            raise InputError("the sides of a lattice must be at least 1")
-
-        def row(j: int) -> dict[str, Any]:
-            return {"j": j, **{of: sum(counts[of][j : j + 1]) for of in self.quantities}}
-
-        if "j" in points[0]:
-            return [[row(point["j"])] for point in points]
-        last = max((j for of in self.quantities for j, c in enumerate(counts[of]) if c), default=0)
-        return [[row(j) for j in range(last + 1)]] * len(points)
-
-    def _values(self, member: System, p: Any, q: Any, job: Job) -> dict[str, Any]:
-        digits = self.digits if self.decimals is None else self.decimals + 2
-        row: dict[str, Any] = {}
-        if {"R", "F"} & set(self.quantities):
-            value = evaluate(member, p, q, digits + 6, False, job)
-            row |= {"R": value.reliability, "F": value.unreliability}
-        for name in set(self.quantities) & set(published.NAMES):
-            row |= {
-                n: b.value for n, b in published.bounds(member, p, q, digits + 9, job, name).items()
-            }
-        if "states" in self.quantities:
-            half = evaluate(member, Fraction(1, 2), None, 1, True, job).reliability
-            row["states"] = int(half * 2**member.size)
-        return row
-
-    def rounded(self, row: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: self._rounded(x) if isinstance(x, Real) else x for name, x in row.items()}
-
-    def _rounded(self, value: Real) -> Any:
-        _, mantissa, exponent, _ = value._mpf_
-        if self.decimals is None:
-            return Real(int(mantissa), exponent, self.digits)
-        with precision(bits_for(value.digits) + 64):
-            scaled = arb(int(mantissa)) * arb(2) ** exponent * 10**self.decimals
-            units = (scaled + 0.5).mid().floor().unique_fmpz()
-        return _Fixed(f"{integer_text(units)}e-{self.decimals}")
-
-    def caption(self, quantities: Sequence[str]) -> Note:
-        if set(quantities) <= set(_COUNTS):
-            counted = " and ".join(quantities).replace("states", "working")
-            return Note(f"Exact counts of {counted} states")
-        own = [_heading(name) for name in quantities if name not in published.NAMES]
-        pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
-        if len(own) < len(quantities):
-            pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
-        for name, x in self.fixed.items():
-            if isinstance(x, str | float | int | Fraction):
-                pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
-        accuracy = f"{self.digits} digits" if self.decimals is None else f"{self.decimals} decimals"
-        return Note(*pieces, f"; certified, and rounded to {accuracy}")
+    return {name: entry(x) if isinstance(x, Real) else x for name, x in row.items()}
 
 
 class _Fixed(Decimal):
@@ -266,7 +194,11 @@ class _Fixed(Decimal):
 
 
 def _crossed(
-    records: list[dict[str, Any]], stubs: list[str], across: str, quantities: list[str], task: _Task
+    records: list[dict[str, Any]],
+    stubs: list[str],
+    across: str,
+    quantities: list[str],
+    task: RowTask,
 ) -> ResultTable:
     if across not in stubs or len(stubs) < 2 or len(quantities) != 1:
         raise InputError(
@@ -282,7 +214,7 @@ def _crossed(
     return ResultTable(
         (*down, *(f"{across}={number_text(head)}" for head in heads)),
         tuple((*key, *map(cells.get, heads)) for key, cells in rows.items()),
-        task.caption(quantities),
+        _caption(task, quantities),
         task.family,
         len(down),
     )

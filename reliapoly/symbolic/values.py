@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,13 +13,14 @@ from flint import arb, fmpq, fmpq_mpoly_ctx
 from reliapoly.engine.balls import Ball, ball, bits_for, is_accurate, precision
 from reliapoly.engine.job import Cost, Job
 from reliapoly.engine.layout import layout_of
+from reliapoly.engine.rounding import bits_to_prove_tie, correctly_rounded
 from reliapoly.engine.sweep import Objects, met_at_end, weighted_sum
 from reliapoly.engine.values import Split, Way, exact_ways, rounded_exactly, rounded_ways
 from reliapoly.model.description import Description, structure_of
 from reliapoly.model.display import Displayed
 from reliapoly.model.errors import TooLargeError
 from reliapoly.model.probabilities import Chances, failure_chances
-from reliapoly.model.real import Real, checked_digits
+from reliapoly.model.real import checked_digits
 from reliapoly.model.structure import Structure
 from reliapoly.symbolic.counts import binomials, stencil_ways
 from reliapoly.symbolic.polynomials import expression
@@ -52,8 +54,16 @@ def by_kind(system: Description, split: Split) -> Split:
     return split if system.kind == "F" else (split[1], split[0])
 
 
-def evaluate(system: Description, p: Any, q: Any, digits: int, exact: bool, job: Job) -> Value:
-    """See ``System.evaluate``."""
+def evaluate(
+    system: Description,
+    p: Any,
+    q: Any,
+    digits: int,
+    exact: bool,
+    job: Job,
+    decimals: int | None = None,
+) -> Value:
+    """See ``System.evaluate``. With ``decimals``, the rounding is decided at that place instead."""
     digits = checked_digits(digits)
     structure = structure_of(system).fitted()
     if structure.size > 50_000:
@@ -63,8 +73,15 @@ def evaluate(system: Description, p: Any, q: Any, digits: int, exact: bool, job:
     if exact:
         return Value(*by_kind(system, exact_split(structure, chances, job)), "exact")
     chances.require_numbers()
-    working, failed = by_kind(system, certified_split(structure, chances, bits_for(digits), job))
-    return Value(Real.of(working, digits), Real.of(failed, digits), "certified", digits)
+    split = functools.cache(lambda bits: certified_split(structure, chances, bits, job))
+    tie_bits = bits_to_prove_tie(chances, structure.size)
+
+    def rounded(part: int) -> Any:
+        return correctly_rounded(
+            lambda bits: split(bits)[part], bits_for(digits), tie_bits, digits, decimals
+        )
+
+    return Value(*by_kind(system, (rounded(0), rounded(1))), "certified", digits)
 
 
 def certified_split(structure: Structure, chances: Chances, bits: int, job: Job) -> Split:
