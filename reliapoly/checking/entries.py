@@ -7,29 +7,39 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reliapoly.checking.headings import QUANTITIES, SKIP, Column, Vocabulary
+from reliapoly.checking.asides import settings_in
+from reliapoly.checking.headings import OPPOSITES, QUANTITIES, SKIP, Column, Vocabulary
 from reliapoly.checking.reading import Cell, Grid, is_number
+from reliapoly.checking.reading.grid import located
+from reliapoly.checking.reading.scales import Scale, split_scale
 from reliapoly.model.errors import InputError, quoted
 
 Row = Sequence[Cell]
+_MARKED = re.compile(r"(?:[<>≤≥≈~]=? ?)?(.+?)(?:[*†‡?]{1,3}| ?±.*|\^\D{1,3})?")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A cell that claims something. Each parameter is a cell, and whether it is in percent."""
+    """A cell that claims something. Each parameter is a cell, with the scale of its column."""
 
     cell: Cell
     column: Column
-    parameters: dict[str, tuple[Cell, bool]]
+    parameters: dict[str, tuple[Cell, Scale | None]]
 
 
 def _numeric(cell: Cell) -> bool:
     return bool(cell.printed or cell.problem or is_number(cell.text))
 
 
+def _is_figure(cell: Cell) -> bool:
+    """A number, even with a sign or a mark that keeps it from being read, as in >0.99 or 0.9*."""
+    marked = _MARKED.fullmatch(cell.text[:200])
+    return _numeric(cell) or bool(marked and is_number(marked[1]))
+
+
 def has_numbers(grid: Grid) -> bool:
     """Whether there is anything in a grid that could be a claim."""
-    return any(_numeric(cell) for row in grid.rows for cell in row)
+    return any(_is_figure(cell) for row in grid.rows for cell in row)
 
 
 def _line(row: Row) -> str:
@@ -37,8 +47,8 @@ def _line(row: Row) -> str:
     return re.sub(r", column \d+$", "", first.where)
 
 
-def _unread(row: Row) -> str:
-    return f"{_line(row)} is not read as claims: {quoted(' '.join(c.text for c in row).strip())}"
+def _as_text(row: Row) -> Cell:
+    return Cell(" ".join(cell.text for cell in row if cell.text), _line(row))
 
 
 def _ragged(row: Row, expected: int) -> InputError:
@@ -50,17 +60,35 @@ def _ragged(row: Row, expected: int) -> InputError:
 
 def _has_data(row: Row, grid: Grid) -> bool:
     """Pasted prose falls into words, some of which may be numbers."""
-    numbers = sum(map(_numeric, row))
+    numbers = sum(map(_is_figure, row))
     return numbers > 0 if grid.positional else 2 * numbers >= sum(bool(c.text) for c in row) > 0
 
 
 class Finder:
-    """Goes through one grid. ``notes`` tells of everything that it does not take for a claim."""
+    """Goes through one grid. ``notes`` tells of everything that it does not take for a claim.
+
+    ``asides`` holds the text that it has passed over: titles, captions, remarks and footnotes.
+    """
 
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
         self._grid, self._vocabulary = grid, vocabulary
-        self.notes = [_unread([comment]) for comment in grid.comments]
+        self.notes: list[str] = []
+        self.asides = [Cell(grid.caption, "the caption")]
         self._above: dict[str, Cell] = {}
+        for comment in grid.comments:
+            self._pass_over([comment])
+        self._above = {}
+
+    def _pass_over(self, row: Row) -> None:
+        """A row with no claim. If it says k = 3, that holds for the empty cells below it."""
+        aside = _as_text(row)
+        self.notes.append(f"{aside.where} is not read as claims: {quoted(aside.text)}")
+        # Each cell counts alone, lest a number before a unit make it look like a value.
+        self.asides += [c for c in row if not _numeric(c)] if self._grid.positional else [aside]
+        settings = settings_in(aside.text)
+        for name, value in settings:
+            if sum(name == other for other, _ in settings) == 1:
+                self._above[name] = Cell(value, aside.where)
 
     def under_headings(self) -> Iterator[Entry]:
         """A table with one heading for each parameter and each quantity."""
@@ -76,32 +104,42 @@ class Finder:
             (i for i in range(first + 1, len(rows)) if _has_data(rows[i], self._grid)), len(rows)
         )
         top = max(range(first, data), key=lambda i: (scores[i], i))
-        self.notes += map(_unread, rows[:top])
+        for row in rows[:top]:
+            self._pass_over(row)
         columns = self._columns(rows[top])
         empty = {column.meaning for column in columns if column and self._is_quantity(column)}
         for row, score in zip(rows[top + 1 :], scores[top + 1 :], strict=True):
             if score >= max(2, scores[top]):
                 columns, self._above = self._columns(row), {}
+            elif scaled := self._under_units(row, columns):
+                columns = scaled
             elif _has_data(row, self._grid):
                 for entry in self._entries(row, columns):
                     empty.discard(entry.column.meaning)
                     yield entry
             else:
-                self.notes.append(_unread(row))
+                self._pass_over(row)
         self.notes += (f"the column of {name} has no entry" for name in sorted(empty))
 
     def _score(self, row: Row) -> int:
         """How many of a row's cells are headings."""
-        if any(map(_numeric, row)):
+        if all(map(_numeric, row)) or any(map(_numeric, joined := self._joined(row))):
             return 0
         by_number = any(key.isdigit() for key in self._vocabulary.renamed)
-        known = sum(self._vocabulary.knows(cell.text) for cell in self._joined(row))
+        known = sum(self._vocabulary.knows(cell.text) for cell in joined)
         return known or (by_number and sum(bool(cell.text) for cell in row) > 1)
 
     def _joined(self, row: Row) -> Row:
         """Put together the words of a pasted heading."""
         if self._grid.positional or not row or len(row) > 200:
             return row
+        for size in range(min(5, len(row)), 1, -1):
+            text = " ".join(cell.text or "-" for cell in row[:size])
+            rest, scale = split_scale(text)
+            # The scale or the "1 -" of one heading; the words of two must not be run together.
+            is_one = (scale and " " not in rest.partition("(")[0]) or re.fullmatch(r"1 - \S+", rest)
+            if is_one and self._vocabulary.knows(text):
+                return [replace(row[0], text=text), *self._joined(row[size:])]
         for size in (3, 2):
             text = " ".join(cell.text for cell in row[:size])
             long = len(row) >= size and all(len(cell.text) > 1 for cell in row[:size])
@@ -126,8 +164,32 @@ class Finder:
                 self.notes.append(f"the column {quoted(cell.text)} is skipped")
                 seen.remove(SKIP)
             elif cell.text.lower() != column.meaning.lower():
-                self.notes.append(f"the column {quoted(cell.text)} is read as {column.meaning}")
+                self.notes.append(f"the column {quoted(cell.text)} is read as {column}")
         return columns
+
+    def _under_units(self, row: Row, columns: list[Column | None]) -> list[Column | None] | None:
+        """The columns with their scales, if the row holds nothing but scales, such as (%)."""
+        if not self._grid.positional or any(map(_numeric, row)):
+            return None
+        split = [split_scale(cell.text) for cell in row]
+        if any(rest or (scale and not c) for (rest, scale), c in zip(split, columns, strict=True)):
+            return None
+        scaled = []
+        for cell, (_, scale), column in zip(row, split, columns, strict=True):
+            with located(cell.where):
+                scaled.append(column and column.scaled(scale, cell.text))
+            self.notes += [f"{cell.where} makes its column {scaled[-1]}"] * bool(scale)
+        return scaled
+
+    def _described(self, row: Row, columns: list[Column]) -> tuple[list[Column], Row]:
+        """Columns that options name, with the scales in a row of headings; and its other cells."""
+        result, others = list(columns), list(row)
+        for i, (cell, column) in enumerate(zip(row, columns, strict=False)):
+            with located(cell.where):
+                if found := self._vocabulary.described(cell.text, column):
+                    result[i], others[i] = found, replace(cell, text="")
+                    self.notes += [f"{cell.where} makes its column {found}"] * (found != column)
+        return result, others
 
     def _is_quantity(self, column: Column) -> bool:
         return column.meaning in QUANTITIES or column.meaning in self._vocabulary.extra
@@ -146,9 +208,11 @@ class Finder:
             elif self._is_quantity(column):
                 claimed += [(cell, column)] if cell.text or cell.problem else []
             elif column.meaning != SKIP:
-                parameters[column.meaning] = self._parameter(cell, column.meaning), column.percent
+                parameters[column.meaning] = self._parameter(cell, column.meaning), column.scale
+            else:
+                self.asides += [cell] * column.remarks
         if not claimed:
-            self.notes.append(_unread(row))
+            self._pass_over(row)
         return (Entry(cell, column, parameters) for cell, column in claimed)
 
     def _parameter(self, cell: Cell, name: str) -> Cell:
@@ -162,8 +226,9 @@ class Finder:
             raise InputError(f"{cell.where}: {name} is missing")
         return self._above[name]
 
-    def listed(self, stubs: list[str], quantity: str) -> Iterator[Entry]:
+    def listed(self, stubs: list[Column], quantity: Column) -> Iterator[Entry]:
         """A table whose rows are some parameters and then one quantity, as in a b-file."""
+        columns = [*stubs, quantity]
         for row in self._grid.rows:
             if _has_data(row, self._grid):
                 used = list(row[: len(stubs) + 1]) + [c for c in row[len(stubs) + 1 :] if c.text]
@@ -171,12 +236,29 @@ class Finder:
                     raise InputError(
                         f"{_line(row)} has more than one value; say what varies with --columns"
                     )
-                yield from self._entries(used, [Column(name) for name in (*stubs, quantity)])
-            else:
-                self.notes.append(_unread(row))
+                yield from self._entries(used, columns)
+                continue
+            headings = self._joined(row)
+            if len(headings) == len(columns):
+                self._require_same_order(headings, columns)
+                columns, row = self._described(headings, columns)
+            if any(cell.text for cell in row):
+                self._pass_over(row)
 
-    def crossed(self, stubs: list[str], across: str, quantity: str) -> Iterator[Entry]:
+    def _require_same_order(self, headings: Row, columns: list[Column]) -> None:
+        names = [column.meaning for column in columns]
+        rivals = [*names, *(OPPOSITES[name] for name in names if name in OPPOSITES)]
+        for cell, name in zip(headings, names, strict=True):
+            meant = [x for x in rivals if self._vocabulary.described(cell.text, Column(x))]
+            if meant and name not in meant:
+                raise InputError(
+                    f"{cell.where}: the column is headed {quoted(cell.text)}, but by --rows and "
+                    f"--quantity it is {name}; correct the options or the heading"
+                )
+
+    def crossed(self, leading: list[Column], top: Column, quantity: Column) -> Iterator[Entry]:
         """A table with the values of one parameter over its columns."""
+        stubs, across = [column.meaning for column in leading], top.meaning
         heads: Row = ()
         widths = [
             len(row) for row in self._grid.rows if all(_numeric(c) or not c.text for c in row)
@@ -188,6 +270,9 @@ class Finder:
             is_data = starts_data and (heads or self._grid.positional)
             if found and not is_data and (not heads or any(cell.text for cell in stub)):
                 heads = found
+                corner = self._joined(row[: len(row) - len(found)])
+                leading, corner = self._described(corner, leading)
+                self.asides += corner
                 continue
             if (
                 not heads
@@ -200,18 +285,19 @@ class Finder:
                     "that row must have a number over each column"
                 )
             if not heads or not _has_data(row, self._grid):
-                self.notes.append(_unread(row))
+                self._pass_over(row)
                 continue
             if len(row) != len(stubs) + len(heads):
                 raise _ragged(row, len(stubs) + len(heads))
             named = {
-                name: (self._parameter(c, name), False) for name, c in zip(stubs, row, strict=False)
+                column.meaning: (self._parameter(cell, column.meaning), column.scale)
+                for column, cell in zip(leading, row, strict=False)
             }
             for head, cell in zip(heads, row[len(stubs) :], strict=True):
                 if cell.text and not head.text:
                     raise InputError(f"{cell.where}: {quoted(cell.text)} stands under no {across}")
                 if cell.text or cell.problem:
-                    yield Entry(cell, Column(quantity), {**named, across: (head, False)})
+                    yield Entry(cell, quantity, {**named, across: (head, top.scale)})
         if not heads:
             raise InputError(f"no row gives the values of {across} over the columns")
 

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 from reliapoly.bounds import published
 from reliapoly.checking.measures import IMPORTANCES, MEASURES
-from reliapoly.checking.reading import Cell
+from reliapoly.checking.reading import Cell, is_number
+from reliapoly.checking.reading.grid import located
+from reliapoly.checking.reading.scales import Scale, speaks_of_scale, split_scale
 from reliapoly.model.errors import InputError, quoted
 
 SKIP = "skip"
 _SPELLINGS = {
     "R": "r reliability systemreliability rel rsys rs exact exactr exactreliability",
-    "F": "f unreliability systemunreliability failureprobability probabilityoffailure 1r pf fsys",
+    "F": "f unreliability systemunreliability failureprobability probabilityoffailure pf fsys",
     "working": "working workingstates workingcounts workingcount l",
     "failed": "failed failedstates failedcounts failedcount α alpha",
     "states": "states numberofstates statecount a",
@@ -39,24 +41,77 @@ _MEANINGS |= {name.replace("-", ""): name for name in (*published.NAMES, *MEASUR
 _MEANINGS |= {name.replace("-", "") + "importance": name for name in IMPORTANCES}
 
 
+OPPOSITES = {"R": "F", "F": "R", "p": "q", "q": "p"}
+_CHANCES = {*OPPOSITES, *published.NAMES, *MEASURES} - {
+    "mttf",
+    "raw",
+    "rrw",
+    "minimal-signature",
+    "maximal-signature",
+}
+_ONE_MINUS = re.compile(r"1 ?- ?(.+)|\(1 ?- ?(.+)\)")
+# Only parameters are passed over: R_L(p) is a bound, R_c a circle, and R(approx) is not R.
+_ARGUMENTS = re.compile(
+    r"^([RrFfLlAaΑα]|\\?alpha)(?:_[({]?(?:sys|[nkmjs](?:, ?[nkmjs])*)[)}]?)?"
+    r"(?: ?\( ?[a-zNKMPQJ](?: ?[,;] ?[a-zNKMPQJ])* ?\))?$"
+)
+# Any other sign stays, so that -R, 1/R, R' and R with a bar are not taken for R.
+_PUNCTUATION = re.compile(r"(?<=[^\W\d])-+ ?(?=[^\W\d])|(?<=\w\w)\^|^\\|[\s_&.,:#$(){}\[\]]")
+
+
 @dataclass(frozen=True)
 class Column:
-    """A column's meaning: a parameter, a quantity, or ``SKIP``; and whether it is in percent."""
+    """A column's meaning: a parameter, a quantity, or ``SKIP``; and its scale, if it states one."""
 
     meaning: str
-    percent: bool = False
+    scale: Scale | None = None
+    remarks: bool = False
+    """Whether it is skipped for its heading, and not by the user, so that its text still counts."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.meaning} {self.scale}" if self.scale and self.scale.exponent else self.meaning
+        )
+
+    def scaled(self, scale: Scale | None, text: str) -> Column:
+        """The column with the scale that a text states."""
+        if scale is None or self.meaning == SKIP:
+            return self
+        if scale.either_way and scale.exponent and self.meaning in {*MEASURES, "rate"} - _CHANCES:
+            if self.scale:
+                return self
+            size = f"10^{scale.exponent}"
+            raise InputError(
+                f"{quoted(text)} could be multiplied or divided by {size}; settle it with "
+                f'--heading or --quantity, as "{size} {self.meaning}" or '
+                f'"{self.meaning} in units of {size}"'
+            )
+        scale = scale.towards(-1 if self.meaning in _CHANCES else 1)
+        if self.scale not in (None, scale):
+            raise InputError(f"{quoted(text)} is {scale}, but it is also said to be {self.scale}")
+        return Column(self.meaning, scale)
 
 
 def _key(text: str) -> str:
-    """A heading without its case, its spaces and signs, and the arguments of R(n) or L(n, j)."""
-    text = unicodedata.normalize("NFKC", text).strip()
-    text = re.sub(r"^([RrFfLlAaΑα]|\\?alpha)(_\S*)? ?\([a-zA-Z,; ]*\)", r"\1", text)
-    return re.sub(r"[\W_]", "", text.lower())
+    """A heading without its scale, case and punctuation, and the arguments of R(n) or L(n, j)."""
+    text = unicodedata.normalize("NFKC", split_scale(text)[0])
+    return _PUNCTUATION.sub("", _ARGUMENTS.sub(r"\1", text).lower())
 
 
 def measures_among(texts: Iterable[str]) -> set[str]:
     """The measures that some texts name."""
-    return {_MEANINGS.get(_key(x), "") for x in set(texts) if x[:1].isalpha()} & {*MEASURES}
+    return {_MEANINGS.get(_key(x), "") for x in set(texts) if not is_number(x)} & {*MEASURES}
+
+
+def _with_scale_of(heading: str, column: Column, number: int) -> Column:
+    """A heading keeps its scale when an option gives it another name."""
+    rest, scale = split_scale(heading)
+    if column.meaning != SKIP and column.scale is None and speaks_of_scale(rest):
+        raise InputError(
+            f"the scale of {quoted(heading)} is not understood; if it is a power of ten, state it "
+            f'as in --heading "{number}={column.meaning} %" or "{number}={column.meaning} x 1"'
+        )
+    return column.scaled(scale, heading)
 
 
 @dataclass(frozen=True)
@@ -70,13 +125,15 @@ class Vocabulary:
     extra: Collection[str] = ()
     """Further quantities."""
 
-    def meaning(self, name: str, option: str) -> str:
-        """What an option calls a parameter or a quantity."""
+    def column(self, name: str, option: str) -> Column:
+        """What an option calls a parameter or a quantity, with its scale."""
         if name in (*self.letters, *self.extra, *QUANTITIES, SKIP):
-            return name
-        if not (found := self._readings(name)):
+            return Column(name)
+        rest, scale = split_scale(name)
+        found = [rest] if rest in (*self.letters, *QUANTITIES) else self._readings(name)
+        if not found:
             raise InputError(f"{option} cannot be {quoted(name)}; {self.choices()}")
-        return found[0]
+        return Column(found[0]).scaled(scale, name)
 
     def choices(self) -> str:
         """The names, for a message."""
@@ -85,16 +142,31 @@ class Vocabulary:
         )
 
     def _readings(self, text: str) -> list[str]:
+        rest = split_scale(text)[0]
+        if speaks_of_scale(rest):
+            return []
+        if complement := _ONE_MINUS.fullmatch(rest):
+            inner = complement[1] or complement[2]
+            if inner in self.letters or split_scale(inner)[1]:
+                return []
+            opposite = OPPOSITES.get(_MEANINGS.get(_key(inner), ""))
+            return [opposite] if opposite else []
         key = _key(text)
         own = [name for name in (*self.letters, *self.extra) if _key(name) == key]
         return own + ([_MEANINGS[key]] if key in _MEANINGS else [])
 
-    def _given(self, text: str, number: int | None) -> str | None:
+    def _given(self, text: str, number: int | None) -> Column | None:
         exact = self.renamed.get(text) or self.renamed.get(str(number))
         # A lone letter is matched with its case, since that may be all that tells r from R.
         alike = (m for h, m in self.renamed.items() if len(_key(h)) > 1 and _key(h) == _key(text))
         name = exact or next(alike, None)
-        return None if name is None else self.meaning(name, "--heading")
+        return None if name is None else self.column(name, "--heading")
+
+    def described(self, text: str, column: Column) -> Column | None:
+        """A column that an option names, with the scale in its heading; None for another text."""
+        if column.meaning not in self._readings(text):
+            return None
+        return column.scaled(split_scale(text)[1], text)
 
     def knows(self, text: str) -> bool:
         """Whether a heading has a meaning."""
@@ -105,10 +177,12 @@ class Vocabulary:
         texts = [cell.text for cell in cells]
         columns: list[Column | None] = []
         for number, cell in enumerate(cells, 1):
-            meaning = self._given(cell.text, number)
-            if meaning is None and cell.text:
+            column = self._given(cell.text, number)
+            if column is None and cell.text:
                 meaning = self._settled(cell, number, texts)
-            columns.append(Column(meaning, "%" in cell.text) if meaning else None)
+                column = Column(meaning, remarks=meaning == SKIP)
+            with located(cell.where):
+                columns.append(column and _with_scale_of(cell.text, column, number))
         return columns
 
     def _settled(self, cell: Cell, number: int, texts: list[str]) -> str:
@@ -129,10 +203,12 @@ class Vocabulary:
             return readings[0]
         letter, quantity = readings
         others = [text for i, text in enumerate(texts, 1) if i != number]
-        elsewhere = any(self._given(text, i) == letter for i, text in enumerate(texts, 1))
-        if cell.text == letter and letter not in others and not elsewhere:
+        given = (self._given(text, i) for i, text in enumerate(texts, 1))
+        elsewhere = any(column and column.meaning == letter for column in given)
+        bare = split_scale(cell.text)[0]
+        if bare == letter and letter not in others and not elsewhere:
             return letter
-        if cell.text != letter and (letter in others or elsewhere or "(" in cell.text):
+        if bare != letter and (letter in others or elsewhere or "(" in cell.text):
             return quantity
         raise InputError(
             f"{cell.where}: the heading {quoted(cell.text)} could be the letter {letter} or the "

@@ -8,12 +8,14 @@ from fractions import Fraction
 from typing import Any
 
 from reliapoly.checking import measures
+from reliapoly.checking.asides import require_agreement, require_no_scale
 from reliapoly.checking.claims import UNCHECKED, Claim
 from reliapoly.checking.entries import Entry, Finder
 from reliapoly.checking.headings import QUANTITIES, Vocabulary, measures_among
 from reliapoly.checking.quantities import Oracle, Question
-from reliapoly.checking.reading import Grid, Printed
+from reliapoly.checking.reading import Cell, Grid, Printed
 from reliapoly.checking.reading.grid import located
+from reliapoly.checking.reading.scales import Scale
 from reliapoly.checking.verdicts import judge_number
 from reliapoly.engine.job import Options
 from reliapoly.model.cell_formula import CellFormula
@@ -65,8 +67,13 @@ def table_claims(
     finder = Finder(grid, vocabulary)
     with located(grid.name):
         entries = list(_entries(finder, layout, vocabulary))
+        require_agreement(finder.asides, layout.fix)
+        if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in entries):
+            require_no_scale(finder.asides)
     reader = _Reader(grid, layout, prefix)
     read = [reader.read(entry) for entry in entries]
+    if "j" not in names:
+        _require_use_of_j(entries, layout)
     most_failures: dict[System, int] = {}
     for _, _, question in read:
         if isinstance(question, Question):
@@ -87,6 +94,17 @@ def table_claims(
     return claims, list(dict.fromkeys(finder.notes))
 
 
+def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
+    """R beside a number of failures is not the R of the system."""
+    given = "j" in layout.fix or any("j" in entry.parameters for entry in entries)
+    used = (e.column.meaning in (*_COUNTS, *measures.IMPORTANCES) for e in entries)
+    if entries and given and not any(used):
+        raise InputError(
+            f"j is given, but {entries[0].column.meaning} does not depend on a number of failures; "
+            "leave it out, or say what it means with --heading"
+        )
+
+
 def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     """These have a meaning only beside their measure: elsewhere l is the count L."""
     texts = (cell.text for row in grid.rows for cell in row)
@@ -101,22 +119,15 @@ def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator
         return finder.under_headings()
     if layout.rows is None or layout.quantity is None:
         raise InputError("a table without headings needs both --rows and --quantity")
-    stubs = [vocabulary.meaning(name.strip(), "--rows") for name in layout.rows.split(",")]
-    across = [vocabulary.meaning(layout.columns, "--columns")] if layout.columns else []
-    quantity = replace(vocabulary, letters=()).meaning(layout.quantity, "--quantity")
+    stubs = [vocabulary.column(name.strip(), "--rows") for name in layout.rows.split(",")]
+    across = [vocabulary.column(layout.columns, "--columns")] if layout.columns else []
+    quantity = replace(vocabulary, letters=()).column(layout.quantity, "--quantity")
     quantities = (*QUANTITIES, *layout.functions)
-    if quantity not in quantities:
+    if quantity.meaning not in quantities:
         raise InputError(f"--quantity must be one of {', '.join(quantities)}")
-    if len({*stubs, *across} - set(quantities)) != len(stubs + across):
+    if len({column.meaning for column in stubs + across} - set(quantities)) != len(stubs + across):
         raise InputError("--rows and --columns must name different parameters")
     return finder.crossed(stubs, across[0], quantity) if across else finder.listed(stubs, quantity)
-
-
-def _in_percent(printed: Printed | None, percent: bool) -> Printed | None:
-    if printed is None or not percent or "%" in printed.text:
-        return printed
-    unit = printed.unit and printed.unit / 100
-    return replace(printed, value=printed.value / 100, unit=unit, whole=False, stored=None)
 
 
 @dataclass(frozen=True)
@@ -131,7 +142,7 @@ class _Reader:
         quantity = entry.column.meaning
         given = {name: self._value(name, *cell) for name, cell in entry.parameters.items()}
         is_count = quantity in _COUNTS or quantity in self.layout.functions
-        printed = _in_percent(self.grid.number(entry.cell, is_count), entry.column.percent)
+        printed = self._number(entry.cell, is_count, entry.column.scale)
         about = ", ".join([*(f"{name}={number_text(x)}" for name, x in given.items()), quantity])
         where = f"{self.prefix}: {about}" if self.prefix else f"{entry.cell.where} ({about})"
         with located(f"{self.grid.name}, {entry.cell.where}"):
@@ -139,16 +150,22 @@ class _Reader:
                 raise InputError(f"{name} is given both by the table and by an option")
             return where, printed, self._question(quantity, {**self.layout.fix, **given})
 
-    def _value(self, name: str, cell: Any, percent: bool) -> Any:
+    def _number(self, cell: Cell, integer: bool, scale: Scale | None) -> Printed | None:
+        printed = self.grid.number(cell, integer and not (scale and scale.exponent))
+        with located(f"{self.grid.name}, {cell.where}"):
+            return scale.applied(printed) if scale and printed else printed
+
+    def _value(self, name: str, cell: Cell, scale: Scale | None) -> Any:
         is_chance = name in ("p", "q", "rate")
-        printed = None if name == "system" else self.grid.number(cell, not is_chance)
-        printed = _in_percent(printed, percent)
+        printed = None if name == "system" else self._number(cell, not is_chance, scale)
         if printed is not None:
             return printed.value if printed.stored is None else printed.stored
-        if name in ("p", "q") and self.layout.system:
+        # A scale applies to numbers only, so a formula or a name cannot stand under one.
+        plain = not (scale and scale.exponent)
+        if plain and name in ("p", "q") and self.layout.system:
             with located(f"{self.grid.name}, {cell.where}: {name} is no number, and as a formula"):
                 CellFormula(cell.text, len(self.layout.system.shape))
-        if is_chance or name == "system":
+        if plain and (is_chance or name == "system"):
             return cell.text
         raise InputError(
             f"{self.grid.name}, {cell.where}: {name} is {quoted(cell.text)}, no number"

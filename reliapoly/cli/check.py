@@ -55,7 +55,8 @@ def check(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="What its entries are: R, F, working, failed, states, a bound or a measure.",
+            help="What its entries are: R, F, working, failed, states, a bound or a measure, "
+            'with any scale, as in "F %".',
         ),
     ] = None,
     encoding: chances.Encoding = None,

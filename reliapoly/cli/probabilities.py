@@ -57,4 +57,5 @@ def probabilities(system: Description, texts: dict[str, str], **reading: Any) ->
     from reliapoly.checking.reading import read_array
 
     shape = structure_of(system).shape
-    return {name: np.array(read_array(text, shape, **reading), object).reshape(shape)}
+    values = read_array(text, shape, meaning=name, **reading)
+    return {name: np.array(values, object).reshape(shape)}

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from reliapoly.checking.claims import Claim, Report
 from reliapoly.checking.entries import has_numbers
-from reliapoly.checking.reading import read_tables, tables_from_text
+from reliapoly.checking.reading import read_tables, table_from_object, tables_from_text
 from reliapoly.checking.tables import Layout, table_claims
 from reliapoly.engine.job import Options
 from reliapoly.model.errors import InputError, quoted
@@ -18,7 +18,7 @@ from reliapoly.system import System, as_system
 
 
 def check(
-    source: str | os.PathLike[str] | bytes | None = None,
+    source: object = None,
     *,
     system: System | str | None = None,
     p: Any = None,
@@ -48,7 +48,8 @@ def check(
     ----------
     source
         A table file, a table as text with line breaks, a claims file, or one of ``"sayed"``,
-        ``"koutras"``, ``"gharib"``, ``"yuge"`` and ``"all"``.
+        ``"koutras"``, ``"gharib"``, ``"yuge"`` and ``"all"``. Or a table in memory: a pandas
+        DataFrame or Series, a NumPy array, a list of rows, or a dict of columns.
     system
         What a table or a formula is about. Its letters are a table's columns.
     p, q, fix
@@ -83,7 +84,7 @@ def check(
     fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}
     if source is None and not printed:
         raise InputError("there is nothing to check: give a source, or a formula")
-    if source is not None and (report := check_claims_source(source, options)):
+    if isinstance(source, str | os.PathLike) and (report := check_claims_source(source, options)):
         if system or printed or fixed or headings or rows or columns or quantity or over:
             raise InputError(
                 "a claims file says itself what it is about, and takes no such options"
@@ -94,11 +95,17 @@ def check(
     notes: list[str] = []
     name = "the formulas"
     if source is not None:
-        if isinstance(source, str) and "\n" in source:
-            name = "the table"
+        name = "the table"
+        if not isinstance(source, str | bytes | os.PathLike):
+            if (encoding, delimiter, sheet) != (None, None, None):
+                raise InputError("encoding, delimiter and sheet are for files, not for this table")
+            grids = [table_from_object(source, name=name, labelled=bool(rows), decimal=decimal)]
+        elif isinstance(source, str) and "\n" in source and sheet is None:
             grids = tables_from_text(source, name=name, delimiter=delimiter, decimal=decimal)
         else:
-            name = "the table" if isinstance(source, bytes) or source == "-" else str(source)
+            if isinstance(source, str) and "\n" in source:
+                source, encoding = source.encode(errors="replace"), "utf-8"
+            name = name if isinstance(source, bytes) or source == "-" else str(source)
             grids = read_tables(
                 source, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
             )

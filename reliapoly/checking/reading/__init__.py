@@ -1,9 +1,9 @@
-"""The one reader of table files: CSV, TSV, xlsx, Markdown, LaTeX and pasted text."""
+"""The one reader of table files: CSV, TSV, xlsx, Markdown, LaTeX, JSON and pasted text."""
 
 from reliapoly.checking.reading.array import read_array
 from reliapoly.checking.reading.grid import Cell, Grid
 from reliapoly.checking.reading.printed import Printed, is_number, read_number
-from reliapoly.checking.reading.tables import read_tables, tables_from_text
+from reliapoly.checking.reading.tables import read_tables, table_from_object, tables_from_text
 
 __all__ = [
     "Cell",
@@ -13,5 +13,6 @@ __all__ = [
     "read_array",
     "read_number",
     "read_tables",
+    "table_from_object",
     "tables_from_text",
 ]

@@ -1,22 +1,29 @@
 """A table of probabilities shaped like the lattice."""
 
 import math
+import re
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 
-from reliapoly.checking.reading.grid import Cell, Grid
+from reliapoly.checking.reading.array_headings import stated_scale, states_a_scale_or_complement
+from reliapoly.checking.reading.grid import Cell, Grid, located
 from reliapoly.checking.reading.limits import MAX_CELLS, require_at_most
 from reliapoly.checking.reading.printed import is_number
+from reliapoly.checking.reading.scales import Scale
 from reliapoly.checking.reading.tables import Source, read_tables
 from reliapoly.model.errors import InputError, quoted
 
 _Rows = list[list[Cell]]
+_COMMON_FACTOR = re.compile(r"1\.0+e([-+]\d{1,3}) ?\*")
+"""The line that MATLAB prints above an array of small or large numbers."""
 
 
 def read_array(
     source: Source,
     shape: tuple[int, ...],
     *,
+    meaning: str | None = None,
     name: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -26,8 +33,9 @@ def read_array(
     r"""Read one number for each component of a lattice, in row-major order.
 
     One axis is a row or a column. Otherwise the last axis runs across and the others down. A
-    workbook gives the values that it stores, however few digits it displays. The options are those
-    of ``read_tables``.
+    workbook gives the values that it stores, however few digits it displays. A scale in a heading
+    is applied, and a heading must agree with ``meaning``, which is ``"p"`` or ``"q"``. The other
+    options are those of ``read_tables``.
 
     Examples
     --------
@@ -41,7 +49,45 @@ def read_array(
         source, name=name, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
     grid = _only_grid(grids)
-    return [_value(grid, cell, shape) for row in _body(grid, shape) for cell in row]
+    if len(grid.nesting) > 2 and grid.nesting != shape:
+        found, needed = (" × ".join(map(str, sides)) for sides in (grid.nesting, shape))
+        raise InputError(f"{grid.name} holds a {found} array, but the lattice is {needed}")
+    body = _body(grid, shape)
+    with located(grid.name):
+        scale, factor = _scale(grid, body, meaning)
+    return [_value(grid, cell, shape, scale) * factor for row in body for cell in row]
+
+
+def _line(row: Sequence[Cell], grid: Grid) -> Cell:
+    """A row as one text. Between white space, an empty cell was a dash."""
+    texts = [cell.text or "-" for cell in row if cell.text or not grid.positional]
+    return Cell(" ".join(texts), row[0].where.partition(", column")[0])
+
+
+def _scale(grid: Grid, body: _Rows, meaning: str | None) -> tuple[Scale, Fraction]:
+    """The scale and the common factor that the text around the body gives to it."""
+    start = len(grid.rows) - len(body)
+    left = next(j for j, cell in enumerate(grid.rows[-1]) if cell is body[-1][0])
+    above, factor = [], Fraction(1)
+    for row in grid.rows[:start]:
+        if common := _COMMON_FACTOR.fullmatch(_line(row, grid).text):
+            factor *= Fraction(10) ** int(common[1])
+        else:
+            above.append(row)
+    heading, titles = None, []
+    labels = [[cell for row in grid.rows[start:] for cell in row[:left] if _is_word(cell)]]
+    if len(body) == 1 and labels[0]:
+        titles += labels.pop()
+    if above and len(above[-1]) == len(grid.rows[-1]):
+        corner, over = above[-1][:left], [cell for cell in above[-1][left:] if _is_word(cell)]
+        if len(body[0]) == len(over) == 1 and (left or " " not in over[0].text):
+            heading, above = over[0], above[:-1]
+        elif len(body[0]) == len(over) > 1 and grid.positional:
+            labels, above = [*labels, over], above[:-1]
+            titles += filter(_is_word, corner)
+    titles += [_line(row, grid) for row in reversed(above)]
+    titles += [Cell(grid.caption, "the caption")] * bool(grid.caption) + [*grid.comments][::-1]
+    return stated_scale(heading, labels, titles, meaning), factor
 
 
 def _only_grid(grids: list[Grid]) -> Grid:
@@ -109,6 +155,11 @@ def _body(grid: Grid, shape: tuple[int, ...]) -> _Rows:
 
 def _is_title(row: list[Cell], grid: Grid) -> bool:
     entries = [cell for cell in row if _is_entry(cell)]
+    text = _line(row, grid).text
+    if len(entries) == 1 and _COMMON_FACTOR.fullmatch(text):
+        return True
+    if len(entries) == 1 and not grid.positional and states_a_scale_or_complement(text):
+        return True
     if not entries or grid.positional:
         return not entries
     # Split at its spaces, a title may hold numbers; but a labelled row of entries is no title.
@@ -125,7 +176,7 @@ def _squared(rows: _Rows, grid: Grid, shape: tuple[int, ...]) -> _Rows:
     for row in rows:
         if len(row) != len(rows[0]):
             if word := next(filter(_is_word, row[1:]), None):
-                _value(grid, word, shape)
+                _value(grid, word, shape, Scale(0))
             raise InputError(
                 f"{grid.name}: the row that ends at {row[-1].where} has {_cells(row)} but the "
                 f"first has {len(rows[0])}; {_needs(shape)}"
@@ -171,9 +222,11 @@ def _misfit(grid: Grid, body: _Rows, shape: tuple[int, ...]) -> InputError:
     return InputError(message)
 
 
-def _value(grid: Grid, cell: Cell, shape: tuple[int, ...]) -> Fraction:
+def _value(grid: Grid, cell: Cell, shape: tuple[int, ...], scale: Scale) -> Fraction:
     printed = grid.number(cell)
     if printed is None:
         what = f"is {quoted(cell.text)}, not a number" if cell.text else "is empty"
         raise InputError(f"{grid.name}: {cell.where} {what}; {_needs(shape)}")
+    with located(f"{grid.name}, {cell.where}"):
+        printed = scale.applied(printed)
     return printed.value if printed.stored is None else printed.stored

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from reliapoly.checking.reading.printed import Printed, read_number
+from reliapoly.checking.reading.scales import speaks_of_scale
 
 _KEPT_DIGITS = 15
 _ROUNDED = f"a spreadsheet keeps only {_KEPT_DIGITS} digits; store longer numbers as text"
@@ -15,6 +16,7 @@ _DIGITS = re.compile(
     r"[-+]?(?P<before>(?:[#0?,]*[#0?])?)(?:\.(?P<shown>0{0,30})(?P<optional>[#?]{0,30}))?"
     r"(?P<exponent>[eE][-+][#0]+)?(?P<percent>%?)"
 )
+_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|(General|.)')
 _FRACTION = re.compile(r"[#0?]+/(\?{1,6})")
 
 
@@ -35,6 +37,25 @@ def displayed(number: int | float, number_format: str) -> Printed:
         text = sign + _significant(abs(stored))
         printed = replace(_read(text), note=_ROUNDED)
     return printed if printed.value == stored else replace(printed, stored=stored)
+
+
+def affixes(number_format: str) -> tuple[str, str]:
+    """The text that a format puts before and after the digits, if it changes what they say.
+
+    Examples
+    --------
+    >>> affixes('0.0"%"'), affixes('"<"0.00'), affixes('0 "states"')
+    (('', '%'), ('<', ''), ('', ''))
+    """
+    sides, side = ["", ""], 0
+    for quotation, escaped, other in _FORMAT_PART.findall(number_format[:255]):
+        if other == ";":
+            break
+        side = side or int(other in ("0", "#", "?", "General"))
+        sides[side] += quotation + escaped + other * (other in ("<", ">", "‰"))
+    text = "".join(sides).strip()
+    matters = speaks_of_scale(text) or re.search(r"[<>≤≥\d]", text)
+    return (sides[0], sides[1]) if matters else ("", "")
 
 
 def _read(text: str) -> Printed:

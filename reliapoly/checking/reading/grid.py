@@ -46,6 +46,8 @@ class Grid:
     """Whether the file gives reason to think that the point in 1.234 may group thousands."""
     inferred: bool = False
     """Whether the decimal mark comes from the file, and not from the option."""
+    nesting: tuple[int, ...] = ()
+    """The lengths of a JSON array at each depth."""
 
     def number(self, cell: Cell, integer: bool = False) -> Printed | None:
         """The number in a cell, or None if it holds none.
@@ -72,6 +74,7 @@ class Draft:
     caption: str = ""
     comments: list[Cell] = field(default_factory=list)
     delimiter: str = ""
+    nesting: tuple[int, ...] = ()
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from reliapoly.checking.reading.limits import (
 )
 from reliapoly.checking.reading.markup import first_argument, plain_text
 from reliapoly.checking.reading.printed import is_number
-from reliapoly.model.errors import InputError
+from reliapoly.checking.reading.scales import speaks_of_scale
+from reliapoly.model.errors import InputError, quoted
 
 # How many arguments in braces each environment takes before its first cell.
 _ENVIRONMENTS = {
@@ -38,6 +39,8 @@ _OPENING = re.compile(r"\s*+(?:\[[^\]]{0,500}\]\s*+)?\{")
 _BRACE = re.compile(r"\\.|[{}]")
 _SPAN = re.compile(r"\\multicolumn\s*+\{?\s*+(\d{1,9})")
 _SPLIT_DECIMALS = re.compile(r"@\{\$?[.,]\$?\}")
+_INSERTED = re.compile(r"[@!<>]\{((?:[^{}]|\{[^{}]*\})*)\}")
+_NOTE = re.compile(r"\\(?:table)?footnote(?:text)?\b")
 _CAPTION_LENGTH = 2000
 
 
@@ -88,6 +91,7 @@ class _Table:
     row: list[Cell] = field(default_factory=list)
     rows: list[list[Cell]] = field(default_factory=list)
     parts: dict[str, list[list[Cell]]] = field(default_factory=dict)
+    notes: list[Cell] = field(default_factory=list)
 
 
 class _Scanner:
@@ -99,6 +103,7 @@ class _Scanner:
         self.drafts: list[Draft] = []
         self.caption = ""
         self.first_in_float: int | None = None
+        self.last_end = 0
 
     def line(self, position: int) -> int:
         return bisect_left(self.line_ends, position) + 1
@@ -115,7 +120,7 @@ class _Scanner:
             elif token["edge"] and token["environment"] in _ENVIRONMENTS:
                 self.end(token)
             elif token["edge"] and token["environment"].rstrip("*").endswith("table"):
-                self.float_edge(token["edge"])
+                self.float_edge(token["edge"], token.start())
             elif token["caption"]:
                 at = self.take_caption(token)
             elif self.open:
@@ -139,6 +144,12 @@ class _Scanner:
                 f"the table on line {self.line(token.start())} splits its numbers into two columns "
                 "at the decimal mark; write each number in one cell"
             )
+        for inserted in _INSERTED.findall(self.text[token.end() : at][:_CAPTION_LENGTH]):
+            if speaks_of_scale(text := plain_text(inserted)) or _is_figure(text):
+                raise InputError(
+                    f"the table on line {self.line(token.start())} adds {quoted(text)} to each "
+                    "cell of a column; write it in the cells or in the heading"
+                )
         self.open.append(_Table(token["environment"], token.start(), at))
         return at
 
@@ -157,6 +168,7 @@ class _Scanner:
             return
         self.end_row(table, position, after)
         self.drafts.append(_assemble(table, self.caption))
+        self.last_end = after
         if self.first_in_float is None:
             self.caption = ""
         if self.open:
@@ -164,12 +176,18 @@ class _Scanner:
             outer.pending += self.text[outer.start : table.begin]
             outer.start = after
 
-    def float_edge(self, edge: str) -> None:
+    def float_edge(self, edge: str, position: int) -> None:
         if edge == "end" and self.first_in_float is not None:
             for draft in self.drafts[self.first_in_float :]:
                 draft.caption = draft.caption or self.caption
+                draft.comments += self.note_on_scale(self.last_end, position)
         self.first_in_float = len(self.drafts) if edge == "begin" else None
         self.caption = ""
+
+    def note_on_scale(self, start: int, end: int) -> list[Cell]:
+        """The text between two positions, if it may give a scale to the entries."""
+        text = tidy(plain_text(self.text[start : min(end, start + _CAPTION_LENGTH)]))
+        return [Cell(text, f"the note from line {self.line(start)}")] * speaks_of_scale(text)
 
     def take_caption(self, token: re.Match[str]) -> int:
         after = self.after_argument(token.end())
@@ -211,6 +229,8 @@ class _Scanner:
 
     def end_cell(self, table: _Table, position: int, after: int) -> None:
         source = self.text[table.start : position]
+        for note in _NOTE.finditer(self.text, table.start, position):
+            table.notes += self.note_on_scale(note.end(), self.after_argument(note.end()))
         last = table.start + len(source.rstrip()) - 1
         source, table.pending, table.start = table.pending + source, "", after
         span = max(1, int(match[1])) if (match := _SPAN.search(source)) else 1
@@ -227,6 +247,11 @@ class _Scanner:
         table.row = []
 
 
+def _is_figure(text: str) -> bool:
+    """Whether a text would be part of a number beside it, as in ``>{0.}``."""
+    return re.fullmatch(r"[-−<>≤≥]|[\d.,]*\d[.,]?|[eE][-+]?\d+", text) is not None
+
+
 def _assemble(table: _Table, caption: str) -> Draft:
     """Put the parts of a long table in the order in which one page would print them."""
     parts = dict(table.parts)
@@ -235,4 +260,4 @@ def _assemble(table: _Table, caption: str) -> Draft:
     if any(is_number(cell.text) for row in parts.get("endfoot", []) for cell in row):
         foot = foot or parts.pop("endfoot")
     repeated = [cell for rows in parts.values() for row in rows for cell in row if cell.text]
-    return Draft(head + table.rows + foot, caption=caption, comments=repeated)
+    return Draft(head + table.rows + foot, caption=caption, comments=repeated + table.notes)

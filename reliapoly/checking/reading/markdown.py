@@ -6,6 +6,7 @@ from itertools import groupby
 
 from reliapoly.checking.reading.grid import Cell, Draft, place, tidy, tidy_typed
 from reliapoly.checking.reading.limits import CellBudget
+from reliapoly.checking.reading.scales import speaks_of_scale
 
 _BARS = str.maketrans("│┃║", "|||")
 _PIPE = re.compile(r"(?<!\\)\|")
@@ -13,8 +14,10 @@ _RULE = re.compile(r"[\s|:+=\-\u2500-\u257f]+")
 _STROKE = re.compile(r"[-=─━═]")
 _NEW_BLOCK = re.compile(r"#|```|~~~|:|Table\b|<")
 _SUPERSCRIPT = re.compile(r"<sup>([^<]{0,100})</sup>", re.IGNORECASE)
+_SUBSCRIPT = re.compile(r"<sub>([^<]{0,100})</sub>", re.IGNORECASE)
+_GREATER = re.compile(r">=? ?\.?\d")
 _BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
-_TAG = re.compile(r"</?(?:b|i|u|em|strong|code|span|mark|sub)\b[^<>]{0,200}>|\[\^\w{1,20}\]")
+_TAG = re.compile(r"</?(?:b|i|u|em|strong|code|span|mark)\b[^<>]{0,200}>|\[\^\w{1,20}\]")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _EMPHASIS = re.compile(r"(?<![\w*])(\*{1,3}|_{1,3}|`)(?=\S)([^*`]{1,200}?)(?<=\S)\1(?![\w*])")
 _ESCAPE = re.compile(r"\\([|*_#\\.+-])")
@@ -53,13 +56,19 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
             for number, line in lines:
                 if follows_table and not prose and _is_stray_row(line, barred):
                     drafts[-1].rows.append(_row(number, line, budget))
-                else:
-                    prose = line
+                    continue
+                is_note = line.startswith("[^") or not (prose or _NEW_BLOCK.match(line))
+                if drafts and is_note and speaks_of_scale(note := _cell_text(line[:1000])):
+                    drafts[-1].comments.append(Cell(note, f"line {number}"))
+                prose = line
     return drafts
 
 
 def _lines(text: str) -> list[str]:
-    return [line.lstrip("> \t").strip() for line in text.translate(_BARS).split("\n")]
+    """The lines without the > of a quotation. Before a number in a plain table, it is a sign."""
+    lines = [line.strip() for line in text.translate(_BARS).split("\n")]
+    all_quoted = all(line.startswith(">") for line in lines if "|" in line)
+    return [x if _GREATER.match(x) and not all_quoted else x.lstrip("> \t") for x in lines]
 
 
 def _is_rule(line: str) -> bool:
@@ -85,7 +94,7 @@ def _row(number: int, line: str, budget: CellBudget) -> list[Cell]:
 
 
 def _cell_text(text: str) -> str:
-    text = tidy(text)
+    text = _SUBSCRIPT.sub(r"_\1", tidy(text))
     text = _TAG.sub("", _BREAK.sub("\n", _SUPERSCRIPT.sub(r"^\1", text)))
     text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
     for mark in "**", "`":

@@ -24,7 +24,7 @@ class Printed:
     stored: Fraction | None = None
     """What a workbook holds, where that is not what it displays."""
     note: str = ""
-    """Why the digits are not those that the user sees in the workbook."""
+    """Why the digits are not those that the user sees, in a workbook or in a float."""
 
 
 class _Spelling(NamedTuple):
@@ -155,7 +155,7 @@ def _spell(text: str) -> _Spelling | None:
     require_at_most(len(text), MAX_CELL_LENGTH, "characters", "a cell")
     if text.isascii() and text.isdigit():
         return _Spelling(False, dict.fromkeys(".,", (text, None)))
-    text = _normalised(text)
+    text = normalised(text)
     if match := _FRACTION.fullmatch(text):
         digits = dict.fromkeys(".,", (match[2], None))
         return _Spelling(match[1] == "-", dict(digits), denominator=match[3])
@@ -177,7 +177,8 @@ def _spell(text: str) -> _Spelling | None:
     return _Spelling(match["sign"] == "-", readings, exponent, match["percent"])
 
 
-def _normalised(text: str) -> str:
+def normalised(text: str) -> str:
+    """A text without markup, with plain signs for their lookalikes and ^ before raised digits."""
     # A lone dollar sign is money, not mathematics.
     if any(special in text for special in "\\{$") and text.count("$") % 2 == 0:
         text = plain_text(text).replace("\n", ";")

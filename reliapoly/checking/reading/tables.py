@@ -10,6 +10,7 @@ from reliapoly.checking.reading.grid import Cell, Draft, Grid, located
 from reliapoly.checking.reading.latex import has_latex_table, read_latex
 from reliapoly.checking.reading.limits import MAX_BYTES, CellBudget, require_at_most
 from reliapoly.checking.reading.markdown import has_boxed_rows, has_markdown_rule, read_markdown
+from reliapoly.checking.reading.objects import read_json, read_object
 from reliapoly.checking.reading.printed import decimal_evidence, decimal_option, is_number
 from reliapoly.checking.reading.separator import (
     WHITE_SPACE,
@@ -82,6 +83,17 @@ def tables_from_text(
         return _grids(drafts, name, decimal, budget)
 
 
+def table_from_object(table: object, *, name: str, labelled: bool, decimal: str | None) -> Grid:
+    """Read a DataFrame, a Series, an array, a list of rows or a dict of columns.
+
+    ``labelled`` says that the first columns hold parameters, whatever their headings.
+    """
+    with located(name):
+        budget = CellBudget()
+        draft = read_object(table, labelled, budget)
+        return _grids([draft], name, decimal_option(decimal), budget)[0]
+
+
 def _name_of(source: Source) -> str:
     if isinstance(source, bytes):
         return "the table file"
@@ -97,6 +109,8 @@ def _drafts(
     declared, text = take_declaration(_CODE_FENCE.sub("", text))
     delimiter = delimiter or declared
     if delimiter is None:
+        if array := read_json(text, budget):
+            return [array]
         markdown = has_markdown_rule(text)
         if has_latex_table(text):
             return (read_markdown(text, budget) if markdown else []) + read_latex(text, budget)
@@ -130,6 +144,7 @@ def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudg
                 comments=tuple(draft.comments),
                 doubt_point=len(marks) > 1 or draft.delimiter == ";",
                 inferred=decimal is None,
+                nesting=draft.nesting,
             )
         )
     return grids

@@ -10,7 +10,7 @@ from contextlib import closing
 from typing import Any
 
 from reliapoly.checking.reading.archive import survey
-from reliapoly.checking.reading.display import displayed
+from reliapoly.checking.reading.display import affixes, displayed
 from reliapoly.checking.reading.grid import Cell, Draft, tidy_typed
 from reliapoly.checking.reading.limits import MAX_LINES, CellBudget, require_at_most
 from reliapoly.model.errors import InputError, ReliapolyError, quoted
@@ -137,6 +137,9 @@ def _cell(cell: Any, where: str) -> Cell:
         return Cell(str(value).upper(), where)
     if isinstance(value, int | float) and math.isfinite(value):
         printed = displayed(value, cell.number_format or "")
+        before, after = affixes(cell.number_format or "")
+        if before or after:
+            return Cell(before + printed.text + after, where)
         return Cell(printed.text, where, printed)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         text = str(value).removesuffix(" 00:00:00")
@@ -150,6 +153,6 @@ def _cell(cell: Any, where: str) -> Cell:
 
 
 def _run_text(run: Any) -> str:
-    """A run of rich text. A raised exponent or footnote mark must not join the digits before it."""
-    raised = getattr(getattr(run, "font", None), "vertAlign", None) == "superscript"
-    return f"^{run}" if raised else str(run)
+    """A run of rich text. What is raised or lowered must not join the digits before it."""
+    position = getattr(getattr(run, "font", None), "vertAlign", None)
+    return {"superscript": "^", "subscript": "_"}.get(str(position), "") + str(run)

@@ -1,0 +1,70 @@
+"""The text around a table's entries, which must not change what they mean unnoticed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from reliapoly.checking.reading import Cell, is_number, read_number
+from reliapoly.checking.reading.scales import speaks_of_scale
+from reliapoly.model.errors import InputError, quoted
+from reliapoly.model.numbers import exact_number, number_text
+
+# One value only: "k = 2, 3", "n = 2..9" and "p = 1 - q" are not settings.
+_SETTING = re.compile(
+    r"(?<![\w=+*/^-])(?<![=+*/^-] )([a-z]) ?= ?(\d++(?:[./]\d++)?+(?:e-?\d++)?+(?: ?%)?+)"
+    r"(?! ?(?:[-+*/^×·(…–]|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )|\w)"
+)
+
+
+def settings_in(text: str) -> list[tuple[str, str]]:
+    """The letters to which a text gives one value, each with that value.
+
+    Examples
+    --------
+    >>> settings_in("Table 2. k = 3, p = 0.9 and n = 5, 10")
+    [('k', '3'), ('p', '0.9')]
+    """
+    return [(name, value) for name, value in _SETTING.findall(text) if is_number(value)]
+
+
+def require_no_scale(asides: Iterable[Cell]) -> None:
+    """Refuse a title or a note that speaks of a scale, since it does not say for which column."""
+    for cell in asides:
+        if speaks_of_scale(cell.text):
+            raise InputError(
+                f"{cell.where}: {quoted(cell.text)} may give a scale to the entries; state it in "
+                'their heading, with --heading or with --quantity, as in "F %" or "F (x 10^-3)", '
+                'or as "F x 1" if there is none'
+            )
+
+
+def require_agreement(asides: Iterable[Cell], fixed: Mapping[str, Any]) -> None:
+    """Refuse a title or a note that gives another value to a parameter than an option does."""
+    values = {name: x for name, given in fixed.items() if (x := _number(given)) is not None}
+    for name, other in ("pq", "qp"):
+        if name in values:
+            values.setdefault(other, 1 - values[name])
+    for cell in asides:
+        for name, text in settings_in(cell.text):
+            printed = read_number(text, ".")
+            if printed is None or name not in values:
+                continue
+            # The title may round what the option gives in full.
+            gap = abs(printed.value - values[name])
+            if gap and (printed.unit is None or printed.whole or 2 * gap > printed.unit):
+                raise InputError(
+                    f"{cell.where} says {name} = {text}, but by the options {name} is "
+                    f"{number_text(values[name])}; correct one of them, or give {name} a column"
+                )
+
+
+def _number(given: object) -> Fraction | None:
+    try:
+        value = exact_number(given)
+    except ValueError:
+        printed = read_number(given, ".") if isinstance(given, str) else None
+        return printed.value if printed else None
+    return value if isinstance(value, Fraction) else None
