@@ -6,40 +6,54 @@
 """
 
 import importlib as _importlib
-import typing as _typing
+import sys as _sys
+import types as _types
 
 from reliapoly._version import __version__
-from reliapoly.engine.forecast import forecast
-from reliapoly.model.display import Displayed as _Displayed
-from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
-from reliapoly.model.families import Runs, Turned
-from reliapoly.model.letters import n, p, q, z
-from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
-from reliapoly.system import System, system
 
-if _typing.TYPE_CHECKING:
+TYPE_CHECKING = False  # Importing it from typing would take longer than all the rest.
+if TYPE_CHECKING:
+    from typing import Any
+
     from reliapoly import papers
+    from reliapoly.engine.forecast import forecast
+    from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
+    from reliapoly.model.families import Runs, Turned
+    from reliapoly.model.letters import n, p, q, z
+    from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
     from reliapoly.papers.check import check
     from reliapoly.render import plots
     from reliapoly.render.output import latex, show
     from reliapoly.render.tables import table
+    from reliapoly.system import System, system
+del TYPE_CHECKING
 
-# These load on first use, which keeps small commands quick.
-_LATER = {
-    "check": "reliapoly.papers.check",
-    "latex": "reliapoly.render.output",
-    "papers": "reliapoly.papers",
-    "plots": "reliapoly.render.plots",
-    "show": "reliapoly.render.output",
-    "table": "reliapoly.render.tables",
+# Every name loads on first use. This file runs before the command can catch anything, so it must
+# import nothing that takes time or memory.
+_MODULES = {
+    "engine.forecast": ["forecast"],
+    "model.errors": ["InputError", "ReliapolyError", "TooLargeError"],
+    "model.families": ["Runs", "Turned"],
+    "model.letters": ["n", "p", "q", "z"],
+    "model.rules": ["Block", "Connected", "Pattern", "Total", "Within"],
+    "papers": ["papers"],
+    "papers.check": ["check"],
+    "render.output": ["latex", "show"],
+    "render.plots": ["plots"],
+    "render.tables": ["table"],
+    "system": ["System", "system"],
 }
 
 
-def __getattr__(name: str) -> _typing.Any:
-    if name not in _LATER:
-        raise AttributeError(f"module 'reliapoly' has no attribute {name!r}")
-    module = _importlib.import_module(_LATER[name])
-    return module if name in ("papers", "plots") else getattr(module, name)
+def __getattr__(name: str) -> "Any":
+    for home, names in _MODULES.items():
+        if name in names:
+            # Threads that entered SymPy by different modules could block each other's imports.
+            _importlib.import_module("reliapoly.system")
+            module = _importlib.import_module(f"reliapoly.{home}")
+            globals()[name] = module if name in ("papers", "plots") else getattr(module, name)
+            return globals()[name]
+    raise AttributeError(f"module 'reliapoly' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
@@ -53,8 +67,23 @@ def _notebook_display(result: object) -> dict[str, str]:
     return notebook_display(page_of(result))
 
 
-_Displayed._renderer = _notebook_display
-System._repr_mimebundle_ = _Displayed._repr_mimebundle_  # type: ignore[attr-defined]
+class _Package(_types.ModuleType):
+    """Completes each layer as Python attaches it, whether an import or a pickle asked for it."""
+
+    def __setattr__(self, name: str, value: "Any") -> None:
+        if name in ("model", "system") and isinstance(value, _types.ModuleType):
+            from reliapoly.model.display import Displayed
+
+            Displayed._renderer = _notebook_display
+            if name == "system":
+                value.System._repr_mimebundle_ = Displayed._repr_mimebundle_
+                value = value.system  # rp.system is the function, not the folder of that name.
+        elif name == "engine":
+            _importlib.import_module("reliapoly.engine.forking")
+        super().__setattr__(name, value)
+
+
+_sys.modules[__name__].__class__ = _Package
 
 __all__ = [
     "Block",

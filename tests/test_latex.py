@@ -62,6 +62,7 @@ poly "(2,2)/(30,30)" --dry-run
 ODD_TEXTS = [
     r"\input{nothing} \end{document} 100% $ # & _ ^ ~ { }} ^^5c [a] * <b> | -- !` " + '"',
     "Größe Łódź α ≤ 10⁻⁵ × 中文 😀 \x00\x1b[31m \u202e\n\nend",
+    "it has 2e-5^3 q; 1e5^2; x^2e3_1^2; 2e3_1^2; 1e0^2",
     "W" * 90,
     "9" * 300,
     r"x^ x_1_2 \frac{1} \binom{n}{ \left( a^{b^{c^{d^{e^{f^g}}}}} {x}} \sum",

@@ -1,68 +1,29 @@
-"""The ``reliapoly`` command: arguments in, text out."""
+"""The ``reliapoly`` command: arguments in, text out.
 
-from __future__ import annotations
+The libraries are imported inside ``main``, where Ctrl-C and a lack of memory can be caught.
+"""
 
+import importlib
 import sys
-from typing import Annotated
-
-import typer
-
-from reliapoly._version import __version__
-from reliapoly.cli import bounds, check, derive, measure, plot, table, values
-from reliapoly.cli.common import register
-from reliapoly.model.errors import ReliapolyError
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"reliapoly {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _top(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
-    ] = False,
-) -> None:
-    """Exact reliability of consecutive-type systems.
-
-    \b
-    Examples:
-      reliapoly poly "2-within-(2,2)-out-of-(7,2):F" --unreliability
-      reliapoly eval "(2,2)/(20,20)" --p 0.9 --digits 20
-      reliapoly derive "2-within-(2,2)-out-of-(n,4):F"
-    """
-
-
-register(app, "poly", values.poly, "threads")
-register(app, "eval", values.value, "threads")
-register(app, "derive", derive.derive, "processes")
-register(app, "bounds", bounds.bounds)
-register(app, "measure", measure.measure)
-register(app, "check", check.check)
-register(app, "table", table.table, "processes")
-app.command("plot")(plot.plot)
+def __getattr__(name: str) -> object:
+    if name == "app":
+        return importlib.import_module("reliapoly.cli.program").app
+    if name == "common":
+        return importlib.import_module("reliapoly.cli.common")
+    raise AttributeError(f"module 'reliapoly.cli' has no attribute {name!r}")
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and end with its exit status."""
     try:
-        app(arguments, prog_name="reliapoly")
-    except ReliapolyError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except MemoryError:
-        print("error: the machine ran out of memory; try a smaller job", file=sys.stderr)
-        sys.exit(2)
+        from reliapoly.cli.ending import exit_status
+
+        status = exit_status(arguments)
     except KeyboardInterrupt:
-        sys.exit(130)
+        status = 130
+    except (MemoryError, ImportError, OSError, SystemError) as error:
+        print(f"error: cannot start, perhaps for lack of memory: {error!a}", file=sys.stderr)
+        status = 2
+    sys.exit(status)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import enum
 import functools
 import inspect
-import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from reliapoly.cli.ending import Finished
 from reliapoly.cli.progress import progress_display
 from reliapoly.cli.workers import long_job
 from reliapoly.engine.forecast import forecast
@@ -119,7 +119,7 @@ def _run(
         options = Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress)
         page = command(Request(options, format))
     _emit(write(page), output)
-    raise typer.Exit(page.exit_status)
+    raise Finished(page.exit_status)
 
 
 def _writer(format: Format, **latex_options: Any) -> Callable[[Page], str]:
@@ -137,18 +137,9 @@ def _writer(format: Format, **latex_options: Any) -> Callable[[Page], str]:
 
 def _emit(text: str, output: Path | None) -> None:
     if output is not None:
-        write_atomically(output, text.encode("utf-8", "replace"))
-        return
-    encoding = sys.stdout.encoding or "utf-8"
-    try:
-        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
-        sys.stdout.flush()
-    except OSError as error:
-        # Python flushes once more on its way out, which must find somewhere to write.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise typer.Exit(141) from None
-        raise InputError(f"cannot write the result: {error.strerror}") from None
+        write_atomically(output, text.encode("utf-8", "backslashreplace"))
+    else:
+        sys.stdout.write(text)
 
 
 def register(

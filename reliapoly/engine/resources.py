@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import psutil
 
+from reliapoly.engine import cgroups
 from reliapoly.model.errors import InputError, quoted
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
@@ -17,7 +17,8 @@ _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 def cores() -> int:
     """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([count or 1, *cgroups.core_limits()]))
 
 
 def used_memory() -> float:
@@ -27,19 +28,20 @@ def used_memory() -> float:
 
 def available_memory() -> float:
     """The bytes that this process can still take: of the machine, its container and its ulimit."""
-    room = [float(psutil.virtual_memory().available)]
-    process = psutil.Process()
-    used = process.memory_info()
-    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            room.append(int(Path("/sys/fs/cgroup", limit).read_text()) - used.rss)
-        except (OSError, ValueError):
-            continue
+    room = [psutil.virtual_memory().available, *cgroups.memory_left(used_memory())]
+    return float(max(min(*room, left_under_ulimit()), 1e6))
+
+
+def left_under_ulimit() -> float:
+    """The bytes that this process can still reserve, whether or not it fills them."""
+    room = [math.inf]
     if hasattr(psutil, "RLIMIT_AS"):
-        soft = process.rlimit(psutil.RLIMIT_AS)[0]
-        if soft != psutil.RLIM_INFINITY:
-            room.append(soft - used.vms)
-    return max(min(room), 1e6)
+        process = psutil.Process()
+        for kind, taken in ((psutil.RLIMIT_AS, "vms"), (psutil.RLIMIT_DATA, "data")):
+            soft = process.rlimit(kind)[0]
+            if soft != psutil.RLIM_INFINITY:
+                room.append(soft - getattr(process.memory_info(), taken))
+    return min(room)
 
 
 def read_bytes(given: Any) -> Any:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,11 +12,14 @@ import sympy
 
 from reliapoly.model.errors import InputError
 from reliapoly.model.integers import integer_text
+from reliapoly.render.characters import encodable, without_controls
 from reliapoly.render.expressions import python_text
 from reliapoly.render.page import Content, Page
 from reliapoly.render.text import content_text
 
 JSON_VERSION = 1
+_DECIMAL = r"([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?"
+_SIGNED_NUMBER = re.compile(rf"[+-]{_DECIMAL}(/[0-9]+| ?%)?")
 
 
 def page_json(page: Page) -> str:
@@ -50,14 +52,16 @@ def page_csv(page: Page) -> str:
     """A page's table as CSV."""
     if page.sheet is None:
         raise InputError("this result is no table, so it has no CSV; try --format json")
-    output = io.StringIO()
     rows = (page.sheet.headings, *page.sheet.rows)
-    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return output.getvalue()
+    return "".join((",".join(map(_cell, row)) or '""') + "\n" for row in rows)
 
 
 def _cell(content: Content) -> str:
     """A spreadsheet runs what begins like a formula, unless an apostrophe marks it as text."""
-    text = re.sub(r"\r\n?", "\n", _data_text(content))
-    is_number = re.fullmatch(r"-[0-9]+\.?[0-9]*(e[+-]?[0-9]+)?", text)
-    return "'" + text if re.match(r"\s*[=+\-@]|[\t\n]", text) and not is_number else text
+    text = without_controls(_data_text(content))
+    # A spreadsheet, or an output that lacks a sign, may put a plain sign in its place.
+    readings = {unicodedata.normalize("NFKC", text), encodable(text, "ascii")}
+    if any(re.match(r"\s*[=+\-@]", x) and not _SIGNED_NUMBER.fullmatch(x) for x in readings):
+        text = "'" + text
+    # Many spreadsheets split at semicolons too, which the csv module would leave unquoted.
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text

@@ -6,13 +6,14 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from reliapoly.render.characters import without_controls
 from reliapoly.render.page import Content, Gap, Note, Page, Table
 from reliapoly.render.text import content_text, is_text_column, page_text
 
 
 def escaped(content: Content) -> str:
     """Text in which nothing is markup."""
-    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", content_text(content))
+    text = re.sub(r"\s+", " ", without_controls(content_text(content)))
     return re.sub(r"[\\`*_\[\]<>|$#&~]", r"\\\g<0>", text)
 
 

@@ -9,6 +9,7 @@ import sympy
 
 from reliapoly.model.integers import integer_text
 from reliapoly.model.numbers import number_text
+from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
 from reliapoly.render.page import Block, Content, Equation, Gap, Matrix, Note, Page, Records, Table
 
@@ -42,7 +43,7 @@ def page_text(page: Page) -> str:
         apart = [""] if isinstance(block, Table) else []
         lines += [*apart, *_lines(block), *apart]
     # Text from a file must not steer the terminal.
-    lines = [re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in lines]
+    lines = list(map(without_controls, lines))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines).strip("\n")) + "\n"
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import importlib.util
+import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -13,12 +16,19 @@ import numpy as np
 from llvmlite import ir
 from numba import extending
 
+from reliapoly.engine.kernels.cache import KernelCache
 from reliapoly.engine.modular import LANES
+from reliapoly.engine.resources import left_under_ulimit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 U = np.uint64
 CHUNK = 4
 """How many words ``add_words`` adds at once."""
+
+# Numba loads SciPy if it is installed, whose OpenBLAS tries for ever to reserve its buffers.
+_WILL_LOAD_SCIPY = "scipy.linalg" not in sys.modules and importlib.util.find_spec("scipy")
+if _WILL_LOAD_SCIPY and left_under_ulimit() < 120e6:
+    raise MemoryError("ulimit leaves too little memory to load the compiled kernels")
 
 
 @functools.cache
@@ -31,11 +41,10 @@ def _sources() -> str:
 def kernel(function: Function) -> Function:
     """Compile a function on its first use, and keep the result on disk if that is possible."""
     function.__qualname__ += f"_{_sources()}"
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder for the cache is writable.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError, OSError):  # No folder for the cache is writable.
+        compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:

@@ -6,25 +6,16 @@ import re
 import textwrap
 import unicodedata
 
+from reliapoly.render.characters import GREEK, pairs
 
-def _pairs(text: str) -> dict[str, str]:
-    words = text.split()
-    return dict(zip(words[::2], words[1::2], strict=True))
-
-
-GREEK = _pairs(
-    "α alpha β beta γ gamma δ delta ϵ epsilon ε varepsilon ζ zeta η eta θ theta ι iota κ kappa "
-    "λ lambda μ mu ν nu ξ xi π pi ρ rho σ sigma τ tau υ upsilon ϕ phi φ varphi χ chi ψ psi "
-    "ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega"
-)
-_MATH = {letter: "\\" + name for letter, name in GREEK.items()} | _pairs(
+_MATH = {letter: "\\" + name for letter, name in GREEK.items()} | pairs(
     r"< < > > | | \ \backslash ~ \sim $ \$ × \times · \cdot − - ± \pm ≤ \le ≥ \ge ≠ \ne "
     r"≈ \approx ∞ \infty ∈ \in → \to ∑ \Sigma ∏ \Pi √ \surd ⋯ \cdots ⋮ \vdots ∪ \cup ∩ \cap "
     r"⌊ \lfloor ⌋ \rfloor ⌈ \lceil ⌉ \rceil § \S ⁻ ^- ⁺ ^+ ° ^\circ"
 )
 _MATH |= {raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _MATH |= {lowered: f"_{digit}" for digit, lowered in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-_SIGNS = {sign: f"${latex}$" for sign, latex in _MATH.items()} | _pairs(
+_SIGNS = {sign: f"${latex}$" for sign, latex in _MATH.items()} | pairs(
     r"""# \# % \% & \& _ \_ { \{ } \} ^ \^{} " \texttt{"} ` {`} [ {[} ] {]} * {*} – -- — --- """
     r"‘ {`} ’ ' “ `` ” '' … \dots{} ß \ss{} æ \ae{} Æ \AE{} ø \o{} Ø \O{} œ \oe{} ł \l{} Ł \L{}"
 )
@@ -40,7 +31,7 @@ _LONGEST_WORD = 16
 def _character(character: str, signs: dict[str, str]) -> str:
     if character in signs:
         return signs[character]
-    if character.isascii():
+    if character.isascii() and character.isprintable():
         return character
     base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
@@ -62,7 +53,7 @@ def escaped(text: str, typewriter: bool = False) -> str:
     >>> print(escaped("50% of Größe_1 ≤ 3"))
     50\\% of Gr\\"{o}\\ss{}e\\_1 $\\le$ 3
     """
-    words = re.split(r"[\s\x00-\x1f\x7f-\x9f]+", unicodedata.normalize("NFC", text))
+    words = re.split(r"\s+", unicodedata.normalize("NFC", text))
     latex = " ".join(_word(word, _TYPED if typewriter else _SIGNS) for word in words)
     return f"\\texttt{{{latex}}}" if typewriter and latex else latex
 

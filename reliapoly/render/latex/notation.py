@@ -12,7 +12,8 @@ from sympy.printing.latex import LatexPrinter
 
 from reliapoly.model.errors import InputError
 from reliapoly.model.integers import integer_text
-from reliapoly.render.latex.escaping import GREEK, escaped
+from reliapoly.render.characters import GREEK
+from reliapoly.render.latex.escaping import escaped
 
 _PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]*((_[A-Za-z0-9]+)*|_\{[A-Za-z0-9, ]+\})")
 _LETTER = re.compile(

@@ -9,7 +9,7 @@ import itertools
 import re
 from collections import deque
 
-from reliapoly.render.latex.escaping import GREEK
+from reliapoly.render.characters import GREEK
 from reliapoly.render.latex.pieces import flat, number
 from reliapoly.render.latex.widths import math_width
 from reliapoly.render.page import Math
@@ -66,7 +66,8 @@ def _sequence(tokens: deque[str], depth: int) -> list[str]:
             # Two numbers in a row must not read as one.
             apart = bool(atoms) and atoms[-1][-1].isdigit() and atom[0].isdigit()
             atoms.append(r"\," * apart + atom)
-            scripts = ""
+            # A number such as 2e-5 is set with an exponent, and TeX allows no second one.
+            scripts = "^" if re.search(r"10\^\{-?[0-9]+\}$", atom) else ""
     return atoms
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import whole
-from reliapoly.render.latex.escaping import GREEK
+from reliapoly.render.characters import GREEK
 
 # In points of a 10-point font. One column fits the article class at 10, 11 and 12 points.
 _ONE_COLUMN, _TWO_COLUMNS = 328, 226
