@@ -11,10 +11,11 @@ from typing import Any
 
 from flint import arb
 
-from reliapoly.bounds.enclosure import EXACT, log_of, narrowest
+from reliapoly.bounds.enclosure import EXACT, Enclosure, Range, log_of, narrowest
 from reliapoly.bounds.places import Places
 from reliapoly.bounds.ratios import by_strips
 from reliapoly.bounds.sampling import by_clumps, by_lattices
+from reliapoly.bounds.sublattices import sublattices
 from reliapoly.engine.balls import Ball, ball, precision
 from reliapoly.engine.job import Job, positive
 from reliapoly.model.description import Description, structure_of
@@ -29,6 +30,10 @@ from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
 
 Guess = tuple[Ball, Ball, str]
 """The logarithm of the chance that a rule is not met, its likely error, and the method."""
+_MOST_DIGITS = 12
+_ON_SUBLATTICES = ", on independent sublattices"
+_TOLERANCE = 1e-6 / 1.05
+"""Where ``enclose`` stops by default, so that both calls find the same enclosure if time allows."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Estimate(Displayed):
     """Not certified. ``error`` is the likely size of the absolute error of both numbers.
 
     With ``per_component`` they are the limit of R^(1/N) on the infinite lattice, and 1 minus that.
+    Each prints as far as the first digit of the error. ``note`` holds what else a reader must know.
     """
 
     reliability: Real
@@ -44,16 +50,32 @@ class Estimate(Displayed):
     method: str
     system: Description = field(repr=False)
     per_component: bool = False
+    note: str = ""
     status = "estimate"
 
 
-def estimate(system: Description, p: Any, q: Any, seconds: float, seed: int, job: Job) -> Estimate:
-    """See ``System.estimate``."""
+def estimate(
+    system: Description,
+    p: Any,
+    q: Any,
+    seconds: float,
+    seed: int,
+    job: Job,
+    enclosure: Enclosure | None = None,
+) -> Estimate:
+    """See ``System.estimate``. An ``enclosure`` that is at hand saves finding one."""
     seconds, seed = positive(seconds, "seconds"), whole(seed, "seed")
     structure, chances = structure_of(system).fitted(), marking_chances(system, p, q)
     chances.require_numbers()
     with precision(_bits(structure)):
-        return _written(system, _best(structure, chances, seconds, seed, job, False), False)
+        proved = _range_of(enclosure) if enclosure else None
+        return _written(system, _best(structure, chances, seconds, seed, job, False, proved), False)
+
+
+def _range_of(enclosure: Enclosure) -> Range:
+    unmet, met = by_kind(enclosure.system, (enclosure.reliability, enclosure.unreliability))
+    low = log_of((arb(unmet.lower), arb(met.upper)))
+    return Range.of(low, log_of((arb(unmet.upper), arb(met.lower))), enclosure.method)
 
 
 def infinite_limit(
@@ -86,18 +108,27 @@ def _per_cell(torus: Structure, failing: Chances, seconds: float, seed: int, job
         missed = [Joint((Condition(c.stencils),)) for c in joint.conditions]
         missed += [Joint((), joint.total)] if joint.total else []
         ways = (torus.with_joints([part, *others]) for part in missed)
-        guesses = (_per_cell(way, failing, seconds / len(missed), seed, job) for way in ways)
-        return max(guesses, key=lambda guess: guess[0].mid())
+        guesses = [_per_cell(way, failing, seconds / len(missed), seed, job) for way in ways]
+        value, error, method = max(guesses, key=lambda guess: guess[0].mid())
+        # A way that seems less likely may be the likeliest within its own error.
+        reaches = [(other + e - value).mid() for other, e, _ in guesses if other.is_finite()]
+        return value, max([error.mid(), *reaches]), method
     value, error, method = _best(torus, failing, seconds, seed, job, True)
     return value / torus.size if value.is_finite() else value, error / torus.size, method
 
 
 def _bits(structure: Structure) -> int:
-    return 256 + structure.size.bit_length()
+    return 512 + structure.size.bit_length()
 
 
 def _best(
-    structure: Structure, chances: Chances, seconds: float, seed: int, job: Job, per_cell: bool
+    structure: Structure,
+    chances: Chances,
+    seconds: float,
+    seed: int,
+    job: Job,
+    per_cell: bool,
+    proved: Range | None = None,
 ) -> Guess:
     job = replace(job, max_seconds=min(seconds, job.max_seconds))
     with contextlib.suppress(TooLargeError):
@@ -105,19 +136,65 @@ def _best(
         return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
     guesses, job = [], job.alone()
     for guess in _guesses(structure, chances, seconds, seed, job, per_cell):
+        if not guess[0].is_finite():
+            return guess
         guesses.append(guess)
         if guess[1] <= abs(guess[0]) * 1e-3:
             break
-    if not any(error <= abs(value) * 0.02 for value, error, _ in guesses):
-        proved = narrowest(structure, chances, 1e-3, 41, time.monotonic() + seconds / 3, job)
-        if proved.low.is_finite():
-            middle, half = (proved.low + proved.high) / 2, (proved.high - proved.low) / 2
-            guesses.append(
-                (middle.mid(), half.mid(), f"the middle of the enclosure by {proved.method}")
+    is_final = proved is not None
+    if proved is None:
+        # An enclosure that takes long to find will not be narrower than so small an error.
+        is_sharp = any(error <= abs(value) * 1e-9 for value, error, _ in guesses)
+        deadline = time.monotonic() + seconds / (30 if is_sharp else 3)
+        proved = narrowest(structure, chances, _TOLERANCE, 41, deadline, job)
+    if best := _confined(guesses, proved, is_final or proved.is_within(_TOLERANCE)):
+        return best
+    raise TooLargeError(f"no method gives {job.subject} in this time; try more seconds")
+
+
+def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | None:
+    """The guess with the least error, moved into the enclosure.
+
+    If the enclosure ``is_final``, all of value ± error is moved in. That leaves the value within
+    one error of the truth, or nearer to it than before. Otherwise only the value is, since the
+    longer move could take it out of the narrower enclosure that more time would give.
+    """
+    low, high = proved.low, proved.high
+    if not high.is_finite():
+        return high, arb(0), proved.method
+    # A guess that misses the enclosure by over three errors is refuted, and so is its error.
+    kept = [(v, e, method) for v, e, method in guesses if not (v + 3 * e < low or v - 3 * e > high)]
+    if low.is_finite():
+        kept.append(
+            ((low + high) / 2, (high - low) / 2, f"the middle of the enclosure by {proved.method}")
+        )
+    if not kept:
+        return None
+    value, error, method = min(kept, key=lambda guess: guess[1].mid())
+    margin = error if is_final else arb(0)
+    value = min(value.mid(), (high - margin).mid())
+    return max(value, (low + margin).mid()) if low.is_finite() else value, error.mid(), method
+
+
+def _by_sublattices(
+    structure: Structure, chances: Chances, seconds: float, seed: int, job: Job, per_cell: bool
+) -> Guess | None:
+    parts = sublattices(structure, chances)
+    value, error, methods = arb(0), arb(0), {}
+    for part, its_chances, copies in parts:
+        try:
+            each, its_error, method = _best(
+                part, its_chances, seconds / len(parts), seed, job, per_cell
             )
-    if not guesses:
-        raise TooLargeError(f"no method gives {job.subject} in this time; try more seconds")
-    return min(guesses, key=lambda guess: guess[1].mid())
+        except TooLargeError:
+            return None
+        if not each.is_finite():
+            return each, its_error, method
+        value, error = value + copies * each, error + copies * its_error
+        methods[method.removesuffix(_ON_SUBLATTICES)] = its_error.mid()
+    return (
+        (value, error, max(methods, key=methods.__getitem__) + _ON_SUBLATTICES) if parts else None
+    )
 
 
 def _guesses(
@@ -125,35 +202,83 @@ def _guesses(
 ) -> Iterator[Guess]:
     sampled = []
     if structure.total is None and not structure.joints:
-        deadline = time.monotonic() + seconds
+        if parts := _by_sublattices(structure, chances, seconds * 2 / 3, seed, job, per_cell):
+            yield parts
+            return
+        deadline = time.monotonic() + seconds * 2 / 3
         if strips := by_strips(structure, chances, deadline, job, per_cell):
             yield strips
         with contextlib.suppress(TooLargeError):
             sampled.append(by_clumps(Places(structure, chances, job), seed, seconds, job))
     elif structure.stencils and not structure.joints:
         with contextlib.suppress(TooLargeError):
-            total = log_of(certified_split(replace(structure, stencils=()), chances, 41, job)).mid()
+            total = log_of(certified_split(replace(structure, stencils=()), chances, 41, job))
             local, error, method = _best(
-                replace(structure, total=None), chances, seconds, seed, job, False
+                replace(structure, total=None), chances, seconds / 2, seed, job, False
             )
             # The truth lies between the product of the two chances and the smaller of them.
             if total.is_finite() and local.is_finite():
                 half = local.max(total).mid() / 2
-                yield local + total - half, error - half, method
+                method = f"{method}, with the total taken by itself"
+                yield (local + total - half).mid(), error + total.rad() - half, method
     sampled.append(by_lattices(structure, chances, seed, seconds, job))
     yield from ((arb(value), arb(error), method) for value, error, method in filter(None, sampled))
 
 
 def _written(system: Description, guess: Guess, per_component: bool) -> Estimate:
     value, spread, method = guess
-    split = (value.exp(), -value.expm1()) if value.is_finite() else (arb(0), arb(1))
-    error = (split[0] * spread.expm1()).mid()
-
-    def number(part: Ball) -> Real:
-        """One digit more than the error leaves sure."""
-        known = float((part / error).log().mid()) / math.log(10) if error > 0 and part > 0 else 12
-        return Real.of(part, max(2, min(12, int(max(-1.0, min(known, 20.0))) + 2)))
-
+    notes = [_grown_sides(system)] if per_component else []
+    if not value.is_finite():
+        split, error = (arb(0), arb(1)), arb(0)
+    elif spread <= 1 or value + spread > math.log(0.01):
+        # From the middle of exp(value ± spread), the error reaches both ends and no further.
+        low, high = value - spread, (value + spread).min(arb(0))
+        split = (low.exp() + high.exp()) / 2, -(low.expm1() + high.expm1()) / 2
+        error = low.exp() * (high - low).expm1() / 2
+    else:
+        # Of so small and so uncertain a chance, the order of magnitude is what can be told.
+        split, error = (value.exp(), -value.expm1()), value.exp() * spread.expm1()
+        notes.append(
+            f"The decimal exponent has a likely error of {Real.of(spread / math.log(10), 2)}."
+        )
+    error = error.mid()
     working, failed = split if per_component else by_kind(system, split)
-    shown = Real.of(error if error < 1 else arb(1), 2)
-    return Estimate(number(working), number(failed), shown, method, system, per_component)
+    names = ("the limit", "1 minus the limit") if per_component else ("R", "F")
+    for name, part in zip(names, (working, failed), strict=True):
+        if error > part / 2:
+            notes.append(f"The error leaves no digit of {name} sure.")
+    return Estimate(
+        _to_supported_digits(working, error),
+        _to_supported_digits(failed, error),
+        Real.of(error, 2),
+        method,
+        system,
+        per_component,
+        " ".join(filter(None, notes)),
+    )
+
+
+def _to_supported_digits(value: Ball, error: Ball) -> Real:
+    """A number whose last printed digit is in the place of the error's first."""
+    if not (value > 0 and error > 0):
+        return Real.of(value, _MOST_DIGITS)
+    # Rounding may carry into the next place, as when an error of 0.0996 prints as 0.10.
+    digits = _place(value) - _place(error * 1.0051) + 1
+    return Real.of(value, max(1, min(_MOST_DIGITS, digits)))
+
+
+def _place(number: Ball) -> int:
+    """The decimal exponent of a positive number's first digit."""
+    return int((number.mid().log() / arb(10).log()).mid().floor().unique_fmpz())
+
+
+def _grown_sides(system: Description) -> str:
+    """A warning that the limit does not keep the sides which the system gives as numbers."""
+    fixed = [
+        f"{side} on axis {axis}"
+        for axis, side in enumerate(system.shape, 1)
+        if isinstance(side, int)
+    ]
+    if not fixed:
+        return ""
+    return f"This limit lets every side grow, even a fixed one: {', '.join(fixed)}."

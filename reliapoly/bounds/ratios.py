@@ -2,6 +2,10 @@
 
 The product over all strips of width w, divided by that over the inner strips of width w - 1, counts
 every cluster that fits in a strip exactly once. That converges fast, but proves nothing.
+
+The values move in jumps. One more placement can widen a cluster by all but one cell of its own
+extent, and the widths in between may add nothing: a pattern with gaps has such plateaus, and so has
+a long run. So the error is judged over a *period* of widths, which spans the longest such jump.
 """
 
 from __future__ import annotations
@@ -26,6 +30,9 @@ from reliapoly.model.structure import Structure
 from reliapoly.symbolic.values import certified_split
 
 _STEADY = 2e-11
+_MOST_STEPS = 60
+_LONGEST_PERIOD = 6
+"""In steps. The strips of a longer rule grow by several cells in a step."""
 
 
 def by_strips(
@@ -34,34 +41,68 @@ def by_strips(
     """The logarithm of the chance that no stencil is met, its likely error, and the method."""
     values: list[Ball] = []
     took = [0.0, 0.0]
-    for extra in range(1, 40):
+    error, width = None, 0
+    for step in range(_MOST_STEPS):
         start = time.monotonic()
         if start + took[-1] * min(8, max(2, took[-1] / (took[-2] + 1e-3))) > deadline:
             break
+        widths, period = _widths(structure, chances, step)
         try:
-            values.append(_ratio(structure, chances, extra, deadline, job))
+            values.append(_ratio(structure, chances, widths, deadline, job))
         except TooLargeError:
             break
-        took.append(time.monotonic() - start)
+        # Loading the compiled kernels may have taken most of the first step.
+        took.append(time.monotonic() - start if step else 0.0)
         if not values[-1].is_finite():
             return values[-1], arb(0), "a strip that is sure to fail"
+        error = _remainder(values, period)
+        width = min((w for w in widths if w > 1), default=1)
         scale = abs(values[-1]).min(arb(structure.size if per_cell else 1))
-        if len(values) > 2 and _change(values) <= _STEADY * scale:
+        if error is not None and (not period or error <= _STEADY * scale):
             break
-    if len(values) < 3:
+    if error is None:
         return None
-    width = len(values) + max(map(structure.extent, range(len(structure.shape))))
-    return (
-        values[-1].mid(),
-        _change(values) + values[-1].rad(),
-        f"ratios of strips of width {width}",
+    return values[-1].mid(), error + values[-1].rad(), f"ratios of strips of width {width}"
+
+
+def _widths(structure: Structure, chances: Chances, step: int) -> tuple[list[int], int]:
+    """The sides of the strips at a step, and the steps in a period: 0 if no cluster is left out."""
+    extents = [structure.extent(axis) for axis in range(len(structure.shape))]
+    along = max(range(len(extents)), key=lambda axis: (extents[axis] > 1, structure.shape[axis]))
+    widths, period = [], 0
+    for axis, (extent, side) in enumerate(zip(extents, structure.shape, strict=True)):
+        stride = math.ceil((extent - 1) / _LONGEST_PERIOD)
+        width = extent + step * stride
+        if axis == along and extent > 1:
+            # Length costs a sweep little. It grows unevenly: where failures are so common that the
+            # rest form a regular pattern, sides that kept their parities would repeat one bias.
+            in_pieces = chances.index is None or structure.wrap[axis]
+            width, stride = 3 * width + step // 2 if in_pieces else side, 3 * stride
+        if extent > 1 and width < side:
+            period = max(period, 2, math.ceil((extent - 1) / stride))
+        widths.append(width)
+    return widths, period
+
+
+def _remainder(values: list[Ball], period: int) -> Ball | None:
+    """How much wider strips are likely to change the last value, or None if that cannot be told.
+
+    It is the range of the values over the last period. If that is not well below the range over
+    the period before, the ranges to come are summed as a geometric series.
+    """
+    if not period:
+        return arb(0)
+    if len(values) <= period:
+        return None
+    # Strips that hold no placement give 0.
+    known = [arb(0), *(value.mid() for value in values)]
+    last, before = (
+        (max(span) - min(span)).mid()
+        for span in (known[-period - 1 :], known[-2 * period - 1 : -period])
     )
-
-
-def _change(values: list[Ball]) -> Ball:
-    """The last step, or half of the one before it, in case the last is small by chance."""
-    a, b, c = (value.mid() for value in values[-3:])
-    return abs(c - b).max(abs(b - a) / 2).mid()
+    if last <= 4 * max(value.rad() for value in values[-period - 1 :]) or 2 * last <= before:
+        return last
+    return (last * last / (before - last)).mid() if last < 0.9 * before else None
 
 
 def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple[int, int, int]]:
@@ -77,11 +118,10 @@ def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple
             yield from ((start, length, sign) for start in starts)
 
 
-def _ratio(structure: Structure, chances: Chances, extra: int, deadline: float, job: Job) -> Ball:
+def _ratio(
+    structure: Structure, chances: Chances, widths: list[int], deadline: float, job: Job
+) -> Ball:
     equal = chances.index is None
-    widths = [e + extra if e > 1 else 1 for e in map(structure.extent, range(len(structure.shape)))]
-    along = max(range(len(widths)), key=lambda axis: (widths[axis] > 1, structure.shape[axis]))
-    widths[along] *= 3 if equal or structure.wrap[along] else structure.shape[along]
     axes = zip(structure.shape, widths, structure.wrap, strict=True)
     boxes: Counter[tuple[tuple[int, ...], bytes]] = Counter()
     for pieces in itertools.product(*(_pieces(*axis, equal) for axis in axes)):
@@ -97,7 +137,7 @@ def _ratio(structure: Structure, chances: Chances, extra: int, deadline: float, 
         wrap = tuple(
             w and a == b for w, a, b in zip(structure.wrap, shape, structure.shape, strict=True)
         )
-        part = chances if equal else _part(chances, np.frombuffer(data, np.int32).reshape(shape))
+        part = chances if equal else part_of(chances, np.frombuffer(data, np.int32).reshape(shape))
         brief = replace(job.quiet(), max_seconds=2 * _left(deadline) / (len(boxes) - number))
         box = replace(structure, shape=shape, wrap=wrap).fitted()
         value = log_of(certified_split(box, part, 70 if abs(count) > 100 else 38, brief))
@@ -113,7 +153,8 @@ def _left(deadline: float) -> float:
     return deadline - time.monotonic()
 
 
-def _part(chances: Chances, index: Any) -> Chances:
+def part_of(chances: Chances, index: Any) -> Chances:
+    """The chances of the cells that were taken out of ``chances.index``."""
     used, which = np.unique(index, return_inverse=True)
     values = tuple(chances.values[i] for i in used)
     return Chances(values, which.reshape(index.shape).astype(np.int32) if len(used) > 1 else None)

@@ -17,6 +17,9 @@ from reliapoly.model.structure import Structure
 Sampled = tuple[float, float, str]
 """The logarithm, its standard error with any known bias added, and the method."""
 _BATCH = 4000
+_UNSEEN = 4
+"""An outcome that is due this many times is still absent from one sample in 50. So the variance
+counts that many more draws that differ from the rest, and is not 0 when all draws agree."""
 
 
 def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | None:
@@ -26,8 +29,12 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
     and not on the clock, so that a seed always gives the same result.
     """
     random = np.random.default_rng(seed)
-    shapes = shapes_of(places, 0)
+    models = _away_from_seams(places)
+    shapes = shapes_of(places, 0)[models]
     volume = math.prod(3 * extent for extent in places.extents)
+    listing = 1e-6 * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
+    if listing * len(np.unique(shapes)) * len(places.factors) > max(2, seconds):
+        return None
     total = variance = bias = 0.0
     for number, (stencil, factors) in enumerate(
         zip(places.structure.stencils, places.factors, strict=True)
@@ -43,7 +50,7 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
         firsts, safes = [], []
         for shape in np.unique(shapes[chosen]):
             members = chosen[shapes[chosen] == shape]
-            around = Surroundings(places, number, int(members[0]), 0)
+            around = Surroundings(places, number, int(models[members[0]]), 0)
             first, safe = _first_of_clump(places, around, members, random, job)
             firsts.append(first)
             safes.append(safe)
@@ -53,12 +60,26 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
         # The conditional chance lies between that of being first, and that divided by ``safe``.
         terms, margin = first * (1 + 1 / safe) / 2, first * (1 / safe - 1) / 2
         total += mass * terms.mean()
-        variance += mass**2 * terms.var() / count
+        variance += mass**2 * (terms.var() + _UNSEEN / count) / count
         bias += mass * margin.mean()
-    bias += total * max(float(factors.chance.max()) for factors in places.factors)
-    if not total > 1e-140:
+    likeliest = max(float(factors.chance.max()) for factors in places.factors)
+    if not total > 1e-140 or likeliest >= 1:
         return None
+    # A conditional chance x stands for -log(1 - x), which exceeds it by less than x²/(1 - x).
+    bias += total * likeliest / (1 - likeliest)
     return -total, math.sqrt(variance) + bias, f"sampling of rare clumps, seed {seed}"
+
+
+def _away_from_seams(places: Places) -> Integers:
+    """For each place, the one whose earlier placements it takes as the model for its own.
+
+    On a long wrapped axis a clump is the same wherever the seam lies, so one model serves for all.
+    """
+    models = np.arange(places.multiplicity.size).reshape(places.shape)
+    for axis, (side, extent) in enumerate(zip(places.shape, places.extents, strict=True)):
+        if places.structure.wrap[axis] and side > 6 * extent:
+            models = models.take([side // 2] * side, axis)
+    return models.reshape(-1)
 
 
 def _first_of_clump(
@@ -119,7 +140,9 @@ def by_lattices(
         job.tick("sampling", start / count)
         marks = random.random((*structure.shape, min(batch, count - start))) < marking
         unmet += int((~structure.is_met(marks)).sum())
-    if min(unmet, count - unmet) < 20:
+    rarer = min(unmet, count - unmet)
+    if rarer < 20:
         return None
-    error = math.sqrt((count - unmet) / (count * unmet))
+    # A count that is low by chance also understates its own variance.
+    error = math.sqrt((count - unmet) / (count * unmet)) * (1 + 2 / math.sqrt(rarer))
     return math.log(unmet / count), error, f"sampling of {count:,} lattices, seed {seed}"

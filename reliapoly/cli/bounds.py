@@ -9,10 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from reliapoly.bounds.enclosure import EXACT
+from reliapoly.bounds.estimate import estimate
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.values import Digits
-from reliapoly.engine.job import Options
+from reliapoly.engine.job import Job, Options
 from reliapoly.model.errors import TooLargeError
 from reliapoly.render.page import Page, joined
 from reliapoly.render.pages.bounds import bounds_page, enclosure_page, estimate_page
@@ -64,10 +65,11 @@ def bounds(
     pages = [bounds_page(named.bounds(**read, digits=digits, **request.options))]
     enclosure = named.enclose(**read, tolerance=tolerance, seconds=seconds, **request.options)
     pages.append(enclosure_page(enclosure))
-    guessing: dict[str, Any] = {**read, "seconds": seconds / 2, "seed": seed, **request.options}
     if enclosure.method != EXACT:
         with contextlib.suppress(TooLargeError):
-            pages.append(estimate_page(named.estimate(**guessing)))
+            job = Job.of(f"an estimate of {named}", "", request.options)
+            guess = estimate(named, read.get("p"), read.get("q"), seconds / 2, seed, job, enclosure)
+            pages.append(estimate_page(guess))
     else:
         # The enclosure has shown that the exact value is within reach.
         with contextlib.suppress(TooLargeError):
@@ -75,5 +77,6 @@ def bounds(
             value = named.evaluate(**read, digits=digits, **brief)
             pages.append(replace(value_page(value, named, **texts), sheet=None))
     if infinite_limit:
+        guessing: dict[str, Any] = {**read, "seconds": seconds / 2, "seed": seed, **request.options}
         pages.append(estimate_page(named.infinite_limit(**guessing)))
     return joined(pages, named)

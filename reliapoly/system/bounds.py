@@ -66,6 +66,8 @@ class BoundMethods(Description):
     ) -> estimates.Estimate:
         """The best value that is not certified, with its likely error and its method.
 
+        It lies inside a certified enclosure, and prints as far as the first digit of its error.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -86,6 +88,8 @@ class BoundMethods(Description):
         **options: Unpack[Options],
     ) -> estimates.Estimate:
         """An estimate of the limit of R^(1/N) as every side grows, for equal components.
+
+        A side that the system fixes grows too, and the result's ``note`` then says so.
 
         Examples
         --------

@@ -82,14 +82,18 @@ def estimate_page(estimate: Estimate) -> Page:
         Note(f"Estimate, not certified, by {estimate.method}; likely error ", estimate.error, ":"),
         *(Equation(name, value, relation=about) for name, value in sides),
     ]
+    if estimate.note:
+        blocks.append(Note(estimate.note))
     data = {
         "reliability": estimate.reliability,
         "unreliability": estimate.unreliability,
         "status": estimate.status,
         "error": estimate.error,
         "method": estimate.method,
+        "note": estimate.note,
     }
     note = f"not certified, by {estimate.method}; likely error {estimate.error}"
+    note += f". {estimate.note}" if estimate.note else ""
     key = "infinite_limit" if estimate.per_component else "estimate"
     sheet = Table(_HEADINGS, [(key, None, estimate.reliability, estimate.unreliability, note)])
     return Page(blocks, {key: data}, sheet, estimate.system)
