@@ -45,6 +45,9 @@ def long_job(
     with contextlib.ExitStack() as stack:
         executor = None
         if scheduler is not None:
+            # Dask logs a traceback for each lost connection, of which the command's error tells.
+            stack.callback(logging.disable, logging.root.manager.disable)
+            logging.disable()
             executor = stack.enter_context(_cluster(scheduler))
         elif in_processes and jobs and jobs > 1:
             executor = stack.enter_context(_processes(jobs))
@@ -88,9 +91,6 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise InputError("--scheduler needs Dask: pip install 'reliapoly[dask]'") from None
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
-    # Dask logs a traceback for each lost connection, of which the command's error tells.
-    for name in ("distributed", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:

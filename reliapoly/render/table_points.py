@@ -69,11 +69,8 @@ def limit_counts(family: System, points: list[dict[str, Any]], quantities: list[
 
 def _parameter(name: str, item: Any) -> Any:
     if isinstance(item, str | float):
-        item = (
-            CellFormula(str(item), ())()
-            if read_decimal(str(item)) is None
-            else read_decimal(str(item))
-        )
+        number = read_decimal(str(item))
+        item = CellFormula(str(item), ())() if number is None else number
     if name in ("p", "q"):
         return item
     if isinstance(item, Fraction):

@@ -41,8 +41,12 @@ class RowTask:
     def _digits_needed(self) -> int:
         return self.digits if self.decimals is None else self.decimals + 2
 
+    @functools.cached_property
+    def _letters(self) -> list[str]:
+        return list(map(str, self.family.letters))
+
     def key(self, point: Mapping[str, Any]) -> tuple[Any, ...]:
-        return tuple(point.get(name) for name in (*map(str, self.family.letters), "p", "q"))
+        return tuple(point.get(name) for name in (*self._letters, "p", "q"))
 
     def identity(self, groups: Iterable[list[dict[str, Any]]]) -> list[Any]:
         """All that the rows depend on, as plain data."""
@@ -83,9 +87,10 @@ class RowTask:
 
         def size(points: list[dict[str, Any]]) -> tuple[int, ...]:
             point = points[0]
-            return math.prod(point.get(side, 1) for side in sides), *map(point.__getitem__, letters)
+            return math.prod(point.get(side, 1) for side in sides), *(
+                point[x] for x in self._letters
+            )
 
-        letters = list(map(str, self.family.letters))
         sides = [side for side in map(str, self.family.shape) if not side.isdigit()]
         held = self.row_count * (900 + len(self.quantities) * (600 + 4 * self._digits_needed))
         return table_cost(job, sorted(groups, key=size), costs_of, held)
