@@ -17,6 +17,7 @@ from reliapoly.checking.formulas import (
     Value,
     judge_formula,
 )
+from reliapoly.checking.formulas.clock import OutOfTimeError, time_limit
 from reliapoly.checking.formulas.differences import difference, shortened
 from reliapoly.checking.formulas.exact import at
 from reliapoly.checking.formulas.ranges import Case
@@ -50,13 +51,19 @@ def formula_claims(item: Item) -> Iterable[Claim]:
     if "system" in item.keys and "quantity" not in item.keys:
         raise InputError("a formula with a system needs a quantity too")
     judge = _quantity if "quantity" in item.keys else _bound if "at_most" in item.keys else _chain
-    if len(texts) == 1:
-        yield judge(item.where, texts[0], item)
-        return
     for number, text in enumerate(texts, 1):
-        with located(f"formula {number}"):
-            subject = item.notation.read(text).sides[0].text
-            yield judge(f"{item.where}: {subject}", text, item)
+        where = item.where
+        try:
+            with time_limit(item.max_seconds):
+                if len(texts) == 1:
+                    claim = judge(where, text, item)
+                else:
+                    with located(f"formula {number}"):
+                        where += f": {item.notation.read(text).sides[0].text}"
+                        claim = judge(where, text, item)
+        except OutOfTimeError as error:
+            claim = Claim(where, shortened(text), "", UNCHECKED, str(error))
+        yield claim
 
 
 def _quantity(where: str, text: str, item: Item) -> Claim:
@@ -92,12 +99,15 @@ def _chain(where: str, text: str, item: Item) -> Claim:
 
 def _require_ranges(formula: Formula, cases: Cases) -> None:
     """A condition such as (4 ≤ m ≤ 7) ends many a printed formula; over must keep within it."""
+    tied = (name for relation in formula.relations for name in relation.letters)
+    for name in sorted({*formula.ranges, *tied} - {*cases.letters}):
+        raise InputError(f"the letter {quoted(name)} of the condition has no value; {NEEDS_RANGE}")
     for name, (low, high) in formula.ranges.items():
-        for x in (case[name] for case in cases) if name in cases.letters else ():
+        for x in (case[name] for case in cases):
             if (low is not None and x < low) or (high is not None and x > high):
                 raise InputError(f"over has {name} = {x}, which the formula's condition excludes")
     for relation in formula.relations:
-        for case in cases if relation.letters <= {*cases.letters} else ():
+        for case in cases:
             if not relation.holds(case):
                 raise InputError(f"over has {cases.shown(case)}, which {relation} excludes")
 

@@ -31,6 +31,11 @@ class Item:
         """The cases of ``over``; without it, one case with no letters."""
         return Cases(self.keys.mapping("over"), self.notation, Job.of(self.where, "", self.options))
 
+    @property
+    def max_seconds(self) -> float:
+        """The time that the claim may take."""
+        return Job.of(self.where, "", self.options).max_seconds
+
     def expression(self, key: str) -> Expression:
         """The formula under a key, in the letters of ``over``."""
         text, letters = self.keys.text(key), self.cases.letters

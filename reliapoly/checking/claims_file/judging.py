@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from reliapoly.checking.claims import Claim, Report, joined
+from reliapoly.checking.claims import UNCHECKED, Claim, Report, joined
 from reliapoly.checking.claims_file import arrays, identities, numbers
 from reliapoly.checking.claims_file.document import MAX_ITEMS, Section, read_document, section
 from reliapoly.checking.claims_file.item import Item
 from reliapoly.checking.claims_file.notation import Method, Notation, named_system
+from reliapoly.checking.formulas.clock import OutOfTimeError, time_limit
 from reliapoly.checking.reading.decoding import load
 from reliapoly.checking.reading.grid import located
 from reliapoly.checking.reading.limits import require_at_most
@@ -50,7 +52,7 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
     >>> claim.printed, claim.computed, claim.note
     ('2', '3', 'first at n = 4 (range: n = 2..9); it comes from n - 2')
     """
-    Job.of(name, "", options)  # Bad options are no fault of the file.
+    job = Job.of(name, "", options)  # Bad options are no fault of the file.
     with located(name):
         top = read_document(data)
         top.allow(_TOP, "the top of the file")
@@ -58,19 +60,29 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
             with located("system"):
                 named_system(top.text("system"))
         own_notes = top.texts("notes") if "notes" in top else []
-        notation = Notation(top, methods, options)
+        with time_limit(job.max_seconds):
+            notation = Notation(top, methods, options)
         claims: list[Claim] = []
         notes: list[str] = []
         for place, kind, item in _items(top, notation, options):
             with located(place):
                 remark = item.keys.optional("note") or ""
-                found = list(_KINDS[kind][0](item))
+                found = _judged(kind, item)
                 if not found:
                     raise InputError(f"its {kind} holds no claim")
             for claim in map(notation.spellings.claim, found):
                 claims.append(replace(claim, note=joined(claim.note, remark)))
             notes += item.notes
     return Report(name, tuple(claims), (*notes, *own_notes))
+
+
+def _judged(kind: str, item: Item) -> list[Claim]:
+    try:
+        # Each formula of a list has a limit of its own.
+        with time_limit(math.inf if kind == "formula" else item.max_seconds):
+            return list(_KINDS[kind][0](item))
+    except OutOfTimeError as error:
+        return [Claim(item.where, f"the {kind}", "", UNCHECKED, str(error))]
 
 
 def _items(top: Section, notation: Notation, options: Options) -> list[tuple[str, str, Item]]:

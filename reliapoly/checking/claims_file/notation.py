@@ -12,6 +12,7 @@ from typing import Any
 from reliapoly.checking.claims_file.document import Section, section
 from reliapoly.checking.claims_file.spellings import Spellings
 from reliapoly.checking.formulas import Expression, Formula, Value, read_formula
+from reliapoly.checking.formulas.dressing import EQUATION_NUMBER
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.vocabulary import GREEK_LETTERS, SIGNS
 from reliapoly.checking.reading.grid import located
@@ -97,11 +98,9 @@ class Notation:
 
     def expression(self, text: str, letters: Collection[str], advice: str) -> Expression:
         """A formula with no equals sign, in these letters."""
-        formula = self.read(text)
-        if len(formula.sides) > 1 or formula.ranges or formula.relations:
-            raise InputError(f"{quoted(text)} must be one expression, with no = and no condition")
-        require_known(formula.sides[0], letters, advice)
-        return formula.sides[0]
+        expression = _only_side(self.read(text))
+        require_known(expression, letters, advice)
+        return expression
 
     def value(self, expression: Expression, letters: Mapping[str, Any]) -> Value:
         """The exact value of an expression."""
@@ -181,6 +180,15 @@ class Notation:
         return value
 
 
+def _only_side(formula: Formula) -> Expression:
+    text = quoted(formula.text)
+    if len(formula.sides) > 1 or formula.ranges or formula.relations:
+        raise InputError(f"{text} must be one expression, with no = and no condition")
+    if any(note.endswith(EQUATION_NUMBER) for note in formula.notes):
+        raise InputError(f"{text} ends in what may be an equation's number; put * before a factor")
+    return formula.sides[0]
+
+
 def _head(text: str) -> tuple[str, tuple[str, ...]]:
     found = _HEAD.fullmatch(text)
     name = spelled(found[1]) if found else ""
@@ -204,10 +212,12 @@ def _initial(body: Section, count: int) -> dict[tuple[int, ...], Value]:
             parts = key.replace("−", "-").split(",")
             if len(parts) != count or not all(re.fullmatch(r" *-?\d{1,18} *", x) for x in parts):
                 raise InputError("this must be one whole number for each parameter")
-            side, *more = read_formula(text).sides
-            if more:
+            if (place := tuple(map(int, parts))) in initial:
+                raise InputError("these arguments are given twice")
+            formula = read_formula(text)
+            if len(formula.sides) > 1:
                 raise InputError("its value must have no equals sign")
-            initial[tuple(map(int, parts))] = side.value()
+            initial[place] = _only_side(formula).value()
     return initial
 
 

@@ -79,6 +79,8 @@ def _layout(item: Item, letters: list[str]) -> Layout:
     fix: dict[str, Any] = {spelled(name): x for name, x in keys.mapping("fix").items()}
     if "p" in keys and "q" in keys:
         raise InputError("give p or q, but not both")
+    if len(fix) < len(keys.mapping("fix")) or any(x in fix and x in keys for x in "pq"):
+        raise InputError("a letter of fix is given a value twice")
     chance = {name: keys.text(name) for name in "pq" if name in keys}
     rows, columns = keys.optional("rows"), keys.optional("columns")
     if "equals" not in keys:

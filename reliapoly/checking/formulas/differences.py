@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reliapoly.checking.claims import joined
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.errors import IrrationalError, UndefinedError
 from reliapoly.checking.formulas.value import Powers, Value, monomial_text, terms_text
 from reliapoly.checking.reading import read_number
@@ -147,6 +148,21 @@ def of_coefficients(power: int, value: Value, true: Value) -> Difference:
         remark = f"its constant term is {shown}, where our convention has {computed}"
         return Difference(shown, computed, remark, harmless=True)
     return Difference(shown, computed, f"the first wrong coefficient is that of z^{power}")
+
+
+def coefficients_of(series: Value) -> Callable[[int], Value]:
+    """The function that gives each coefficient of a rational function's series in z."""
+    rest, found = series.on_simplex(), dict[int, Value]()
+
+    def coefficient(power: int) -> Value:
+        nonlocal rest
+        while rest and (lowest := _lowest(rest))[0] <= power:
+            check_time()
+            found[lowest[0]] = lowest[1]
+            rest -= lowest[1] * Value.variable("z") ** lowest[0]
+        return found.get(power, Value.of(0))
+
+    return coefficient
 
 
 def _lowest(value: Value) -> tuple[int, Value]:

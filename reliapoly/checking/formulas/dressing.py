@@ -16,6 +16,7 @@ from reliapoly.model.errors import InputError
 Limits: TypeAlias = tuple[int | None, int | None]
 """The least and the greatest value of a letter, where they are stated."""
 
+EQUATION_NUMBER = "is read as the equation's number"
 THIN = "\u2009"
 _LAYOUT = re.compile(
     r"""(?P<keep>\\\\)(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
@@ -23,10 +24,10 @@ _LAYOUT = re.compile(
     | \\(?:left|right)\s*\.
     | \\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text|script)style|(?:no)?limits
           |nonumber|notag|allowbreak|enspace|thinspace|rm|bf|it)(?![A-Za-z])
-    | \\(?:tag|label|hspace)\*?\{[^{}]{0,200}\}
+    | \\(?:label|hspace)\*?\{[^{}]{0,200}\} | \\tag\*?\{[^{}<>=≤≥\\]{0,200}\}
     | \\(?:begin|end)\{(?:align(?:ed)?|equation|eqnarray|gather(?:ed)?|multline|split
           |(?:display)?math)\*?\}
-    | \\[;:!\s()\[\]] | [$~\ufeff\u200b\u2061\u2062]""",
+    | \\[;:!\s()\[\]] | ~(?!=) | [$\ufeff\u200b\u2061\u2062]""",
     re.VERBOSE,
 )
 _FONT = re.compile(
@@ -47,7 +48,10 @@ _SAME = {
     "≡": "=",
 }
 _TAIL, _MOST_RELATIONS = 300, 10
-_NUMBERED = re.compile(r"(?:(?<=[^-+*/^_=(\s])\s+|(?<=[,.;]))\(([0-9]{1,3}(?:\.[0-9]+)?[a-z]?)\)$")
+_NUMBERED = re.compile(
+    r"(?:(?<=[^-+*/^_=(\s])\s+|(?<=[,.;]))\(([1-9][0-9]{0,2}(?:\.[0-9]+)?[a-z]?)\)$"
+)
+_BEFORE_FACTOR = (r"\left", r"\big", r"\bigl", r"\Big", r"\Bigl", r"\,", THIN)
 _WHOLE = r"-?[0-9]{1,18}"
 _CONDITION = re.compile(
     rf"""(?:[,;]|\s|(?=\())\s*(?:\(\s*)?(?:(?:for(?:\s+all)?|if|when|where|with|and)\s+)?
@@ -83,10 +87,12 @@ def undressed(text: str) -> Bare:
         raise InputError(f"a formula has at most {MOST_CHARACTERS:,} characters")
     if not text.isascii():
         text = text.translate({ord(c): _plain(c) for c in set(text)})
+    printed = text
     text = _trimmed(_FONT.sub(_unfonted, _LAYOUT.sub(_blank, text)))
     notes = []
-    if numbered := _NUMBERED.search(text, max(0, len(text) - _TAIL)):
-        notes.append(f"the final ({numbered[1]}) is read as the equation's number")
+    numbered = _NUMBERED.search(text, max(0, len(text) - _TAIL))
+    if numbered and not printed[: numbered.start(1) - 1].endswith(_BEFORE_FACTOR):
+        notes.append(f"the final ({numbered[1]}) {EQUATION_NUMBER}")
         text = _trimmed(text[: numbered.start()])
     ranges: dict[str, Limits] = {}
     relations: list[Relation] = []
@@ -98,7 +104,10 @@ def undressed(text: str) -> Bare:
         elif (found := _CONDITION.search(text, tail)) and (stated := _stated(found)):
             if stated[0] in ranges:
                 break
-            ranges[stated[0]] = stated[1]
+            if stated[0] not in "pqz":
+                ranges[stated[0]] = stated[1]
+            elif not _is_no_restriction(found):
+                break
         else:
             break
         text = _trimmed(text[: found.start()])
@@ -134,6 +143,13 @@ def _is_complete(condition: re.Match[str]) -> bool:
     """Whether the formula can end where a condition starts."""
     before = condition.string[: condition.start()].rstrip()
     return bool(before) and before[-1] not in "+-*/^_=("
+
+
+def _is_no_restriction(found: re.Match[str]) -> bool:
+    """Whether a condition on p, q or z leaves all of 0 < p < 1, where formulas are compared."""
+    low, high = found["low"] or found["least"] or 0, found["high"] or 1
+    set_apart = re.match(r"\s*(?:[,;(]|[a-z]{2})|\s\s", found[0])
+    return bool(set_apart) and not found["c"] and int(low) <= 0 < int(high)
 
 
 def _stated(found: re.Match[str]) -> tuple[str, Limits] | None:

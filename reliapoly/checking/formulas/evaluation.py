@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from reliapoly.checking.formulas import operations, sizes
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.errors import (
     MOST_SECONDS,
     MOST_STEPS,
@@ -56,6 +57,7 @@ class _Sum:
             return
         count = 1
         while self.parts and self.parts[-1][0] == count:
+            check_time()
             term, count = self.parts.pop()[1] + term, 2 * count
             if isinstance(term, Value) and count >= 16:
                 sizes.admit_polynomial(len(term.top), sizes.height(term.top))
@@ -84,6 +86,8 @@ class _Evaluation:
         self.steps += 1
         if self.steps > MOST_STEPS:
             raise _too_long()
+        if node.children:
+            check_time()
         if node.children and time.monotonic() > self.deadline:
             raise OversizedError(f"the formula takes over {MOST_SECONDS:g} seconds, the limit")
         return getattr(self, node.kind)(node)

@@ -9,8 +9,9 @@ from typing import Any
 
 from reliapoly.bounds import published
 from reliapoly.checking import measures
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.errors import UndefinedError
-from reliapoly.checking.formulas.value import Value
+from reliapoly.checking.formulas.value import Value, total
 from reliapoly.checking.headings import QUANTITIES
 from reliapoly.engine.job import Job, Options
 from reliapoly.model import letters
@@ -30,15 +31,23 @@ def is_few(failures: float, size: int) -> bool:
     return size > max(_FEW_COMPONENTS, _FEW_FAILURES * failures)
 
 
-def at(value: Value, name: str, chance: Any) -> Value:
-    """A function of p and q, with a value for one of them and its complement for the other."""
-    q = Value.of(chance) if name == "q" else 1 - Value.of(chance)
-    p, z = 1 - q, Value.variable("z")
-    top, bottom = (
-        Value.of(sum(x * p**a * q**b * z**c for (a, b, c), x in Value(part).terms().items()))
-        for part in (value.top, value.bottom)
-    )
-    return top / bottom
+def at(value: Value, name: str, given: Any) -> Value:
+    """A function with a value for z; or for one of p and q, and its complement for the other."""
+    p, q, z = map(Value.variable, "pqz")
+    if name == "z":
+        z = Value.of(given)
+    else:
+        q = Value.of(given) if name == "q" else 1 - Value.of(given)
+        p = 1 - q
+
+    def substituted(polynomial: Any) -> Value:
+        terms = []
+        for (a, b, c), x in Value(polynomial).terms().items():
+            check_time()
+            terms.append(x * p**a * q**b * z**c)
+        return Value.of(total(terms))
+
+    return substituted(value.top) / substituted(value.bottom)
 
 
 def _at_given(value: Value, given: Mapping[str, Any]) -> Value:

@@ -10,7 +10,8 @@ from typing import Any
 
 import lark
 
-from reliapoly.checking.formulas.dressing import Limits, undressed
+from reliapoly.checking.formulas.clock import check_time
+from reliapoly.checking.formulas.dressing import Bare, Limits, undressed
 from reliapoly.checking.formulas.errors import UnreadableError
 from reliapoly.checking.formulas.evaluation import evaluate
 from reliapoly.checking.formulas.relations import Relation
@@ -37,12 +38,12 @@ class Expression:
         """The free names, with p, q and z but without functions and the indices of sums."""
         return self.tree.letters
 
-    @property
+    @functools.cached_property
     def functions(self) -> frozenset[str]:
         """The names that are called, without the built-in ones."""
         return frozenset(node.data for node in self.tree.walk() if node.kind == "call")
 
-    @property
+    @functools.cached_property
     def has_ellipsis(self) -> bool:
         """Whether terms are left out, by dots or by O(…). Then it has no value; see ``runs``."""
         return any(node.kind in _GAPS for node in self.tree.walk())
@@ -100,10 +101,10 @@ class Formula:
     """The readings that were not the only possible ones."""
 
 
-def read_formula(text: str, functions: Collection[str] = (), start: int = 0) -> Formula:
+def read_formula(text: str, functions: Collection[str] = ()) -> Formula:
     r"""Read plain text or LaTeX. A letter before a bracket is a factor unless it is a function.
 
-    The subscripts of a function are its first arguments. The text before ``start`` is passed over.
+    The subscripts of a function are its first arguments.
 
     Examples
     --------
@@ -113,17 +114,20 @@ def read_formula(text: str, functions: Collection[str] = (), start: int = 0) -> 
     >>> side.value({"n": 4}, {"a": lambda i: i})
     Value(32)
     """
-    rest = text[start:].rjust(len(text))
-    bare = undressed(rest)
+    return parse_bare(text, undressed(text), functions)
+
+
+def parse_bare(text: str, bare: Bare, functions: Collection[str]) -> Formula:
+    """Parse a formula whose dressing is already gone. Errors point into ``text``."""
     try:
         tokens, notes = tokens_of(bare.text, functions)
-        if not tokens:
+        if not tokens or (tokens[-1].type == "_EQUALS" and len(tokens) == 2):
             raise InputError("the formula is empty")
         trees = _parsed(tokens, len(bare.text))
     except UnreadableError as error:
         raise error.shown_in(text) from None
     notes += [node.note for tree in trees for node in tree.walk() if node.note]
-    sides = zip(trees, _side_texts(rest[: len(bare.text)], tokens), strict=True)
+    sides = zip(trees, _side_texts(text[: len(bare.text)], tokens), strict=True)
     return Formula(
         text,
         tuple(Expression(tree, text, printed) for tree, printed in sides),
@@ -145,6 +149,7 @@ def _parsed(tokens: list[lark.Token], end: int) -> tuple[Node, ...]:
     parser: Any = _parser().parse_interactive("")
     try:
         for token in tokens:
+            check_time()
             parser.feed_token(token)
         return tuple(parser.feed_eof(tokens[-1]))
     except lark.UnexpectedToken as error:

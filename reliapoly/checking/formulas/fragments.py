@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from reliapoly.checking.formulas.errors import UnreadableError
 
 # After other text on its line, % may be a remainder or a percent sign, so that is no comment.
-_COMMENT = re.compile(r"^[ \t]*+%.*|(?<![0-9\\])%(?=\r?\n)", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*+%.*|(?<![0-9\\)])(?<![0-9a-z)] )%(?=\r?\n\s*+\S)", re.MULTILINE)
 _SETTINGS = re.compile(
     r"""\\(?:begingroup|endgroup|sloppy|allowdisplaybreaks|noindent|par)(?![A-Za-z])
     | A\ backslash\ continues\ a\ number\ on\ the\ next\ line\.
@@ -20,11 +21,18 @@ _WORD = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{3}")
 _BROKEN_NUMBER = re.compile(
     r"(?<![0-9])[0-9]++(?:\\backslash\s*+(?:\\notag\s*+)?\\\\(?:[\s&]|\\quad)*+[0-9]++)++"
 )
-_NEXT_EQUATION = re.compile(r"[,.]\s*+(?:\\notag\s*+)?\\\\\s*+([A-Za-z][^&=]{0,40}+&\s*+=)")
+_NEXT_EQUATION = re.compile(r"\\\\\s*+([A-Za-z][^&=]{0,40}+&\s*+=)")
+_SIZE = re.compile(r"(?<![A-Za-z\\])[a-oNr-y]\s*+=\s*+([0-9]{1,18})")
+_MEANINGFUL = re.compile(
+    r"[<>≤≥≠]|\\(?:[lgn]eq?|[lg]t)(?![a-z])|[-+*/=(][\s$]*+\Z"
+    r"|\b(?:twice|half|times|square|complement|minus|percent|odd|even|not)\b"
+)
 
 
-def formula_in(text: str) -> tuple[str, list[str]]:
+def formula_in(text: str, numbers: Collection[int] = ()) -> tuple[str, list[str]]:
     r"""Blank comments, settings and the sentence before a display. The list has any note on that.
+
+    The sentence may give sizes only if they are among ``numbers``, and may state no condition.
 
     Examples
     --------
@@ -40,5 +48,9 @@ def formula_in(text: str) -> tuple[str, list[str]]:
         reason = "a second equation begins here; give just one, with its named parts written out"
         raise UnreadableError(reason, further[0]).shown_in(text)
     if displays and _WORD.search(bare, 0, displays[0]):
+        sizes = (x for x in _SIZE.finditer(bare, 0, displays[0]) if int(x[1]) not in numbers)
+        if found := _MEANINGFUL.search(bare, 0, displays[0]) or next(sizes, None):
+            reason = "this may bear on the claim; put it into the formula, or leave it out"
+            raise UnreadableError(reason, found.start()).shown_in(text)
         return bare[displays[0] :].rjust(len(bare)), ["the text before the display is passed over"]
     return bare, []

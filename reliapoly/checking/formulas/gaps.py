@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.differences import (
     MOST_SERIES_TERMS,
     Difference,
@@ -17,7 +20,8 @@ from reliapoly.checking.formulas.differences import (
 )
 from reliapoly.checking.formulas.errors import UntestableError
 from reliapoly.checking.formulas.expression import Expression
-from reliapoly.checking.formulas.value import Value, total
+from reliapoly.checking.formulas.tree import Node
+from reliapoly.checking.formulas.value import Powers, Value, total
 from reliapoly.model.errors import InputError
 
 Evaluate = Callable[[Expression], Value]
@@ -36,10 +40,11 @@ def polynomial_difference(
         given, spans = in_letter(given, basis), [(0.0, power - 1.0)]
         axis = int(basis != "p")
     else:
-        if is_of_degree(given, size):
+        printed = Value.of(total([term for run in runs for term in run]))
+        if is_of_degree(printed, size) or (given and is_of_degree(given, size)):
             basis = "pq"
-        elif given.variables <= {"q"} or given.variables == {"p"}:
-            basis = min(given.variables, default="q")
+        elif printed.variables <= {"q"} or printed.variables == {"p"}:
+            basis = min(printed.variables, default="q")
         else:
             raise UntestableError(
                 f"its terms are neither in p alone, nor in q alone, nor of degree {size}, "
@@ -63,7 +68,8 @@ def series_terms_difference(
     else:
         spans = _spans(runs, 2)
     if any(high == math.inf for _, high in spans):
-        spans = [(low, min(high, max(printed))) for low, high in spans]
+        last = max(e[2] for run in runs for term in run for e in term.terms())
+        spans = [(low, min(high, last)) for low, high in spans]
     if not 0 < max(high for _, high in spans) <= MOST_SERIES_TERMS:
         raise UntestableError(f"a series must end between z^1 and z^{MOST_SERIES_TERMS}")
     found = None
@@ -76,12 +82,49 @@ def series_terms_difference(
     return found
 
 
+def of_degree(polynomial: Value, degree: int, upto: float) -> Value:
+    """The same function under p + q = 1 with all terms of one degree, up to a power of q."""
+    if any(a + b > degree for a, b, _ in polynomial.terms()):
+        polynomial = polynomial.on_simplex()
+    terms: dict[Powers, Fraction] = defaultdict(Fraction)
+    for (a, b, c), x in polynomial.terms().items():
+        check_time()
+        if (lack := degree - a - b) < 0:
+            raise UntestableError(f"the left side has a higher degree than {degree}")
+        for i in range(int(min(lack, upto - b)) + 1):
+            terms[a + lack - i, b + i, c] += x * math.comb(lack, i)
+    return Value.from_terms(terms)
+
+
 def _given(side: Expression, evaluate: Evaluate) -> tuple[list[list[Value]], Value]:
-    runs = [[evaluate(term) for term in run] for run in side.runs]
+    """The powers that each printed term speaks of, as a polynomial; and the sum of the terms."""
+    if sum(node.kind == "order" for node in side.tree.walk()) > bool(side.order):
+        raise UntestableError("O(…) is read only as the last term")
+    runs = side.runs
     terms = [term for run in runs for term in run]
-    if not all(term.is_polynomial for term in terms):
+    values = {term: evaluate(term) for term in terms}
+    powers = {x: _powers(x.tree, x.source, evaluate, value) for x, value in values.items()}
+    if not all(x.is_polynomial for x in (*values.values(), *powers.values())):
         raise UntestableError("beside an ellipsis, each term must be a polynomial")
-    return runs, Value.of(total(terms))
+    if any(not values[x] and powers[x].is_constant for x in terms[1:]) and not side.order:
+        raise UntestableError("a zero beside an ellipsis needs its power, as in 0q^3")
+    return [[powers[x] for x in run] for run in runs], Value.of(total(list(values.values())))
+
+
+def _powers(node: Node, source: str, evaluate: Evaluate, value: Value | None = None) -> Value:
+    """A polynomial with the powers that are printed in a term, even where the coefficient is 0."""
+    value = evaluate(Expression(node, source)) if value is None else value
+    if node.kind == "add":
+        value = Value.of(total([_powers(x, source, evaluate) for x in node.children]))
+    elif node.kind == "multiply":
+        pairs = zip(node.children, node.data, strict=True)
+        product = math.prod(
+            (_powers(x, source, evaluate) ** e for x, e in pairs), start=Value.of(1)
+        )
+        value = product if product.is_polynomial or not value else value
+    if not value.is_polynomial:
+        return value
+    return Value.from_terms(dict.fromkeys(value.terms(), 1)) or Value.of(1)
 
 
 def _order(bound: Value, names: str) -> tuple[str, int]:

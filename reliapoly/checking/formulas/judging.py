@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
+from reliapoly.checking.formulas.arguments import system_numbers
+from reliapoly.checking.formulas.clock import OutOfTimeError, check_time, time_limit
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
 from reliapoly.checking.formulas.errors import OversizedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.fragments import formula_in
+from reliapoly.checking.formulas.meaning import KINDS, MEANINGS
 from reliapoly.checking.formulas.ranges import Case
-from reliapoly.checking.formulas.statement import KINDS, MEANINGS, Statement, Subject
+from reliapoly.checking.formulas.statement import Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
 from reliapoly.engine.job import Job, Options
-from reliapoly.engine.resources import time_text
 from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.system import System
 
 _QUICK_SECONDS = 2.0
 """The most time for one case of a range that we chose, and for a test that serves only a note."""
 _OPEN_SECONDS = 10.0
-"""The time after which no further round of such a range is begun."""
+"""The time after which no further round of such a range is begun, unless it is needed."""
+_NEEDED_SECONDS = 30.0
+"""The time for the rounds that are needed, unless the caller has set a limit."""
 
 
 def judge_formula(
@@ -57,10 +63,20 @@ def judge_formula(
     if quantity not in KINDS:
         raise InputError(f"a formula's quantity is one of {', '.join(KINDS)}")
     job = Job.of(where, "", options)
-    text, remarks = formula_in(text)
-    statement = Statement(text, quantity, system, over or {}, functions or {})
-    statement.notes += remarks
-    printed = shortened(" ".join(text.split()))
+    printed = shortened(" ".join(text[:10_000].split()))
+    try:
+        with time_limit(job.max_seconds):
+            sides, rule = system_numbers(system)
+            text, remarks = formula_in(text, [*sides, *rule, math.prod(sides)])
+            printed = shortened(" ".join(text.split()))
+            statement = Statement(text, quantity, system, over or {}, functions or {})
+            statement.notes += remarks
+            return _verdict(statement, where, printed, job, options)
+    except OutOfTimeError as error:
+        return Claim(where, printed, "", UNCHECKED, str(error))
+
+
+def _verdict(statement: Statement, where: str, printed: str, job: Job, options: Options) -> Claim:
     trial = _Trial(statement, job, options)
     try:
         found = trial.first_difference()
@@ -71,14 +87,14 @@ def judge_formula(
         return Claim(where, printed, "", UNCHECKED, joined(str(error), so_far or ""))
     if found is None:
         tested = f"tested for {trial.extent()}" if statement.ranges.letters else ""
-        computed = MEANINGS[statement.subject.quantity] if tested else trial.true_text()
+        computed = trial.true_text()
         note = joined(tested, trial.fault_below(), *statement.notes)
         return Claim(where, printed, computed, CONFIRMED, note)
     case, wrong = found
     place = f"first at {statement.ranges.shown(case)}" if case else ""
     if {*statement.ranges.open} & {*statement.ranges.chosen}:
         place += ", of the cases that are large enough for the " + (
-            "recurrence" if statement.sequel else "rule"
+            "recurrence" if statement.recurs else "rule"
         )
     cause = trial.mix_up(case)
     later = "" if cause else trial.later_range()
@@ -97,37 +113,55 @@ class _Trial:
     skipped: list[str] = field(default_factory=list)
     """The reason for each case that could not be tested."""
 
+    _reached: int = 0
+    """The number of rounds up to the last in which not every case was skipped."""
+
     def __post_init__(self) -> None:
         self._full = Quantities(self.options)
         seconds = min(self.job.max_seconds, _QUICK_SECONDS)
         self._quick = Quantities({**self.options, "max_seconds": seconds})
-        sequel = self.statement.sequel
-        self._rounds = self.statement.ranges.rounds(sequel.reach if sequel else 0)
+        self._rounds = self.statement.ranges.rounds()
 
     def first_difference(self) -> tuple[Case, Difference] | None:
-        """Open ranges end where they become costly. Any other range is gone through, or refused."""
-        began = time.monotonic()
+        """Open ranges end where they become costly, and must by then have gone far enough.
+
+        Any other range is gone through, or refused.
+        """
+        ranges, began, done = self.statement.ranges, time.monotonic(), 0
+        patience = self.options.get("max_seconds") or _NEEDED_SECONDS
+        patient = Quantities({**self.options, "max_seconds": patience})
         while True:
-            is_extra, before = bool(self.passed or self.skipped), len(self.passed)
-            if is_extra and time.monotonic() > began + _OPEN_SECONDS:
-                break
+            before, skipped = len(self.passed), len(self.skipped)
+            is_first, spent = not (before or skipped), time.monotonic() - began
+            known, seconds = self._quick, _OPEN_SECONDS - spent
+            if is_first:
+                known, seconds = self._full, math.inf
+            elif done < ranges.needed_rounds:
+                known, seconds = patient, patience - spent
             try:
                 if (cases := next(self._rounds, None)) is None:
                     break
-                known, seconds = self._full, self.job.max_seconds
-                if is_extra:
-                    known, seconds = self._quick, min(seconds, _OPEN_SECONDS)
-                for case, found in self._tested(self.statement.subject, cases, known, seconds):
-                    if found and not found.harmless:
-                        return case, found
-                    if found and found.remark not in self.statement.notes:
-                        self.statement.notes.append(found.remark)
-                    self.passed.append(case)
+                with time_limit(seconds):
+                    for case, found in self._tested(self.statement.subject, cases, known):
+                        if found and not found.harmless:
+                            return case, found
+                        if found and found.remark not in self.statement.notes:
+                            self.statement.notes.append(found.remark)
+                        self.passed.append(case)
             except TooLargeError:
-                if not is_extra:
+                if is_first:
                     raise
                 del self.passed[before:]
                 break
+            done += 1
+            if len(self.passed) > before or len(self.skipped) == skipped:
+                self._reached = done
+        if self.passed and self._reached < ranges.needed_rounds:
+            goal = ", ".join(f"{name} = {x}" for name, x in ranges.needed.items())
+            way_out = "which is too costly; raise --max-seconds, or give a range with --over"
+            if done >= ranges.needed_rounds:
+                way_out = f"but {self.skipped[-1]}"
+            raise UntestableError(f"a fault may not show before {goal}, {way_out}")
         if not self.passed:
             ties = "".join(f" with {tie}" for tie in self.statement.ranges.relations)
             empty = f"the rule fits in no case of the range{ties}"
@@ -135,14 +169,10 @@ class _Trial:
         return None
 
     def _tested(
-        self, subject: Subject, cases: Sequence[Case], known: Quantities, seconds: float
+        self, subject: Subject, cases: Sequence[Case], known: Quantities
     ) -> Iterator[tuple[Case, Difference | None]]:
-        deadline = time.monotonic() + seconds
         for done, case in enumerate(cases):
-            if time.monotonic() > deadline:
-                raise TooLargeError(
-                    f"the range takes over {time_text(seconds)}; raise --max-seconds"
-                )
+            check_time()
             self.job.tick("checking", done / len(cases))
             try:
                 yield case, self.statement.test(subject, case, known)
@@ -158,21 +188,27 @@ class _Trial:
         return f"{text}, except where {self.skipped[0]}" if self.skipped else text
 
     def true_text(self) -> str:
-        """The true value, where there is only one case."""
-        if self.statement.sequel or any(side.has_ellipsis for side in self.statement.sides):
-            return "the same terms"
-        return brief(self.statement.true(self.statement.subject, {}, self._full))
+        """The true value if there is only one case; else what the formula was held against."""
+        statement, left = self.statement, self.statement.left
+        if statement.ranges.letters:
+            is_name = not left or statement.recurs or left.tree.size <= 1 + len(left.tree.children)
+            is_name &= not left or statement.recurs or left.tree.kind in ("letter", "call")
+            return left.text if left and not is_name else MEANINGS[statement.quantity]
+        if not statement.recurs and not any(side.has_ellipsis for side in statement.sides):
+            with contextlib.suppress(OutOfTimeError):
+                truth = functools.partial(statement.true, self._full)
+                return brief(statement.left_value(statement.subject, {}, truth))
+        return "the same terms"
 
     def _sample(self, rounds: int) -> list[list[Case]]:
         """The first rounds, which have to be cheap."""
-        sequel = self.statement.sequel
-        every = self.statement.ranges.rounds(sequel.reach if sequel else 0)
+        every = self.statement.ranges.rounds()
         return [cases for cases, _ in zip(filter(None, every), range(rounds), strict=False)]
 
     def _holds(self, subject: Subject, cases: Sequence[Case]) -> bool:
-        with contextlib.suppress(ReliapolyError):
+        with contextlib.suppress(ReliapolyError), time_limit(_QUICK_SECONDS):
             held = False
-            for _, found in self._tested(subject, cases, self._quick, _QUICK_SECONDS):
+            for _, found in self._tested(subject, cases, self._quick):
                 if found and not found.harmless:
                     return False
                 held = True
@@ -203,9 +239,9 @@ class _Trial:
     def fault_below(self) -> str:
         """A warning if a confirmed formula fails on a lattice too small for the range."""
         ranges, subject = self.statement.ranges, self.statement.subject
-        with contextlib.suppress(ReliapolyError):
+        with contextlib.suppress(ReliapolyError), time_limit(_QUICK_SECONDS):
             cases = ranges.smaller(self.passed)
-            for case, found in self._tested(subject, cases, self._quick, _QUICK_SECONDS):
+            for case, found in self._tested(subject, cases, self._quick):
                 if found and not found.harmless:
                     return f"it does not hold outside that range, at {ranges.shown(case)}"
         return ""

@@ -1,147 +1,206 @@
-"""How a formula names its subject: by ``R(n) =`` in front, or by the calls of a recurrence."""
+"""The names by which a formula speaks of a system's quantities, as R in ``1 - R(n+1) = …``."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from reliapoly.checking.formulas.dressing import undressed
-from reliapoly.checking.formulas.expression import Expression, Formula
-from reliapoly.checking.formulas.tree import Node
-from reliapoly.checking.formulas.vocabulary import GREEK, GREEK_LETTERS, LOWERED, SIGNS
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.checking.formulas.clock import check_time
+from reliapoly.checking.formulas.errors import UnreadableError
+from reliapoly.checking.formulas.vocabulary import GREEK, GREEK_LETTERS, INEXACT, LOWERED, SIGNS
+from reliapoly.model.errors import quoted
+from reliapoly.system import System
 
+STANDARD = ("R", "F", "Q")
+"""The names that mean the same in every paper: the reliability, and twice its complement."""
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*+\}"
 _ROUND = r"\((?:[^()]|\([^()]*\))*+\)"
-_LABEL = re.compile(
-    rf"""[\s&|]*+(?P<complement>1\s*-\s*)?(?P<name>\\?[A-Za-z]++|[Α-ω])\d*+
-    (?:\s*+[_^]\s*+(?:\w++|{_BRACED}|{_ROUND})|[{LOWERED}'])*+
-    (?:\s*+(?P<arguments>{_ROUND}|\\\{{[^{{}}]*\\\}}))?[\s&|]*+:?=""",
+_WORD = re.compile(r"\\?[A-Za-z]++|[Α-ω]")
+_APPLIED = re.compile(rf"\s*+[(_{LOWERED}]")
+_BRACKET_OR_EQUALS = re.compile(r"[({\[]|[)}\]]|(?<![<>])=|\\equiv")
+_OTHER_QUANTITY = re.compile(r"\w+[RF]|[UL]B|MT[TB]F|Var")
+_TAG = re.compile(
+    r"\s*+(?P<sign>[_^])\s*+(?:\{\s*+\(?(?P<word>[A-Za-z]++)\)?\s*+\}|(?P<run>[A-Za-z]{3,}|[A-Za-z]))"
+)
+_ARGUMENTS = rf"(?:\s*+_\s*+(?:\w|{_BRACED})|[{LOWERED}]++)?+"
+_POWER_FIRST = re.compile(
+    rf"(?P<below>{_ARGUMENTS})(?P<power>\s*+\^\s*+(?:\d++|\w|{_BRACED})|[²³⁴])"
+    rf"(?P<rest>{_ARGUMENTS}(?:\s*+{_ROUND})?+)"
+)
+_EVENT = re.compile(
+    r"""(?:\\?Pr(?:ob)?|P)\s*+(?:\\?\{|[(\[])\s*+
+    (?:(?P<R>T(?:_\w)?\s*+(?:>=?|≥|\\geq?|\\gt)\s*+t|(?:the\s+)?system\s+(?:works|functions))
+      |(?P<F>T(?:_\w)?\s*+(?:<=?|≤|\\leq?|\\lt)\s*+t|(?:the\s+)?system\s+fails))
+    \s*+(?:\\?\}|[)\]])""",
     re.VERBOSE,
 )
 _DEFINITION = re.compile(
-    rf"""[\s&]*+(?:\\sum|Σ)\s*+_\s*+(?:\w|{_BRACED})\s*+(?:\^\s*+(?:\\infty|∞|{_BRACED}))?
-    \s*+\\?[A-Za-zΑ-ω]++\s*+(?:{_ROUND}|_\s*+(?:\w|{_BRACED}))
-    [\s*]*+[a-z]\s*+\^\s*+(?:[a-z]|\{{[a-z]\}})[\s&]*+=""",
+    r"""(?:\\sum|Σ)\s*+_\s*+(?:(?P<only>[a-z])
+        |\{\s*+(?P<index>[a-z])\s*+(?:(?P<sign>>=|=|≥|\\geq?|>)\s*+(?P<low>\d{1,3})\s*+)?\})
+    \s*+(?:\^\s*+(?:\\infty|∞|\{\s*+\+?\s*+(?:\\infty|∞)\s*+\}))?
+    \s*+(?P<name>\\[A-Za-z]++|[A-Za-zΑ-ω])\s*+(?:_\s*+\{?|\()
+    \s*+(?P<at>[a-z])\s*+(?P<shift>[-+]\s*+\d{1,3})?(?:\s*+[,;]\s*+[pq])?\s*+[)}]?
+    [\s*]*+(?P<variable>[a-z])\s*+\^\s*+\{?(?P<power>[a-z])\}?(?=[\s&]*+=)""",
     re.VERBOSE,
 )
-_LONGEST_LABEL = 400
-_CALL = re.compile(
-    rf"(\\[A-Za-z]++|[A-Za-z]{{3,40}}+|[A-Za-zΑ-ω])(?=\s*+(?:_\s*+(?:\w|{_BRACED}|{_ROUND})|[{LOWERED}])|\s*+\()"
-)
-_BY_NAME = {"F": "F", "Q": "F", "alpha": "failed"}
+_SERIES = "Ω"
 
 
-class Label(NamedTuple):
-    """A name before the first equals sign."""
+class Definition(NamedTuple):
+    """A generating function as the formula defines it: Σ name(n + shift) z^n, from ``low`` on."""
 
-    name: str
-    end: int
-    has_number: bool
-    """Whether a number stands among its arguments, as in R(5)."""
-    recurs: bool
+    name: str = ""
+    low: int = 0
+    shift: int = 0
+    variable: str = ""
+
+
+class Names(NamedTuple):
+    """A formula's names for quantities, and its text with each written as a plain call."""
+
+    text: str
+    meanings: dict[str, str]
+    """For each name, "R" or "F" if it shows that it is about working or failing; else nothing."""
+    definition: Definition
+
+
+def names_in(
+    text: str, kind: str, system: System, letters: Collection[str], defined: Collection[str]
+) -> Names:
+    """Find the names in a bare formula. Any change to the text keeps its length.
+
+    ``letters`` have values of their own, and ``defined`` are the functions of a claims file.
+    """
+    known = {*letters, "p", "q", "z", "N"}
+    text = _EVENT.sub(lambda found: ("R" if found["R"] else "F").ljust(len(found[0])), text)
+    definition = Definition()
+    if kind == "generating-function" and (found := _DEFINITION.search(text, 0, 1000)):
+        definition = _definition(found)
+        text = text[: found.start()] + _SERIES.ljust(len(found[0])) + text[found.end() :]
+    end = len(text) if kind == "recurrence" else _first_side(text)
+    if not end:
+        return Names(text, {}, definition)
+    if (first := re.match(r"[\s&|]*+C(?=\s*+[_=|])", text)) and kind != "recurrence":
+        # Further on, C may be the binomial coefficient.
+        free = next((x for x in "WVUY" if x not in text and x not in known), "C")
+        text = text[: first.end() - 1] + free + text[first.end() :]
+    words = list(_words(text, known, defined))
+    alone = Counter(name for name, _, stop in words if not _APPLIED.match(text, stop))
+    left = [
+        name
+        for name, start, stop in words
+        if start < end
+        and (name in STANDARD or alone[name] <= (not _APPLIED.match(text, stop)))
+        and (name != "C" or (kind == "recurrence" and text.lstrip().startswith("C")))
+        and (kind != "recurrence" or _APPLIED.match(text, stop) or name in STANDARD)
+    ]
+    names = ([x for x in left if x in STANDARD and kind != "recurrence"] or left)[:1]
+    if kind in ("reliability", "unreliability", "recurrence"):
+        names += [x for x, _, _ in words if x in STANDARD and x not in defined]
+    if definition.name:
+        names.append(GREEK_LETTERS[_SERIES])
+    meanings = {}
+    for name in dict.fromkeys(names):
+        places = [(start, stop) for x, start, stop in words if x == name]
+        if len(name) > 1 and _OTHER_QUANTITY.fullmatch(name):
+            raise UnreadableError(f"{quoted(name)} names another quantity", places[0][0])
+        text, tags = _as_calls(text, [stop for _, stop in places], known)
+        meanings[name] = _meaning(name, tags, system, places[0][0])
+    return Names(text, meanings, definition)
+
+
+def _definition(found: re.Match[str]) -> Definition:
+    if not (found["only"] or found["index"]) == found["at"] == found["power"]:
+        raise UnreadableError("this sum must run over its term's index and power", found.start())
+    low = int(found["low"] or 0) + (found["sign"] == ">")
+    shift = int("".join((found["shift"] or "0").split()))
+    return Definition(_spelled(found["name"]), low, shift, found["variable"])
 
 
 def _spelled(word: str) -> str:
-    return GREEK_LETTERS.get(word, word.removeprefix("\\"))
+    return GREEK_LETTERS.get(word, word.removeprefix("\\").removeprefix("var"))
 
 
-def _is_free(word: str, letters: Collection[str]) -> bool:
-    """Whether a word can be a name: it is no sign, and no product of known letters."""
-    return word not in SIGNS and not {*word} <= {*letters, "p", "q", "z", "N"}
+def _first_side(text: str) -> int:
+    """Where the first equals sign outside all brackets stands, or 0 if there is none."""
+    depth = 0
+    for found in _BRACKET_OR_EQUALS.finditer(text):
+        depth += (found[0] in "({[") - (found[0] in ")}]")
+        if not depth and found[0] in ("=", r"\equiv"):
+            return found.start()
+    return 0
 
 
-def label_of(text: str, letters: Collection[str]) -> Label | None:
-    """The name with which a formula begins, if it has one."""
-    bare = undressed(text).text
-    start = len(bare) - len(bare.lstrip())
-    found = _LABEL.match(bare, start, start + _LONGEST_LABEL)
-    if not found or not _is_free(found["name"], letters) or found[0].lstrip().startswith("C("):
-        return None
-    name = _spelled(found["name"])
-    recurs = (
-        name != "C" and not found["complement"] and name in _called(bare[found.end() :], letters)
-    )
-    return Label(name, found.end(), bool(re.search(r"\d", found["arguments"] or "")), recurs)
+def _words(text: str, known: set[str], defined: Collection[str]) -> Iterator[tuple[str, int, int]]:
+    """Each word or letter that has no meaning yet, with its start and its end."""
+    for found in _WORD.finditer(text):
+        check_time()
+        word, (start, stop) = found[0], found.span()
+        if word in SIGNS or word in INEXACT or word in known or word == "O":
+            continue
+        if word[0] == "\\" and _spelled(word) not in GREEK:
+            continue
+        if _spelled(word) in GREEK or word in defined:
+            yield _spelled(word), start, stop
+            continue
+        if text[max(0, start - 3) : start].rstrip("{( ").endswith(("_", "^")) and word == "F":
+            continue
+        free = [at for at, letter in enumerate(word, start) if letter not in known]
+        if len(free) > 1:
+            yield word, start, stop
+        elif free:
+            if text[free[0]] in STANDARD and {*text[free[0] + 1 : stop]} - {"p", "q", "z"}:
+                raise UnreadableError("write _ for a subscript, or * for a product", free[0] + 1)
+            yield text[free[0]], free[0], free[0] + 1
 
 
-def after_definition(text: str, start: int) -> int:
-    """Where a generating function goes on after ``Σ R(n) z^n =``, if that stands at ``start``."""
-    found = _DEFINITION.match(undressed(text).text, start, start + _LONGEST_LABEL)
-    return found.end() if found else start
+def _as_calls(text: str, ends: list[int], known: set[str]) -> tuple[str, set[tuple[str, ...]]]:
+    """Blank the descriptive scripts, as in R_{sys}, and turn R^2(n) into R(n)^2.
+
+    The set has the scripts of each occurrence of the name.
+    """
+    tags, edited = set(), list(text)
+    for end in ends:
+        at, own = end, []
+        while found := _TAG.match(text, at):
+            tag = found["word"] or found["run"]
+            short = "LCFG" if found["sign"] == "^" else "LCFGSfc"
+            if {*tag} <= known or (len(tag) == 1 and tag not in short):
+                break
+            if len(tag) == 2 and (found["sign"] == "^" or {*tag} & known):
+                break
+            if len(tag) > 2 and len({*tag} - known) < 2:
+                break
+            own.append(tag)
+            at = found.end()
+        edited[end:at] = " " * (at - end)
+        tags.add(tuple(own))
+        if found := _POWER_FIRST.match(text, at):
+            if re.fullmatch(r"\s*\^\s*\{\s*\(.*\)\s*\}", found["power"]):
+                reason = "this may be a power, a derivative or a label; write a power as ^2"
+                raise UnreadableError(reason, found.start("power"))
+            edited[at : found.end()] = found["below"] + found["rest"] + found["power"]
+    return "".join(edited), tags
 
 
-def _called(bare: str, letters: Collection[str]) -> list[str]:
-    words = dict.fromkeys(found[1] for found in _CALL.finditer(bare))
-    names = (_spelled(x) if _spelled(x) in GREEK else x[-1] for x in words if x not in SIGNS)
-    return [name for name in names if _is_free(name, letters)]
-
-
-def sequence_name(text: str, letters: Collection[str]) -> str:
-    """The function of which a recurrence speaks."""
-    for name in _called(undressed(text).text, letters):
-        if name != "C" or text.lstrip().startswith("C"):
-            return name
-    raise InputError("a recurrence needs a sequence, as in R(n) = p R(n-1) + p q R(n-2)")
-
-
-class Sequel(NamedTuple):
-    """How the calls of a recurrence are read."""
-
-    quantity: str
-    parameters: tuple[str | None, ...]
-    """The letter that each argument gives; None for a fixed one, as in L_2 or R(n; p)."""
-    reach: int
-    """The largest number among the first terms of the arguments, as the 2 in R(n-2)."""
-
-
-def sequel_of(formula: Formula, name: str, quantity: str | None, letters: Sequence[str]) -> Sequel:
-    """Tell from a recurrence's name and arguments what it is about, unless ``quantity`` says."""
-    nodes = (node for side in formula.sides for node in side.tree.walk())
-    calls = [node.children for node in nodes if node.kind == "call" and node.data == name]
-    if len(formula.sides) < 2 or not calls:
-        raise InputError(f"a recurrence is an equation, as in {name}(n) = {name}(n-1) + …")
-    if len({len(call) for call in calls}) > 1:
-        raise InputError(f"{quoted(name)} must have the same number of arguments each time")
-    columns = list(zip(*calls, strict=True))
-    parameters: list[str | None] = []
-    for column in columns:
-        used = (x for node in column for x in letters if x in node.letters)
-        parameters.append(next((x for x in used if x not in parameters), None))
-    has_chance = any(side.letters & {"p", "q"} for side in formula.sides)
-    is_last_free = parameters[-1] is None and not any(x.letters & {"p", "q"} for x in columns[-1])
-    if quantity is None:
-        counts = is_last_free and (name in ("L", "alpha") or not _is_constant(columns[-1]))
-        counts = counts or (is_last_free and any(node.letters for node in columns[-1]))
-        fails = name in _BY_NAME
-        if counts and not has_chance:
-            quantity = "failed" if fails else "working"
-        else:
-            quantity = ("F" if fails else "R") if has_chance or name in "RFQ" else "states"
-    if quantity in ("working", "failed") and is_last_free:
-        parameters[-1] = "j"
-    for number, (parameter, column) in enumerate(zip(parameters, columns, strict=True), 1):
-        if parameter is None and not _is_constant(column):
-            raise InputError(
-                f"argument {number} of {quoted(name)} changes, but holds no letter of the system"
-            )
-    shifts = [
-        _shift(x, formula)
-        for name, c in zip(parameters, columns, strict=True)
-        for x in c
-        if name not in (None, "j")
-    ]
-    return Sequel(quantity, tuple(parameters), max([0, *shifts]))
-
-
-def _is_constant(column: Sequence[Node]) -> bool:
-    return len({tuple((x.kind, str(x.data)) for x in node.walk()) for node in column}) == 1
-
-
-def _shift(node: Node, formula: Formula) -> int:
-    """How far below its letter an argument lies, where it is a letter and a number."""
-    if len(node.letters) != 1 or node.size > 3 or node.kind != "add":
-        return 0
-    value = Expression(node, formula.text).value(dict.fromkeys(node.letters, 0)).fraction
-    return -int(value or 0)
+def _meaning(name: str, tags: set[tuple[str, ...]], system: System, position: int) -> str:
+    if len(tags) > 1:
+        raise UnreadableError(f"{quoted(name)} has different labels in one formula", position)
+    meaning = ""
+    if re.fullmatch(r"[FQ][a-z]?|alpha|U|[Uu]nrel\w*|[Ff]ail\w*", name):
+        meaning = "F"
+    elif re.fullmatch(r"R[a-z]*|rel\w*", name):
+        meaning = "R"
+    for tag in next(iter(tags), ()):
+        if re.fullmatch(r"f|[Ff]ail\w*", tag) or (tag == "F" and not meaning):
+            meaning = "F"
+        elif (
+            (tag in ("F", "G") and tag != system.kind)
+            or (re.fullmatch(r"[Cc]|[Cc]irc\w*", tag) and not any(system.wrap))
+            or (re.fullmatch(r"L|[Ll]in\w*", tag) and any(system.wrap))
+            or re.fullmatch(r"(?i)[ul]b|upper|lower|approx|min|max", tag)
+        ):
+            raise UnreadableError(f"the label {quoted(tag)} does not suit {system}", position)
+    return meaning

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.dressing import Limits
+from reliapoly.checking.formulas.expression import Expression
+from reliapoly.checking.formulas.horizon import Thresholds, cells_to_hold, length_to_meet
 from reliapoly.checking.formulas.relations import Relation
 from reliapoly.model.description import structure_of
 from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import LARGEST
+from reliapoly.model.rules import Block, Conditional, Pattern
 from reliapoly.model.structure import Structure
 from reliapoly.system import System
 
@@ -20,6 +24,7 @@ _RULE_VALUES = 4
 """How many values a letter of the rule takes, where no range is given."""
 _SIDE_VALUES = 24
 _LEAST_ROUNDS, _MOST_COMPONENTS = 6, 144
+_MOST_ROUNDS = 5000
 
 
 class Ranges:
@@ -45,6 +50,7 @@ class Ranges:
                 raise InputError(f"{name} has no value in the condition {relation}")
         self._low: dict[str, int] = {}
         self._spans: dict[str, range] = {}
+        self._endless: list[str] = []
         sides = set(map(str, system.shape))
         for name in self.letters:
             low, high = stated.get(name, (None, None))
@@ -54,6 +60,7 @@ class Ranges:
                 start = int(name != count) if low is None else low
                 stop = start + _RULE_VALUES if high is None else high + 1
                 self._spans[name] = _within(range(start, stop), low, high, name)
+                self._endless += [name] * (high is None)
             elif low is not None:
                 self._low[name] = low
         self.open = [name for name in self.letters if name not in (*self._spans, count)]
@@ -61,20 +68,88 @@ class Ranges:
             x for x in self.letters if x not in over and stated.get(x, [None])[0] is None
         ]
         """The letters of which the first value is our choice."""
+        self.needed: dict[str, int] = {}
+        """The value that each open side must reach before a formula is confirmed."""
+        self._starts: dict[str, int] = {}
+        self._wanted_rounds = 0
 
-    def rounds(self, reach: int = 0) -> Iterator[list[Case]]:
-        """The cases in rising order. ``reach`` is how far back a recurrence looks."""
+    def plan(self, sides: Sequence[Expression], names: Collection[str], back: int) -> None:
+        """Choose how far to go for a formula, whose ``names`` look up to ``back`` sizes back.
+
+        An open side must hold every part of the rule twice with room to spare, and pass the
+        constants of the formula and of its conditions.
+        """
+        self._extend_rule_letters(sides)
+        tops = {name: span[-1] for name, span in self._spans.items()}
+        for name in self.open:
+            first = max(1, self._low.get(name, 1))
+            chosen = name in self.chosen
+            self._starts[name] = max(back + 1, self._least_side(name)) if chosen else first
+        if not self.open:
+            return
+        structure = _structure(self._system, tops)
+        count = [self._count] if self._count else []
+        thresholds = Thresholds(sides, tops | dict.fromkeys([*self.open, "N"], 0))
+        failures = max(tops.get(self._count or "", 0), self._low.get(self._count or "", 0))
+        failures = max(failures, thresholds.of(count), thresholds.printed_degree())
+        ties = [(tie.letters, tie.threshold(tops)) for tie in self.relations]
+        failures = max([failures, *(x for letters, x in ties if self._count in letters)])
+        cells = max(
+            cells_to_hold(structure, max(2 * structure.counted, failures) + 2),
+            thresholds.of(["N"]),
+            *(x + 2 for letters, x in ties if "N" in letters),
+        )
+        axes = [axis for axis, side in enumerate(self._system.shape) if str(side) in self.open]
+        # The narrowest of the other sides needs the greatest length.
+        across = self.size({name: max(1, span[0]) for name, span in self._spans.items()})
+        for name in self.open:
+            own = [axis for axis in axes if str(self._system.shape[axis]) == name]
+            once = max(length_to_meet(structure, axis) for axis in own)
+            twice = 2 * once + (1 if len(axes) > 1 else 4)
+            length = max(twice, math.ceil((cells / across) ** (1 / len(axes))))
+            self.needed[name] = max(
+                thresholds.of_calls(names, name, length),
+                thresholds.of([name]),
+                self._starts[name] + 2,
+                *(x + once + 2 for letters, x in ties if name in letters),
+            )
+            if len(axes) == 1:
+                self._wanted_rounds = self.needed[name] + 2 * once - self._starts[name]
+
+    def _extend_rule_letters(self, sides: Sequence[Expression]) -> None:
+        """Take a letter of the rule past the rule's other numbers, and past the formula's."""
+        of_rule = {*map(str, self._system.rule._sizes())}
+        for name in self._endless:
+            last = Thresholds(sides, {name: 0}).of([name], alone=True)
+            ties = (tie for tie in self.relations if name in tie.letters)
+            last = max([last, *(tie.threshold({}) for tie in ties)])
+            if name in of_rule and not isinstance(self._system.rule, Block | Pattern | Conditional):
+                structure = _structure(self._system, {})
+                sizes = [stencil.size for stencil in structure.all_stencils]
+                sizes += [c.times * c.stencils[0].size for c in structure.conditions]
+                last = max(last, structure.counted + 2, *(size + 2 for size in sizes))
+            span = self._spans[name]
+            self._spans[name] = range(span.start, max(span.stop, last + 1))
+
+    @property
+    def needed_rounds(self) -> int:
+        """The number of rounds after which every open side has gone far enough."""
+        return 1 + max((x - self._starts[name] for name, x in self.needed.items()), default=0)
+
+    def rounds(self) -> Iterator[list[Case]]:
+        """The cases in rising order."""
         fixed = {name: span for name, span in self._spans.items() if name != self._count}
-        starts = {name: max(1, self._low.get(name, 1)) for name in self.open}
-        for name in set(self.open) & {*self.chosen}:
-            starts[name] = max(reach + 1, self._least_side(name))
-        for step in range(_SIDE_VALUES if self.open else 1):
+        starts, wanted = self._starts, max(self.needed_rounds, self._wanted_rounds)
+        wanted *= wanted <= _MOST_ROUNDS
+        for step in range(max(_SIDE_VALUES, wanted) if self.open else 1):
+            check_time()
             spans = fixed | {name: range(x, x + step + 1) for name, x in starts.items()}
             _admit(math.prod(map(len, spans.values())))
             cases = (dict(zip(spans, x, strict=True)) for x in itertools.product(*spans.values()))
             new = [c for c in cases if not step or any(c[x] == starts[x] + step for x in starts)]
             new = [case for case in new if self.fits(self._system, case)]
-            if step >= _LEAST_ROUNDS and max(map(self.size, new), default=0) > _MOST_COMPONENTS:
+            is_large = max(map(self.size, new), default=0) > _MOST_COMPONENTS
+            if is_large and step >= max(_LEAST_ROUNDS, wanted):
                 return
             yield self._completed(new)
 
@@ -127,7 +202,10 @@ class Ranges:
         """Papers take it for granted that the rule fits the lattice, so our own choices do too."""
         if not {*self.chosen} - {self._count}:
             return True
+        check_time()
         structure = _structure(system, case)
+        if any(stencil.k > stencil.size for stencil in structure.all_stencils) and self._endless:
+            return False
         chosen = [axis for axis, side in enumerate(system.shape) if str(side) in case]
         if chosen and structure.total and not structure.stencils:
             return structure.total <= structure.size

@@ -48,6 +48,12 @@ class Relation:
         """The letters that it ties."""
         return frozenset(re.findall("[A-Za-z]", str(self)))
 
+    def threshold(self, sizes: Mapping[str, int]) -> int:
+        """A size past which the letters that are not in ``sizes`` have passed every bound."""
+        terms = _PARTS.findall("".join(str(self).split()))
+        bounds = (int(x or 1) * sizes.get(name, not name) for _, x, name, _ in terms if x or name)
+        return sum(bounds) * max(int(over or 1) for *_, over in terms)
+
     def holds(self, case: Mapping[str, int]) -> bool:
         """Whether a case meets it."""
         parts = re.split("([<>≤≥])", "".join(str(self).split()))

@@ -1,54 +1,32 @@
-"""What a formula says about a system, and the test of that in one case."""
+"""The test, in one case, of what a formula says about a system."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from reliapoly.checking.formulas import gaps
 from reliapoly.checking.formulas.differences import (
     Difference,
+    coefficients_of,
     difference,
     in_letter,
     series_difference,
 )
-from reliapoly.checking.formulas.errors import UntestableError
-from reliapoly.checking.formulas.exact import Quantities, is_few
-from reliapoly.checking.formulas.expression import Expression, read_formula
-from reliapoly.checking.formulas.naming import (
-    Sequel,
-    after_definition,
-    label_of,
-    sequel_of,
-    sequence_name,
-)
-from reliapoly.checking.formulas.ranges import Case, Ranges
+from reliapoly.checking.formulas.errors import UndefinedError, UntestableError
+from reliapoly.checking.formulas.exact import Quantities, at, is_few
+from reliapoly.checking.formulas.expression import Expression
+from reliapoly.checking.formulas.meaning import COUNTS, Meaning
+from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.value import Value
+from reliapoly.checking.slips import OPPOSITE
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import LARGEST, whole
-from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
-KINDS = {
-    "reliability": "R",
-    "unreliability": "F",
-    "working": "working",
-    "failed": "failed",
-    "states": "states",
-    "generating-function": "R",
-    "recurrence": "R",
-}
-"""What a formula can be, each with the quantity that it is about unless it shows otherwise."""
-_COUNTS = ("working", "failed")
-MEANINGS = {
-    "R": "the reliability",
-    "F": "the unreliability",
-    "working": "the working states with j failures",
-    "failed": "the failed states with j failures",
-    "states": "the number of working states",
-}
+_Z = Value.variable("z")
 
 
 @dataclass(frozen=True)
@@ -61,8 +39,12 @@ class Subject:
     """Whether p and q have changed places."""
 
 
-class Statement:
-    """A formula, with the meaning of each of its letters. ``notes`` tell how it was read."""
+Truth: TypeAlias = Callable[[Subject, Case], Value]
+"""What a name is worth in a case."""
+
+
+class Statement(Meaning):
+    """A formula that can be tested. It may call ``functions``."""
 
     def __init__(
         self,
@@ -72,165 +54,189 @@ class Statement:
         over: Mapping[str, range],
         functions: Mapping[str, Callable[..., Any]],
     ) -> None:
-        self._functions, self.is_series = functions, kind == "generating-function"
-        if kind in ("generating-function", "recurrence") and not system.letters:
-            system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
-        sizes = list(map(str, system.letters))
-        label = label_of(text, sizes)
-        self._sequence: str | None = None
-        self.sequel: Sequel | None = None
-        if kind == "recurrence" or (label and label.recurs and not self.is_series):
-            self._sequence = label.name if label else sequence_name(text, sizes)
-            formula = read_formula(text, [*functions, self._sequence])
-            stated = None if kind == "recurrence" else KINDS[kind]
-            self.sequel = sequel_of(formula, self._sequence, stated, sizes)
-        else:
-            start = label.end if label else 0
-            start = after_definition(text, start) if self.is_series else start
-            formula = read_formula(text, functions, start=start)
-        self.sides, self.notes = formula.sides, list(formula.notes)
-        used = frozenset().union(*(side.letters for side in self.sides))
-        quantity = self.sequel.quantity if self.sequel else KINDS[kind]
-        if self.is_series and not used & {"p", "q"}:
-            quantity = "states"
-        if kind in ("generating-function", "recurrence") and quantity != "R":
-            self.notes.append(f"it is read as being about {MEANINGS[quantity]}")
-        self.subject = Subject(quantity, system)
-        self._length = _length(system, over) if self.is_series else None
-        sizes = [name for name in sizes if name != self._length]
-        self._stand_in = self._only_unknown(used, sizes, over)
-        self._count = self._count_letter(used, over, formula.ranges)
-        self._uses_size = "N" in used and "N" not in (*over, *formula.ranges)
-        letters = [*sizes, *filter(None, [self._count])]
-        letters += [x for x in formula.ranges if x in used and x not in (*letters, "p", "q", "z")]
-        self._require_meanings(used, letters, over)
-        if label and label.has_number and not self.sequel and not self._uses_size:
-            for name in sorted({*sizes} - {*used, *over, *formula.ranges}):
-                raise InputError(f"the formula is for one {name}; give it with --fix {name}=…")
-        self.ranges = Ranges(system, letters, self._count, over, formula.ranges, formula.relations)
+        super().__init__(text, kind, system, over, functions)
+        self.subject, self._functions = Subject(self.quantity, self.system), functions
 
-    def _only_unknown(self, used: frozenset[str], sizes: list[str], over: Collection[str]) -> str:
-        """The one letter that can stand for z in a series, or for j in a count; or nothing."""
-        is_count = self.subject.quantity in _COUNTS
-        usual = "z" if self.is_series else "j"
-        unknown = used - {*sizes, "p", "q", "z", "N", self._length}
-        if usual in (*used, *over) or not (self.is_series or is_count):
-            return ""
-        if len(unknown) > 1 or self.is_series:
-            unknown -= {*over}
-        if len(unknown) != 1 or (is_count and "n" in unknown):
-            return ""
-        (name,) = unknown
-        self.notes.append(
-            f"{name} is read as {'z' if self.is_series else 'the number of failures'}"
-        )
-        return name
-
-    def _count_letter(self, used: Collection[str], *ranged: Collection[str]) -> str | None:
-        if self.subject.quantity not in _COUNTS:
-            return None
-        name = self._stand_in or "j"
-        if name in used or any(name in letters for letters in ranged):
-            return name
-        if self.sequel and "j" in self.sequel.parameters:
-            return None
-        raise InputError("the formula has no j; give the number of failures with --fix j=…")
-
-    def _require_meanings(
-        self, used: frozenset[str], letters: list[str], over: Collection[str]
-    ) -> None:
-        for name in sorted(used - {*letters, *over, self._stand_in, "p", "q", "z", "N"}):
-            raise InputError(
-                f"the letter {quoted(name)} is not in {self.subject.system}; "
-                f"give its values with --over {name[:20]}=…"
-            )
-        for name in sorted({*over} - {*letters, *(used - {"p", "q", "z"})}):
-            raise InputError(f"{quoted(name)} cannot be given a range for this formula")
-        for side in self.sides:
-            for name in sorted(side.functions - {*self._functions, self._sequence}):
-                raise InputError(f"{quoted(name)} is no known function")
-            is_chance = self.subject.quantity in ("R", "F") or self.is_series
-            if side.has_ellipsis and (self.sequel or not is_chance):
-                raise InputError(
-                    "an ellipsis is read only among the terms of a polynomial or a series; "
-                    r"write this one with \sum"
-                )
-
-    def true(self, subject: Subject, case: Mapping[str, Any], known: Quantities) -> Value:
+    def true(self, known: Quantities, subject: Subject, case: Case) -> Value:
         """The subject's value in a case; for a generating function, the whole of it."""
         given = {str(x): case[str(x)] for x in subject.system.letters if str(x) in case}
-        if self.is_series and self._length not in case:
+        if self.is_series and self.length not in case:
             value = known.series(subject.quantity, subject.system.subs(given))
         else:
-            given["j"] = case.get(self._count or "j", 0) if subject.quantity in _COUNTS else 0
+            given["j"] = case.get(self.count or "j", 0) if subject.quantity in COUNTS else 0
             value = Value.of(known.value(subject.quantity, subject.system, given))
-        return value.exchanged() if subject.exchanged else value
+        value = value.exchanged() if subject.exchanged else value
+        if self.is_series and self.length not in case:
+            for power in range(self.definition.low + self.definition.shift):
+                value -= self.true(known, subject, {**case, self.length: power}) * _Z**power
+            value /= _Z**self.definition.shift
+        return value
+
+    def left_value(self, subject: Subject, case: Case, truth: Truth) -> Value:
+        """What each claimed side should equal."""
+        if self.left is None:
+            return truth(subject, case)
+        try:
+            return self._value(subject, case, truth, self.left)
+        except UndefinedError as error:
+            raise UntestableError(str(error)) from None
 
     def test(self, subject: Subject, case: Case, known: Quantities) -> Difference | None:
         """How the formula goes wrong in a case; None if it holds."""
-        values: dict[str, Any] = {"N": self.ranges.size(case)} if self._uses_size else {}
-        values |= case
-        if self.is_series and self._stand_in:
-            values[self._stand_in] = Value.variable("z")
-        functions = dict(self._functions)
-        if self._sequence:
-            functions[self._sequence] = functools.partial(self._term, subject, case, known)
-
-        def evaluate(side: Expression) -> Value:
-            return side.value(values, functions)
-
-        def coefficient(power: int) -> Value:
-            return self.true(subject, {**case, self._length or "": power}, known)
-
+        check = self._series_difference if self.is_series else self._difference
         harmless = None
-        for side in self.sides[bool(self.sequel) :]:
-            printed = functools.partial(evaluate, side)
-            if self.is_series and side.has_ellipsis:
-                found = gaps.series_terms_difference(side, evaluate, coefficient)
-            elif self.is_series:
-                found = series_difference(printed, self.true(subject, case, known), coefficient)
-            elif side.has_ellipsis:
-                leading = functools.partial(self._leading, subject, case, known)
-                found = gaps.polynomial_difference(side, evaluate, leading, self.ranges.size(case))
-            else:
-                right = evaluate(self.sides[0]) if self.sequel else self.true(subject, case, known)
-                found = difference(side.text, printed, right)
+        for side in self.claimed:
+            found = check(side, subject, case, known)
             if found and not found.harmless:
                 return found
             harmless = harmless or found
         return harmless
 
-    def _leading(
-        self, subject: Subject, case: Case, known: Quantities, basis: str, upto: float
+    def _difference(
+        self, side: Expression, subject: Subject, case: Case, known: Quantities
+    ) -> Difference | None:
+        truth = functools.partial(self.true, known)
+        evaluate = functools.partial(self._value, subject, case, truth)
+        if not side.has_ellipsis:
+            right = self.left_value(subject, case, truth)
+            return difference(side.text, functools.partial(evaluate, side), right)
+        size = self.ranges.size(self._first_call(subject, case)[1])
+        nodes = list(self.left.tree.walk()) if self.left else []
+        # The first terms of a sum or product follow from those of its parts; not so of a quotient.
+        is_simple = not any(
+            x.kind not in ("add", "multiply", "letter", "number", "call")
+            or (x.kind == "multiply" and -1 in x.data)
+            or (x.kind == "call" and any(a.letters & {"p", "q"} for a in x.children if a.children))
+            for x in nodes
+        )
+        is_simple &= not any("q" in x and "p" in x for x in self.parameters.values())
+
+        def leading(basis: str, upto: float) -> Value:
+            first = functools.partial(self._first_terms, known, basis, upto)
+            value = self.left_value(subject, case, first if is_simple else truth)
+            if not value.is_polynomial:
+                value = value.on_simplex()
+            if not value.is_polynomial:
+                raise UntestableError("beside an ellipsis, the left side must be a polynomial")
+            return gaps.of_degree(value, size, upto) if basis == "pq" else in_letter(value, basis)
+
+        return gaps.polynomial_difference(side, evaluate, leading, size)
+
+    def _series_difference(
+        self, side: Expression, subject: Subject, case: Case, known: Quantities
+    ) -> Difference | None:
+        def compared(truth: Truth, coefficient: Callable[[int], Value]) -> Difference | None:
+            evaluate = functools.partial(self._value, subject, case, truth)
+            if side.has_ellipsis:
+                return gaps.series_terms_difference(side, evaluate, coefficient)
+            right = self.left_value(subject, case, truth)
+            return series_difference(functools.partial(evaluate, side), right, coefficient)
+
+        ours = functools.partial(self.true, known)
+        if self._is_plain_series(side):
+            moved = self._first_call(subject, case)[1]
+            return compared(ours, lambda power: ours(subject, {**moved, self.length: power}))
+
+        def strictly(truth: Truth) -> Difference | None:
+            found = compared(truth, coefficients_of(self.left_value(subject, case, truth)))
+            if found and found.harmless:
+                return found._replace(harmless=False, remark="the constant term is wrong")
+            return found
+
+        def other(subject: Subject, case: Case) -> Value:
+            constant = ours(subject, {**case, self.length: 0})
+            return ours(subject, case) + (1 - 2 * constant) / _Z**self.definition.shift
+
+        found = strictly(ours)
+        if found and self.definition.low + self.definition.shift <= 0 and not strictly(other):
+            remark = "it holds with the other convention for the constant term, 0 or 1"
+            return found._replace(harmless=True, remark=remark)
+        return found
+
+    def _is_plain_series(self, side: Expression) -> bool:
+        """Whether a side without names is claimed to be the generating function itself."""
+        if self.left is None:
+            return True
+        tree = self.left.tree
+        if tree.kind not in ("letter", "call") or tree.data not in self.names:
+            return False
+        pairs = zip(self.parameters[tree.data], tree.children, strict=False)
+        return (
+            all(x not in ("p", "q", self.variable) or node.data == x for x, node in pairs)
+            and not (side.letters | side.functions) & self.names.keys()
+            and self.definition.low == self.definition.shift == 0
+        )
+
+    def _letters(self, case: Case) -> dict[str, Any]:
+        values: dict[str, Any] = dict.fromkeys(self.labels - {"z"}, 0)
+        if self.uses_size:
+            values["N"] = self.ranges.size(case)
+        if self.is_series:
+            values[self.variable] = _Z
+        return values | case
+
+    def _value(self, subject: Subject, case: Case, truth: Truth, side: Expression) -> Value:
+        terms = {x: functools.partial(self._term, subject, case, truth, x) for x in self.names}
+        values = self._letters(case) | {x: terms[x]() for x in side.letters & terms.keys()}
+        return side.value(values, {**self._functions, **terms})
+
+    def _first_call(self, subject: Subject, case: Case) -> tuple[Subject, Case]:
+        """The subject and the case of which the left side speaks first."""
+        for node in self.left.tree.walk() if self.left else ():
+            if node.kind == "call" and node.data in self.names and self.left:
+                parts = (Expression(child, self.left.source) for child in node.children)
+                values = [part.value(self._letters(case), self._functions) for part in parts]
+                return subject, self._moved(subject, case, node.data, values)
+        return subject, case
+
+    def _moved(self, subject: Subject, case: Case, name: str, arguments: Sequence[Any]) -> Case:
+        """The case that the arguments of a call give."""
+        given, sides = dict(case), set(map(str, subject.system.shape))
+        for letter, argument in zip(self.parameters[name], arguments, strict=False):
+            if letter in (None, "p", "q", self.variable) or letter is None:
+                continue
+            number = Value.of(argument).fraction
+            if number is None or number.denominator > 1:
+                raise UntestableError(f"{name} is taken at {letter} = {Value.of(argument)}")
+            given[letter] = whole(int(number), f"the argument for {letter}", -LARGEST)
+            # A paper's values for an empty lattice are its own choice, unless it asks for them.
+            least = int(letter not in sides or letter in self.ranges.chosen)
+            if letter in map(str, subject.system.letters) and given[letter] < least:
+                what = "recurrence" if self.recurs else "left side"
+                raise UntestableError(f"the {what} reaches {letter} = {given[letter]}")
+        fits = functools.partial(self.ranges.fits, subject.system)
+        if not self.recurs and given != case and fits(case) and not fits(given):
+            raise UntestableError("the rule does not fit the lattice of the left side")
+        return given
+
+    def _term(
+        self, subject: Subject, case: Case, truth: Truth, name: str, *arguments: Any
     ) -> Value:
-        """The polynomial in a basis. Of a large lattice, just the first terms are within reach."""
-        if is_few(upto, self.ranges.size(case)) and not subject.exchanged:
+        """The value of a name at its arguments."""
+        own = subject
+        if self.names[name] != self.quantity:
+            own = replace(subject, quantity=OPPOSITE[subject.quantity])
+        value = truth(own, self._moved(subject, case, name, arguments))
+        given = dict(zip(self.parameters[name], arguments, strict=False))
+        for letter, variable in ((self.variable, "z"), ("p" if "p" in given else "q",) * 2):
+            if letter in given and Value.of(given[letter]) != Value.variable(variable):
+                if variable != "z" and given.get(self.variable, _Z) != _Z:
+                    raise InputError(f"{quoted(name)} may change z or a chance, but not both")
+                value = at(value, variable, given[letter])
+        is_defined = arguments and name in self._functions and subject == self.subject
+        if is_defined and not Value.of(self._functions[name](*arguments)).agrees(value):
+            raise InputError(
+                f"{quoted(name)} is defined as something else than the claim's quantity; "
+                "leave out the key quantity to test the formula as an identity"
+            )
+        return value
+
+    def _first_terms(
+        self, known: Quantities, basis: str, upto: float, subject: Subject, case: Case
+    ) -> Value:
+        """The polynomial. Of a large lattice, just the first terms are within reach."""
+        is_defined = self.names.keys() & self._functions.keys()
+        if is_few(upto, self.ranges.size(case)) and not subject.exchanged and not is_defined:
             concrete = subject.system.subs({x: case[str(x)] for x in subject.system.letters})
             return known.first_terms(subject.quantity, concrete, basis, int(upto))
-        every = self.true(subject, case, known)
-        return every if basis == "pq" else in_letter(every, basis)
-
-    def _term(self, subject: Subject, case: Case, known: Quantities, *arguments: Any) -> Value:
-        """A term of a recurrence's sequence."""
-        given, sides = dict(case), set(map(str, subject.system.shape))
-        parameters = self.sequel.parameters if self.sequel else ()
-        for name, argument in zip(parameters, arguments, strict=True):
-            if name == "j":
-                given[self._count or name] = whole(argument, "the number of failures", -LARGEST)
-            elif name:
-                given[name] = whole(argument, f"the argument for {name}", -LARGEST)
-                # A paper's values for an empty lattice are its own choice, unless it asks for them.
-                if given[name] < int(name not in sides or name in self.ranges.chosen):
-                    raise UntestableError(f"the recurrence reaches {name} = {given[name]}")
-        return self.true(subject, given, known)
-
-
-def _length(system: System, over: Collection[str]) -> str:
-    """The side over which a generating function sums."""
-    free = [name for name in map(str, system.shape) if not name.isdigit() and name not in over]
-    if len(free) != 1:
-        raise InputError(
-            f"a generating function sums over one side, and {system} has {len(free)} that are "
-            "free; make one side a letter, and put numbers in the others or fix them with --fix"
-        )
-    return free[0]
+        return self.true(known, subject, case)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from lark import Token
 
 from reliapoly.checking.formulas import vocabulary
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.dressing import THIN
 from reliapoly.checking.formulas.errors import MOST_DEPTH, MOST_TOKENS, UnreadableError
 from reliapoly.checking.formulas.vocabulary import CLOSERS, GREEK, GREEK_LETTERS, SIGNS
@@ -21,7 +22,7 @@ from reliapoly.model.errors import quoted
 
 _PIECE = re.compile(
     rf"""(?P<space>\s+)
-    | (?P<sign>\.\ \.\ \.|\.\.\.?|\*\*|[<>:=]=)
+    | (?P<sign>\.\ \.\ \.|\.\.\.?|\*\*|[<>:=~]=|(?<=\s)!=)
     | (?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<word>[A-Za-z]{{1,40}})
     | (?P<script>[{vocabulary.RAISED}]+|[{vocabulary.LOWERED}]+)
@@ -66,6 +67,7 @@ class _Scanner:
     def scan(self, text: str, offset: int) -> None:
         at = 0
         while found := _PIECE.match(text, at):
+            check_time()
             self.position, piece, at = offset + found.start(), found[0], found.end()
             if found.lastgroup == "number":
                 at = self.number(found)

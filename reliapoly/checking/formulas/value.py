@@ -12,6 +12,7 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from reliapoly.checking.formulas import sizes
+from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.errors import UndefinedError
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.integers import fraction_text
@@ -43,6 +44,7 @@ class Value:
 
     def __init__(self, top: Any, bottom: Any = _ONE) -> None:
         if not bottom.is_one():
+            check_time()
             if bottom.is_zero():
                 raise UndefinedError("the formula divides by zero")
             if len(top) > 1 and len(bottom) > 1:
@@ -201,6 +203,7 @@ _OPERANDS = (Value, int, fmpq, fmpz, numbers.Rational)
 def total(terms: Sequence[Any]) -> Any:
     """A sum, taken in pairs so that a long polynomial is not copied once for each term."""
     while len(terms) > 1:
+        check_time()
         pairs = [a + b for a, b in zip(terms[::2], terms[1::2], strict=False)]
         terms = [*pairs, *terms[2 * len(pairs) :]]
     return terms[0] if terms else fmpq(0)
@@ -252,6 +255,7 @@ def _expanded(row: list[tuple[int, int, Any]], least: int) -> Any:
     """
     if len(row) == 1:
         return fmpq_poly([row[0][2]]).left_shift(row[0][1])
+    check_time()
     high, low = row[: len(row) // 2], row[len(row) // 2 :]
     lift = fmpq_poly([1, -1]) ** (high[-1][0] - least)
     return _expanded(high, high[-1][0]) * lift + _expanded(low, least)

@@ -1,0 +1,117 @@
+"""How large a lattice must be before a test on it can show that a formula is wrong."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+from reliapoly.checking.formulas.clock import check_time
+from reliapoly.checking.formulas.expression import Expression
+from reliapoly.checking.formulas.tree import Node
+from reliapoly.model.structure import Structure
+
+_HUGE = 1e18
+_LARGEST_ROOT = 1000
+"""A factor n - c is taken for a threshold up to this c, and beyond it for a mere coefficient."""
+
+
+def length_to_meet(structure: Structure, axis: int) -> int:
+    """A length along an axis that has room for any one part of the rule, but for its totals."""
+    joints = (
+        sum(c.times * max(s.extent[axis] for s in c.stencils) for c in joint.conditions)
+        for joint in structure.joints
+    )
+    return max([structure.extent(axis), *joints])
+
+
+def cells_to_hold(structure: Structure, marks: float) -> float:
+    """About how many components hold so many failures without meeting a window or a pattern."""
+    spacings = (s.size / (s.k - 1) for s in structure.all_stencils if 1 < s.k <= s.size)
+    return marks * max([1, *spacings])
+
+
+class Thresholds:
+    """The values that letters must reach for every part of a formula to come into play.
+
+    C(n, 40) is 0 below n = 40, and so are ⌊n/40⌋ and a sum from 40 to n.
+
+    Examples
+    --------
+    >>> from reliapoly.checking.formulas import read_formula
+    >>> Thresholds(read_formula("C(floor(n/10), 8)").sides, {"n": 0}).of(["n"])
+    100
+    """
+
+    def __init__(self, sides: Iterable[Expression], sizes: Mapping[str, int]) -> None:
+        """``sizes`` has the largest value of each letter, and 0 for those that grow."""
+        self._sizes, self._sides = sizes, list(sides)
+
+    def of(self, letters: Collection[str], alone: bool = False) -> int:
+        """The threshold of these letters; if ``alone``, in the parts that hold no others."""
+        found = 0.0
+        for side in self._sides:
+            for node in side.tree.walk():
+                check_time()
+                if node.letters.isdisjoint(letters) or (alone and node.letters - {*letters}):
+                    continue
+                if node.kind in ("built_in", "big", "relation", "call"):
+                    found = max(found, self._needed(node, 2, letters))
+                elif node.kind == "add" and node.size <= 5 and -1 in node.data:
+                    root = self._needed(node, 2, letters)
+                    found = max(found, root * (root <= _LARGEST_ROOT))
+        return math.ceil(found)
+
+    def of_calls(self, names: Collection[str], letter: str, target: int) -> int:
+        """The value of a letter at which each argument that holds it has reached ``target``."""
+        calls = (x for side in self._sides for x in side.tree.walk() if x.kind == "call")
+        arguments = (child for x in calls if x.data in names for child in x.children)
+        return math.ceil(max([target, *(self._needed(x, target, [letter]) for x in arguments)]))
+
+    def printed_degree(self) -> int:
+        """The highest numbered power beside an ellipsis, which a smaller system does not have."""
+        nodes = (x for side in self._sides if side.has_ellipsis for x in side.tree.walk())
+        powers = (x.children for x in nodes if x.kind == "power")
+        degrees = (self._size(b) for a, b in powers if a.letters & {"p", "q"} and not b.letters)
+        return math.ceil(max(degrees, default=0))
+
+    def _needed(self, node: Node, target: float, letters: Collection[str]) -> float:
+        """How large the letters must be for a node to pass ``target``."""
+        if node.letters.isdisjoint(letters):
+            return 0
+        if node.kind == "letter":
+            return min(target, _HUGE)
+        parts = node.children
+        sizes = [self._size(part) for part in parts]
+        if node.kind == "multiply":
+            target *= math.prod(max(1, x) for x, e in zip(sizes, node.data, strict=True) if e < 0)
+            # A factor such as 0.01 divides too.
+            target *= math.prod(1 / x for x in sizes if 0 < x < 1)
+            sizes = [0] * len(parts)
+        elif node.kind == "big":
+            if parts[0].letters.isdisjoint(letters) and parts[1].letters.isdisjoint(letters):
+                return min(sizes[1] + target, _LARGEST_ROOT)
+            parts, sizes = parts[:2], sizes[:2]
+        elif node.kind in ("power", "call"):
+            sizes = [0] * len(parts)
+        elif node.data == "sqrt":
+            target = min(target, _HUGE) ** 2
+        whole = sum(sizes)
+        targets: dict[Node, float] = defaultdict(float)
+        for part, size in zip(parts, sizes, strict=True):
+            targets[part] = target + whole - size
+        return max(self._needed(part, x, letters) for part, x in targets.items())
+
+    def _size(self, node: Node) -> float:
+        """The constant part of a node, roughly. The index of a sum counts as 2."""
+        if node.kind == "number":
+            return float(min(abs(node.data), int(_HUGE)))
+        if node.kind == "letter":
+            return self._sizes.get(node.data, 2)
+        sizes = [self._size(child) for child in node.children]
+        if node.kind == "multiply":
+            pairs = zip(sizes, node.data, strict=True)
+            return min(math.prod(x if e > 0 else 1 / (x or 1) for x, e in pairs), _HUGE)
+        if node.kind == "power":
+            return min(float(sizes[0] ** min(sizes[1], 15)), _HUGE)
+        return min(sum(sizes), _HUGE)
