@@ -123,6 +123,8 @@ def results():
         *(sympy.eye(12), sympy.zeros(40), sympy.Matrix([p**k for k in range(60)]).T, []),
         *(np.linspace(0, 1, 12).reshape(3, 4), {"a_b": Fraction(1, 3)}, sympy.Eq(p, 1 - q)),
         Report(ODD_TEXTS[0], tuple(odd), tuple(ODD_TEXTS)),
+        Report("blank", (Claim(" ", "1", "2", "differs"),)),
+        sum(x**2 for x in sympy.symbols("beth xfrak xscr_1 mho xbm xhat xprime_1")),
         Report("long", (Claim("here", "1 + q " * 3000, "2", "differs"),)),
     ]  # fmt: skip
 

@@ -16,6 +16,13 @@ from reliapoly.render.characters import GREEK
 from reliapoly.render.latex.escaping import escaped
 
 _PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]*((_[A-Za-z0-9]+)*|_\{[A-Za-z0-9, ]+\})")
+# SymPy reads some names, such as beth or xfrak, as commands that need other packages.
+_BASIC_COMMANDS = {
+    *GREEK.values(),
+    *("Upsilon", "varpi", "varrho", "varsigma", "vartheta", "aleph", "ell", "hbar", "wp"),
+    *("acute", "bar", "breve", "check", "ddot", "dot", "grave", "hat", "tilde", "vec"),
+    *("left", "right", "langle", "rangle", "mathcal", "mathrm"),
+}
 _LETTER = re.compile(
     r"\\(?:text|texttt|mathrm|mathsf|operatorname|begin|end)\{[^{}]*\}"
     r"|(?P<letter>\\[a-zA-Z]+|[a-zA-Z])(?P<index>_\{\w+\})?|\\."
@@ -43,7 +50,10 @@ def symbol(name: str) -> str:
     if spelt.startswith("\\") and re.split(r"[_^\d]", spelt[1:])[0] in GREEK.values():
         spelt = spelt[1:]
     if _PLAIN_NAME.fullmatch(spelt):
-        return str(sympy.latex(sympy.Symbol(spelt)))
+        latex = str(sympy.latex(sympy.Symbol(spelt)))
+        # After a prime and an index, TeX takes no exponent.
+        if "'_" not in latex and _BASIC_COMMANDS.issuperset(re.findall(r"\\([a-zA-Z]+)", latex)):
+            return latex
     return rf"\text{{{escaped(name)}}}"
 
 

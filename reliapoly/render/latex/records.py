@@ -64,7 +64,7 @@ def list_latex(table: Table, caption: str, label: str, setter: Setter) -> str:
             rf"\emph{{{prose(heading, setter)}}}: " * (heading not in ("", "where"))
             + prose(cell, setter)
             for heading, cell in zip(table.headings, row, strict=True)
-            if cell is not None and cell != ""
+            if prose(cell, setter).strip()  # LaTeX cannot end a line that is empty.
         ]
         lines.append("\\item " + " \\\\\n".join(map(wrapped, fields)))
     return "\n".join([*lines, r"\end{itemize}"])
