@@ -15,7 +15,7 @@ LAYERS = [
     {"system"},
     {"symbolic", "bounds", "measures"},
     {"engine"},
-    {"model", "_version"},
+    {"model", "_version", "__version__"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
