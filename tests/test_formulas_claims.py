@@ -64,6 +64,8 @@ def judged(name, kind, text, over=None, **options):
         ),
         (LINE, G, rf"\sum_n R(n+1) z^n = ({SERIES} - 1)/z", rf"\sum_n R(n+1) z^n = {SERIES}"),
         (LINE, G, rf"\sum_n F(n) z^n = 1/(1-z) - {SERIES}", rf"\sum_n F(n) z^n = {SERIES}"),
+        (LINE, G, rf"\sum_n R_2(n) z^n = {SERIES}", rf"2\sum_n R(2, n) z^n = {SERIES}"),
+        ("1-out-of-n:F", R, r"q\sum_{i=1}^n R(i) = p - p^{n+1}", r"\sum_{i=1}^n R(i) = np^n"),
         (LINE, STEP, "F(n) = F(n-1) + pq^2 R(n-3)", "F(n) = F(n-1) + pq^2 F(n-3)"),
         (LINE, "states", "n + 1, N = 2", "n + 1, N ≤ 3"),
     ],
@@ -78,7 +80,7 @@ def test_the_whole_claim_counts(name, kind, right, wrong):
     [
         *(f"{left} = {R3}" for left in ("R(4)", "R_4", "R(2)", "R(n+1)", "R'", "R^{(2)}", "R^c")),
         *(f"{left} = {R3}" for left in ("F", "Q(3)", "P_f", "MTTF", "R_G", "R_{circ}", "dR")),
-        *(f"{left} = {R3}" for left in (r"\bar R", r"\Delta R", r"\Pr\{T < t\}", "R(1-p)", "R4")),
+        *(f"{left} = {R3}" for left in (r"\bar R", r"\Delta R", r"\Pr\{T < t\}", "R(1-p)", "R[1]")),
         *(f"{R3}{end}" for end in (", n = 4", ", n ≥ 5", ", k = 3", ", p = 1", " %\n")),
         f"R != {R3}",
         f"R ~= {R3}",

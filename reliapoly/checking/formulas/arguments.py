@@ -33,7 +33,8 @@ def labels_of(sides: Sequence[Expression], columns: Sequence[Column]) -> set[str
     """The letters that occur only as an argument that never changes, as t does in R(t)."""
     every = Counter(x.data for side in sides for x in side.tree.walk() if x.kind == "letter")
     plain = Counter(x.data for c in columns if is_constant(c) for x in c if x.kind == "letter")
-    return {name for name, count in plain.items() if every[name] == count}
+    indices = {x.data[1] for side in sides for x in side.tree.walk() if x.kind == "big"}
+    return {name for name, count in plain.items() if every[name] == count} - indices
 
 
 def is_constant(column: Column) -> bool:
@@ -138,6 +139,8 @@ class Parameters:
         left = [i for i in left if not found[i]]
         sides, rule = ([x for x in part if x not in found] for part in (self._sides, self._rule))
         lasts = [self._last] if self._last and self._last not in found else []
+        if self._is_series and final and numbers.get(final[0]) is None:
+            lasts = []
         endings = [lasts, []] if lasts and final and final[0] in left else [[]]
         for ending, slots in itertools.product(endings, ([*rule, *sides], sides, rule, [])):
             if sides and slots in (rule, []) and len(left) > len(ending):

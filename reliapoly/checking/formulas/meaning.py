@@ -233,7 +233,7 @@ class Meaning:
         for name, parameters in self.parameters.items():
             pairs = [(x, c[0]) for x, c in zip(parameters, columns[name], strict=True)]
             for letter, node in pairs:
-                is_size = letter in map(str, self.system.letters)
+                is_size = letter in [*map(str, self.system.letters)]
                 if is_size and not (node.letters or self.uses_size or letter in given):
                     raise InputError(
                         f"the formula is for one {letter}; give it with --fix {letter}=…"

@@ -40,8 +40,8 @@ _DEFINITION = re.compile(
     r"""(?:\\sum|Σ)\s*+_\s*+(?:(?P<only>[a-z])
         |\{\s*+(?P<index>[a-z])\s*+(?:(?P<sign>>=|=|≥|\\geq?|>)\s*+(?P<low>\d{1,3})\s*+)?\})
     \s*+(?:\^\s*+(?:\\infty|∞|\{\s*+\+?\s*+(?:\\infty|∞)\s*+\}))?
-    \s*+(?P<name>\\[A-Za-z]++|[A-Za-zΑ-ω])\s*+(?:_\s*+\{?|\()
-    \s*+(?P<at>[a-z])\s*+(?P<shift>[-+]\s*+\d{1,3})?(?:\s*+[,;]\s*+[pq])?\s*+[)}]?
+    \s*+(?P<name>\\[A-Za-z]++|[A-Za-zΑ-ω])\s*+(?=[_(])
+    (?P<arguments>(?:_\s*+(?:[A-Za-z0-9]|\{[^{}]*+\}))?\s*+(?:\([^()]*+\))?)
     [\s*]*+(?P<variable>[a-z])\s*+\^\s*+\{?(?P<power>[a-z])\}?(?=[\s&]*+=)""",
     re.VERBOSE,
 )
@@ -77,7 +77,7 @@ def names_in(
     text = _EVENT.sub(lambda found: ("R" if found["R"] else "F").ljust(len(found[0])), text)
     definition = Definition()
     if kind == "generating-function" and (found := _DEFINITION.search(text, 0, 1000)):
-        definition = _definition(found)
+        definition = _definition(found, system)
         text = text[: found.start()] + _SERIES.ljust(len(found[0])) + text[found.end() :]
     end = len(text) if kind == "recurrence" else _first_side(text)
     if not end:
@@ -111,11 +111,22 @@ def names_in(
     return Names(text, meanings, definition)
 
 
-def _definition(found: re.Match[str]) -> Definition:
-    if not (found["only"] or found["index"]) == found["at"] == found["power"]:
-        raise UnreadableError("this sum must run over its term's index and power", found.start())
+def _definition(found: re.Match[str], system: System) -> Definition:
+    index, sides = found["power"], list(map(str, system.shape))
+    entries = re.findall(r"[^_{}(),;]+", "".join(found["arguments"].split()))
+    terms = [x for entry in entries if (x := re.fullmatch(rf"{index}([-+]\d{{1,3}})?", entry))]
+    others = {*sides, *map(str, system.rule._sizes()), "p", "q"} - {index}
+    lettered = [x[0] for x in entries if x[0].isalpha() and x[0] in sides]
+    if (
+        index != (found["only"] or found["index"])
+        or len(terms) != 1
+        or not {*entries} - {terms[0][0]} <= others
+        or lettered != sorted(lettered, key=sides.index)
+    ):
+        reason = "of such sums, only one like that of R(n) z^n or R(n+1) z^n is read"
+        raise UnreadableError(reason, found.start())
     low = int(found["low"] or 0) + (found["sign"] == ">")
-    shift = int("".join((found["shift"] or "0").split()))
+    shift = int(terms[0][1] or 0)
     return Definition(_spelled(found["name"]), low, shift, found["variable"])
 
 
@@ -177,9 +188,11 @@ def _as_calls(text: str, ends: list[int], known: set[str]) -> tuple[str, set[tup
             at = found.end()
         edited[end:at] = " " * (at - end)
         tags.add(tuple(own))
+        if text.startswith(("[", "{", r"\{"), at):
+            raise UnreadableError("put arguments in round brackets, or * before a factor", at)
         if found := _POWER_FIRST.match(text, at):
-            if re.fullmatch(r"\s*\^\s*\{\s*\(.*\)\s*\}", found["power"]):
-                reason = "this may be a power, a derivative or a label; write a power as ^2"
+            if re.fullmatch(r"\s*\^[\s{]*(?:\(.*\)|[A-Za-z])[\s}]*", found["power"]):
+                reason = "this may be a power, a derivative or an index; write a power as (R)^k"
                 raise UnreadableError(reason, found.start("power"))
             edited[at : found.end()] = found["below"] + found["rest"] + found["power"]
     return "".join(edited), tags
