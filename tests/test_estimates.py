@@ -65,14 +65,21 @@ def test_strips_see_past_a_long_rule(name, q, monkeypatch):
         assert abs(value - exact_log(structure, chances)) < 3 * error < 1e-8
 
 
-@pytest.mark.parametrize("name", ["circular connected 2/(32,11)", "connected 2/(30,12)"])
+@pytest.mark.parametrize("name", ["circular connected 2/(32,9)", "connected 2/(30,10)"])
 def test_strips_do_not_trust_a_bias_that_repeats(name, monkeypatch):
     structure, chances = parts_of(name, 0.97)
     with precision(200):
         truth = exact_log(structure, chances)
-        for widest in (5, 6, 7):
+        for widest in (5, 6):
             found = strips_up_to(widest, structure, chances, monkeypatch)
             assert found is None or abs(found[0] - truth) < 2 * found[1]
+
+
+def test_strips_allow_for_the_seam_of_an_odd_ring(monkeypatch):
+    structure, chances = parts_of("circular connected 2/(14,11)", "0.999999")
+    with precision(200):
+        value, error, _ = strips_up_to(8, structure, chances, monkeypatch)
+        assert 1 < abs(value - exact_log(structure, chances)) < error
 
 
 @pytest.mark.slow

@@ -40,29 +40,45 @@ def by_strips(
 ) -> tuple[Ball, Ball, str] | None:
     """The logarithm of the chance that no stencil is met, its likely error, and the method."""
     values: list[Ball] = []
-    took = [0.0, 0.0]
-    error, width = None, 0
+    took: list[float] = []
+    error, swept = None, []
     for step in range(_MOST_STEPS):
         start = time.monotonic()
-        if start + took[-1] * min(8, max(2, took[-1] / (took[-2] + 1e-3))) > deadline:
+        if step > 1 and start + took[-1] * min(8, max(2, took[-1] / (took[-2] + 1e-3))) > deadline:
             break
         widths, period = _widths(structure, chances, step)
         try:
             values.append(_ratio(structure, chances, widths, deadline, job))
         except TooLargeError:
             break
-        # Loading the compiled kernels may have taken most of the first step.
-        took.append(time.monotonic() - start if step else 0.0)
+        took.append(time.monotonic() - start)
         if not values[-1].is_finite():
             return values[-1], arb(0), "a strip that is sure to fail"
-        error = _remainder(values, period)
-        width = min((w for w in widths if w > 1), default=1)
+        error, swept = _remainder(values, period), widths
         scale = abs(values[-1]).min(arb(structure.size if per_cell else 1))
         if error is not None and (not period or error <= _STEADY * scale):
             break
     if error is None:
         return None
-    return values[-1].mid(), error + values[-1].rad(), f"ratios of strips of width {width}"
+    error += values[-1].rad() + _seams(structure, swept, values[-1])
+    width = min((w for w in swept if w > 1), default=1)
+    return values[-1].mid(), error, f"ratios of strips of width {width}"
+
+
+def _seams(structure: Structure, widths: list[int], value: Ball) -> Ball:
+    """What the strips may have lost by cutting rings open.
+
+    Where a window's worth of cells seldom escapes the rule, the unmarked cells line up in a regular
+    pattern. If that does not close round a ring, it leaves a seam, which no open strip shows.
+    """
+    window = max((stencil.size for stencil in structure.stencils), default=0)
+    if not abs(value) * window > structure.size:
+        return arb(0)
+    return abs(value).mid() * sum(
+        structure.extent(axis) / side
+        for axis, (side, width) in enumerate(zip(structure.shape, widths, strict=True))
+        if structure.wrap[axis] and 1 < width < side
+    )
 
 
 def _widths(structure: Structure, chances: Chances, step: int) -> tuple[list[int], int]:
