@@ -50,11 +50,13 @@ def test_ties_of_bounds_of_irrational_chances_and_in_formats():
     assert f"{system.evaluate(0.95).reliability:.5f}" == "0.99513"
     # (1 - 0.05^2)^2 = 0.99500625, and q^2 = 0.15.
     assert str(system.bounds(0.95, digits=7)["esary-proschan"].value) == "0.9950063"
+    below = system.bounds(Fraction(19, 20) - Fraction(1, 10**200), digits=7)
+    assert str(below["esary-proschan"].value) == "0.9950062"
     pair = rp.system("consecutive-2-out-of-2:F").evaluate(q="sqrt(0.15)", digits=1)
     assert (str(pair.reliability), str(pair.unreliability)) == ("0.9", "0.2")
 
 
-@pytest.mark.parametrize("accuracy", [["--decimals", 5], ["--digits", 3]])
+@pytest.mark.parametrize("accuracy", [["--decimals", 5], ["--digits", 3], ["--decimals", 7]])
 def test_check_confirms_a_table_with_ties(accuracy, run, tmp_path):
     path = tmp_path / "table.csv"
     over = ["--over", "p=0.05..0.95:0.1", "--quantity", "R,F,esary-proschan"]

@@ -16,6 +16,7 @@ from reliapoly.bounds import blocks
 from reliapoly.bounds.arithmetic import BallCells, Cells, SymbolicCells
 from reliapoly.engine.balls import bits_for, refined
 from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.rounding import bits_to_presume_tie, correctly_rounded
 from reliapoly.measures.cut_sets import listing_cost, meeting_set_sizes, meeting_sets
 from reliapoly.model import letters
 from reliapoly.model.description import Description, structure_of
@@ -85,8 +86,7 @@ def bounds(
                 value = formula(SymbolicCells(chances, unmarked))
                 split = value, 1 - value
             else:
-                balls = refined(functools.partial(_both, formula, chances), bits, 192)
-                split = Real.of(balls[0], digits), Real.of(balls[1], digits)
+                split = _rounded(formula, chances, digits)
         except TooLargeError as error:
             result.omitted[name] = str(error).partition(";")[0]
             continue
@@ -94,6 +94,16 @@ def bounds(
         note = "rebuilt from printed tables" if name in REBUILT else note
         result[name] = Bound(side, *by_kind(system, split), note)
     return result
+
+
+def _rounded(formula: Formula, chances: Chances, digits: int) -> tuple[Real, Real]:
+    both = functools.partial(_both, formula, chances)
+    balls = functools.cache(lambda bits: refined(both, bits, 192))
+    accuracy = bits_for(digits), bits_to_presume_tie(chances), digits, None
+    return (
+        correctly_rounded(lambda bits: balls(bits)[0], *accuracy),
+        correctly_rounded(lambda bits: balls(bits)[1], *accuracy),
+    )
 
 
 def _both(formula: Formula, chances: Chances) -> tuple[Any, Any]:

@@ -81,7 +81,10 @@ def compared(printed: Printed, source: Source) -> Judgement:
     relation = _relation(printed, value, digits)
     if relation == _OPEN and printed.unit is not None and not printed.whole:
         # Whether it was rounded or cut cannot be told, but it is one of the two.
-        inside = fmpq(-1, 2) <= _offset(printed, value, digits) < 1
+        offset = _offset(printed, value, digits)
+        # A value with no exact form is taken for a tie if it agrees with it this far.
+        is_tie = abs(offset + fmpq(1, 2)) < fmpq(1, 10**400)
+        inside = is_tie or fmpq(-1, 2) <= offset < 1
         relation = _ROUNDED if inside else _OPEN
     return Judgement(relation, value)
 
