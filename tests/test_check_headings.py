@@ -88,6 +88,7 @@ def test_parameters_and_rows_of_units(text, options):
         "R >",
         "|R|",
         "2R",
+        "1 F",
         "R²",
         "1 - UB",
         "R (%) (ppm)",
@@ -184,8 +185,16 @@ def test_the_heading_of_probabilities_is_applied(text):
 
 @pytest.mark.parametrize(
     "heading",
-    ["log q", "-ln(q)", "q/2", "2q", "q^2", "sqrt(q)", "q (per year)", "q [1/h]", "failure rate"]
-    + [
+    [
+        "log q",
+        "-ln(q)",
+        "q/2",
+        "2q",
+        "q^2",
+        "sqrt(q)",
+        "q (per year)",
+        "q [1/h]",
+        "failure rate",
         "lambda",
         "risk",
         "odds of failure",
@@ -209,6 +218,7 @@ def test_an_unclear_heading_of_probabilities_is_refused(heading, meaning):
     [
         ("p,q\n.9,.1\n.8,.2", (2, 2), "disagree"),
         ("Values in ppm\nq (%)\n1\n2", (2,), "disagree"),
+        ("i,q (%)\n1,\n2,", (2,), "has no entries"),
         ("Failure rates\n.1 .2\n.3 .4", (2, 2), "not clear"),
         ("[[[0.1, 0.2]], [[0.3, 0.4]]]", (1, 2, 2), "2 × 1 × 2 array"),
         ("[[0.1, 0.2], [0.3]]", (3,), "differ in length"),

@@ -53,7 +53,7 @@ def test_tables_in_memory(table, options):
 
 def test_wrong_floats_differ_and_missing_ones_claim_nothing():
     assert verdicts(FRAME.assign(R=[R[10] + 1e-10, np.nan, R[12], R[13]])) == "dcc"
-    assert verdicts(FRAME.assign(R=[0.9, *R[11:]])) == "dccc"
+    assert verdicts(FRAME.assign(R=[0.9, R[11] + 3e-16, *R[12:]])) == "dccc"
     assert verdicts({"n": [3, 3], "F (%)": [1.9, 0.019]}, p=0.9) == "cd"
     assert verdicts([["n", "R"], [3, Fraction(981, 1000)], [3, np.inf]], p=0.9) == "cu"
 

@@ -137,6 +137,9 @@ def _body(grid: Grid, shape: tuple[int, ...]) -> _Rows:
     above, rows = rows[start - 1] if start else [], rows[start:]
     if grid.positional:
         filled = [j for j in range(len(rows[0])) if any(row[j].text for row in rows)]
+        if len(filled) == 1 and above and above[filled[0]].text:
+            for cell in filter(_is_word, above[filled[0] + 1 :]):
+                raise InputError(f"{grid.name}: the column {quoted(cell.text)} has no entries")
         rows = [[row[j] for j in filled] for row in rows]
         blank_corner = bool(above) and not above[filled[0]].text and above[filled[-1]].text != ""
     else:

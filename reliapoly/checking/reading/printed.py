@@ -43,8 +43,8 @@ _PERCENT_PLACES = {"": 0, "%": 2, "‰": 3}
 
 # Unicode's own compatibility mapping would turn 10⁵ into 105 and 1½ into 11/2.
 _LOOKALIKES = str.maketrans(
-    "−–‐‑‒﹣－＋’ʼ⁄∕／⋅∙✕⨯∗％．，０１２３４５６７８９",
-    "-------+''///··××*%.,0123456789",
+    "−–‐‑‒﹣－＋’ʼ⁄∕／⋅∙✕⨯∗％（）．，０１２３４５６７８９",
+    "-------+''///··××*%().,0123456789",
 )
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+")

@@ -40,7 +40,8 @@ _FORMS = [
         ("unit", rf"(?:(?<!\d)/ ?|{_IN}(?!10? ?$))({_POWER})$"),
         ("unit", r"^([%‰])(?! )"),
         ("either", rf"(?<![\d ]) ?{_TIMES} ?({_POWER})$"),
-        ("multiple", rf"^({_POWER}) ?(?:{_TIMES} ?)?(?=[^\W\d]|\()"),
+        # "1 F" is more likely 1 - F that has lost its sign.
+        ("multiple", rf"^(?!1 ?[^\W\de])({_POWER}) ?(?:{_TIMES} ?)?(?=[^\W\d]|\()"),
     ]
 ]
 _SIGNS_OF_SCALE = re.compile(
