@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 import reliapoly as rp
-from reliapoly.checking.reading import read_array
+from reliapoly.checking.asides import require_agreement
+from reliapoly.checking.reading import Cell, read_array
 
 LINE = "consecutive-2-out-of-n:F"
 # For n = 3, F = 2q^2 - q^3, which is 0.019 at q = 0.1.
@@ -119,6 +120,17 @@ TABULAR = r"\begin{tabular}{cc} n & F \\ 3 & 0.019 \end{tabular}"
         (r"\begin{table}" + TABULAR + r"In \%.\end{table}", {}, "may give a scale"),
         (TABULAR.replace("F", r"F\footnote{In ppm.}"), {}, "may give a scale"),
         (TABULAR.replace("{cc}", r"{cc<{\%}}"), {}, "adds '%' to each cell"),
+        (r"\captionof{table}{F in percent}" + TABULAR, {}, "may give a scale"),
+        (TABULAR + r"\captionof{table}{At $p = 0.8$}", {}, "says p = 0.8"),
+        ("All in percent.\n\nSee below.\n\n|n|F|\n|-|-|\n|3|0.019|", {}, "line 1.*a scale"),
+        ("Scale: 0.001\nn,F\n3,0.019", {}, "may give a scale"),
+        ("p: 0.8\nn,F\n3,0.019", {}, "says p = 0.8"),
+        (TABULAR + r"\input{more}", {}, "another file"),
+        (TABULAR.replace("0.019", r"\num[round-mode=places]{0.019}"), {}, "printed digits"),
+        ("n,F\n,upper bound\n3,0.02", {}, "part of its column's heading"),
+        (",Linear,Circular\nn,F,F\n3,0.019,0.028", {}, "part of its column's heading"),
+        ("n,F\n3,0.019\n0.019", {}, "lost a cell"),
+        (",3\n1,0.2\n,4", {"rows": "j", "columns": "n", "quantity": "failed"}, "has no j"),
         ("n,F (‰)\n3,1.9%\n", {}, "unit other than"),
         ("n,F (‰)\n3,19\n", {"headings": {"2": "F %"}}, "also said to be in percent"),
         ("n,log F\n3,0.019\n", {"headings": {"2": "F"}}, "not understood"),
@@ -228,6 +240,69 @@ def test_an_unclear_heading_of_probabilities_is_refused(heading, meaning):
 def test_probabilities_that_do_not_agree(text, shape, message):
     with pytest.raises(rp.InputError, match=message):
         read_array(text.encode(), shape, meaning="q")
+
+
+MATRIX = r"\begin{pmatrix}.1&.2&.15\end{pmatrix}"
+FACTORS = ["Scale: 0.001", "# scale=1e-3", "Multiplier: 0.001", "Chances out of 1000"]
+OF_WORKING = ["Component is operational with probability", "Probability of being up", "probWorking"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"$q = {x}{MATRIX}$" for x in ("10^{-3}", r"\frac{1}{10}", "I -", r"\alpha")),
+        *(f"$q = {MATRIX}{x}$" for x in (r"\times 10^{-3}", "/10", "^2")),
+        f"$p = {MATRIX}$",
+        *(f"{title}\n.1,.2,.15" for title in FACTORS + OF_WORKING),
+        "Probability that it stops failing\n.1,.2,.15",
+        "# Reliabilities\n\nSee below.\n\n|a|b|c|\n|-|-|-|\n|.1|.2|.15|",
+        '{"failureRate": [0.1, 0.2, 0.15]}',
+    ],
+)
+def test_text_that_could_change_probabilities_is_refused(text):
+    with pytest.raises(rp.InputError, match=r"not clear|not applied|with --p, not --q"):
+        read_array(text.encode(), (3,), meaning="q")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        (rf"\captionof{{table}}{{q in percent}} ${MATRIX}$", 100),
+        ('{"qPercent": [0.1, 0.2, 0.15]}', 100),
+        ('{"failurePercent": [0.1, 0.2, 0.15]}', 100),
+        (rf"\[ q = \left( {MATRIX} \right). \]", 1),
+        ("Line A, measured 2024\n.1,.2,.15", 1),
+        ("Table 2.1: Failure probabilities of the compressors\n.1,.2,.15", 1),
+        ("Pump 1,Pump 2,Pump 10\n.1,.2,.15", 1),
+    ],
+)
+def test_text_around_probabilities_is_applied_or_harmless(text, unit):
+    expected = [Fraction(x, 100 * unit) for x in (10, 20, 15)]
+    assert read_array(text.encode(), (3,), meaning="q") == expected
+
+
+def test_the_name_of_a_sheet_counts():
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active.title = "q in percent"
+    book.active.append([0.5, 0.2, 0.8])
+    book.save(data)
+    assert read_array(data.getvalue(), (3,), meaning="q") == THOUSANDTHS
+
+
+def test_a_remark_on_all_tables_reaches_the_last():
+    with pytest.raises(rp.InputError, match="may give a scale"):
+        verdicts(f"All values are in percent.\n{TABULAR}\n{TABULAR}", q=0.1, sheet=2)
+
+
+def test_a_table_that_is_not_typeset_claims_nothing():
+    wrong = TABULAR.replace("19", "17")
+    assert verdicts(rf"\iffalse \ifx ab \fi {wrong} \else {TABULAR} \fi" + "\n", q=0.1) == "c"
+
+
+def test_a_title_must_agree_with_the_name_of_the_system():
+    require_agreement([Cell("k = 2, n = 7", "line 1")], {}, LINE)
+    with pytest.raises(rp.InputError, match="k is 2"):
+        require_agreement([Cell("k = 3", "line 1")], {}, LINE)
 
 
 def test_the_command_reads_headings_and_json(run, tmp_path):

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from reliapoly.checking.reading import Cell, is_number, read_number
+from reliapoly.checking.reading import Cell, Grid, is_number, read_number
 from reliapoly.checking.reading.scales import speaks_of_scale
 from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.numbers import exact_number, number_text
 
 # One value only: "k = 2, 3", "n = 2..9" and "p = 1 - q" are not settings.
 _SETTING = re.compile(
-    r"(?<![\w=+*/^-])(?<![=+*/^-] )([a-z]) ?= ?(\d++(?:[./]\d++)?+(?:e-?\d++)?+(?: ?%)?+)"
+    r"(?<![\w=+*/^-])(?<![=+*/^-] )([a-z]) ?(?:=|(?<=[pqkn]):) ?"
+    r"(\d++(?:[./]\d++)?+(?:e-?\d++)?+(?: ?%)?+)"
     r"(?! ?(?:[-+*/^×·(…–]|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )|\w)"
 )
 
@@ -30,6 +31,14 @@ def settings_in(text: str) -> list[tuple[str, str]]:
     return [(name, value) for name, value in _SETTING.findall(text) if is_number(value)]
 
 
+def asides_around(grid: Grid) -> list[Cell]:
+    """The captions and the talk of scales near a table. Other prose may be about anything."""
+    for cell in grid.context:
+        if cell.problem:
+            raise InputError(f"{grid.name}, {cell.where}: {cell.problem}")
+    return [c for c in grid.context if speaks_of_scale(c.text) or c.text.startswith("Table:")]
+
+
 def require_no_scale(asides: Iterable[Cell]) -> None:
     """Refuse a title or a note that speaks of a scale, since it does not say for which column."""
     for cell in asides:
@@ -41,9 +50,16 @@ def require_no_scale(asides: Iterable[Cell]) -> None:
             )
 
 
-def require_agreement(asides: Iterable[Cell], fixed: Mapping[str, Any]) -> None:
-    """Refuse a title or a note that gives another value to a parameter than an option does."""
+def require_agreement(asides: Iterable[Cell], fixed: Mapping[str, Any], system: str = "") -> None:
+    """Refuse a title or a note that gives another value to a parameter than an option does.
+
+    The name of the ``system`` gives k and n, if it is a plain k-out-of-n or a consecutive one.
+    """
     values = {name: x for name, given in fixed.items() if (x := _number(given)) is not None}
+    if sizes := re.fullmatch(r"(?:\w+ )?(?:consecutive-)?(\w+)-out-of-(\w+):[FG]", system):
+        for name, size in zip("kn", sizes.groups(), strict=True):
+            if size.isdigit() and name not in sizes.groups():
+                values.setdefault(name, Fraction(size))
     for name, other in ("pq", "qp"):
         if name in values:
             values.setdefault(other, 1 - values[name])

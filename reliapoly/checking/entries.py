@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reliapoly.checking.asides import settings_in
+from reliapoly.checking.asides import asides_around, settings_in
 from reliapoly.checking.headings import OPPOSITES, QUANTITIES, SKIP, Column, Vocabulary
 from reliapoly.checking.reading import Cell, Grid, is_number
 from reliapoly.checking.reading.grid import located
@@ -78,6 +78,7 @@ class Finder:
         for comment in grid.comments:
             self._pass_over([comment])
         self._above = {}
+        self.asides += asides_around(grid)
 
     def _pass_over(self, row: Row) -> None:
         """A row with no claim. If it says k = 3, that holds for the empty cells below it."""
@@ -107,6 +108,14 @@ class Finder:
         for row in rows[:top]:
             self._pass_over(row)
         columns = self._columns(rows[top])
+        if self._grid.positional:
+            for row in rows[top + 1 : data]:
+                self._require_one_heading(row, columns)
+            # A title begins at the left, and its commas may spread it over the columns.
+            filled = [j for j, column in enumerate(columns) if column]
+            repeats = len({columns[j] for j in filled}) < len(filled)
+            if top and (repeats or not rows[top - 1][filled[0]].text):
+                self._require_one_heading(rows[top - 1], columns)
         empty = {column.meaning for column in columns if column and self._is_quantity(column)}
         for row, score in zip(rows[top + 1 :], scores[top + 1 :], strict=True):
             if score >= max(2, scores[top]):
@@ -120,6 +129,19 @@ class Finder:
             else:
                 self._pass_over(row)
         self.notes += (f"the column of {name} has no entry" for name in sorted(empty))
+
+    def _require_one_heading(self, row: Row, columns: list[Column | None]) -> None:
+        """Refuse a further line of a quantity's heading, such as "lower bound" or "Circular"."""
+        for number, (cell, column) in enumerate(zip(row, columns, strict=True), 1):
+            rest = split_scale(cell.text)[0]
+            if not (rest and column and self._is_quantity(column)) or settings_in(rest):
+                continue
+            settled = str(number) in self._vocabulary.renamed
+            if number > 1 and not settled and not self._vocabulary.described(rest, column):
+                raise InputError(
+                    f"{cell.where}: {quoted(cell.text)} may be part of its column's heading; say "
+                    f"what the column means with --heading {number}=NAME or --heading {number}=skip"
+                )
 
     def _score(self, row: Row) -> int:
         """How many of a row's cells are headings."""
@@ -181,7 +203,7 @@ class Finder:
             self.notes += [f"{cell.where} makes its column {scaled[-1]}"] * bool(scale)
         return scaled
 
-    def _described(self, row: Row, columns: list[Column]) -> tuple[list[Column], Row]:
+    def _described(self, row: Row, columns: list[Column]) -> tuple[list[Column], list[Cell]]:
         """Columns that options name, with the scales in a row of headings; and its other cells."""
         result, others = list(columns), list(row)
         for i, (cell, column) in enumerate(zip(row, columns, strict=False)):
@@ -212,6 +234,12 @@ class Finder:
             else:
                 self.asides += [cell] * column.remarks
         if not claimed:
+            for name, (cell, _) in parameters.items():
+                if name not in ("p", "q", "rate") and re.fullmatch(r"0?[.,]\d+", cell.text):
+                    raise InputError(
+                        f"{cell.where}: {name} is {cell.text}, so the row seems to have lost a "
+                        "cell; put a dash in each empty cell"
+                    )
             self._pass_over(row)
         return (Entry(cell, column, parameters) for cell, column in claimed)
 
@@ -238,12 +266,12 @@ class Finder:
                     )
                 yield from self._entries(used, columns)
                 continue
-            headings = self._joined(row)
+            headings, rest = self._joined(row), list(row)
             if len(headings) == len(columns):
                 self._require_same_order(headings, columns)
-                columns, row = self._described(headings, columns)
-            if any(cell.text for cell in row):
-                self._pass_over(row)
+                columns, rest = self._described(headings, columns)
+            if any(cell.text for cell in rest):
+                self._pass_over(rest)
 
     def _require_same_order(self, headings: Row, columns: list[Column]) -> None:
         names = [column.meaning for column in columns]
@@ -289,6 +317,11 @@ class Finder:
                 continue
             if len(row) != len(stubs) + len(heads):
                 raise _ragged(row, len(stubs) + len(heads))
+            if not any(cell.text for cell in stub):
+                raise InputError(
+                    f"{_line(row)} has no {stubs[-1]}; give it, or if these are further values "
+                    f"of {across}, write {across} in the row's first cell"
+                )
             named = {
                 column.meaning: (self._parameter(cell, column.meaning), column.scale)
                 for column, cell in zip(leading, row, strict=False)

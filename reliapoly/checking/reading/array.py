@@ -87,7 +87,10 @@ def _scale(grid: Grid, body: _Rows, meaning: str | None) -> tuple[Scale, Fractio
             titles += filter(_is_word, corner)
     titles += [_line(row, grid) for row in reversed(above)]
     titles += [Cell(grid.caption, "the caption")] * bool(grid.caption) + [*grid.comments][::-1]
-    return stated_scale(heading, labels, titles, meaning), factor
+    for cell in grid.context:
+        if cell.problem:
+            raise InputError(f"{cell.where}: {cell.problem}")
+    return stated_scale(heading, labels, [*titles, *grid.context], meaning), factor
 
 
 def _only_grid(grids: list[Grid]) -> Grid:

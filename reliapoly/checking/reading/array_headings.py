@@ -17,6 +17,9 @@ _NAMES = [
     ("q", r"(?<![a-z])(?:p_?f|pfd|pof|p_?\(?down)(?![a-z])|^f(?:_?i)?$"),
     ("p", r"(?<!un)reliab|(?<!un)availab|surviv|success|failure[- ]free|zuverl|fiabil"),
     ("p", r"(?<![a-z])(?:work(?:s|ing)?|functioning|operating)(?![a-z])|^r(?:_?i|el)?$"),
+    ("p", r"(?<![a-z])(?:operational|operative|alive|healthy|intact|up ?time|good state)"),
+    ("p", r"(?:^|being |is |are |prob\w*[ _]|p[ _(])up(?![a-z])"),
+    ("q", r"(?:^|being |is |are |prob\w*[ _])down(?![a-z])|down ?time|broken|outage"),
 ]
 _COMPLEMENT = re.compile(r"(?<![\w.])(?:1 ?-|one minus) ?(?=[a-z])")
 _NEUTRAL = re.compile(
@@ -25,12 +28,42 @@ _NEUTRAL = re.compile(
 )
 _OTHER_QUANTITY = re.compile(
     r"(?<![a-z])(?:rates?|hazards?|odds|lambda|λ|mt[tb]f|lifetimes?|log|ln|sqrt|exp|db|nines"
-    r"|complements?|not|non|no(?= fail)|per (?!comp|cell|row|col|elem)|squared?|inverse|cumulative)"
+    r"|complements?|not|non|no(?= [a-z]{2})|never|without"
+    r"|per (?!comp|cell|row|col|elem)|squared?|inverse|cumulative)"
     r"(?![a-z](?<! [a-z]))|ausfallrate|[(\[] ?(?:fit|1? ?/ ?\w+|h|hours?|years?) ?[)\]]"
 )
 _FORMULA = re.compile(
     rf"(?:[-+*/^×·√]|\d|\\(?:bar|overline) ?\{{?)\(?{_SYMBOL}|[-+*/^×·] {_SYMBOL}|^[\d.]+ {_SYMBOL}"
     rf"|{_SYMBOL}(?: ?[+*/^×·'\u0304\u0305]| ?[-x] ?\d| ?[(\[](?![ijl\d, ]+[)\]]|fail|work|down))"
+)
+
+# A text that speaks of chances may use only these words: any other might turn p into q.
+_PLAIN_WORD = re.compile(
+    r"""[a-z] | [pq][ijls]+ | p?f | pfd | pof | rel | probs? | probabili\w+ | chances?
+    | (?:un)?(?:reliab|availab)(?:le|ility|ilities) | fail(?:s|ed|ing|ures?)? | free | fault[sy]?
+    | defect(?:s|ive)? | surviv(?:al|es?|ing) | success | work(?:s|ing)? | functioning | state
+    | operati(?:ng|onal|ve) | alive | healthy | intact | good | (?:up|down)(?:time)? | broken
+    | outage | (?:ausfall)?(?:wahrscheinlichkeit(?:en)?)? | zuverl\w+ | fiabil\w+ | d[ée]faill\w+
+    | fallo | (?:component|element|unit|part|item|cell|node|pump|valve|sensor|station|line|row
+    | column|system|value|table|sheet|run|case|example|input|grid|lattice|array|vector)s? | matrix
+    | data | entries | all | each | every | per | by | the | an | of | for | in | at | to | that
+    | is | are | has | be | being | with | and | let | its | their | these | here | we | use | de
+    | der | measured | estimated | assumed | given | individual | following | name | id | index
+    | plant | site | model | test | sample | set | batch | design | nominal | initial""",
+    re.VERBOSE,
+)
+# Numbers that count or date something, and so cannot be a factor.
+_PLAIN_NUMBER = re.compile(
+    r"""(?:table|tab|fig|figure|section|example|run|case|line|sheet|version|no)\.?\ ?\d[\d.]*
+    | \d+(?:[-./]\d+){2} | \d\d?:\d\d | \d+(?:\ ?[x×]\ ?(?!10+\b)\d+)+ | 10\ ?[x×]\ ?10(?![\d^])
+    | (?<![a-z])[kmnrs]\ ?=\ ?\d+ | \w+[- ]out[- ]of-\w+ | \d+[- ]out[- ]of\ \d+
+    | \d+\ (?=components|elements|units|parts)
+    | (?<![\d.*/×^:=])(?<![*/×^:=]\ )(?!10+(?!\d))\d++(?![.,]\d|\ ?[*/×^%]|e-?\d)""",
+    re.VERBOSE,
+)
+_FACTOR = re.compile(
+    r"\d|percent|pct|ppm|permil|scal(?:e|ing)|factor|multipl|divi[ds]|normali[sz]|weight|out of"
+    r"|(?<![a-z])(?:times|half|halve|twice|doubled|tenth|hundred|thousand|million|billion|milli)"
 )
 
 
@@ -43,8 +76,25 @@ class _Statement(NamedTuple):
     doubtful: bool
 
 
+def _split(text: str) -> tuple[str, Scale | None]:
+    """A text and its scale, with the words of a key such as qPercent set apart."""
+    return split_scale(re.sub(r"(?<=[a-z])(?=[A-Z][A-Za-z])", " ", text.strip("# .")))
+
+
+def _is_plain(text: str, name: str) -> bool:
+    """Whether a title holds no factor and, if it speaks of chances, only words known to be safe."""
+    rest = _COMPLEMENT.sub("", _split(text)[0].lower())
+    if _FACTOR.search(_PLAIN_NUMBER.sub(" ", rest)):
+        return False
+    # In "Reliability of the compressors", the end only says whose chances they are.
+    owned = re.match(r"(.*(?:abilit|chance)\w+) (?:of|for|in|at|from) (?:the|each|all) ", rest)
+    words = re.findall(r"[^\W\d_]+", owned[1] if owned and _statement(owned[1]).name else rest)
+    of_chances = name or re.search(r"probab|\bprob\b|chance|likel|wahrscheinlich", rest)
+    return not of_chances or all(map(_PLAIN_WORD.fullmatch, words))
+
+
 def _statement(text: str) -> _Statement:
-    rest, scale = split_scale(text.lstrip("# "))
+    rest, scale = _split(text)
     rest = re.sub(r"^\((.*)\)$", r"\1", rest.lower())
     # In "q = 1 - p" the left side says it all.
     rest = re.sub(r"(?<![a-z])(q|p)(?:_?i)? ?= ?1 ?- ?(?!\1)[pq](?:_?i)?(?![a-z])", r"\1", rest)
@@ -88,6 +138,9 @@ def stated_scale(
     for cell in (*texts, *titles):
         name, scale, understood, doubtful = _statement(cell.text)
         unclear = not understood and (scale or cell is heading)
+        # A bare "/10" after a matrix divides it, whereas in a heading it is the unit.
+        is_operation = re.match(r"/|[×·*] ?10\^\d", cell.text)
+        doubtful = doubtful or bool(is_operation) or not _is_plain(cell.text, name)
         if doubtful or unclear or (len(name) > 1 and not named):
             raise InputError(
                 f"{cell.where}: it is not clear what {quoted(cell.text)} says about the numbers; "

@@ -48,6 +48,8 @@ class Grid:
     """Whether the decimal mark comes from the file, and not from the option."""
     nesting: tuple[int, ...] = ()
     """The lengths of a JSON array at each depth."""
+    context: tuple[Cell, ...] = ()
+    """The sheet's name, or the prose and mathematics between this table and its neighbours."""
 
     def number(self, cell: Cell, integer: bool = False) -> Printed | None:
         """The number in a cell, or None if it holds none.
@@ -75,6 +77,7 @@ class Draft:
     comments: list[Cell] = field(default_factory=list)
     delimiter: str = ""
     nesting: tuple[int, ...] = ()
+    context: list[Cell] = field(default_factory=list)
 
 
 @contextmanager

@@ -42,6 +42,16 @@ _SPLIT_DECIMALS = re.compile(r"@\{\$?[.,]\$?\}")
 _INSERTED = re.compile(r"[@!<>]\{((?:[^{}]|\{[^{}]*\})*)\}")
 _NOTE = re.compile(r"\\(?:table)?footnote(?:text)?\b")
 _CAPTION_LENGTH = 2000
+_CONDITION = re.compile(r"\\(if(?!f\b|thenelse)[a-zA-Z]*|else|fi)(?![a-zA-Z])|\\.")
+_INPUT = re.compile(r"\\(?:input|include|subfile|(?:sub)?import|csvauto\w+|csvreader)\b")
+_ROUNDING = re.compile(r"round-mode *= *(?:places|figures|uncertainty)")
+_PARAGRAPH = re.compile(r"(?:[^\n]|\n(?![ \t]*\n|[ \t]*\\caption))+")
+_LAYOUT = re.compile(
+    r"\\(?:begin|end) *\{\w+\*?\}(?:\[[!a-zA-Z]*\])?|\\[][]"
+    r"|\\(?:(?:sub)*section|paragraph|title|maketitle|noindent)\b\*?"
+)
+_CAPTION = re.compile(r"\\caption(?:of *\{\w+\})?(?![a-z])\*?")
+_MATHS_EDGE = re.compile(r"\$|\\[][()]|\\(?:begin|end) *\{\w+\*?\}|\n\s*\n")
 
 
 def has_latex_table(text: str) -> bool:
@@ -52,7 +62,35 @@ def has_latex_table(text: str) -> bool:
 def read_latex(text: str, budget: CellBudget) -> list[Draft]:
     """Every table of the document, in the order in which they end."""
     require_at_most(sum(map(text.count, "\\{}&%")), MAX_MARKUP, "signs of LaTeX markup")
-    return _Scanner(_without_comments(text), budget).scan()
+    typeset = _without_false_branches(_without_comments(text))
+    if found := _INPUT.search(typeset):
+        line = typeset.count("\n", 0, found.start()) + 1
+        raise InputError(
+            f"{found[0]} on line {line} brings in another file, which is not read; "
+            "put that file's text in its place, or remove the command and give that file by itself"
+        )
+    if found := _ROUNDING.search(_COMMENT.sub("", text)):
+        raise InputError(f"{found[0]} changes the printed digits; write the numbers as printed")
+    return _Scanner(typeset, budget).scan()
+
+
+def _without_false_branches(text: str) -> str:
+    r"""Blank out from each ``\iffalse`` to its ``\else`` or ``\fi``, keeping the line numbers."""
+    pieces, start, depth = [], 0, 0
+    for token in _CONDITION.finditer(text):
+        name = token[1] or ""
+        if name == "iffalse" and not depth:
+            pieces.append(text[start : token.start()])
+            start, depth = token.start(), 1
+        elif depth == 1 and name in ("else", "fi"):
+            pieces.append("\n" * text.count("\n", start, token.end()))
+            start, depth = token.end(), 0
+        elif depth:
+            depth += name.startswith("if") - (name == "fi")
+    if depth:
+        line = text.count("\n", 0, start) + 1
+        raise InputError(f"the \\iffalse on line {line} has no \\fi")
+    return "".join(pieces) + text[start:]
 
 
 def _without_comments(text: str) -> str:
@@ -104,6 +142,8 @@ class _Scanner:
         self.caption = ""
         self.first_in_float: int | None = None
         self.last_end = 0
+        self.prose_start = 0
+        self.between: list[Cell] = []
 
     def line(self, position: int) -> int:
         return bisect_left(self.line_ends, position) + 1
@@ -132,7 +172,26 @@ class _Scanner:
             raise InputError(
                 f"the {table.environment} that begins on line {self.line(table.begin)} never ends"
             )
+        self.take_prose(len(self.text))
         return self.drafts
+
+    def take_prose(self, end: int) -> None:
+        """The text since the last table or caption may speak of the table on either side."""
+        for paragraph in _PARAGRAPH.finditer(self.text, self.prose_start, end):
+            source = _CAPTION.sub("Table: ", _LAYOUT.sub(" ", paragraph[0]))
+            if (text := " ".join(plain_text(source).split())).strip("()[]|.,;"):
+                self.between.append(Cell(text, f"the text up to line {self.line(paragraph.end())}"))
+                for draft in self.drafts[-1:]:
+                    draft.context.append(self.between[-1])
+
+    def operations(self, table: _Table, after: int) -> list[Cell]:
+        """What a formula does to a matrix, other than giving it a name and brackets."""
+        left = _MATHS_EDGE.split(self.text[max(0, table.begin - 200) : table.begin])[-1]
+        right = _MATHS_EDGE.split(self.text[after : after + 200])[0]
+        texts = (plain_text(x).strip("()[]{}|.,;& \n") for x in (left.rpartition("=")[2], right))
+        problem = "stands beside the matrix and is not applied; work it into the entries"
+        where = f"line {self.line(table.begin)}"
+        return [Cell(text, where, problem=f"{quoted(text)} {problem}") for text in texts if text]
 
     def begin(self, token: re.Match[str]) -> int:
         require_at_most(len(self.open) + 1, MAX_NESTING, "levels of nested tables")
@@ -150,6 +209,8 @@ class _Scanner:
                     f"the table on line {self.line(token.start())} adds {quoted(text)} to each "
                     "cell of a column; write it in the cells or in the heading"
                 )
+        if not self.open:
+            self.take_prose(token.start())
         self.open.append(_Table(token["environment"], token.start(), at))
         return at
 
@@ -168,7 +229,10 @@ class _Scanner:
             return
         self.end_row(table, position, after)
         self.drafts.append(_assemble(table, self.caption))
-        self.last_end = after
+        self.last_end = self.prose_start = after
+        self.drafts[-1].context, self.between = self.between[::-1], []
+        if table.environment.endswith(("matrix", "array")):
+            self.drafts[-1].context += self.operations(table, after)
         if self.first_in_float is None:
             self.caption = ""
         if self.open:
@@ -193,6 +257,9 @@ class _Scanner:
         after = self.after_argument(token.end())
         if not self.caption and (self.open or self.first_in_float is not None):
             self.caption = tidy(first_argument(self.text[token.end() : after][:_CAPTION_LENGTH]))
+            if not self.open:
+                self.take_prose(token.start())
+                self.prose_start = after
         if self.open:
             table = self.open[-1]
             table.pending += self.text[table.start : token.start()]

@@ -37,6 +37,7 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
     """Every table of a document, with the line of prose above it as its caption."""
     drafts: list[Draft] = []
     prose = ""
+    between: list[Cell] = []
     for filled, paragraph in groupby(enumerate(_lines(text), 1), key=lambda item: bool(item[1])):
         if not filled:
             continue
@@ -50,7 +51,11 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
                 if follows_table and not ruled:
                     drafts[-1].rows += rows
                 elif rows:
-                    drafts.append(Draft(rows, caption=_cell_text(prose.lstrip("#")[:1000])))
+                    caption = between.pop().text if prose and between else ""
+                    if drafts:
+                        drafts[-1].context += between
+                    drafts.append(Draft(rows, caption=caption, context=between[::-1]))
+                    between = []
                 prose = ""
                 continue
             for number, line in lines:
@@ -61,6 +66,9 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
                 if drafts and is_note and speaks_of_scale(note := _cell_text(line[:1000])):
                     drafts[-1].comments.append(Cell(note, f"line {number}"))
                 prose = line
+                between.append(Cell(_cell_text(line.lstrip("#")[:10_000]), f"line {number}"))
+    if drafts:
+        drafts[-1].context += between
     return drafts
 
 

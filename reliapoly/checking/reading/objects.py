@@ -59,7 +59,8 @@ def read_json(text: str, budget: CellBudget) -> Draft | None:
     key = ""
     if isinstance(data, dict) and len(data) == 1:
         ((key, data),) = data.items()
-    nesting, rows = [], [data]
+    nesting: list[int] = []
+    rows = [data]
     while rows and all(isinstance(row, list) for row in rows):
         require_at_most(len(nesting), MAX_NESTING, "levels of nesting")
         if len({len(row) for row in rows}) > 1:

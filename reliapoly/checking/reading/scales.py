@@ -51,7 +51,10 @@ _SIGNS_OF_SCALE = re.compile(
     | (?<![a-z])(?: (?:log|ln|lg)(?:\ ?[\d(_]|\ ?[rfpq](?![a-z])|[ -]scale|\ of\b|\ ?\)
                                   |[ -](?:un)?reli|[ -]prob|[ -]fail)
                   | logarithm | logit | (?:multiplied|divided|scaled)\ by | units\ of
-                  | scale\ factor | (?:times|per)\ 10 | (?:hundred|thousand|million)ths )""",
+                  | scale\ factor | (?:re)?scaled | multiplier | divisor | basis\ points
+                  | (?<!large.)(?<!small.)(?:scale|scaling|factor|units?)(?:\ of|\ is)?[\ :=]+[\d.]
+                  | (?<![\dk]\ )out\ of\ (?:10[0,]|a\ |one\ ) | per\ (?:a\ |one\ )?hundred
+                  | (?:times|per)\ 10 | (?:hundred|thousand|million)ths )""",
     re.IGNORECASE | re.VERBOSE,
 )
 

@@ -12,6 +12,7 @@ from reliapoly.checking.reading.limits import MAX_BYTES, CellBudget, require_at_
 from reliapoly.checking.reading.markdown import has_boxed_rows, has_markdown_rule, read_markdown
 from reliapoly.checking.reading.objects import read_json, read_object
 from reliapoly.checking.reading.printed import decimal_evidence, decimal_option, is_number
+from reliapoly.checking.reading.scales import speaks_of_scale
 from reliapoly.checking.reading.separator import (
     WHITE_SPACE,
     delimiter_option,
@@ -25,6 +26,7 @@ from reliapoly.model.errors import InputError, quoted
 Source = str | os.PathLike[str] | bytes
 
 _CODE_FENCE = re.compile(r"^(?:```|~~~)\w* *$", re.MULTILINE)
+_OF_ALL_TABLES = re.compile(r"\b(?:all|every|tables|throughout)\b", re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype|html|table|\?xml)\b", re.IGNORECASE)
 
 
@@ -131,6 +133,8 @@ def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudg
     if not drafts:
         raise InputError("there is no table in it")
     marks = {decimal} if decimal else set(map(decimal_evidence, set(_witnesses(drafts)))) - {None}
+    prose = (cell for draft in drafts for cell in draft.context if _OF_ALL_TABLES.search(cell.text))
+    general = [cell for cell in prose if speaks_of_scale(cell.text)][:1]
     grids = []
     for i, draft in enumerate(drafts, 1):
         label = draft.label or (f"table {i}" if len(drafts) > 1 else "")
@@ -145,6 +149,7 @@ def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudg
                 doubt_point=len(marks) > 1 or draft.delimiter == ";",
                 inferred=decimal is None,
                 nesting=draft.nesting,
+                context=(*draft.context, *general),
             )
         )
     return grids

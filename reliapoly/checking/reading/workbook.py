@@ -109,7 +109,7 @@ def _draft(
 ) -> Draft:
     title = worksheet.title
     hidden = "" if worksheet.sheet_state == "visible" else "hidden "
-    draft = Draft(label=f"{hidden}sheet {quoted(title)}")
+    draft = Draft(label=f"{hidden}sheet {quoted(title)}", context=[Cell(title, "its name")])
     for number, row in _rows(worksheet, budget):
         cells = []
         for column, cell in enumerate(row, 1):
