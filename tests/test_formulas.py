@@ -193,6 +193,12 @@ def test_our_own_latex_reads_back(style):
     assert "is 161, and should be 160" in judged(name, R, wrong).note
 
 
+@pytest.mark.parametrize("name", [THREE, "{(0,0),(1,1)}-out-of-(3,3):G"])
+def test_our_own_heading_reads_back(run, name):
+    text = run("poly", name, "--format", "latex")[1]
+    assert judged(name, R, text).verdict == "confirmed"
+
+
 def test_only_what_is_no_formula_is_passed_over():
     display = "\\begin{equation} R = 1 - 2q^2 + q^3 \\end{equation}"
     claim = judged(THREE, R, f"% ours\nThe reliability for $n = 3$ is\n{display}")

@@ -27,6 +27,15 @@ def judged(name, kind, text, over=None, **options):
         (LINE, "working", "L(n+1,j) = C(n-j+2,j)", "L(n+1,j) = C(n-j+1,j)"),
         (LINE, "working", "L(n,j+1) = C(n-j,j+1)", "L(n,j+1) = C(n-j+1,j)"),
         (LINE, "working", "2L_2(n,j) = 2C(n-j+1,j)", "2L_2(n,j) = C(n-j+1,j)"),
+        (LINE, "working", "jL(n,j) = j C(n-j+1,j)", "jL(n,j) = C(n-j+1,j)"),
+        (LINE, "working", "nmL(n,m) = nm C(n-m+1,m)", "mL(n,m) = C(n-m+1,m)"),
+        (THREE, R, f"The reliability is $$R = {R3}$$", f"The reliability is $$R = {F3}$$"),
+        (THREE, F, rf"The unreliability is \[{F3}\]", rf"The unreliability is \[{R3}\]"),
+        (LINE, G, rf"\sum_n R_n z^n = {SERIES} - 1", rf"\sum_{{n=0}} R_n z^n = {SERIES} - 1"),
+        *(
+            (LINE, G, f"{left} = 1/(1-z) - {SERIES}", f"{left} = 1/(1-z) - {SERIES} + 1")
+            for left in (r"\sum_{n=0}^\infty F(n)z^n", r"\sum_n F(n)z^n", r"1\sum_{n≥0} F_n z^n")
+        ),
         (LINE, "working", "L(n+j,j) = C(n+1,j)", "L(n,n-j) = C(n-j+1,j)"),
         (LINE, "working", "L(n,1) = n, j = 2", "L(n,1) = C(n-1,2), j = 2"),
         (LINE, "failed", "C(n,m) - c_m = C(n-m+1,m)", "c_{m+1} = C(n,m) - C(n-m+1,m)"),
@@ -82,6 +91,19 @@ def test_the_whole_claim_counts(name, kind, right, wrong):
         *(f"{left} = {R3}" for left in ("F", "Q(3)", "P_f", "MTTF", "R_G", "R_{circ}", "dR")),
         *(f"{left} = {R3}" for left in (r"\bar R", r"\Delta R", r"\Pr\{T < t\}", "R(1-p)", "R[1]")),
         *(f"{R3}{end}" for end in (", n = 4", ", n ≥ 5", ", k = 3", ", p = 1", " %\n")),
+        *(f"{left} = {R3}" for left in ("R_{ring}", "R_{tor}", "R_{dual}", "Pf", "Rdual")),
+        *(
+            rf"{opening} \begin{{equation}} {R3} \end{{equation}}"
+            for opening in (
+                "The unreliability is",
+                "Twice the reliability is",
+                "The system fails with probability",
+                "For the circular system,",
+                "For four components",
+                "For $n = 2$",
+            )
+        ),
+        f"$$R = {R3}$$ $$1$$",
         f"R != {R3}",
         f"R ~= {R3}",
         rf"{R3} \tag{{n > 5}}",
@@ -111,6 +133,16 @@ def test_what_cannot_change_the_meaning_is_accepted(end):
         ("consecutive-30-out-of-n:F", STEP, "a(n) = 2a(n-1) - 1, n ≥ 30", "n = 32"),
         ("6-consecutive-5-out-of-n:F", STEP, "R(n) = R(n-1)", "n = 30"),
         ("consecutive-6-or-k-out-of-n:F", "failed", "C(n,j) min(1, floor(j/k)), n ≤ 8", "k = 7"),
+        (LINE, R, r"\sum_{j=0}^{14} C(n-j+1,j) p^{n-j} q^j", "n = 29"),
+        (LINE, R, r"\sum_{j=0}^{min(n,14)} C(n-j+1,j) p^{n-j} q^j", "n = 29"),
+        (
+            "consecutive-6-out-of-n:F",
+            R,
+            r"\sum_{i=0}^{4} (-1)^i (C(n-6i,i) - q^6 C(n-6i-6,i)) (pq^6)^i",
+            "n = 35",
+        ),
+        (LINE, "working", "n + C(n, 5!), j = 1", "n = 120"),
+        (LINE, "working", "n + C(n, C(8,4)), j = 1", "n = 70"),
         (LINE, "working", "0, j = 30", "n = 59"),
         (LINE, "working", "n + C(n, 40), j = 1", "n = 40"),
         (LINE, "working", "n + floor(n/50), j = 1", "n = 50"),

@@ -7,8 +7,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from reliapoly.checking.formulas.clock import check_time
+from reliapoly.checking.formulas.errors import IrrationalError
 from reliapoly.checking.formulas.expression import Expression
 from reliapoly.checking.formulas.tree import Node
+from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.structure import Structure
 
 _HUGE = 1e18
@@ -45,7 +47,15 @@ class Thresholds:
 
     def __init__(self, sides: Iterable[Expression], sizes: Mapping[str, int]) -> None:
         """``sizes`` has the largest value of each letter, and 0 for those that grow."""
-        self._sizes, self._sides = sizes, list(sides)
+        self._sizes, self._sides = dict(sizes), list(sides)
+        # A sum that is cut short goes wrong where its first omitted term comes into play.
+        for node in (x for side in self._sides for x in side.tree.walk() if x.kind == "big"):
+            first, last, _, *conditions = node.children
+            bounds = [first, last, *(x for each in conditions for x in each.children)]
+            index = node.data[1]
+            past = 1 + max(self._size(x) for x in bounds if x in (first, last) or index != x.data)
+            if sizes.get(index) != 0:
+                self._sizes[index] = max(math.ceil(past), self._sizes.get(index, 2))
 
     def of(self, letters: Collection[str], alone: bool = False) -> int:
         """The threshold of these letters; if ``alone``, in the parts that hold no others."""
@@ -103,7 +113,19 @@ class Thresholds:
         return max(self._needed(part, x, letters) for part, x in targets.items())
 
     def _size(self, node: Node) -> float:
-        """The constant part of a node, roughly. The index of a sum counts as 2."""
+        """The constant part of a node. One such as 5! or C(k, 3) is computed."""
+        if not node.children or not all(map(self._sizes.get, node.letters)):
+            return self._rough_size(node)
+        try:
+            value = Expression(node, "").value(self._sizes).fraction or 0
+        except IrrationalError:
+            return self._rough_size(node)
+        except (InputError, TooLargeError):
+            return self._rough_size(node) if node.letters else _HUGE
+        size = float(min(max(value, -value), int(_HUGE)))
+        return max(size, self._rough_size(node)) if node.letters else size
+
+    def _rough_size(self, node: Node) -> float:
         if node.kind == "number":
             return float(min(abs(node.data), int(_HUGE)))
         if node.kind == "letter":

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
-from reliapoly.checking.formulas.arguments import system_numbers
 from reliapoly.checking.formulas.clock import OutOfTimeError, check_time, time_limit
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
 from reliapoly.checking.formulas.errors import OversizedError, UntestableError
@@ -66,8 +65,7 @@ def judge_formula(
     printed = shortened(" ".join(text[:10_000].split()))
     try:
         with time_limit(job.max_seconds):
-            sides, rule = system_numbers(system)
-            text, remarks = formula_in(text, [*sides, *rule, math.prod(sides)])
+            text, remarks = formula_in(text, quantity, system)
             printed = shortened(" ".join(text.split()))
             statement = Statement(text, quantity, system, over or {}, functions or {})
             statement.notes += remarks

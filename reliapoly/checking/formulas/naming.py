@@ -20,7 +20,10 @@ _ROUND = r"\((?:[^()]|\([^()]*\))*+\)"
 _WORD = re.compile(r"\\?[A-Za-z]++|[Α-ω]")
 _APPLIED = re.compile(rf"\s*+[(_{LOWERED}]")
 _BRACKET_OR_EQUALS = re.compile(r"[({\[]|[)}\]]|(?<![<>])=|\\equiv")
-_OTHER_QUANTITY = re.compile(r"\w+[RF]|[UL]B|MT[TB]F|Var")
+_PLAIN_NAME = re.compile(
+    r".|[RFQ](?:s|sys)|(?i:(?:un)?rel(?:iability)?|fail(?:ed|ure)?|pr(?:ob)?|gf|count)"
+)
+"""Any other word may hold a factor or name another quantity, as do dR, Pf and MTTF."""
 _TAG = re.compile(
     r"\s*+(?P<sign>[_^])\s*+(?:\{\s*+\(?(?P<word>[A-Za-z]++)\)?\s*+\}|(?P<run>[A-Za-z]{3,}|[A-Za-z]))"
 )
@@ -55,6 +58,7 @@ class Definition(NamedTuple):
     low: int = 0
     shift: int = 0
     variable: str = ""
+    states_low: bool = False
 
 
 class Names(NamedTuple):
@@ -104,8 +108,9 @@ def names_in(
     meanings = {}
     for name in dict.fromkeys(names):
         places = [(start, stop) for x, start, stop in words if x == name]
-        if len(name) > 1 and _OTHER_QUANTITY.fullmatch(name):
-            raise UnreadableError(f"{quoted(name)} names another quantity", places[0][0])
+        if not (_PLAIN_NAME.fullmatch(name) or name in GREEK or name in defined):
+            reason = f"{quoted(name)} may name another quantity; use one letter, and * in a product"
+            raise UnreadableError(reason, places[0][0])
         text, tags = _as_calls(text, [stop for _, stop in places], known)
         meanings[name] = _meaning(name, tags, system, places[0][0])
     return Names(text, meanings, definition)
@@ -127,7 +132,7 @@ def _definition(found: re.Match[str], system: System) -> Definition:
         raise UnreadableError(reason, found.start())
     low = int(found["low"] or 0) + (found["sign"] == ">")
     shift = int(terms[0][1] or 0)
-    return Definition(_spelled(found["name"]), low, shift, found["variable"])
+    return Definition(_spelled(found["name"]), low, shift, found["variable"], bool(found["low"]))
 
 
 def _spelled(word: str) -> str:
@@ -146,6 +151,7 @@ def _first_side(text: str) -> int:
 
 def _words(text: str, known: set[str], defined: Collection[str]) -> Iterator[tuple[str, int, int]]:
     """Each word or letter that has no meaning yet, with its start and its end."""
+    lone = {word for word in _WORD.findall(text) if len(word) == 1 and word.islower()}
     for found in _WORD.finditer(text):
         check_time()
         word, (start, stop) = found[0], found.span()
@@ -159,6 +165,8 @@ def _words(text: str, known: set[str], defined: Collection[str]) -> Iterator[tup
         if text[max(0, start - 3) : start].rstrip("{( ").endswith(("_", "^")) and word == "F":
             continue
         free = [at for at, letter in enumerate(word, start) if letter not in known]
+        if {*word[:-1]} <= lone | known and stop - 1 in free and _APPLIED.match(text, stop):
+            free = [stop - 1]  # The j of jL(n, j) is a factor.
         if len(free) > 1:
             yield word, start, stop
         elif free:
@@ -206,14 +214,16 @@ def _meaning(name: str, tags: set[tuple[str, ...]], system: System, position: in
         meaning = "F"
     elif re.fullmatch(r"R[a-z]*|rel\w*", name):
         meaning = "R"
+    suited = ["s|sys|system|exact|con|cons|consec|consecutive"]
+    suited += [
+        "c|circ|circle|circular|ring|cyc|cyclic" if any(system.wrap) else "l|lin|line|linear"
+    ]
+    suited += ["cyl|cylinder"] * (sum(system.wrap) == 1 < len(system.wrap))
+    suited += ["tor|torus"] * (sum(system.wrap) > 1)
     for tag in next(iter(tags), ()):
         if re.fullmatch(r"f|[Ff]ail\w*", tag) or (tag == "F" and not meaning):
             meaning = "F"
-        elif (
-            (tag in ("F", "G") and tag != system.kind)
-            or (re.fullmatch(r"[Cc]|[Cc]irc\w*", tag) and not any(system.wrap))
-            or (re.fullmatch(r"L|[Ll]in\w*", tag) and any(system.wrap))
-            or re.fullmatch(r"(?i)[ul]b|upper|lower|approx|min|max", tag)
-        ):
-            raise UnreadableError(f"the label {quoted(tag)} does not suit {system}", position)
+        elif tag != system.kind and not re.fullmatch("|".join(suited), tag.lower()):
+            reason = f"the label {quoted(tag)} does not suit {system}, or is not known"
+            raise UnreadableError(reason, position)
     return meaning

@@ -133,9 +133,21 @@ class Statement(Meaning):
             return series_difference(functools.partial(evaluate, side), right, coefficient)
 
         ours = functools.partial(self.true, known)
+
+        def has_convention() -> bool:
+            """A written sum has no choice of its constant term, but to start at 1 unsaid."""
+            written = self.definition
+            if not written.name:
+                return True
+            is_open = not (written.states_low or written.shift)
+            return is_open and ours(subject, {**case, self.length: 0}).agrees(Value.of(1))
+
         if self._is_plain_series(side):
             moved = self._first_call(subject, case)[1]
-            return compared(ours, lambda power: ours(subject, {**moved, self.length: power}))
+            found = compared(ours, lambda power: ours(subject, {**moved, self.length: power}))
+            if found and found.harmless and not has_convention():
+                return found._replace(harmless=False)
+            return found
 
         def strictly(truth: Truth) -> Difference | None:
             found = compared(truth, coefficients_of(self.left_value(subject, case, truth)))
@@ -145,10 +157,10 @@ class Statement(Meaning):
 
         def other(subject: Subject, case: Case) -> Value:
             constant = ours(subject, {**case, self.length: 0})
-            return ours(subject, case) + (1 - 2 * constant) / _Z**self.definition.shift
+            return ours(subject, case) + (1 - 2 * constant)
 
         found = strictly(ours)
-        if found and self.definition.low + self.definition.shift <= 0 and not strictly(other):
+        if found and has_convention() and not strictly(other):
             remark = "it holds with the other convention for the constant term, 0 or 1"
             return found._replace(harmless=True, remark=remark)
         return found
