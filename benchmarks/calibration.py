@@ -26,12 +26,13 @@ from flint import arb
 
 import reliapoly as rp
 from reliapoly.bounds import enclosure, estimate, ratios, sampling
-from reliapoly.bounds.places import Places
-from reliapoly.engine.balls import precision
-from reliapoly.engine.job import Job
-from reliapoly.model.description import structure_of
+from reliapoly.bounds.placements import Placements
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.exact.values import certified_pair, marking_probabilities
+from reliapoly.model.description import order_by_kind
 from reliapoly.model.structure import Structure
-from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
+from reliapoly.numerics.balls import precision
+from reliapoly.runtime.job import Job
 
 SECONDS = 0.12
 KINDS = ("block", "within", "pattern", "gaps", "connected", "turned", "or", "total", "and", "runs")
@@ -89,7 +90,7 @@ def without_exact_route(whole: Structure, widest: int) -> Iterator[None]:
         across = structure.size // max(structure.shape)
         if structure == whole or (structure.all_stencils and across > widest):
             raise rp.TooLargeError("the exact route is switched off")
-        return certified_split(structure, *others)
+        return certified_pair(structure, *others)
 
     with contextlib.ExitStack() as stack:
         for module in (estimate, enclosure, ratios):
@@ -99,18 +100,18 @@ def without_exact_route(whole: Structure, widest: int) -> Iterator[None]:
 
 def trials(system: rp.System, p: Any, draw: random.Random) -> Iterator[tuple[str, Any, Any, Any]]:
     """For each method that applies: its name, its miss, its error, and the enclosure's width."""
-    structure, chances = structure_of(system).fitted(), marking_chances(system, p, None)
+    structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, None)
     job, seed = Job(max_seconds=0.4, threads=1), draw.randrange(10**6)
     across = structure.size // max(structure.shape)
     widest = draw.randint(math.ceil(across / 2), across)
-    split = certified_split(structure, chances, 70, job)
+    split = certified_pair(structure, chances, 70, job)
     if not (split[0] > 0 and split[1] > 0):
         return
     with without_exact_route(structure, widest):
         ends = system.enclose(p, seconds=SECONDS / 2, threads=1)
         # The smaller of R and F has the more accurate ends, and the same absolute error.
         truth, name = min(
-            zip(by_kind(system, split), ("reliability", "unreliability"), strict=True),
+            zip(order_by_kind(system, split), ("reliability", "unreliability"), strict=True),
             key=lambda pair: pair[0].mid(),
         )
         width = arb(getattr(ends, name).upper) - arb(getattr(ends, name).lower)
@@ -128,10 +129,10 @@ def trials(system: rp.System, p: Any, draw: random.Random) -> Iterator[tuple[str
         guesses: dict[str, Any] = {
             "Sampling of lattices": sampling.by_lattices(structure, chances, seed, SECONDS, job)
         }
-        if structure.total is None and not structure.joints:
+        if structure.total is None and not structure.conjunctions:
             deadline = time.monotonic() + SECONDS
             guesses["Ratios of strips"] = ratios.by_strips(structure, chances, deadline, job)
-            places = Places(structure, chances, job)
+            places = Placements(structure, chances, job)
             guesses["Sampling of rare clumps"] = sampling.by_clumps(places, seed, SECONDS / 2, job)
     proved = estimate._range_of(ends)
     for method, guess in guesses.items():

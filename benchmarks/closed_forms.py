@@ -17,7 +17,7 @@ from measure import measure
 from sympy.polys.matrices import DomainMatrix
 
 import reliapoly as rp
-from reliapoly.engine.layout import forget
+from reliapoly.engine.build.sweep_order import forget
 
 
 def with_sympy(width: int) -> list[Any]:

@@ -14,12 +14,12 @@ import numba
 import numpy as np
 
 import reliapoly as rp
-from reliapoly.engine.job import Job
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.counts.additions import sweep_programs
 from reliapoly.engine.kernels import polynomials, sweeps
-from reliapoly.engine.layout import layout_of
-from reliapoly.engine.programs import sweep_programs
-from reliapoly.model.description import structure_of
-from reliapoly.symbolic.values import evaluate
+from reliapoly.exact.values import evaluate
+from reliapoly.runtime.job import Job
 
 VECTOR = re.compile(
     r"\bv?(?:paddq|mulpd|addpd|fn?m(?:add|sub)\d+pd)\b.*%[yz]mm|\b(?:add|fmul)\b.*\.2d"
@@ -28,7 +28,9 @@ VECTOR = re.compile(
 
 def bandwidth(side: int, columns: int) -> str:
     structure = structure_of(rp.System((side, side), rp.Block((2, 2)))).fitted()
-    program = next(sweep_programs(layout_of(structure).automaton(Job()), range(side)[::-1], 1))
+    program = next(
+        sweep_programs(best_sweep_order(structure).automaton(Job()), range(side)[::-1], 1)
+    )
     additions = np.concatenate(program.additions)
     limb = np.ones((program.rows, columns), np.uint64)
     copy = np.empty_like(limb)

@@ -60,10 +60,10 @@ def measure(
 def load_kernels() -> None:
     """Load reliapoly's kernels, then forget every automaton, so that building it is timed."""
     from reliapoly import system
-    from reliapoly.engine.job import Job
-    from reliapoly.engine.layout import forget
-    from reliapoly.symbolic.counts import state_counts
-    from reliapoly.symbolic.values import evaluate
+    from reliapoly.engine.build.sweep_order import forget
+    from reliapoly.exact.counts import state_counts
+    from reliapoly.exact.values import evaluate
+    from reliapoly.runtime.job import Job
 
     small, job = system("(2,2)/(30,4)"), Job(compiled=True)
     state_counts(small, "working", None, job)

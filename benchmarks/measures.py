@@ -25,7 +25,7 @@ from peers import Lattice, layout
 from repyability import NonRepairableRBD, PerfectReliability
 
 import reliapoly as rp
-from reliapoly.engine.layout import forget
+from reliapoly.engine.build.sweep_order import forget
 
 CHESSBOARD = "0.7 if (i+j) % 2 else 0.75"
 SLOPE = "1 - 1/(5+i+j)"

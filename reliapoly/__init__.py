@@ -9,6 +9,7 @@ import importlib as _importlib
 import sys as _sys
 import types as _types
 
+from reliapoly import _moved
 from reliapoly._version import __version__
 
 TYPE_CHECKING = False  # Importing it from typing would take longer than all the rest.
@@ -16,32 +17,34 @@ if TYPE_CHECKING:
     from typing import Any
 
     from reliapoly import papers
-    from reliapoly.engine.forecast import forecast
-    from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
+    from reliapoly.errors import InputError, ReliapolyError, TooLargeError
     from reliapoly.model.families import Runs, Turned
     from reliapoly.model.letters import n, p, q, z
     from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
+    from reliapoly.model.state_rule import StateRule
     from reliapoly.papers.check import check
     from reliapoly.render import plots
     from reliapoly.render.output import latex, show
-    from reliapoly.render.tables import table
+    from reliapoly.runtime.forecast import forecast
     from reliapoly.system import System, system
+    from reliapoly.system.tables.table import table
 del TYPE_CHECKING
 
 # Every name loads on first use. This file runs before the command can catch anything, so it must
 # import nothing that takes time or memory.
 _MODULES = {
-    "engine.forecast": ["forecast"],
-    "model.errors": ["InputError", "ReliapolyError", "TooLargeError"],
+    "errors": ["InputError", "ReliapolyError", "TooLargeError"],
     "model.families": ["Runs", "Turned"],
     "model.letters": ["n", "p", "q", "z"],
     "model.rules": ["Block", "Connected", "Pattern", "Total", "Within"],
+    "model.state_rule": ["StateRule"],
     "papers": ["papers"],
     "papers.check": ["check"],
     "render.output": ["latex", "show"],
     "render.plots": ["plots"],
-    "render.tables": ["table"],
+    "runtime.forecast": ["forecast"],
     "system": ["System", "system"],
+    "system.tables.table": ["table"],
 }
 
 
@@ -60,30 +63,24 @@ def __dir__() -> list[str]:
     return list(__all__)
 
 
-def _notebook_display(result: object) -> dict[str, str]:
-    from reliapoly.render.notebook import notebook_display
-    from reliapoly.render.pages import page_of
-
-    return notebook_display(page_of(result))
-
-
 class _Package(_types.ModuleType):
     """Completes each layer as Python attaches it, whether an import or a pickle asked for it."""
 
     def __setattr__(self, name: str, value: "Any") -> None:
-        if name in ("model", "system") and isinstance(value, _types.ModuleType):
-            from reliapoly.model.display import Displayed
+        if name == "runtime":
+            from reliapoly.runtime.display import Displayed
 
-            Displayed._renderer = _notebook_display
-            if name == "system":
-                value.System._repr_mimebundle_ = Displayed._repr_mimebundle_
-                value = value.system  # rp.system is the function, not the folder of that name.
+            Displayed._bundle = lambda result: __getattr__("show")(result)._bundle_of_page()
+            Displayed._text = lambda result: repr(__getattr__("show")(result))
+        elif name == "system" and isinstance(value, _types.ModuleType):
+            value = value.system  # rp.system is the function, not the folder of that name.
         elif name == "engine":
-            _importlib.import_module("reliapoly.engine.forking")
+            _importlib.import_module("reliapoly.runtime.forking")
         super().__setattr__(name, value)
 
 
 _sys.modules[__name__].__class__ = _Package
+_moved.install()
 
 __all__ = [
     "Block",
@@ -92,6 +89,7 @@ __all__ = [
     "Pattern",
     "ReliapolyError",
     "Runs",
+    "StateRule",
     "System",
     "TooLargeError",
     "Total",

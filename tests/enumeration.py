@@ -56,9 +56,18 @@ def _images(rule):
             yield rp.Pattern((np.array(rule.cells)[:, order] * signs).tolist())
 
 
+def _accepts(rule, marks):
+    state = rule.start
+    for mark in marks:
+        state = state if state is rule.MET else rule.step(state, mark)
+    return state is rule.MET or bool(rule.is_met(state))
+
+
 def _met(rule, shape, wrap, marked):
     """For each row of ``marked`` (a state; one column for each cell), whether the rule is met."""
     column = {cell: i for i, cell in enumerate(cells_of(shape))}
+    if isinstance(rule, rp.StateRule):
+        return np.array([_accepts(rule, row) for row in marked.tolist()])
     if isinstance(rule, rp.Total):
         k, groups = rule.k, [column]
     elif isinstance(rule, rp.Block):

@@ -16,8 +16,9 @@ import sympy
 import typer.main
 
 import reliapoly as rp
-from reliapoly.cli import app, main
-from reliapoly.engine.job import Options
+from reliapoly.cli import main
+from reliapoly.cli.program import app
+from reliapoly.runtime.job import Options
 
 RECORD = Path(__file__).parent / "data" / "interface.txt"
 REFERENCE = Path(__file__).parent.parent / "docs" / "reference.md"

@@ -1,5 +1,6 @@
 """Random systems that are small enough to enumerate."""
 
+import dataclasses
 import functools
 import math
 import operator
@@ -89,3 +90,37 @@ def with_chances(draw, systems, chances=CHANCES):
     system = draw(systems)
     values = draw(st.lists(chances, min_size=system.size, max_size=system.size))
     return system, np.array(values, object).reshape(system.shape)
+
+
+@dataclasses.dataclass
+class TableRule(rp.StateRule):
+    """A state machine from its table, in which -1 stands for ``MET``."""
+
+    successors: list
+    met: list
+    start = 0
+
+    def step(self, state, failed):
+        after = self.successors[state][failed]
+        return self.MET if after < 0 else after
+
+    def is_met(self, state):
+        return self.met[state]
+
+
+@st.composite
+def machines(draw):
+    count = draw(st.integers(1, 5))
+    state = st.integers(-1, count - 1) | st.integers(0, count - 1)
+    successors = draw(st.lists(st.tuples(state, state), min_size=count, max_size=count))
+    return TableRule(successors, draw(st.lists(st.booleans(), min_size=count, max_size=count)))
+
+
+@st.composite
+def machine_systems(draw, cells=11):
+    """A line with a state machine, alone or joined with other rules."""
+    rule = draw(machines())
+    for _ in range(draw(st.integers(0, 2))):
+        join = draw(st.sampled_from([operator.or_, operator.and_]))
+        rule = join(rule, draw(machines() | family_rules(1)))
+    return rp.System(draw(st.integers(1, cells)), rule, kind=draw(st.sampled_from("FG")))

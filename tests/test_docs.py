@@ -29,7 +29,9 @@ def test_examples(page, run, tmp_path, monkeypatch):
         elif fence == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             report = []
-            doctest.DocTestRunner(optionflags=FLAGS).run(test, out=report.append, clear_globs=False)
+            doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(
+                test, out=report.append, clear_globs=False
+            )
             assert not report, "".join(report)
             names = test.globs
         elif fence == "console":

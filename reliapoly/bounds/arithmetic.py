@@ -11,10 +11,11 @@ import numpy as np
 import sympy
 from flint import arb, fmpz_poly
 
-from reliapoly.engine.balls import ball
-from reliapoly.model.numbers import to_sympy
-from reliapoly.model.probabilities import Chances
-from reliapoly.symbolic.polynomials import expression
+from reliapoly.exact.polynomials import expression
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.numerics.balls import ball
+from reliapoly.numerics.numbers import to_sympy
+from reliapoly.numerics.rings import Element
 
 
 class Cells:
@@ -28,7 +29,7 @@ class Cells:
     exp: Any
     log: Any
 
-    def __init__(self, pairs: Sequence[tuple[Any, Any]], chances: Chances) -> None:
+    def __init__(self, pairs: Sequence[tuple[Any, Any]], chances: ComponentProbabilities) -> None:
         self.is_equal = chances.index is None
         self.values = [marked for _, marked in pairs]
         table = np.empty((len(pairs), 2), object)
@@ -58,7 +59,7 @@ class Cells:
         raise NotImplementedError
 
 
-def run_chance(k: int, marked: Sequence[Any], one: Any) -> Any:
+def run_chance(k: int, marked: Sequence[Element], one: Element) -> Element:
     """The chance of k marked cells in a row, in any ring, by where the first such run ends."""
     chances = [0 * one] * min(k, len(marked) + 1)
     for end in range(k, len(marked) + 1):
@@ -74,7 +75,7 @@ class BallCells(Cells):
 
     exp, log = staticmethod(arb.exp), staticmethod(arb.log)
 
-    def __init__(self, chances: Chances) -> None:
+    def __init__(self, chances: ComponentProbabilities) -> None:
         self.one = arb(1)
         super().__init__([(ball(1 - value), ball(value)) for value in chances.values], chances)
 
@@ -104,7 +105,7 @@ class SymbolicCells(Cells):
     one = sympy.S.One
     exp, log = sympy.exp, sympy.log
 
-    def __init__(self, chances: Chances, unmarked: Any = None) -> None:
+    def __init__(self, chances: ComponentProbabilities, unmarked: Any = None) -> None:
         pairs = [(to_sympy(1 - value), to_sympy(value)) for value in chances.values]
         super().__init__(pairs if unmarked is None else [(unmarked, pairs[0][1])], chances)
 

@@ -7,22 +7,22 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import mpmath
 from flint import arb
 
-from reliapoly.bounds.places import Places
-from reliapoly.engine.balls import Ball, approximate, ball, bits_for, precision
-from reliapoly.engine.job import Job, positive
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.numbers import exact_number
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.real import Real
-from reliapoly.model.structure import Condition, Structure
-from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
+from reliapoly.bounds.placements import Placements
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.exact.values import certified_methods, certified_pair, marking_probabilities
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import Condition, StencilStructure, Structure
+from reliapoly.numerics.balls import Ball, approximate, ball, bits_for, decimal_exponent, precision
+from reliapoly.numerics.numbers import exact_number
+from reliapoly.numerics.real import Real
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, positive
 
 EXACT = "exact sweep"
 
@@ -34,7 +34,7 @@ class Interval:
     lower: Real
     upper: Real
 
-    def __contains__(self, number: Any) -> bool:
+    def __contains__(self, number: object) -> bool:
         if isinstance(number, mpmath.mpf):
             return bool(self.lower <= number <= self.upper)
         # mpmath would round any other number to its global precision, or refuse it.
@@ -102,12 +102,12 @@ def log_of(split: tuple[Ball, Ball]) -> Ball:
 
 
 def enclose(
-    system: Description, p: Any, q: Any, tolerance: float, seconds: float, job: Job
+    system: Description, p: object, q: object, tolerance: float, seconds: float, job: Job
 ) -> Enclosure:
     """See ``System.enclose``."""
     tolerance, seconds = positive(tolerance, "tolerance"), positive(seconds, "seconds")
     deadline = time.monotonic() + 0.8 * seconds
-    structure, chances = structure_of(system).fitted(), marking_chances(system, p, q)
+    structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, q)
     chances.require_numbers()
     bits = bits_for(max(11, math.ceil(-math.log10(min(tolerance, 1.0))) + 1))
     best = narrowest(
@@ -119,13 +119,18 @@ def enclose(
         replace(job, max_seconds=min(seconds, job.max_seconds)),
     )
     with precision(bits + 400):
-        intervals = by_kind(system, (_interval(*best.ends()[0]), _interval(*best.ends()[1])))
+        intervals = order_by_kind(system, (_interval(*best.ends()[0]), _interval(*best.ends()[1])))
         reached = best.is_within(tolerance / 1.05)
     return Enclosure(*intervals, best.method, tolerance, reached, system)
 
 
 def narrowest(
-    structure: Structure, chances: Chances, tolerance: float, bits: int, deadline: float, job: Job
+    structure: Structure,
+    chances: ComponentProbabilities,
+    tolerance: float,
+    bits: int,
+    deadline: float,
+    job: Job,
 ) -> Range:
     """The intersection of what the methods give, until it is narrow enough or time is up."""
     low = high = Range(arb.neg_inf(), arb(0), "none")
@@ -140,14 +145,23 @@ def narrowest(
 
 
 def _ranges(
-    structure: Structure, chances: Chances, tolerance: float, bits: int, deadline: float, job: Job
+    structure: Structure,
+    chances: ComponentProbabilities,
+    tolerance: float,
+    bits: int,
+    deadline: float,
+    job: Job,
 ) -> Iterator[Range]:
     with contextlib.suppress(TooLargeError):
-        value = log_of(certified_split(structure, chances, bits, job))
+        value = log_of(certified_pair(structure, chances, bits, job))
         yield Range.of(value, value, EXACT)
     job = job.alone()
-    if structure.joints:
-        yield _by_joints(
+    if not isinstance(structure, StencilStructure):
+        # The methods below rest on monotonicity and on placements, and a machine may have neither.
+        job.admit(job.best(certified_methods(structure, chances, bits, job))[0])
+        return
+    if structure.conjunctions:
+        yield _by_conjunctions(
             structure, lambda part: narrowest(part, chances, 1e-3, bits, deadline, job)
         )
     elif structure.total is not None:
@@ -174,7 +188,7 @@ def _ranges(
         least, most = (
             narrowest(
                 structure,
-                Chances((extreme(chances.values),)),
+                ComponentProbabilities((extreme(chances.values),)),
                 1e-3,
                 bits,
                 min(deadline, time.monotonic() + 1),
@@ -185,34 +199,40 @@ def _ranges(
         yield Range(most.low, least.high, "comparison with equal components")
 
 
-def _by_joints(structure: Structure, enclosed: Callable[[Structure], Range]) -> Range:
+def _by_conjunctions(
+    structure: StencilStructure, enclosed: Callable[[StencilStructure], Range]
+) -> Range:
     """Bound each part by itself. By Harris's inequality the parts help one another to be met."""
-    parts = [enclosed(replace(structure, joints=()))]
-    for joint in structure.joints:
-        total = Structure(structure.shape, structure.wrap, (), joint.total or None)
-        met = [enclosed(total).ends()[1]] if joint.total else []
-        for condition in joint.conditions:
+    parts = [enclosed(replace(structure, conjunctions=()))]
+    for conjunction in structure.conjunctions:
+        total = StencilStructure(structure.shape, structure.wrap, (), conjunction.total or None)
+        met = [enclosed(total).ends()[1]] if conjunction.total else []
+        for condition in conjunction.conditions:
             once = enclosed(structure.of_condition(Condition(condition.stencils)).fitted())
             low, high = once.ends()[1]
             # Disjoint occurrences hinder one another, by van den Berg and Kesten's inequality.
             met.append((low if condition.times == 1 else arb(0), high**condition.times))
-        least: Ball = math.prod(low for low, _ in met)
+        least = math.prod((low for low, _ in met), start=arb(1))
         most = min(high.upper() for _, high in met)
         parts.append(Range.of((-most).log1p(), (-least.lower()).log1p(), ""))
     return Range.of(
-        sum(part.low for part in parts), min(part.high for part in parts), "each rule by itself"
+        sum((part.low for part in parts), arb(0)),
+        min(part.high for part in parts),
+        "each rule by itself",
     )
 
 
-def _by_few_marks(structure: Structure, chances: Chances, job: Job) -> Iterator[Range]:
+def _by_few_marks(
+    structure: StencilStructure, chances: ComponentProbabilities, job: Job
+) -> Iterator[Range]:
     """Count the states with few marks exactly, and let the others go either way."""
     fewest = min(stencil.k for stencil in structure.stencils)
     if not structure.size * ball(chances.values[0]) < 1 + fewest / 2:
         return
     with contextlib.suppress(TooLargeError):
         for total in range(fewest + 1, min(structure.size, 2 * fewest + 4) + 1):
-            unmet, met = certified_split(replace(structure, total=total), chances, 200, job)
-            more = certified_split(replace(structure, stencils=(), total=total), chances, 200, job)[
+            unmet, met = certified_pair(replace(structure, total=total), chances, 200, job)
+            more = certified_pair(replace(structure, stencils=(), total=total), chances, 200, job)[
                 1
             ]
             yield Range.of(
@@ -221,10 +241,10 @@ def _by_few_marks(structure: Structure, chances: Chances, job: Job) -> Iterator[
 
 
 def _by_factors(
-    structure: Structure, chances: Chances, deadline: float, job: Job
+    structure: StencilStructure, chances: ComponentProbabilities, deadline: float, job: Job
 ) -> Iterator[Range]:
     try:
-        places = Places(structure, chances, replace(job, max_seconds=max(5, job.max_seconds)))
+        places = Placements(structure, chances, replace(job, max_seconds=max(5, job.max_seconds)))
     except TooLargeError:
         return
     yield Range.of(*places.log_bounds(), "single windows")
@@ -245,7 +265,7 @@ def _outward(value: Ball, digits: int, direction: int) -> Real:
     end = value.upper() if direction > 0 else value.lower()
     if not 0 < end < 1:
         return Real(int(end >= 1), 0, digits)
-    unit = arb(10) ** ((end.log() / arb(10).log()).mid().floor().unique_fmpz() + 1 - digits)
+    unit = arb(10) ** (decimal_exponent(end) + 1 - digits)
     count = (end / unit).upper().ceil() if direction > 0 else (end / unit).lower().floor()
     rounded = (count * unit).upper() if direction > 0 else (count * unit).lower()
     return Real.of(rounded if rounded < 1 else arb(1), digits)

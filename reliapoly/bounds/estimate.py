@@ -7,26 +7,26 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from flint import arb
 
 from reliapoly.bounds.enclosure import EXACT, Enclosure, Range, log_of, narrowest
-from reliapoly.bounds.places import Places
+from reliapoly.bounds.placements import Placements
 from reliapoly.bounds.ratios import by_strips
 from reliapoly.bounds.sampling import by_clumps, by_lattices
 from reliapoly.bounds.sublattices import sublattices
-from reliapoly.engine.balls import Ball, ball, precision
-from reliapoly.engine.job import Job, positive
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import TooLargeError
-from reliapoly.model.letters import LARGEST, whole
-from reliapoly.model.probabilities import Chances, failure_chances
-from reliapoly.model.real import Real
-from reliapoly.model.structure import Condition, Joint, Structure
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, TooLargeError
+from reliapoly.exact.values import certified_pair, marking_probabilities
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.model.structure import Condition, Conjunction, StencilStructure, Structure
+from reliapoly.numerics.balls import Ball, ball, decimal_exponent, precision
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.numerics.real import Real
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, positive
 from reliapoly.symbolic.generating import weight_of
-from reliapoly.symbolic.values import by_kind, certified_split, marking_chances
 
 Guess = tuple[Ball, Ball, str]
 """The logarithm of the chance that a rule is not met, its likely error, and the method."""
@@ -56,8 +56,8 @@ class Estimate(Displayed):
 
 def estimate(
     system: Description,
-    p: Any,
-    q: Any,
+    p: object,
+    q: object,
     seconds: float,
     seed: int,
     job: Job,
@@ -65,7 +65,7 @@ def estimate(
 ) -> Estimate:
     """See ``System.estimate``. An ``enclosure`` that is at hand saves finding one."""
     seconds, seed = positive(seconds, "seconds"), whole(seed, "seed")
-    structure, chances = structure_of(system).fitted(), marking_chances(system, p, q)
+    structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, q)
     chances.require_numbers()
     with precision(_bits(structure)):
         proved = _range_of(enclosure) if enclosure else None
@@ -73,22 +73,24 @@ def estimate(
 
 
 def _range_of(enclosure: Enclosure) -> Range:
-    unmet, met = by_kind(enclosure.system, (enclosure.reliability, enclosure.unreliability))
+    unmet, met = order_by_kind(enclosure.system, (enclosure.reliability, enclosure.unreliability))
     low = log_of((arb(unmet.lower), arb(met.upper)))
     return Range.of(low, log_of((arb(unmet.upper), arb(met.lower))), enclosure.method)
 
 
 def infinite_limit(
-    system: Description, p: Any, q: Any, seconds: float, seed: int, job: Job
+    system: Description, p: object, q: object, seconds: float, seed: int, job: Job
 ) -> Estimate:
     """See ``System.infinite_limit``."""
     seconds, seed = positive(seconds, "seconds"), whole(seed, "seed")
     given = {name: weight_of(x, name) for name, x in (("p", p), ("q", q)) if x is not None}
-    failing = failure_chances((1,), **given)
+    failing = failure_probabilities((1,), **given)
     failing.require_numbers()
     # On a torus of this size, neither its edges nor its finiteness show in any digit.
     axes = len(system.shape)
     torus = replace(structure_of(system, [LARGEST] * axes), wrap=(True,) * axes).fitted()
+    if not isinstance(torus, StencilStructure):
+        raise InputError(f"for a state machine such as {system.rule}, asymptotics gives the limit")
     with precision(_bits(torus)):
         if system.kind == "G":
             can_work = failing.values[0] != 1 and torus.can_be_met
@@ -98,16 +100,18 @@ def infinite_limit(
         return _written(system, guess, True)
 
 
-def _per_cell(torus: Structure, failing: Chances, seconds: float, seed: int, job: Job) -> Guess:
+def _per_cell(
+    torus: StencilStructure, failing: ComponentProbabilities, seconds: float, seed: int, job: Job
+) -> Guess:
     if torus.total is not None:
         working = ball(1 - failing.values[0]), ball(failing.values[0])
         return log_of(working), arb(0), "nearly all components must work"
-    if torus.joints:
-        # The likeliest way to miss a joint decides, and a few runs more or less do not show.
-        joint, *others = torus.joints
-        missed = [Joint((Condition(c.stencils),)) for c in joint.conditions]
-        missed += [Joint((), joint.total)] if joint.total else []
-        ways = (torus.with_joints([part, *others]) for part in missed)
+    if torus.conjunctions:
+        # The likeliest way to miss a conjunction decides, and a few runs more or less do not show.
+        conjunction, *others = torus.conjunctions
+        missed = [Conjunction((Condition(c.stencils),)) for c in conjunction.conditions]
+        missed += [Conjunction((), conjunction.total)] if conjunction.total else []
+        ways = (torus.with_conjunctions([part, *others]) for part in missed)
         guesses = [_per_cell(way, failing, seconds / len(missed), seed, job) for way in ways]
         value, error, method = max(guesses, key=lambda guess: guess[0].mid())
         # A way that seems less likely may be the likeliest within its own error.
@@ -123,7 +127,7 @@ def _bits(structure: Structure) -> int:
 
 def _best(
     structure: Structure,
-    chances: Chances,
+    chances: ComponentProbabilities,
     seconds: float,
     seed: int,
     job: Job,
@@ -132,8 +136,12 @@ def _best(
 ) -> Guess:
     job = replace(job, max_seconds=min(seconds, job.max_seconds))
     with contextlib.suppress(TooLargeError):
-        value = log_of(certified_split(structure, chances, 41, job))
+        value = log_of(certified_pair(structure, chances, 41, job))
         return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
+    if not isinstance(structure, StencilStructure):
+        job.refuse(
+            "an exact sweep, the only method for a state machine, and that is past the limits"
+        )
     guesses, job = [], job.alone()
     for guess in _guesses(structure, chances, seconds, seed, job, per_cell):
         if not guess[0].is_finite():
@@ -177,7 +185,12 @@ def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | No
 
 
 def _by_sublattices(
-    structure: Structure, chances: Chances, seconds: float, seed: int, job: Job, per_cell: bool
+    structure: StencilStructure,
+    chances: ComponentProbabilities,
+    seconds: float,
+    seed: int,
+    job: Job,
+    per_cell: bool,
 ) -> Guess | None:
     parts = sublattices(structure, chances)
     value, error, methods = arb(0), arb(0), {}
@@ -198,10 +211,15 @@ def _by_sublattices(
 
 
 def _guesses(
-    structure: Structure, chances: Chances, seconds: float, seed: int, job: Job, per_cell: bool
+    structure: StencilStructure,
+    chances: ComponentProbabilities,
+    seconds: float,
+    seed: int,
+    job: Job,
+    per_cell: bool,
 ) -> Iterator[Guess]:
     sampled = []
-    if structure.total is None and not structure.joints:
+    if structure.total is None and not structure.conjunctions:
         if parts := _by_sublattices(structure, chances, seconds * 2 / 3, seed, job, per_cell):
             yield parts
             return
@@ -209,10 +227,10 @@ def _guesses(
         if strips := by_strips(structure, chances, deadline, job, per_cell):
             yield strips
         with contextlib.suppress(TooLargeError):
-            sampled.append(by_clumps(Places(structure, chances, job), seed, seconds, job))
-    elif structure.stencils and not structure.joints:
+            sampled.append(by_clumps(Placements(structure, chances, job), seed, seconds, job))
+    elif structure.stencils and not structure.conjunctions:
         with contextlib.suppress(TooLargeError):
-            total = log_of(certified_split(replace(structure, stencils=()), chances, 41, job))
+            total = log_of(certified_pair(replace(structure, stencils=()), chances, 41, job))
             local, error, method = _best(
                 replace(structure, total=None), chances, seconds / 2, seed, job, False
             )
@@ -242,7 +260,7 @@ def _written(system: Description, guess: Guess, per_component: bool) -> Estimate
             f"The decimal exponent has a likely error of {Real.of(spread / math.log(10), 2)}."
         )
     error = error.mid()
-    working, failed = split if per_component else by_kind(system, split)
+    working, failed = split if per_component else order_by_kind(system, split)
     names = ("the limit", "1 minus the limit") if per_component else ("R", "F")
     for name, part in zip(names, (working, failed), strict=True):
         if error > part / 2:
@@ -263,13 +281,8 @@ def _to_supported_digits(value: Ball, error: Ball) -> Real:
     if not (value > 0 and error > 0):
         return Real.of(value, _MOST_DIGITS)
     # Rounding may carry into the next place, as when an error of 0.0996 prints as 0.10.
-    digits = _place(value) - _place(error * 1.0051) + 1
+    digits = decimal_exponent(value) - decimal_exponent(error * 1.0051) + 1
     return Real.of(value, max(1, min(_MOST_DIGITS, digits)))
-
-
-def _place(number: Ball) -> int:
-    """The decimal exponent of a positive number's first digit."""
-    return int((number.mid().log() / arb(10).log()).mid().floor().unique_fmpz())
 
 
 def _grown_sides(system: Description) -> str:

@@ -12,12 +12,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reliapoly.bounds.places import Doubles, Integers, Places, down, up
+from reliapoly.bounds.placements import Doubles, Integers, Placements, down, up
 from reliapoly.bounds.surroundings import Near, Surroundings
-from reliapoly.engine.job import Job
-from reliapoly.model.errors import TooLargeError
+from reliapoly.errors import TooLargeError
 from reliapoly.model.stencil import Cell
+from reliapoly.runtime.costs import PYTHON, WORD
+from reliapoly.runtime.job import Job
 
 _MOST_COUNTS = 200_000
 Condition = tuple[Near, bool]
@@ -33,7 +35,9 @@ def _affordable(conditions: Sequence[Condition], most: int) -> list[Condition]:
 
 
 @functools.lru_cache(maxsize=64)
-def _successors(sizes: tuple[int, ...], met: tuple[bool, ...], members: tuple[int, ...]) -> Any:
+def _successors(
+    sizes: tuple[int, ...], met: tuple[bool, ...], members: tuple[int, ...]
+) -> NDArray[np.int64]:
     """Where each tuple of counts goes when one more cell of some placements is marked.
 
     A count that is to be met stops at its threshold. One that is not goes to a last, dead entry.
@@ -46,7 +50,9 @@ def _successors(sizes: tuple[int, ...], met: tuple[bool, ...], members: tuple[in
     return np.append(np.where(dead, len(dead), np.ravel_multi_index(counts, sizes)), len(dead))
 
 
-def _joint(conditions: Sequence[Condition], weights: Mapping[Cell, Any]) -> tuple[float, int]:
+def _joint(
+    conditions: Sequence[Condition], weights: Mapping[Cell, NDArray[np.float64]]
+) -> tuple[float, int]:
     """The chance that all conditions hold, and a bound on the roundings in any of its terms."""
     sizes = tuple(near.k + met for near, met in conditions)
     met = tuple(flag for _, flag in conditions)
@@ -95,10 +101,12 @@ class FewWindows:
         self._touching = [(near.stencil, near.offset) for near in around.touching(used, True)]
         self._cells = sorted(own.cells.union(*(near.cells for near in overlapping)))
         counts = math.prod(near.k + 1 for near, _ in self._upper)
-        self.seconds = (1 + len(self._terms)) * (2e-5 * len(own.cells) + 1e-8 * counts * own.k)
+        self.seconds = (1 + len(self._terms)) * (
+            200 * PYTHON * len(own.cells) + 10 * WORD * counts * own.k
+        )
 
     def bounds(
-        self, places: Places, samples: Integers, members: Integers, kind: Integers, job: Job
+        self, places: Placements, samples: Integers, members: Integers, kind: Integers, job: Job
     ) -> tuple[Doubles, Doubles]:
         """Bounds for the ``members``, of which each is like the sample that ``kind`` gives."""
         rows = places.weights[places.cell_indices(samples, np.array(self._cells))]
@@ -108,9 +116,9 @@ class FewWindows:
         safe = places.none_met(members, self._touching)
         return low[kind], np.where(safe > 1e-100, up(high[kind] / np.maximum(safe, 1e-100), 1), 1.0)
 
-    def _lower(self, weights: Mapping[Cell, Any], job: Job) -> float:
+    def _lower(self, weights: Mapping[Cell, NDArray[np.float64]], job: Job) -> Any:
         first = down(*_joint(self._first, weights))
-        lost = 0.0
+        lost: Doubles | float = 0.0
         for number, conditions in enumerate(self._terms):
             job.tick("bounding the placements", number / len(self._terms))
             # Leaving conditions out only makes a term larger, and most are small enough even so.

@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from reliapoly.bounds.places import Doubles, Integers, Places, down, up
+from reliapoly.bounds.placements import Doubles, Integers, Placements, down, up
 from reliapoly.bounds.surroundings import Surroundings
-from reliapoly.engine.automaton import search
-from reliapoly.engine.clauses import steps
-from reliapoly.engine.job import Job
+from reliapoly.engine.build.clauses import steps
+from reliapoly.engine.build.compiled_states import CompiledStates
+from reliapoly.engine.build.packed import build_packed
+from reliapoly.engine.build.plan import Plan, RepeatedSteps
 from reliapoly.engine.kernels.sweeps import boundary_ratios
-from reliapoly.engine.packed_layer import PackedLayer
-from reliapoly.engine.plan import Plan, Stretch
-from reliapoly.model.errors import TooLargeError
+from reliapoly.errors import TooLargeError
+from reliapoly.runtime.costs import PYTHON, WORD
+from reliapoly.runtime.job import Job
 
 _MOST_CELLS = 400
 
@@ -44,17 +45,17 @@ class Neighbourhood:
 
         order = {cell: number for number, cell in enumerate(sorted(cells, key=rank))}
         placements = [(near.k, [order[cell] for cell in near.cells]) for near in around.inside]
-        plan = Plan((Stretch(steps(placements, 0, len(order))),), ())
-        self._automaton = search(plan, PackedLayer, watch)
+        plan = Plan((RepeatedSteps(steps(placements, 0, len(order))),), ())
+        self._automaton = build_packed(plan, CompiledStates, watch)
         self._offsets = np.array(list(order))
         self._outside = [(near.stencil, near.offset) for near in outside]
         self._counts = len(boundary), len(own), around.own.k
         self.states = len(self._automaton.table)
-        self.seconds = 1e-6 + 3e-9 * self.states
+        self.seconds = 10 * PYTHON + 3 * WORD * self.states
         """About what one kind of place takes."""
 
     def bounds(
-        self, places: Places, samples: Integers, members: Integers, kind: Integers, job: Job
+        self, places: Placements, samples: Integers, members: Integers, kind: Integers, job: Job
     ) -> tuple[Doubles, Doubles]:
         """Bounds for the ``members``, of which each is like the sample that ``kind`` gives."""
         weights = places.weights[places.cell_indices(samples, self._offsets)]

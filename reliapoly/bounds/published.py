@@ -10,24 +10,28 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import arb
 
 from reliapoly.bounds import blocks
 from reliapoly.bounds.arithmetic import BallCells, Cells, SymbolicCells
-from reliapoly.engine.balls import bits_for, refined
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.rounding import bits_to_presume_tie, correctly_rounded
-from reliapoly.measures.cut_sets import listing_cost, meeting_set_sizes, meeting_sets
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.exact.counts import binomials
+from reliapoly.exact.rounding import bits_to_presume_tie, correctly_rounded
+from reliapoly.exact.values import marking_probabilities
+from reliapoly.measures.cut_sets import listing_cost, meeting_set_sizes, minimal_meeting_sets
 from reliapoly.model import letters
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.real import Real, checked_digits
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.counts import binomials
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.numerics.balls import Ball, bits_for, refined
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import PYTHON, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.overlaps import cut_set_counts
-from reliapoly.symbolic.values import by_kind, marking_chances
 
 Formula = Callable[[Cells], Any]
 NAMES = ("esary-proschan", "yuge", "koutras", "fu-koutras", "chen-stein", "compound-poisson")
@@ -45,8 +49,8 @@ class Bound:
     """
 
     side: str
-    value: Any
-    unreliability: Any
+    value: Real | sympy.Expr
+    unreliability: Real | sympy.Expr
     note: str = ""
 
 
@@ -61,7 +65,7 @@ class Bounds(dict[str, Bound], Displayed):
 
 
 def bounds(
-    system: Description, p: Any, q: Any, digits: int, job: Job, only: str | None = None
+    system: Description, p: object, q: object, digits: int, job: Job, only: str | None = None
 ) -> Bounds:
     """See ``System.bounds``."""
     if only not in (None, *NAMES):
@@ -69,13 +73,14 @@ def bounds(
     bits = bits_for(checked_digits(digits))
     unmarked = None
     if p is None and q is None:
-        unmarked, marked = by_kind(system, (letters.p, letters.q))
-        chances = Chances((marked,))
+        unmarked, marked = order_by_kind(system, (letters.p, letters.q))
+        chances = ComponentProbabilities((marked,))
     else:
-        chances = marking_chances(system, p, q)
+        chances = marking_probabilities(system, p, q)
     result = Bounds(system, None if chances.symbols else digits)
     job = replace(job, max_seconds=min(job.max_seconds, _SECONDS_FOR_EACH)) if not only else job
     job = job.alone()
+    monotone_structure(system, "published bounds")
     structure = structure_of(system)
     for name, is_lower, prepare in _applying(structure, chances, bits):
         if only not in (None, name):
@@ -92,11 +97,11 @@ def bounds(
             continue
         side = "lower" if is_lower == (system.kind == "F") else "upper"
         note = "rebuilt from printed tables" if name in REBUILT else note
-        result[name] = Bound(side, *by_kind(system, split), note)
+        result[name] = Bound(side, *order_by_kind(system, split), note)
     return result
 
 
-def _rounded(formula: Formula, chances: Chances, digits: int) -> tuple[Real, Real]:
+def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> tuple[Real, Real]:
     both = functools.partial(_both, formula, chances)
     balls = functools.cache(lambda bits: refined(both, bits, 192))
     accuracy = bits_for(digits), bits_to_presume_tie(chances), digits, None
@@ -106,7 +111,7 @@ def _rounded(formula: Formula, chances: Chances, digits: int) -> tuple[Real, Rea
     )
 
 
-def _both(formula: Formula, chances: Chances) -> tuple[Any, Any]:
+def _both(formula: Formula, chances: ComponentProbabilities) -> tuple[Ball, Ball]:
     value = arb(formula(BallCells(chances)))
     return value, 1 - value
 
@@ -115,12 +120,16 @@ Preparer = Callable[[Job], tuple[Formula, str]]
 
 
 def _applying(
-    structure: Structure, chances: Chances, bits: int
+    structure: Structure, chances: ComponentProbabilities, bits: int
 ) -> Iterator[tuple[str, bool, Preparer]]:
     """Each bound on the chance that the rule is not met: name, whether it is lower, and recipe."""
     slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
-    if structure.joints:
-        yield "esary-proschan", True, functools.partial(_of_joints, structure.fitted(), slow)
+    if not isinstance(structure, StencilStructure) or structure.conjunctions:
+        yield (
+            "esary-proschan",
+            True,
+            functools.partial(_by_searched_cut_sets, structure.fitted(), slow),
+        )
         return
     yield "esary-proschan", True, functools.partial(_esary_proschan, structure, chances, slow)
     if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
@@ -140,7 +149,7 @@ def _applying(
         def prepare(job: Job) -> tuple[Formula, str]:
             if r > m or s > n:
                 return lambda cells: cells.one, ""
-            job.admit(Cost(operations * 4e-7 * slow, operations * 30))
+            job.admit(Cost(operations * 4 * PYTHON * slow, operations * 30))
             return lambda cells: bound(blocks.Blocks(cells, (r, s), (m, n))), ""
 
         return prepare
@@ -162,7 +171,7 @@ def _applying(
 
 
 def _esary_proschan(
-    unfitted: Structure, chances: Chances, slow: float, job: Job
+    unfitted: StencilStructure, chances: ComponentProbabilities, slow: float, job: Job
 ) -> tuple[Formula, str]:
     """Π(1 - Q(c)) over the minimal cut sets c."""
     structure = unfitted.fitted()
@@ -177,15 +186,17 @@ def _esary_proschan(
     except TooLargeError:
         return _by_windows(structure, slow, job), "over whole windows, as the cut sets are too many"
 
-    return lambda cells: _product(cells, structure, meeting_sets(structure)), ""
+    return lambda cells: _product(cells, structure, minimal_meeting_sets(structure)), ""
 
 
-def _product(cells: Cells, structure: Structure, sets: Iterable[Iterable[int]]) -> Any:
+def _product(
+    cells: Cells, structure: Structure, sets: Iterable[Iterable[int]]
+) -> Ball | sympy.Expr:
     marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1).tolist()
     return math.prod((1 - math.prod(marked[c] for c in cut) for cut in sets), start=cells.one)
 
 
-def _of_joints(structure: Structure, slow: float, job: Job) -> tuple[Formula, str]:
+def _by_searched_cut_sets(structure: Structure, slow: float, job: Job) -> tuple[Formula, str]:
     """The same product where the cut sets have no local shape, and must be searched for."""
     from reliapoly.measures.minimal_sets import search
 
@@ -196,10 +207,10 @@ def _of_joints(structure: Structure, slow: float, job: Job) -> tuple[Formula, st
     return lambda cells: _product(cells, structure, filter(None, steps)), ""
 
 
-def _by_windows(structure: Structure, slow: float, job: Job) -> Formula:
+def _by_windows(structure: StencilStructure, slow: float, job: Job) -> Formula:
     """The same inequality with one factor for each placement, and one for the total."""
     work = sum(s.size * s.k for s in structure.stencils) + (structure.total or 0)
-    job.admit(Cost(min(structure.size, 10**100) * work * 6e-7 * slow))
+    job.admit(Cost(min(structure.size, 10**100) * work * 6 * PYTHON * slow))
 
     def formula(cells: Cells) -> Any:
         marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1)
@@ -217,7 +228,7 @@ def _by_windows(structure: Structure, slow: float, job: Job) -> Formula:
     return formula
 
 
-def _yuge(block: tuple[int, ...], structure: Structure, job: Job) -> tuple[Formula, str]:
+def _yuge(block: tuple[int, ...], structure: StencilStructure, job: Job) -> tuple[Formula, str]:
     """The reliability of the conditional system, which also fails at twice a block's failures."""
     if not structure.fitted().stencils and structure.fitted().total is None:
         return lambda cells: cells.one, ""

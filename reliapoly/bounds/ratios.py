@@ -20,14 +20,15 @@ from typing import Any
 
 import numpy as np
 from flint import arb
+from numpy.typing import NDArray
 
 from reliapoly.bounds.enclosure import log_of
-from reliapoly.engine.balls import Ball
-from reliapoly.engine.job import Job
-from reliapoly.model.errors import TooLargeError
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.values import certified_split
+from reliapoly.errors import TooLargeError
+from reliapoly.exact.values import certified_pair
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import StencilStructure
+from reliapoly.numerics.balls import Ball
+from reliapoly.runtime.job import Job
 
 _STEADY = 2e-11
 _MOST_STEPS = 60
@@ -36,7 +37,11 @@ _LONGEST_PERIOD = 6
 
 
 def by_strips(
-    structure: Structure, chances: Chances, deadline: float, job: Job, per_cell: bool = False
+    structure: StencilStructure,
+    chances: ComponentProbabilities,
+    deadline: float,
+    job: Job,
+    per_cell: bool = False,
 ) -> tuple[Ball, Ball, str] | None:
     """The logarithm of the chance that no stencil is met, its likely error, and the method."""
     values: list[Ball] = []
@@ -65,7 +70,7 @@ def by_strips(
     return values[-1].mid(), error, f"ratios of strips of width {width}"
 
 
-def _seams(structure: Structure, widths: list[int], value: Ball) -> Ball:
+def _seams(structure: StencilStructure, widths: list[int], value: Ball) -> Ball:
     """What the strips may have lost by cutting rings open.
 
     Where a window's worth of cells seldom escapes the rule, the unmarked cells line up in a regular
@@ -81,7 +86,9 @@ def _seams(structure: Structure, widths: list[int], value: Ball) -> Ball:
     )
 
 
-def _widths(structure: Structure, chances: Chances, step: int) -> tuple[list[int], int]:
+def _widths(
+    structure: StencilStructure, chances: ComponentProbabilities, step: int
+) -> tuple[list[int], int]:
     """The sides of the strips at a step, and the steps in a period: 0 if no cluster is left out."""
     extents = [structure.extent(axis) for axis in range(len(structure.shape))]
     along = max(range(len(extents)), key=lambda axis: (extents[axis] > 1, structure.shape[axis]))
@@ -135,7 +142,11 @@ def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple
 
 
 def _ratio(
-    structure: Structure, chances: Chances, widths: list[int], deadline: float, job: Job
+    structure: StencilStructure,
+    chances: ComponentProbabilities,
+    widths: list[int],
+    deadline: float,
+    job: Job,
 ) -> Ball:
     equal = chances.index is None
     axes = zip(structure.shape, widths, structure.wrap, strict=True)
@@ -156,7 +167,7 @@ def _ratio(
         part = chances if equal else part_of(chances, np.frombuffer(data, np.int32).reshape(shape))
         brief = replace(job.quiet(), max_seconds=2 * _left(deadline) / (len(boxes) - number))
         box = replace(structure, shape=shape, wrap=wrap).fitted()
-        value = log_of(certified_split(box, part, 70 if abs(count) > 100 else 38, brief))
+        value = log_of(certified_pair(box, part, 70 if abs(count) > 100 else 38, brief))
         if not value.is_finite():
             return value
         total += count * value
@@ -169,8 +180,10 @@ def _left(deadline: float) -> float:
     return deadline - time.monotonic()
 
 
-def part_of(chances: Chances, index: Any) -> Chances:
+def part_of(chances: ComponentProbabilities, index: NDArray[np.int32]) -> ComponentProbabilities:
     """The chances of the cells that were taken out of ``chances.index``."""
     used, which = np.unique(index, return_inverse=True)
     values = tuple(chances.values[i] for i in used)
-    return Chances(values, which.reshape(index.shape).astype(np.int32) if len(used) > 1 else None)
+    return ComponentProbabilities(
+        values, which.reshape(index.shape).astype(np.int32) if len(used) > 1 else None
+    )

@@ -12,17 +12,18 @@ import numpy as np
 
 from reliapoly.bounds.few_windows import FewWindows
 from reliapoly.bounds.neighbourhood import Neighbourhood
-from reliapoly.bounds.places import MOST_RINGS, Integers, Places, paired
+from reliapoly.bounds.placements import MOST_RINGS, Integers, Placements, paired
 from reliapoly.bounds.surroundings import Surroundings, reach_of, shapes_of
-from reliapoly.engine.job import Job
-from reliapoly.model.errors import TooLargeError
+from reliapoly.errors import TooLargeError
+from reliapoly.runtime.costs import PYTHON
+from reliapoly.runtime.job import Job
 
 Maker = Callable[[Surroundings], Any]
-_BUILD_SECONDS, _BUILD_BYTES = 1.5e-7, 40
+_BUILD_SECONDS, _BUILD_BYTES = 1.5 * PYTHON, 40
 _BATCH_SECONDS = 0.4
 
 
-def refinements(places: Places, deadline: float, job: Job) -> Iterator[str]:
+def refinements(places: Placements, deadline: float, job: Job) -> Iterator[str]:
     """Apply ever stronger methods. After each, give its name."""
     states: list[int] = []
     for rings in range(MOST_RINGS + 1):
@@ -45,12 +46,15 @@ def refinements(places: Places, deadline: float, job: Job) -> Iterator[str]:
             yield "groups of windows"
 
 
-def refine(places: Places, rings: int, make: Maker, deadline: float, job: Job) -> int | None:
+def refine(places: Placements, rings: int, make: Maker, deadline: float, job: Job) -> int | None:
     """Apply one method. Gives the most states that it built, or None if it did not apply."""
     reach = reach_of(places, rings)
     volume = math.prod(2 * far + 2 * e for far, e in zip(reach, places.extents, strict=True))
-    listing = 1e-6 * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
-    if time.monotonic() + listing + 1e-6 * places.multiplicity.size > deadline or listing > 20:
+    listing = 10 * PYTHON * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
+    if (
+        time.monotonic() + listing + 10 * PYTHON * places.multiplicity.size > deadline
+        or listing > 20
+    ):
         return None
     shapes = shapes_of(places, rings)
     kinds = paired(shapes, places.kinds(reach))
@@ -64,7 +68,7 @@ def refine(places: Places, rings: int, make: Maker, deadline: float, job: Job) -
 
 
 def _refine_stencil(
-    places: Places,
+    places: Placements,
     number: int,
     rings: int,
     make: Maker,
@@ -78,9 +82,9 @@ def _refine_stencil(
     )
     multiplicity = places.multiplicity.reshape(-1)
     gaps = np.bincount(kinds, (high - low) * multiplicity)
-    by_kind = np.argsort(kinds, kind="stable")
+    order_by_kind = np.argsort(kinds, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(kinds)))
-    shape_of_kind = shapes[by_kind[starts[:-1]]]
+    shape_of_kind = shapes[order_by_kind[starts[:-1]]]
     shape_gaps = np.bincount(shape_of_kind, gaps)
     waiting, treated = float(gaps.sum()), 0.0
     for shape in np.argsort(-shape_gaps):
@@ -89,7 +93,7 @@ def _refine_stencil(
         if not len(queue) or time.monotonic() > deadline or waiting < 0.05 * treated:
             return
         try:
-            method = make(Surroundings(places, number, int(by_kind[starts[queue[0]]]), rings))
+            method = make(Surroundings(places, number, int(order_by_kind[starts[queue[0]]]), rings))
         except TooLargeError:
             return
         batch = max(1 + (method.states > 0), min(20_000, int(_BATCH_SECONDS / method.seconds)))
@@ -99,9 +103,11 @@ def _refine_stencil(
                 break
             job.tick("bounding the placements", first / len(queue))
             chosen = queue[first : first + batch]
-            members = np.concatenate([by_kind[starts[kind] : starts[kind + 1]] for kind in chosen])
+            members = np.concatenate(
+                [order_by_kind[starts[kind] : starts[kind + 1]] for kind in chosen]
+            )
             which = np.repeat(np.arange(len(chosen)), starts[chosen + 1] - starts[chosen])
-            below, above = method.bounds(places, by_kind[starts[chosen]], members, which, job)
+            below, above = method.bounds(places, order_by_kind[starts[chosen]], members, which, job)
             low[members], high[members] = (
                 np.fmax(low[members], below),
                 np.fmin(high[members], above),

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reliapoly.bounds.places import Integers, Places
+from reliapoly.bounds.placements import Integers, Placements
 from reliapoly.bounds.surroundings import Surroundings, shapes_of
-from reliapoly.engine.balls import approximate
-from reliapoly.engine.job import Job
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.structure import Structure
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import StencilStructure
+from reliapoly.numerics.balls import approximate
+from reliapoly.runtime.costs import PYTHON, WORD
+from reliapoly.runtime.job import Job
 
 Sampled = tuple[float, float, str]
 """The logarithm, its standard error with any known bias added, and the method."""
@@ -22,7 +23,7 @@ _UNSEEN = 4
 counts that many more draws that differ from the rest, and is not 0 when all draws agree."""
 
 
-def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | None:
+def by_clumps(places: Placements, seed: int, seconds: float, job: Job) -> Sampled | None:
     """Sample placements given that they are met, and see how often one is the first of its clump.
 
     However rare the event, every sample holds one. The number of samples depends on ``seconds``,
@@ -32,7 +33,7 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
     models = _away_from_seams(places)
     shapes = shapes_of(places, 0)[models]
     volume = math.prod(3 * extent for extent in places.extents)
-    listing = 1e-6 * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
+    listing = 10 * PYTHON * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
     if listing * len(np.unique(shapes)) * len(places.factors) > max(2, seconds):
         return None
     total = variance = bias = 0.0
@@ -42,7 +43,9 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
         masses = (factors.chance * places.multiplicity).reshape(-1)
         if not (mass := float(masses.sum())):
             continue
-        each = 2e-8 * (volume + stencil.size * stencil.k) + 3e-11 * volume**2 * len(places.factors)
+        each = 20 * WORD * (volume + stencil.size * stencil.k) + 0.03 * WORD * volume**2 * len(
+            places.factors
+        )
         count = int(min(1e6, seconds / 3 / len(places.factors) / each))
         if count < 200 or volume * stencil.size > 2e7:
             return None
@@ -70,7 +73,7 @@ def by_clumps(places: Places, seed: int, seconds: float, job: Job) -> Sampled | 
     return -total, math.sqrt(variance) + bias, f"sampling of rare clumps, seed {seed}"
 
 
-def _away_from_seams(places: Places) -> Integers:
+def _away_from_seams(places: Placements) -> Integers:
     """For each place, the one whose earlier placements it takes as the model for its own.
 
     On a long wrapped axis a clump is the same wherever the seam lies, so one model serves for all.
@@ -83,8 +86,12 @@ def _away_from_seams(places: Places) -> Integers:
 
 
 def _first_of_clump(
-    places: Places, around: Surroundings, members: Integers, random: Any, job: Job
-) -> tuple[Any, Any]:
+    places: Placements,
+    around: Surroundings,
+    members: Integers,
+    random: np.random.Generator,
+    job: Job,
+) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """For each place: whether no earlier overlapping one is met, and Π(1 - Q) over those nearby."""
     own, earlier = around.own, around.overlapping()
     every = own.cells.union(*(near.cells for near in earlier))
@@ -106,7 +113,9 @@ def _first_of_clump(
     return np.concatenate(first), places.none_met(distinct, nearby)[which]
 
 
-def _given_met(chances: Any, k: int, random: Any) -> Any:
+def _given_met(
+    chances: NDArray[np.float64], k: int, random: np.random.Generator
+) -> NDArray[np.bool_]:
     """Marks for each row of chances, drawn under the condition that at least k are marked."""
     rows, size = chances.shape
     enough = np.zeros((size + 1, k + 1, rows))
@@ -125,11 +134,15 @@ def _given_met(chances: Any, k: int, random: Any) -> Any:
 
 
 def by_lattices(
-    structure: Structure, chances: Chances, seed: int, seconds: float, job: Job
+    structure: StencilStructure,
+    chances: ComponentProbabilities,
+    seed: int,
+    seconds: float,
+    job: Job,
 ) -> Sampled | None:
     """Sample whole lattices, which serves where neither outcome is rare."""
     work = structure.size * (20 + sum(stencil.size for stencil in structure.all_stencils))
-    count = int(min(1e6, seconds / 3 / (6e-10 * min(work, 10**100))))
+    count = int(min(1e6, seconds / 3 / (0.6 * WORD * min(work, 10**100))))
     if count < 1000:
         return None
     random, batch = np.random.default_rng(seed), max(1, 10**6 // structure.size)

@@ -8,16 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from reliapoly.bounds.ratios import part_of
-from reliapoly.model.probabilities import Chances
+from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import StencilStructure
 
 
-def sublattices(structure: Structure, chances: Chances) -> list[tuple[Structure, Chances, int]]:
+def sublattices(
+    structure: StencilStructure, chances: ComponentProbabilities
+) -> list[tuple[StencilStructure, ComponentProbabilities, int]]:
     """The parts, each with its number of copies, or none if the rule has no common step.
 
     If every offset along an axis is a multiple of some step, a placement stays among the cells that
-    lie whole steps apart. The structure is fitted, and has neither a total nor a joint.
+    lie whole steps apart. The structure is fitted, and has neither a total nor a conjunction.
     """
     for axis, side in enumerate(structure.shape):
         step = math.gcd(*(x for stencil in structure.stencils for x in _offsets(stencil, axis)))

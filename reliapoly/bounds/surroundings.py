@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliapoly.bounds.places import Integers, Places, paired
+from reliapoly.bounds.placements import Integers, Placements, paired
 from reliapoly.model.stencil import Cell
 
 
@@ -21,12 +21,12 @@ class Near:
     cells: frozenset[Cell]
 
 
-def reach_of(places: Places, rings: int) -> list[int]:
+def reach_of(places: Placements, rings: int) -> list[int]:
     """How far a neighbourhood extends beyond a placement's box, on each axis."""
     return [extent - 1 + rings if extent > 1 else 0 for extent in places.extents]
 
 
-def shapes_of(places: Places, rings: int) -> Integers:
+def shapes_of(places: Placements, rings: int) -> Integers:
     """A number for each place, equal where the same placements around it are the earlier ones."""
     numbers = np.zeros(places.shape, np.int64)
     for axis, far in enumerate(reach_of(places, rings)):
@@ -41,7 +41,7 @@ def shapes_of(places: Places, rings: int) -> Integers:
 class Surroundings:
     """One placement, the earlier ones in its neighbourhood, and those that may reach into it."""
 
-    def __init__(self, places: Places, stencil: int, place: int, rings: int) -> None:
+    def __init__(self, places: Placements, stencil: int, place: int, rings: int) -> None:
         structure = places.structure
         self._axes = list(zip(structure.shape, structure.wrap, strict=True))
         self._stencils = structure.stencils

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
 
-from reliapoly.checking.reading import Cell, Grid, is_number, read_number
-from reliapoly.checking.reading.scales import speaks_of_scale
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import exact_number, number_text
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.numbers import exact_number, number_text
+from reliapoly.reading import Cell, Grid, is_number, read_number
+from reliapoly.reading.scales import speaks_of_scale
 
 # One value only: "k = 2, 3", "n = 2..9" and "p = 1 - q" are not settings.
 _SETTING = re.compile(
@@ -50,7 +49,9 @@ def require_no_scale(asides: Iterable[Cell]) -> None:
             )
 
 
-def require_agreement(asides: Iterable[Cell], fixed: Mapping[str, Any], system: str = "") -> None:
+def require_agreement(
+    asides: Iterable[Cell], fixed: Mapping[str, object], system: str = ""
+) -> None:
     """Refuse a title or a note that gives another value to a parameter than an option does.
 
     The name of the ``system`` gives k and n, if it is a plain k-out-of-n or a consecutive one.

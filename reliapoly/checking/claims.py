@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from reliapoly.model.display import Displayed
+from reliapoly.model.notes import Remark
+from reliapoly.runtime.display import Displayed
 
 CONFIRMED, DIFFERS, UNCHECKED = "confirmed", "differs", "unchecked"
 
@@ -44,4 +45,4 @@ class Report(Displayed):
 
 def joined(*notes: str) -> str:
     """Several remarks as one note."""
-    return "; ".join(filter(None, notes))
+    return Remark(*[piece for note in notes if note for piece in ("; ", note)][1:])

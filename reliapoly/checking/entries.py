@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reliapoly.checking.asides import asides_around, settings_in
-from reliapoly.checking.headings import OPPOSITES, QUANTITIES, SKIP, Column, Vocabulary
-from reliapoly.checking.reading import Cell, Grid, is_number
-from reliapoly.checking.reading.grid import located
-from reliapoly.checking.reading.scales import Scale, split_scale
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.checking.headings import OPPOSITES, SKIP, Column, Vocabulary
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading import Cell, Grid, is_number
+from reliapoly.reading.grid import located
+from reliapoly.reading.scales import Scale, split_scale
+from reliapoly.system.quantities import QUANTITIES
 
 Row = Sequence[Cell]
 _MARKED = re.compile(r"(?:[<>≤≥≈~]=? ?)?(.+?)(?:[*†‡?]{1,3}| ?±.*|\^\D{1,3})?")

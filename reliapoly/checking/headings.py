@@ -7,48 +7,27 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from reliapoly.bounds import published
-from reliapoly.checking.measures import IMPORTANCES, MEASURES
-from reliapoly.checking.reading import Cell, is_number
-from reliapoly.checking.reading.grid import located
-from reliapoly.checking.reading.scales import Scale, speaks_of_scale, split_scale
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading import Cell, is_number
+from reliapoly.reading.grid import located
+from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
+from reliapoly.system.quantities import QUANTITIES, Quantity
 
 SKIP = "skip"
 _SPELLINGS = {
-    "R": "r reliability systemreliability rel rsys rs exact exactr exactreliability",
-    "F": "f unreliability systemunreliability failureprobability probabilityoffailure pf fsys",
-    "working": "working workingstates workingcounts workingcount l",
-    "failed": "failed failedstates failedcounts failedcount α alpha",
-    "states": "states numberofstates statecount a",
     "p": "p componentreliability",
     "q": "q componentunreliability",
     "j": "j failures failedcomponents numberoffailures",
     "system": "system",
     SKIP: "remark remarks note notes comment comments source reference",
-    "esary-proschan": "ep lbep",
-    "koutras": "ub",
-    "fu-koutras": "fk ubfk",
-    "chen-stein": "cs ubcs",
-    "compound-poisson": "cp ucp ubcp",
-    "signature": "si systemsignature",
-    "birnbaum": "importance birnbaumimportance ib",
-    "mttf": "meanlife meanlifetime meantimetofailure",
+} | {
+    name: f"{name.replace('-', '').lower()} {quantity.spellings}"
+    for name, quantity in QUANTITIES.items()
 }
-QUANTITIES = ("R", "F", "working", "failed", "states", *published.NAMES, *MEASURES)
 _MEANINGS = {word: meaning for meaning, words in _SPELLINGS.items() for word in words.split()}
-_MEANINGS |= {name.replace("-", ""): name for name in (*published.NAMES, *MEASURES)}
-_MEANINGS |= {name.replace("-", "") + "importance": name for name in IMPORTANCES}
-
-
 OPPOSITES = {"R": "F", "F": "R", "p": "q", "q": "p"}
-_CHANCES = {*OPPOSITES, *published.NAMES, *MEASURES} - {
-    "mttf",
-    "raw",
-    "rrw",
-    "minimal-signature",
-    "maximal-signature",
-}
+_CHANCES = {"p", "q", *(x.name for x in QUANTITIES.values() if x.kind in ("probability", "bound"))}
+_NUMBERS = {"rate", *(x.name for x in QUANTITIES.values() if x.kind == "number")}
 _ONE_MINUS = re.compile(r"1 ?- ?(.+)|\(1 ?- ?(.+)\)")
 # Only parameters are passed over: R_L(p) is a bound, R_c a circle, and R(approx) is not R.
 _ARGUMENTS = re.compile(
@@ -77,7 +56,7 @@ class Column:
         """The column with the scale that a text states."""
         if scale is None or self.meaning == SKIP:
             return self
-        if scale.either_way and scale.exponent and self.meaning in {*MEASURES, "rate"} - _CHANCES:
+        if scale.either_way and scale.exponent and self.meaning in _NUMBERS:
             if self.scale:
                 return self
             size = f"10^{scale.exponent}"
@@ -98,9 +77,10 @@ def _key(text: str) -> str:
     return _PUNCTUATION.sub("", _ARGUMENTS.sub(r"\1", text).lower())
 
 
-def measures_among(texts: Iterable[str]) -> set[str]:
-    """The measures that some texts name."""
-    return {_MEANINGS.get(_key(x), "") for x in set(texts) if not is_number(x)} & {*MEASURES}
+def quantities_among(texts: Iterable[str]) -> list[Quantity]:
+    """The quantities that some texts name."""
+    meanings = {_MEANINGS.get(_key(x), "") for x in set(texts) if not is_number(x)}
+    return [quantity for name, quantity in QUANTITIES.items() if name in meanings]
 
 
 def _with_scale_of(heading: str, column: Column, number: int) -> Column:

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from reliapoly.checking import measures
 from reliapoly.checking.asides import require_agreement, require_no_scale
 from reliapoly.checking.claims import UNCHECKED, Claim
 from reliapoly.checking.entries import Entry, Finder
-from reliapoly.checking.headings import QUANTITIES, Vocabulary, measures_among
-from reliapoly.checking.quantities import Oracle, Question
-from reliapoly.checking.reading import Cell, Grid, Printed
-from reliapoly.checking.reading.grid import located
-from reliapoly.checking.reading.scales import Scale
-from reliapoly.checking.verdicts import judge_number
-from reliapoly.engine.job import Options
+from reliapoly.checking.headings import Vocabulary, quantities_among
+from reliapoly.checking.oracle import Oracle, Question
+from reliapoly.checking.verdicts import Source, judge_number
+from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import whole
-from reliapoly.model.numbers import number_text, read_decimal
+from reliapoly.model.notes import FormulaText, Remark, remark
+from reliapoly.numerics.integers import whole
+from reliapoly.numerics.numbers import number_text, read_decimal
+from reliapoly.reading import Cell, Grid, Printed
+from reliapoly.reading.grid import located
+from reliapoly.reading.scales import Scale
+from reliapoly.runtime.job import Options
 from reliapoly.system import System, system
-
-_COUNTS = ("working", "failed", "states")
+from reliapoly.system.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Layout:
     rows: str | None = None
     columns: str | None = None
     quantity: str | None = None
-    fix: Mapping[str, Any] = field(default_factory=dict)
+    fix: Mapping[str, object] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)
     functions: Mapping[str, Function] = field(default_factory=dict)
 
@@ -76,8 +75,9 @@ def table_claims(
         _require_use_of_j(entries, layout)
     most_failures: dict[System, int] = {}
     for _, _, question in read:
-        if isinstance(question, Question):
-            most_failures[question.system] = max(question.j, most_failures.get(question.system, 0))
+        if isinstance(question, Question) and question.quantity.index == "failures":
+            most = most_failures.get(question.system, 0)
+            most_failures[question.system] = max(most, *question.place)
     report = options.get("progress")
     oracle = Oracle(options, most_failures)
     claims: list[Claim] = []
@@ -97,7 +97,8 @@ def table_claims(
 def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
     """R beside a number of failures is not the R of the system."""
     given = "j" in layout.fix or any("j" in entry.parameters for entry in entries)
-    used = (e.column.meaning in (*_COUNTS, *measures.IMPORTANCES) for e in entries)
+    quantities = filter(None, (QUANTITIES.get(entry.column.meaning) for entry in entries))
+    used = (x.kind == "count" or x.index == "component" for x in quantities)
     if entries and given and not any(used):
         raise InputError(
             f"j is given, but {entries[0].column.meaning} does not depend on a number of failures; "
@@ -108,10 +109,10 @@ def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
 def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     """These have a meaning only beside their measure: elsewhere l is the count L."""
     texts = (cell.text for row in grid.rows for cell in row)
-    found = measures_among([*texts, *layout.headings.values(), layout.quantity or ""])
+    found = quantities_among([*texts, *layout.headings.values(), layout.quantity or ""])
     axes = min(3, len(layout.system.shape)) if layout.system else 3
-    names = {name for quantity in found for name in measures.indices(quantity, axes)}
-    return sorted(names) + ["rate"] * ("mttf" in found)
+    measures = (x for x in found if x.index != "failures")
+    return sorted({name for x in measures for name in (*x.indices(axes), *x.parameters)} - {*"pq"})
 
 
 def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
@@ -138,13 +139,17 @@ class _Reader:
     layout: Layout
     prefix: str
 
-    def read(self, entry: Entry) -> tuple[str, Printed | None, Any]:
+    def read(self, entry: Entry) -> tuple[str, Printed | None, Question | Source]:
         quantity = entry.column.meaning
         given = {name: self._value(name, *cell) for name, cell in entry.parameters.items()}
-        is_count = quantity in _COUNTS or quantity in self.layout.functions
+        is_count = quantity in self.layout.functions or QUANTITIES[quantity].kind == "count"
         printed = self._number(entry.cell, is_count, entry.column.scale)
-        about = ", ".join([*(f"{name}={number_text(x)}" for name, x in given.items()), quantity])
-        where = f"{self.prefix}: {about}" if self.prefix else f"{entry.cell.where} ({about})"
+        values = [f"{name}={number_text(x)}" for name, x in given.items()]
+        about = remark("{}", ", ".join([*values, quantity]))
+        if len(quantity) > 1:
+            about = Remark(FormulaText(", ".join(values)), ", " * bool(values), quantity)
+        where = Remark(self.prefix, ": ", about)
+        where = where if self.prefix else Remark(entry.cell.where, " (", about, ")")
         with located(f"{self.grid.name}, {entry.cell.where}"):
             for name in given.keys() & self.layout.fix.keys():
                 raise InputError(f"{name} is given both by the table and by an option")
@@ -155,7 +160,7 @@ class _Reader:
         with located(f"{self.grid.name}, {cell.where}"):
             return scale.applied(printed) if scale and printed else printed
 
-    def _value(self, name: str, cell: Cell, scale: Scale | None) -> Any:
+    def _value(self, name: str, cell: Cell, scale: Scale | None) -> Fraction | str:
         is_chance = name in ("p", "q", "rate")
         printed = None if name == "system" else self._number(cell, not is_chance, scale)
         if printed is not None:
@@ -171,8 +176,8 @@ class _Reader:
             f"{self.grid.name}, {cell.where}: {name} is {quoted(cell.text)}, no number"
         )
 
-    def _question(self, quantity: str, values: Mapping[str, Any]) -> Any:
-        if function := self.layout.functions.get(quantity):
+    def _question(self, name: str, values: Mapping[str, Any]) -> Question | Source:
+        if function := self.layout.functions.get(name):
             arguments = _wholes(values, function.parameters)
             return lambda digits: Fraction(function.call(*arguments))
         family = system(values["system"]) if "system" in values else self.layout.system
@@ -180,20 +185,17 @@ class _Reader:
             raise InputError("say what system the table is about, with --system NAME")
         names = [str(letter) for letter in family.letters]
         sizes = dict(zip(names, _wholes(values, names), strict=True))
-        if quantity in measures.MEASURES:
-            place = tuple(_wholes(values, measures.indices(quantity, len(family.shape))))
-            rate = ("rate", values.get("rate", 1)) if quantity == "mttf" else None
-            given = _chance(values) if quantity in measures.BY_CHANCE else rate
-            return Question(quantity, family.subs(sizes), given and _hashable(*given), place=place)
-        (j,) = _wholes(values, ["j"]) if quantity in ("working", "failed") else (0,)
-        chance = None if quantity in _COUNTS else _chance(values)
-        if quantity == "states" and "j" in values:
-            raise InputError("states counts all working states; with j the quantity is working")
-        if any(sizes.get(str(side)) == 0 for side in family.shape) and quantity in QUANTITIES[:5]:
-            # An empty lattice has one state, which works in an :F system.
-            works = (family.kind == "F") == (quantity in ("R", "working", "states"))
-            return lambda digits: Fraction(works and j == 0)
-        return Question(quantity, family.subs(sizes), chance, j)
+        quantity = QUANTITIES[name]
+        place = tuple(_wholes(values, quantity.indices(len(family.shape))))
+        given = _chance(values) if "p" in quantity.parameters else None
+        if "rate" in quantity.parameters:
+            given = _hashable("rate", values.get("rate", 1))
+        if quantity.kind == "count" and "j" in values and not place:
+            raise InputError(f"{name} counts all states at once; with j the quantity is working")
+        if any(sizes.get(str(side)) == 0 for side in family.shape):
+            empty = Fraction(quantity.of_empty_lattice(family, sum(place)))
+            return lambda digits: empty
+        return Question(quantity, family.subs(sizes), given, place)
 
 
 def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:
@@ -208,7 +210,7 @@ def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:
     return numbers
 
 
-def _chance(values: Mapping[str, Any]) -> tuple[str, Any]:
+def _chance(values: Mapping[str, Any]) -> tuple[str, Hashable]:
     given = [(name, values[name]) for name in "pq" if name in values]
     if not given:
         raise InputError("the table gives neither p nor q; fix one with --p or --q")
@@ -221,8 +223,8 @@ def _chance(values: Mapping[str, Any]) -> tuple[str, Any]:
     return _hashable(*given[0])
 
 
-def _hashable(name: str, value: Any) -> tuple[str, Any]:
-    return name, value if value.__hash__ else _frozen(value)
+def _hashable(name: str, value: object) -> tuple[str, Hashable]:
+    return name, value if isinstance(value, Hashable) else _frozen(value)
 
 
 def _frozen(array: Any) -> Any:

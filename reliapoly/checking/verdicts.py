@@ -6,19 +6,18 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from flint import arb, fmpq
 
-from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim
-from reliapoly.checking.reading import Printed
+from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.slips import digit_slip
-from reliapoly.engine.balls import Ball, ball, bits_for, precision
-from reliapoly.model.errors import ReliapolyError, TooLargeError
-from reliapoly.model.integers import fraction_text, integer_text
-from reliapoly.model.real import Real
+from reliapoly.errors import ReliapolyError, TooLargeError
+from reliapoly.numerics.balls import Ball, ball, bits_for, precision
+from reliapoly.numerics.integers import fraction_text, integer_text
+from reliapoly.numerics.real import Real
+from reliapoly.reading import Printed
 
-Source = Callable[[int | None], Any]
+Source = Callable[[int | None], Ball | Fraction]
 """Gives the true number: a ball good to some digits, or for None a fraction. It may give a fraction
 at any time, and raises ``TooLargeError`` if it cannot do what is asked."""
 
@@ -30,7 +29,7 @@ class Judgement:
     """How a printed number stands to the true one, which is a ball or a fraction."""
 
     relation: str
-    value: Any
+    value: Ball | Fraction
 
     @property
     def agrees(self) -> bool:
@@ -44,7 +43,7 @@ def significant_digits(printed: Printed) -> int:
     return len(integer_text(math.ceil(abs(printed.value) / printed.unit)))
 
 
-def _offset(printed: Printed, value: Any, digits: int) -> Any:
+def _offset(printed: Printed, value: Ball | Fraction, digits: int) -> Ball | fmpq:
     """How far the true value lies above the printed one, in units of the last digit."""
     sign = -1 if printed.value < 0 else 1
     unit = (printed.unit or Fraction(1)) * sign
@@ -55,7 +54,7 @@ def _offset(printed: Printed, value: Any, digits: int) -> Any:
         return (value - ball(printed.value)) / ball(unit)
 
 
-def _relation(printed: Printed, value: Any, digits: int) -> str:
+def _relation(printed: Printed, value: Ball | Fraction, digits: int) -> str:
     offset, half = _offset(printed, value, digits), fmpq(1, 2)
     if printed.unit is None or printed.whole:
         return _ROUNDED if offset == 0 else _WRONG if offset < 0 or offset > 0 else _OPEN
@@ -83,13 +82,13 @@ def compared(printed: Printed, source: Source) -> Judgement:
         # Whether it was rounded or cut cannot be told, but it is one of the two.
         offset = _offset(printed, value, digits)
         # A value with no exact form is taken for a tie if it agrees with it this far.
-        is_tie = abs(offset + fmpq(1, 2)) < fmpq(1, 10**400)
+        is_tie = -fmpq(1, 10**400) < offset + fmpq(1, 2) < fmpq(1, 10**400)
         inside = is_tie or fmpq(-1, 2) <= offset < 1
         relation = _ROUNDED if inside else _OPEN
     return Judgement(relation, value)
 
 
-def value_text(value: Any, digits: int) -> str:
+def value_text(value: Ball | Fraction, digits: int) -> str:
     """A true value for a report: a whole number in full, any other to some digits."""
     if isinstance(value, Fraction):
         if value.denominator == 1:
@@ -103,7 +102,7 @@ def value_text(value: Any, digits: int) -> str:
     return str(Real.of(value, digits))
 
 
-def _digit_cause(printed: Printed, value: Any) -> str:
+def _digit_cause(printed: Printed, value: Ball | Fraction) -> str:
     if printed.unit is None:
         return ""
     digits = significant_digits(printed)
@@ -166,10 +165,10 @@ def judge_number(
         cause and f"likely cause: {cause}",
         exactly * "a whole number claims to be exact (a spreadsheet may have dropped its zeros)",
     ]
-    return Claim(where, printed.text, computed, DIFFERS, "; ".join(filter(None, notes)))
+    return Claim(where, printed.text, computed, DIFFERS, joined(*notes))
 
 
-def lies_beyond(printed: Printed, value: Ball, above: bool) -> bool:
+def lies_beyond(printed: Printed, value: Ball | Fraction, above: bool) -> bool:
     """Whether every number that rounds or cuts to the printed one lies above, or below, a value."""
     offset = _offset(printed, value, significant_digits(printed) + 12)
     if printed.unit is None:

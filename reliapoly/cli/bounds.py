@@ -13,11 +13,11 @@ from reliapoly.bounds.estimate import estimate
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.values import Digits
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.errors import TooLargeError
-from reliapoly.render.page import Page, joined
+from reliapoly.errors import TooLargeError
+from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages.bounds import bounds_page, enclosure_page, estimate_page
 from reliapoly.render.pages.values import value_page
+from reliapoly.runtime.job import Job, Options
 from reliapoly.system import system
 
 _CHEAP_SECONDS = 10.0

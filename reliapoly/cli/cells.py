@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
 
 
 def read_cells(text: str, axes: int) -> list[tuple[int, ...]]:

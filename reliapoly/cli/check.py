@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from reliapoly.checking.report_page import report_page
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Request
 from reliapoly.model.ranges import settings
-from reliapoly.render.page import Page
-from reliapoly.render.pages.report import report_page
+from reliapoly.render.blocks import Page
 
 
 def _formula(what: str) -> Any:

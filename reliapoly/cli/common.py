@@ -16,16 +16,16 @@ import typer
 from reliapoly.cli.ending import Finished
 from reliapoly.cli.progress import progress_display
 from reliapoly.cli.workers import long_job
-from reliapoly.engine.forecast import forecast
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError
-from reliapoly.model.files import check_writable, write_atomically
+from reliapoly.errors import InputError
 from reliapoly.model.ranges import settings
+from reliapoly.render.blocks import Page
 from reliapoly.render.data import page_csv, page_json
 from reliapoly.render.markdown import page_markdown
-from reliapoly.render.page import Page
 from reliapoly.render.pages.forecast import forecast_page
 from reliapoly.render.text import page_text
+from reliapoly.runtime.files import check_writable, write_atomically
+from reliapoly.runtime.forecast import forecast
+from reliapoly.runtime.job import Options
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
 MaxMemory = Annotated[

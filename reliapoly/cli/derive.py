@@ -5,17 +5,19 @@ from __future__ import annotations
 import enum
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from reliapoly.cli.common import Format, Name, Request
 from reliapoly.cli.values import Digits
-from reliapoly.engine.job import Job
+from reliapoly.errors import InputError
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError
-from reliapoly.render.page import Note, Page, joined
+from reliapoly.model.notes import Note
+from reliapoly.numerics.numbers import Exact
+from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import both_weights, closed_form, leading_term, rational_weights
 from reliapoly.symbolic.generating import series_of
 from reliapoly.symbolic.strip import Strip, strip_of
@@ -98,7 +100,12 @@ def _summary(text: str, part: Part) -> Page:
 
 
 def _parts(
-    strip: Strip, parts: list[Part], weights: Any, whole: bool, digits: int, job: Job
+    strip: Strip,
+    parts: list[Part],
+    weights: tuple[Exact, Exact] | None,
+    whole: bool,
+    digits: int,
+    job: Job,
 ) -> Iterator[Page]:
     # The generating function comes first because it is the first to be refused.
     p, q = weights or (letters.p, letters.q)

@@ -55,7 +55,7 @@ def _report(error: BaseException) -> int:
 
 
 def _message(error: BaseException) -> str:
-    errors = sys.modules.get("reliapoly.model.errors")  # Importing it now could fail again.
+    errors = sys.modules.get("reliapoly.errors")  # Importing it now could fail again.
     if isinstance(error, getattr(errors, "ReliapolyError", OutputError) | OutputError):
         return str(error)
     advice = "; try a smaller job"

@@ -8,16 +8,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
 
+import numpy as np
 import typer
+from numpy.typing import NDArray
 
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import Name, Request
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import whole
-from reliapoly.render.page import Page
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.description import numeric_shape
+from reliapoly.numerics.integers import whole
+from reliapoly.render.blocks import Page
+from reliapoly.runtime.job import Options
 from reliapoly.system import System, system
+from reliapoly.system.lifetime import Lifetime
 
 _READING = ("encoding", "delimiter", "decimal", "sheet")
 
@@ -26,10 +30,10 @@ class _Measures:
     """One method for each measure. Its parameters are the options that the measure takes."""
 
     def __init__(self, named: System, options: Options, reading: dict[str, Any]) -> None:
-        from reliapoly.render.pages import measures, measures_design
+        from reliapoly.render.pages import design, measures
 
         self._system, self._options, self._reading = named, options, reading
-        self._pages, self._design = measures, measures_design
+        self._pages, self._design = measures, design
 
     def signature(self, kind: str = "samaniego") -> Page:
         return self._pages.signature_page(self._system.signature(kind, **self._options))
@@ -122,20 +126,19 @@ class _Measures:
         found = self._system.compare(other, digits=digits, **self._options)
         return self._design.comparison_page(found)
 
-    def _read(self, texts: dict[str, str]) -> dict[str, Any]:
+    def _read(self, texts: dict[str, str]) -> dict[str, NDArray[np.object_] | str]:
         return chances.probabilities(self._system, texts, **self._reading)
 
-    def _life(self, survival: str | None, rate: str | None, shape: str | None) -> Any:
+    def _life(self, survival: str | None, rate: str | None, shape: str | None) -> Lifetime:
         from reliapoly.measures.lifetimes.laws import Laws
-        from reliapoly.measures.lifetimes.lifetime import Lifetime
-        from reliapoly.model.description import structure_of
+        from reliapoly.system.lifetime import Lifetime
 
         if survival is not None and (rate is not None or shape is not None):
             raise InputError("give either --survival, or --rate and --shape")
         if survival is not None:
             return self._system.lifetime(survival)
         rates = 1 if rate is None else self._read({"rate": rate})["rate"]
-        lattice = structure_of(self._system).shape
+        lattice = numeric_shape(self._system)
         return Lifetime(self._system, Laws.weibull(lattice, rates, 1 if shape is None else shape))
 
 
@@ -221,7 +224,7 @@ def measure(
     return replace(page, system=named)
 
 
-def _method(what: str, given: dict[str, Any]) -> Callable[..., Page]:
+def _method(what: str, given: dict[str, bool | int | str]) -> Callable[..., Page]:
     """The measure of this name, unless it lacks an option or is given one that it would ignore."""
     if what not in _MEASURES:
         near = difflib.get_close_matches(what, _MEASURES, 1)

@@ -11,8 +11,8 @@ import typer
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
 from reliapoly.cli.progress import progress_display
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.runtime.job import Options
 from reliapoly.system import as_system
 
 

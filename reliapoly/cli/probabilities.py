@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.errors import InputError
-from reliapoly.model.numbers import read_decimal
+from reliapoly.errors import InputError
+from reliapoly.model.description import Description, numeric_shape
+from reliapoly.numerics.numbers import read_decimal
 
 P = Annotated[
     str | None,
@@ -54,8 +54,8 @@ def probabilities(system: Description, texts: dict[str, str], **reading: Any) ->
     looks_like_file = text == "-" or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
     if read_decimal(text) is not None or not (looks_like_file or os.path.exists(text)):
         return {name: text}
-    from reliapoly.checking.reading import read_array
+    from reliapoly.reading import read_array
 
-    shape = structure_of(system).shape
+    shape = numeric_shape(system)
     values = read_array(text, shape, meaning=name, **reading)
     return {name: np.array(values, object).reshape(shape)}

@@ -10,7 +10,7 @@ from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.values import Digits
 from reliapoly.model.ranges import settings
-from reliapoly.render.page import Page
+from reliapoly.render.blocks import Page
 
 
 def table(
@@ -52,9 +52,10 @@ def table(
       reliapoly table "(2,2)/(n,n)" --over n=3,5,10 --over p=0.7..0.9:0.1 --digits 6
       reliapoly table "(k,k)/(10,10)" --over k=2..4 --p 0.7 --quantity R,bounds --decimals 4
     """
-    from reliapoly.render import tables
+    from reliapoly.render.pages.tables import table_page
+    from reliapoly.system.tables.table import table as tabulate
 
-    return tables.table(
+    result = tabulate(
         name,
         settings(over or (), "--over"),
         quantity,
@@ -65,4 +66,5 @@ def table(
         digits=digits,
         decimals=decimals,
         **request.options,
-    )._page()
+    )
+    return table_page(result)

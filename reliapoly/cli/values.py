@@ -8,9 +8,9 @@ import typer
 
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
-from reliapoly.render.page import Page
+from reliapoly.exact.polynomials import check_basis
+from reliapoly.render.blocks import Page
 from reliapoly.render.pages.values import polynomial_page, value_page
-from reliapoly.symbolic.polynomials import check_basis
 from reliapoly.system import system
 
 Digits = Annotated[int, typer.Option(help="Significant digits.")]

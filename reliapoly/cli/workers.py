@@ -14,9 +14,9 @@ from typing import Annotated, Any
 
 import typer
 
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import whole
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.integers import whole
+from reliapoly.runtime.job import Options
 
 _MOST_JOBS = 1024
 

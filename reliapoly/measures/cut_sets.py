@@ -8,16 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reliapoly.engine.job import Cost, Job
+from reliapoly.exact.counts import unmet_counts
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.counts import unmet_counts
+from reliapoly.model.structure import StencilStructure
+from reliapoly.runtime.costs import PYTHON, Cost
+from reliapoly.runtime.job import Job
 
 
 class _Placed:
     """The placements of a structure, with those through each cell at hand."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: StencilStructure) -> None:
         self.all = sorted(structure.placements(), key=lambda placement: placement[0])
         self.through: dict[int, list[int]] = defaultdict(list)
         for number, (_, cells) in enumerate(self.all):
@@ -30,15 +31,15 @@ class _Placed:
         return min((n for n, count in hits.items() if count >= self.all[n][0]), default=None)
 
 
-def meeting_sets(structure: Structure) -> Iterator[tuple[int, ...]]:
+def minimal_meeting_sets(structure: StencilStructure) -> Iterator[tuple[int, ...]]:
     """Each minimal set that meets a fitted rule, once, as rising cell numbers; small sets first.
 
-    Like the rest of this module, it is for rules with no joint.
+    Like the rest of this module, it is for rules with no conjunction.
     """
     return filter(None, meeting_search(structure))
 
 
-def meeting_search(structure: Structure) -> Iterator[tuple[int, ...] | None]:
+def meeting_search(structure: StencilStructure) -> Iterator[tuple[int, ...] | None]:
     """The same sets, with None for each dead end on the way."""
     placed = _Placed(structure)
     for number, (k, cells) in enumerate(placed.all):
@@ -70,21 +71,21 @@ def _log_choose(size: int, k: int) -> float:
     return sum(math.log10((size - i) / (i + 1)) for i in range(k)) if k < 300 else 100.0
 
 
-def listing_cost(structure: Structure) -> Cost:
-    """The cost of going through ``meeting_sets``."""
+def listing_cost(structure: StencilStructure) -> Cost:
+    """The cost of going through ``minimal_meeting_sets``."""
     size = min(structure.size, 10**100)
     cells = sum(stencil.size for stencil in structure.stencils)
     seconds = sum(
-        size * 10 ** min(100, _log_choose(s.size, s.k)) * (3e-6 + 1.5e-7 * s.k * cells)
+        size * 10 ** min(100, _log_choose(s.size, s.k)) * (30 * PYTHON + 1.5 * PYTHON * s.k * cells)
         for s in structure.stencils
     )
     if structure.total is not None:
         sets = 10 ** min(100, _log_choose(size, structure.total))
-        seconds += sets * (3e-6 + 2e-7 * structure.total * (1 + cells))
+        seconds += sets * (30 * PYTHON + 2 * PYTHON * structure.total * (1 + cells))
     return Cost(seconds, 100.0 * size * cells)
 
 
-def meeting_set_sizes(structure: Structure, job: Job) -> dict[int, int]:
+def meeting_set_sizes(structure: StencilStructure, job: Job) -> dict[int, int]:
     """How many minimal sets of each size meet a fitted rule, on a lattice of any size."""
     local = replace(structure, total=None)
     sizes = _local_sizes(local, job) if local.stencils else Counter()
@@ -93,7 +94,7 @@ def meeting_set_sizes(structure: Structure, job: Job) -> dict[int, int]:
     return {size: count for size, count in sorted(sizes.items()) if count}
 
 
-def _local_sizes(structure: Structure, job: Job) -> Counter[int]:
+def _local_sizes(structure: StencilStructure, job: Job) -> Counter[int]:
     first, *others = structure.stencils
     axes = list(zip(first.extent, structure.shape, structure.wrap, strict=True))
     if not others and not first.pattern and not any(w and e < s < 2 * e - 1 for e, s, w in axes):
@@ -107,7 +108,7 @@ def _local_sizes(structure: Structure, job: Job) -> Counter[int]:
             )
             return Counter({k: low[k] + (side - least) * (high[k] - low[k]) for k in high})
     job.admit(listing_cost(structure))
-    return Counter(map(len, meeting_sets(structure)))
+    return Counter(map(len, minimal_meeting_sets(structure)))
 
 
 def _sets_in_windows(window: Stencil, axes: list[tuple[int, int, bool]]) -> int:

@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from flint import arb, fmpq, fmpz_poly
 
-from reliapoly.engine.balls import Ball, ball, bits_for, precision
-from reliapoly.engine.job import Cost, Job
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.errors import InputError, TooLargeError
+from reliapoly.exact.polynomials import terms_in
+from reliapoly.exact.values import certified_methods, certified_pair, exact_pair, rational
 from reliapoly.measures.roots import exact_root, roots_inside
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
-from reliapoly.model.cell_formula import given_number
-from reliapoly.model.description import Description, require_numbers, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.numbers import Exact, centre_of, number_text
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.real import Real, checked_digits
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.polynomials import terms_in
-from reliapoly.symbolic.values import (
-    by_kind,
-    certified_split,
-    certified_ways,
-    exact_split,
-    rational,
-)
+from reliapoly.model.cell_formula import read_scalar
+from reliapoly.model.description import Description, numeric_shape, order_by_kind, require_numbers
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import MachineStructure, Structure
+from reliapoly.numerics.balls import Ball, at_rising_precision, ball, bits_for, precision
+from reliapoly.numerics.integers import LARGEST
+from reliapoly.numerics.numbers import Exact, centre_of, number_text
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 
 _MOST_STEPS = 400
 
@@ -40,8 +38,8 @@ _MOST_STEPS = 400
 class Threshold(Displayed):
     """The least ``p`` that reaches a target, and ``q`` = 1 - p. ``status`` is as for a value."""
 
-    p: Any
-    q: Any
+    p: Real | sympy.Expr
+    q: Real | sympy.Expr
     status: str
     digits: int | None = None
 
@@ -54,10 +52,10 @@ class Crossing:
     are exact. ``p`` and ``q`` are certified. At an even ``multiplicity`` the curves only touch.
     """
 
-    p: Any
-    q: Any
-    lower: Any
-    upper: Any
+    p: Real | sympy.Expr
+    q: Real | sympy.Expr
+    lower: sympy.Rational
+    upper: sympy.Rational
     multiplicity: int
     coefficients: tuple[int, ...]
     """Those of ``polynomial``, from the constant term up."""
@@ -66,12 +64,12 @@ class Crossing:
         return f"Crossing(p={self.p}, multiplicity={self.multiplicity})"
 
     @property
-    def polynomial(self) -> Any:
+    def polynomial(self) -> sympy.Expr:
         """The minimal polynomial of the point."""
         return sympy.Poly(self.coefficients[::-1], letters.p)
 
     @property
-    def exact(self) -> Any:
+    def exact(self) -> sympy.Expr:
         """The point as a SymPy number."""
         return exact_root(list(self.coefficients), fmpq(self.lower.p, self.lower.q))
 
@@ -98,30 +96,22 @@ class Comparison(Displayed):
         return f"Comparison({', '.join(fields)})"
 
 
-def _chance(given: Any, name: str) -> Exact:
+def _chance(given: object, name: str) -> Exact:
     """One number between 0 and 1."""
-    try:
-        value = given_number(given)
-        if 0 <= value <= 1:
-            return value
-    except InputError:
-        raise
-    except (ValueError, TypeError):
-        pass
-    raise InputError(f"{name} must be one number between 0 and 1, not {quoted(given)}")
+    return read_scalar(given, f"{name} must be one number between 0 and 1", lambda x: 0 <= x <= 1)
 
 
-def _in_p(system: Description, job: Job) -> Any:
+def _in_p(system: Description, job: Job) -> fmpz_poly:
     """The reliability as a FLINT polynomial in p."""
     working = every_working_count(system, job)
     powers = {power: c for (power, _), c in terms_in(working, len(working) - 1, "p")}
     return fmpz_poly([powers.get(power, 0) for power in range(len(working))])
 
 
-def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job) -> Threshold:
+def least_p(system: Description, target: object, digits: int, exact: bool, job: Job) -> Threshold:
     """See ``System.least_p``."""
     bits, goal = bits_for(checked_digits(digits)), _chance(target, "the target")
-    structure = structure_of(system).fitted()
+    structure = monotone_structure(system, "a least p for a target")
     if goal and not structure.can_be_met and system.kind == "G":
         raise InputError(f"{system} never works, so no p reaches {number_text(goal)}")
     if goal in (0, 1) or not structure.can_be_met:
@@ -135,7 +125,7 @@ def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job
         return Threshold(p, 1 - p, "exact")
 
     working = bits + structure.size.bit_length() + 64
-    ways = certified_ways(structure, Chances((Fraction(1, 3),)), bits + 8, job)
+    ways = certified_methods(structure, ComponentProbabilities((Fraction(1, 3),)), bits + 8, job)
     job.cheapest((replace(cost, seconds=12 * cost.seconds), None) for cost, _ in ways)
 
     def chances(odds: Ball) -> tuple[Ball, Ball]:
@@ -143,11 +133,11 @@ def least_p(system: Description, target: Any, digits: int, exact: bool, job: Job
 
     def excess(odds: Ball) -> Ball:
         """The log-odds of R less those of the target, at the p with these log-odds."""
-        unmarked, marked = by_kind(system, chances(odds))
+        unmarked, marked = order_by_kind(system, chances(odds))
         near = centre_of(marked) if marked < unmarked else 1 - centre_of(unmarked)
-        split = certified_split(structure, Chances((near,)), bits + 8, job)
-        reliability, unreliability = by_kind(system, split)
-        return (reliability * ball(1 - goal) / (unreliability * ball(goal))).log()
+        split = certified_pair(structure, ComponentProbabilities((near,)), bits + 8, job)
+        reliability, unreliability = order_by_kind(system, split)
+        return (arb(reliability * ball(1 - goal) / (unreliability * ball(goal)))).log()
 
     with precision(working):
         p, q = chances(_zero(excess, arb(2) ** -(bits + 1)))
@@ -166,7 +156,7 @@ def _zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
     for _ in range(_MOST_STEPS):
         if abs(value) < tolerance:
             return x
-        if other is None:
+        if other is None or other_value is None:
             stride *= 2
             step = value if abs(value) < stride else stride if value > 0 else -stride
         else:
@@ -183,7 +173,9 @@ def _zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
     raise TooLargeError("the search for p does not settle; ask for fewer digits")
 
 
-def longest_strip(system: Description, target: Any, p: Any, q: Any, job: Job) -> Any:
+def longest_strip(
+    system: Description, target: object, p: object, q: object, job: Job
+) -> int | sympy.Expr:
     """See ``System.longest_strip``."""
     goal = _chance(target, "the target")
     if (p is None) == (q is None):
@@ -204,7 +196,10 @@ def longest_strip(system: Description, target: Any, p: Any, q: Any, job: Job) ->
     def at(family: Description, length: int) -> Structure:
         return structure_of(family.subs({letter: length})).fitted()
 
-    if goal == 0 or failing == 0 or not at(system, letters.LARGEST).can_be_met:
+    endless = monotone_structure(system.subs({letter: LARGEST}), "a longest strip")
+    if isinstance(endless, MachineStructure) and any(endless.met[1:]):
+        raise InputError(f"{system} can work again when it grows, so it has no longest strip")
+    if goal == 0 or failing == 0 or not endless.can_be_met:
         return sympy.oo
 
     def meets(length: int, family: Description = line) -> bool:
@@ -214,7 +209,7 @@ def longest_strip(system: Description, target: Any, p: Any, q: Any, job: Job) ->
     # An open strip holds every shorter one, so its reliability only falls.
     low, stride = 0, 1
     while True:
-        high = min(low + stride, letters.LARGEST)
+        high = min(low + stride, LARGEST)
         try:
             if not meets(high):
                 break
@@ -223,7 +218,7 @@ def longest_strip(system: Description, target: Any, p: Any, q: Any, job: Job) ->
             if (stride := stride // 2) <= low // 64:
                 raise
             continue
-        if high == letters.LARGEST:
+        if high == LARGEST:
             raise TooLargeError(f"the longest strip of {system} is past the limit of 10^18")
         low, stride = high, 2 * stride if system.shape.count(letter) == 1 else 1
     while high - low > 1:
@@ -239,14 +234,16 @@ def _reaches(structure: Structure, failing: Exact, goal: Exact, job: Job) -> boo
     """Whether the chance that a rule is not met is at least the goal. A tie is settled exactly."""
     if goal == 1:
         return not structure.can_be_met
-    chances = Chances((failing,))
-    for bits in (24, 72, 400):
-        unmet, met = certified_split(structure, chances, bits, job)
-        with precision(bits + 64):
-            gap = unmet * ball(1 - goal) - met * ball(goal)
-            if gap > 0 or gap < 0:
-                return bool(gap > 0)
-    gap = sympy.expand(exact_split(structure, chances, job)[0] - goal)
+    chances = ComponentProbabilities((failing,))
+
+    def attempt(working: int) -> bool | None:
+        unmet, met = certified_pair(structure, chances, working - 64, job)
+        gap = unmet * ball(1 - goal) - met * ball(goal)
+        return bool(gap > 0) if gap != 0 else None
+
+    if (reaches := at_rising_precision(attempt, 88, 300)) is not None:
+        return reaches
+    gap = sympy.expand(exact_pair(structure, chances, job)[0] - goal)
     if not gap.is_Rational:
         raise InputError(f"cannot tell {job.subject} from the target; give both as fractions")
     return bool(gap >= 0)
@@ -255,10 +252,10 @@ def _reaches(structure: Structure, failing: Exact, goal: Exact, job: Job) -> boo
 def compare(system: Description, other: Description, digits: int, job: Job) -> Comparison:
     """See ``System.compare``."""
     bits = bits_for(checked_digits(digits))
-    size = min(max(structure_of(each).size for each in (system, other)), 10**100)
-    job.admit(Cost(3e-9 * size**2.3, 2.0 * size**2))
+    size = min(max(math.prod(numeric_shape(each)) for each in (system, other)), 10**100)
+    job.admit(Cost(3 * WORD * size**2.3, 2.0 * size**2))
     gap = _in_p(system, job) - _in_p(other, job)
-    if gap == 0:
+    if gap.is_zero():
         return Comparison(system, other, "equal", (), ("equal",), digits)
     roots = roots_inside(gap, bits, job)
     # Near 0 the lowest power decides, and each root of odd multiplicity turns the sign.

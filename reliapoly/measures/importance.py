@@ -3,34 +3,39 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
-from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from reliapoly.engine.balls import ball, bits_for
-from reliapoly.engine.gradient import (
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.engine.build.sweep_order import SweepOrder, best_sweep_order
+from reliapoly.engine.gradients.methods import (
+    Gradient,
     Solver,
-    Weights,
     are_accurate,
     exact_gradient,
     gradient_cost,
-    settled,
+    refine_gradient,
 )
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.layout import Layout, layout_of
+from reliapoly.errors import InputError, TooLargeError, UndecidedError, quoted
+from reliapoly.exact.polynomials import check_basis, expression, polynomial
+from reliapoly.exact.values import MOST_TERMS, as_variables, rational
 from reliapoly.measures.importance_array import Importance
 from reliapoly.measures.signatures import require_a_failure
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.probabilities import Chances, failure_chances
-from reliapoly.model.real import Real, checked_digits
-from reliapoly.symbolic.polynomials import check_basis, expression, polynomial
-from reliapoly.symbolic.values import MOST_TERMS, by_kind, rational
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.numerics.balls import Ball, ball, bits_for, precision
+from reliapoly.numerics.numbers import exact_number
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.numerics.rings import Element, RingElement
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
+from reliapoly.runtime.job import Job
 
 # Each quantity, from the system's unreliability f, and a component's Birnbaum importance b and its
 # own chances p and q. "failed" and "sound" are the unreliability given the component's state.
@@ -52,7 +57,14 @@ KINDS = (*_RATIOS, "structural", "barlow-proschan")
 
 
 def importance(
-    system: Description, p: Any, q: Any, kind: str, digits: int, exact: bool, basis: str, job: Job
+    system: Description,
+    p: object,
+    q: object,
+    kind: str,
+    digits: int,
+    exact: bool,
+    basis: str,
+    job: Job,
 ) -> Importance:
     """See ``System.importance``."""
     if kind not in KINDS:
@@ -60,13 +72,15 @@ def importance(
     bits = bits_for(checked_digits(digits))
     check_basis(basis)
     structure = structure_of(system).fitted()
-    layout = layout_of(structure)
+    if kind != "birnbaum":
+        monotone_structure(system, f"a {kind} importance")
+    order = best_sweep_order(structure)
     # Reading many unequal components takes a while, so a refusal comes first.
-    job.admit(layout.cost(job) + gradient_cost(layout, job, 1e-9, 2e-6, 8))
-    failing = None if p is None and q is None else failure_chances(structure.shape, p, q)
-    measure = _Measure(system, layout, "birnbaum" if kind == "structural" else kind, job)
+    job.admit(order.cost(job) + gradient_cost(order, job, WORD, 20 * PYTHON, 8))
+    failing = None if p is None and q is None else failure_probabilities(structure.shape, p, q)
+    measure = _Measure(system, order, "birnbaum" if kind == "structural" else kind, job)
     if kind == "structural":
-        failing = Chances((Fraction(1, 2),))
+        failing = ComponentProbabilities((Fraction(1, 2),))
     if kind == "barlow-proschan":
         require_a_failure(system, "Barlow-Proschan importance")
         if failing is not None and failing.index is not None:
@@ -77,11 +91,7 @@ def importance(
     elif exact:
         entries = measure.fractions(failing) if failing.is_rational else measure.formulas(failing)
     else:
-        if failing.symbols:
-            raise InputError(
-                f"the probabilities have the symbol {failing.symbols[0]}, and a number is needed "
-                "here; exact=True gives expressions"
-            )
+        failing.require_numbers()
         entries = measure.balls(failing, bits)
     if not exact:
         entries = [mpmath.inf if x is None else Real.of(x, digits) for x in entries]
@@ -91,19 +101,23 @@ def importance(
 class _Measure:
     """One kind of importance of one system, in each arithmetic. Entries come row by row."""
 
-    def __init__(self, system: Description, layout: Layout, kind: str, job: Job) -> None:
-        self.system, self.layout, self.kind, self.job = system, layout, kind, job
-        self.size = layout.structure.size
+    def __init__(self, system: Description, order: SweepOrder, kind: str, job: Job) -> None:
+        self.system, self.order, self.kind, self.job = system, order, kind, job
+        self.size = order.structure.size
 
-    def _marks(self, chances: Iterable[tuple[Any, Any]]) -> Weights:
+    def _marks(self, chances: Iterable[tuple[Element, Element]]) -> list[tuple[Element, Element]]:
         """Pairs for working and failed, as pairs for unmarked and marked."""
-        return [by_kind(self.system, pair) for pair in chances]
+        return [order_by_kind(self.system, pair) for pair in chances]
 
     def _parts(
-        self, split: tuple[Any, Any], slopes: Iterable[Any], chances: Weights, failing: Chances
+        self,
+        split: tuple[Any, Any],
+        slopes: Iterable[Any],
+        chances: Sequence[tuple[RingElement, RingElement]],
+        failing: ComponentProbabilities,
     ) -> list[list[Any]]:
         """For each component, the numerator of its importance, and any denominator."""
-        unreliability = by_kind(self.system, split)[1]
+        unreliability = order_by_kind(self.system, split)[1]
         if "unreliability" in _RATIOS[self.kind] and unreliability == 0:
             raise InputError(
                 f"{self.system} cannot fail with these components, so the {self.kind} importance, "
@@ -115,10 +129,10 @@ class _Measure:
             for slope, own in zip(slopes, failing.indices(0, self.size).tolist(), strict=True)
         ]
 
-    def balls(self, failing: Chances, bits: int) -> list[Any]:
+    def balls(self, failing: ComponentProbabilities, bits: int) -> list[Ball | None]:
         """Accurate balls, with None for infinity."""
 
-        def attempt(solve: Solver) -> list[Any] | None:
+        def attempt(solve: Solver) -> list[Ball | None] | None:
             chances = [(ball(1 - chance), ball(chance)) for chance in failing.values]
             found = solve(self._marks(chances), failing.index)
             parts = self._parts((found.unmet, found.met), found.slopes, chances, failing)
@@ -133,33 +147,41 @@ class _Measure:
                 None if infinite else part[0] / part[1] if len(part) > 1 else part[0]
                 for part, infinite in zip(parts, endless, strict=True)
             ]
-            return entries if are_accurate(filter(lambda x: x is not None, entries), bits) else None
+            return entries if are_accurate((x for x in entries if x is not None), bits) else None
 
-        return settled(self.layout, bits, attempt, self.job)
+        try:
+            return refine_gradient(self.order, bits, attempt, self.job)
+        except UndecidedError:
+            if not failing.is_rational:
+                raise
+        with precision(bits + 64):
+            return [
+                None if x is sympy.oo else ball(exact_number(x)) for x in self.fractions(failing)
+            ]
 
-    def integrals(self, bits: int) -> list[Any]:
+    def integrals(self, bits: int) -> list[Ball]:
         """∫ B(p) dp by Gauss's rule, which is exact for a polynomial of this degree."""
         nodes = (self.size + 1) // 2
 
-        def attempt(solve: Solver) -> list[Any] | None:
+        def attempt(solve: Solver) -> list[Ball] | None:
             total: Any = 0
             for node in range(nodes):
                 x, weight = arb.legendre_p_root(nodes, node, weight=True)
                 total += solve([((1 - x) / 2, (1 + x) / 2)], None).slopes * [weight / 2]
             return list(total) if are_accurate(total, bits) else None
 
-        return settled(self.layout, bits, attempt, self.job, nodes)
+        return refine_gradient(self.order, bits, attempt, self.job, nodes)
 
-    def fractions(self, failing: Chances) -> list[Any]:
+    def fractions(self, failing: ComponentProbabilities) -> list[sympy.Expr]:
         """Exact values, from a sweep with the numerators."""
         counts = failing.multiplicities(self.size)
         pairs = list(zip(failing.values, counts, strict=True))
         bits = sum(count * math.log2(c.denominator) for c, count in pairs)
         tops = [(fmpz(c.denominator - c.numerator), fmpz(c.numerator)) for c in failing.values]
-        self.job.admit(Cost(self.size * (1e-5 + 1e-10 * bits**1.4), self.size * bits))
-        each = 2e-7 + 3e-12 * bits**1.4
+        self.job.admit(Cost(self.size * (100 * PYTHON + 0.1 * WORD * bits**1.4), self.size * bits))
+        each = 2 * PYTHON + 0.003 * WORD * bits**1.4
         found = exact_gradient(
-            self.layout, self._marks(tops), failing.index, each, 60 + bits / 8, self.job
+            self.order, self._marks(tops), failing.index, each, 60 + bits / 8, self.job
         )
         scale = math.prod(fmpz(c.denominator) ** count for c, count in pairs)
         slopes = (
@@ -173,71 +195,65 @@ class _Measure:
             for above, *below in self._parts((unmet, 1 - unmet), slopes, chances, failing)
         ]
 
-    def _in_q(self) -> tuple[Any, Weights]:
+    def _in_q(self) -> tuple[Gradient, list[tuple[fmpz_poly, fmpz_poly]]]:
         """The gradient as polynomials in q, and p and q as such."""
         chances = [(fmpz_poly([1, -1]), fmpz_poly([0, 1]))]
         size = 100 + self.size * (10 + self.size / 12)
-        each = 1e-6 + 4e-9 * size
-        return exact_gradient(
-            self.layout, self._marks(chances), None, each, size, self.job
-        ), chances
+        each = 10 * PYTHON + 4 * WORD * size
+        return exact_gradient(self.order, self._marks(chances), None, each, size, self.job), chances
 
-    def polynomials(self, basis: str) -> list[Any]:
+    def polynomials(self, basis: str) -> list[sympy.Expr]:
         """Polynomials in p and q, or ratios of two."""
-        self.job.admit(Cost(self.size**2 * 1e-4, self.size**2 * (500 + self.size / 4)))
+        self.job.admit(Cost(self.size**2 * SYMPY, self.size**2 * (500 + self.size / 4)))
         found, chances = self._in_q()
-        seen: dict[tuple[Any, ...], Any] = {}
+        seen: dict[Hashable, sympy.Expr] = {}
 
-        def written(name: str, value: Any) -> Any:
+        def written(name: str, value: fmpz_poly) -> sympy.Expr:
             # A quantity that is free of the component's own chances has one factor less.
             degree = self.size - (name not in ("gain", "unreliability"))
             key = (degree, *value.coeffs())
             if key not in seen:
-                padded = [*value.coeffs(), *[0] * (degree + 1 - len(value))]
+                padded = [*value.coeffs(), *[fmpz(0)] * (degree + 1 - len(value))]
                 counts = fmpz_poly(padded[::-1])(fmpz_poly([1, 1])).coeffs()
-                counts += [0] * (degree + 1 - len(counts))
+                counts += [fmpz(0)] * (degree + 1 - len(counts))
                 seen[key] = polynomial(list(map(int, counts[::-1])), degree, basis)
             return seen[key]
 
-        parts = self._parts((found.unmet, found.met), found.slopes, chances, Chances((0,)))
+        parts = self._parts(
+            (found.unmet, found.met), found.slopes, chances, ComponentProbabilities((0,))
+        )
         return [_ratio(list(map(written, map(str, _RATIOS[self.kind]), part))) for part in parts]
 
-    def exact_integrals(self) -> list[Any]:
+    def exact_integrals(self) -> list[sympy.Expr]:
         """∫ B(p) dp, from the polynomials."""
         return [rational(fmpq_poly(slope).integral()(1)) for slope in self._in_q()[0].slopes]
 
-    def formulas(self, failing: Chances) -> list[Any]:
+    def formulas(self, failing: ComponentProbabilities) -> list[sympy.Expr]:
         """Expressions, in which each probability that is no fraction is one variable."""
-        plain = [
-            c if isinstance(c, Fraction) else min(c, 1 - c, key=sympy.count_ops)
-            for c in failing.values
-        ]
-        symbols = [c for c in dict.fromkeys(plain) if not isinstance(c, Fraction)]
-        counts = list(zip(plain, failing.multiplicities(self.size), strict=True))
-        terms = math.prod(1 + sum(k for c, k in counts if c == symbol) for symbol in symbols)
+        symbols, weights = as_variables(failing)
+        counts = failing.multiplicities(self.size)
+        degrees = np.array(counts, object) @ [[max(0, d) for d in w.degrees()] for w in weights]
+        terms = math.prod(1 + int(degree) for degree in degrees)
         if terms * self.size > 25 * MOST_TERMS:
             raise TooLargeError(
                 f"{self.job.subject} may have more than {25 * MOST_TERMS:,} terms in all, which is "
                 "the limit; try fewer distinct symbols"
             )
-        ring = fmpq_mpoly_ctx.get(("x", len(symbols)), "lex")
-        variables = dict(zip(symbols, ring.gens(), strict=True))
-        weights = [
-            ring.constant(fmpq(c.numerator, c.denominator))
-            if isinstance(c, Fraction)
-            else (variables[c] if c == named else 1 - variables[named])
-            for c, named in zip(failing.values, plain, strict=True)
-        ]
         chances = [(1 - weight, weight) for weight in weights]
         size = 200 + terms * (20 + self.size / 8)
         found = exact_gradient(
-            self.layout, self._marks(chances), failing.index, 2e-6 + 5e-9 * size, size, self.job
+            self.order,
+            self._marks(chances),
+            failing.index,
+            20 * PYTHON + 5 * WORD * size,
+            size,
+            self.job,
         )
         parts = self._parts((found.unmet, found.met), found.slopes, chances, failing)
         return [_ratio([expression(x.terms(), symbols) for x in part]) for part in parts]
 
 
-def _ratio(part: Sequence[Any]) -> Any:
+def _ratio(part: Sequence[sympy.Expr]) -> sympy.Expr:
     if len(part) == 1:
         return part[0]
     return sympy.oo if part[1] == 0 else part[0] / part[1]

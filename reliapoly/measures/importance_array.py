@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed, full_repr
+from reliapoly.numerics.printing import full_repr
+from reliapoly.runtime.display import Displayed
 
 
 class Importance(np.ndarray[Any, Any], Displayed):
@@ -25,7 +26,7 @@ class Importance(np.ndarray[Any, Any], Displayed):
 
     @classmethod
     def _of(
-        cls, entries: Sequence[Any], system: Description, kind: str, digits: int | None
+        cls, entries: Sequence[object], system: Description, kind: str, digits: int | None
     ) -> Importance:
         """The array with these entries, row by row. No ``digits`` means that they are exact."""
         array = np.fromiter(entries, object, len(entries)).reshape(system.shape).view(cls)
@@ -34,7 +35,9 @@ class Importance(np.ndarray[Any, Any], Displayed):
         array.flags.writeable = False
         return array
 
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+    def __array_wrap__(
+        self, array: Any, context: object = None, return_scalar: bool = False
+    ) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)
 
     def __reduce__(self) -> Any:
@@ -42,13 +45,13 @@ class Importance(np.ndarray[Any, Any], Displayed):
             return np.asarray(self).__reduce__()
         return self._of, (list(self.flat), self.system, self.kind, self.digits)
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
+    def __reduce_ex__(self, protocol: object) -> Any:
         return self.__reduce__()
 
     def __copy__(self) -> Any:
         return self if self.system else np.array(self)
 
-    def __deepcopy__(self, memo: Any) -> Any:
+    def __deepcopy__(self, memo: object) -> Any:
         return self.__copy__()
 
     def __repr__(self) -> str:
@@ -63,5 +66,5 @@ class Importance(np.ndarray[Any, Any], Displayed):
     def __str__(self) -> str:
         return np.array2string(np.asarray(self), formatter={"object": full_repr})
 
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return super()._repr_mimebundle_() if self.system and self.size <= 1000 else {}

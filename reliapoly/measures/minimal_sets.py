@@ -13,20 +13,24 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reliapoly.engine.automaton import START
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.layout import Layout, layout_of
-from reliapoly.engine.resources import time_text
-from reliapoly.engine.sweep import cells_backwards, met_at_end
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.engine.build.sweep_order import SweepOrder, best_sweep_order
+from reliapoly.engine.sweep import sweep_backwards
+from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.measures.cut_sets import meeting_search
 from reliapoly.model.cells import per_cell
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import shape_text, whole
+from reliapoly.model.description import Description
+from reliapoly.model.letters import shape_text
 from reliapoly.model.probabilities import MOST_UNEQUAL
 from reliapoly.model.stencil import Cell
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.numerics.integers import whole
+from reliapoly.runtime.costs import PYTHON, Cost
+from reliapoly.runtime.job import Job
+from reliapoly.runtime.resources import time_text
 
 Search: TypeAlias = Iterable[Iterable[int] | None]
 """Sets of cell numbers, with None for each dead end on the way."""
@@ -36,7 +40,7 @@ _QUICK_SECONDS = 2.0
 
 def minimal_sets(system: Description, of: str, job: Job) -> Iterator[tuple[Cell, ...]]:
     """The minimal ``"cut"`` or ``"path"`` sets. Refusals come now, and not with the first set."""
-    structure = structure_of(system).fitted()
+    structure = monotone_structure(system, f"minimal {of} sets")
     job.admit(Cost(0, 100.0 * min(structure.size, 10**100)))
     return _as_coordinates(
         search(structure, (of == "cut") == (system.kind == "F"), job), system, job
@@ -45,22 +49,23 @@ def minimal_sets(system: Description, of: str, job: Job) -> Iterator[tuple[Cell,
 
 def search(structure: Structure, meeting: bool, job: Job) -> Search:
     """The minimal sets that meet a fitted rule, or else those that block it."""
-    size, total, stencils = structure.size, structure.total, structure.stencils
+    size = structure.size
     if not structure.can_be_met:
         return [] if meeting else [()]
-    if total and not stencils and not structure.joints:
+    if not isinstance(structure, StencilStructure):
+        return _by_automaton(structure, meeting, job)
+    total, stencils = structure.total, structure.stencils
+    if total and not stencils and not structure.conjunctions:
         return itertools.combinations(range(size), total if meeting else size - total + 1)
-    if total or structure.joints:
-        layout = layout_of(structure)
-        entries = layout.work * (structure.counted + 1)
-        cost = layout.cost(job) + Cost(1.5e-7 * entries + 5e-5 * size, 16 * entries + 300 * size)
-        if structure.joints or not meeting or (cost.seconds < _QUICK_SECONDS and job.fits(cost)):
-            job.admit(cost)
-            return _by_automaton(layout, meeting, job)
+    if total or structure.conjunctions:
+        cost = _automaton_cost(best_sweep_order(structure), job)
+        is_quick = cost.seconds < _QUICK_SECONDS and job.fits(cost)
+        if structure.conjunctions or not meeting or is_quick:
+            return _by_automaton(structure, meeting, job)
     elif meeting and [s.size - s.k for s in stencils] == [0] and not any(structure.wrap):
         return stencils[0].placements(structure.shape, structure.wrap)
     held = size * sum(stencil.size + 4 for stencil in stencils)
-    job.admit(Cost(1e-6 * held, 100.0 * held))
+    job.admit(Cost(10 * PYTHON * held, 100.0 * held))
     return meeting_search(structure) if meeting else _blocking_sets(structure)
 
 
@@ -75,7 +80,7 @@ def _as_coordinates(found: Search, system: Description, job: Job) -> Iterator[tu
             job.refuse(f"more than {time_text(job.max_seconds)} to find the next one")
 
 
-def _blocking_sets(structure: Structure) -> Search:
+def _blocking_sets(structure: StencilStructure) -> Search:
     """For stencils alone: mark each cell if that meets nothing, and later try it unmarked.
 
     An unmarked cell belongs to a minimal set only if some placement through it ends one mark short.
@@ -120,35 +125,49 @@ def _blocking_sets(structure: Structure) -> Search:
         alive = put(False)
 
 
-def _by_automaton(layout: Layout, meeting: bool, job: Job) -> Search:
+def _automaton_cost(order: SweepOrder, job: Job) -> Cost:
+    entries, size = order.work * (order.structure.counted + 1), order.structure.size
+    return order.cost(job) + Cost(
+        1.5 * PYTHON * entries + 500 * PYTHON * size, 16 * entries + 300 * size
+    )
+
+
+def _by_automaton(structure: Structure, meeting: bool, job: Job) -> Search:
+    order = best_sweep_order(structure)
+    job.admit(_automaton_cost(order, job))
+    return _follow_automaton(order, meeting, job)
+
+
+def _follow_automaton(order: SweepOrder, meeting: bool, job: Job) -> Search:
     """For any rule: follow the automaton, and with it each run that leaves one chosen cell out.
 
     A set is minimal if its own run reaches the goal and none of the others does. States with the
     same futures are merged first, so a run is given up as soon as another one joins it.
     """
-    automaton = layout.automaton(job)
-    goal = met_at_end(automaton, layout.structure.total) == meeting
-    more = np.minimum(np.arange(goal.shape[1]) + 1, goal.shape[1] - 1)
+    automaton = order.automaton(job)
+    tables = []
+
     # Class 0 never reaches the goal. A table gives each class's successor if the cell is left out,
     # and if it is chosen.
-    classes, tables = goal.astype(np.int64), []
-    for _, step in cells_backwards(automaton, job, "merging states"):
-        rows = automaton.successors(step)
-        ways = classes[rows[:, 0]], classes[rows[:, 1]][:, more]
-        base = classes.max() + 1
-        keys, found = np.unique(np.append(ways[not meeting] * base + ways[meeting], 0), False, True)
-        classes = found[:-1].reshape(len(rows), -1)
+    def merge(cell: int, *after: NDArray[np.int64]) -> NDArray[np.int64]:
+        base = max(after[0].max(), after[1].max()) + 1
+        pairs = np.append(after[not meeting] * base + after[meeting], 0)
+        keys, classes = np.unique(pairs, return_inverse=True)
         tables.append(np.column_stack(np.divmod(keys, base)).astype(np.int32))
+        return classes[:-1].reshape(after[0].shape)
+
+    goal = (automaton.met == meeting).astype(np.int64)
+    start = sweep_backwards(automaton, goal, merge, job, "merging states")
     tables.reverse()
-    sides = np.array(layout.structure.shape)[np.argsort(layout.axes)]
-    numbers = np.arange(automaton.cells).reshape(sides).transpose(layout.axes).reshape(-1).tolist()
+    sides = np.array(order.structure.shape)[np.argsort(order.axes)]
+    numbers = np.arange(automaton.cells).reshape(sides).transpose(order.axes).reshape(-1).tolist()
 
     dead: set[tuple[int, int, frozenset[int]]] = set()
     chosen: list[int] = []
     sets = 0
     # An entry to visit has the length of ``chosen`` before it, and whether its last cell is chosen.
     # One to leave has the number of sets that had been found when it was entered.
-    stack: list[tuple[Any, int, bool | None]] = [((0, classes[START, 0], frozenset()), 0, False)]
+    stack: list[tuple[Any, int, bool | None]] = [((0, start, frozenset()), 0, False)]
     while stack:
         node, length, is_chosen = stack.pop()
         cell, own, others = node
@@ -176,7 +195,7 @@ def _by_automaton(layout: Layout, meeting: bool, job: Job) -> Search:
                 stack.append((child, len(chosen), choice))
 
 
-def works(system: Description, state: Any, failed: Any, working: Any) -> bool:
+def works(system: Description, state: object, failed: object, working: object) -> bool:
     """See ``System.works``."""
     structure = structure_of(system).fitted()
     if sum(given is not None for given in (state, failed, working)) != 1:
@@ -197,13 +216,13 @@ def works(system: Description, state: Any, failed: Any, working: Any) -> bool:
     return bool(structure.is_met(marks[..., None])[0]) == (system.kind == "G")
 
 
-def _flag(entry: Any) -> bool:
+def _flag(entry: object) -> bool:
     if isinstance(entry, Iterable) or entry not in (0, 1):
         raise InputError(f"a component's state is 1 (works) or 0 (failed), not {quoted(entry)}")
     return bool(entry)
 
 
-def _place(cell: Any, shape: tuple[int, ...]) -> Cell:
+def _place(cell: object, shape: tuple[int, ...]) -> Cell:
     given = cell if isinstance(cell, Iterable) and not isinstance(cell, str) else (cell,)
     place = [whole(x, "a coordinate", 1) for x in given]
     if len(place) != len(shape) or any(x > side for x, side in zip(place, shape, strict=True)):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from flint import fmpq, fmpz_poly
 
-from reliapoly.engine.job import Cost, Job
-from reliapoly.model.errors import TooLargeError
-from reliapoly.symbolic.values import rational
+from reliapoly.errors import TooLargeError
+from reliapoly.exact.values import rational
+from reliapoly.runtime.costs import WORD, Cost
+from reliapoly.runtime.job import Job
 
 _MOST_DEGREE = 150
 _SHIFT = fmpz_poly([1, 1])
@@ -21,9 +21,9 @@ _SHIFT = fmpz_poly([1, 1])
 class Root:
     """The only root of an irreducible ``factor`` from ``lower`` to ``upper``."""
 
-    factor: Any
-    lower: Any
-    upper: Any
+    factor: fmpz_poly
+    lower: fmpq
+    upper: fmpq
     multiplicity: int
 
     def halve(self) -> None:
@@ -41,17 +41,17 @@ class Root:
             self.halve()
 
 
-def _reversed(polynomial: Any) -> Any:
+def _reversed(polynomial: fmpz_poly) -> fmpz_poly:
     return fmpz_poly(polynomial.coeffs()[::-1])
 
 
-def _sign_changes(polynomial: Any) -> int:
+def _sign_changes(polynomial: fmpz_poly) -> int:
     """A bound on the number of roots strictly between 0 and 1, which is exact if it is 0 or 1."""
     signs = [c > 0 for c in _reversed(polynomial)(_SHIFT).coeffs() if c]
     return sum(a != b for a, b in itertools.pairwise(signs))
 
 
-def _isolated(polynomial: Any) -> list[tuple[Any, Any]]:
+def _isolated(polynomial: fmpz_poly) -> list[tuple[fmpq, fmpq]]:
     """Rising intervals for the roots between 0 and 1 of a polynomial with no rational root."""
     found, stack = [], [(polynomial, fmpq(0), fmpq(1))]
     while stack:
@@ -65,18 +65,18 @@ def _isolated(polynomial: Any) -> list[tuple[Any, Any]]:
     return found
 
 
-def roots_inside(polynomial: Any, bits: int, job: Job) -> list[Root]:
+def roots_inside(polynomial: fmpz_poly, bits: int, job: Job) -> list[Root]:
     """The roots strictly between 0 and 1, rising, in narrow intervals that do not meet."""
     if not _sign_changes(polynomial):
         return []
     degree = float(polynomial.degree())
-    job.admit(Cost(2e-9 * degree**3 + 3e-10 * (degree * bits) ** 1.3 * degree**0.3 * bits))
+    job.admit(Cost(2 * WORD * degree**3 + 0.3 * WORD * (degree * bits) ** 1.3 * degree**0.3 * bits))
     roots = []
     for factor, multiplicity in polynomial.factor()[1]:
         if factor.degree() > 1:
             roots += [Root(factor, *ends, multiplicity) for ends in _isolated(factor)]
-        elif 0 < (root := fmpq(-factor[0], factor[1])) < 1:
-            roots.append(Root(factor, root, root, multiplicity))
+        elif 0 < (x := fmpq(-factor[0], factor[1])) < 1:
+            roots.append(Root(factor, x, x, multiplicity))
     for root in roots:
         root.narrow(bits, job)
     while True:
@@ -88,7 +88,7 @@ def roots_inside(polynomial: Any, bits: int, job: Job) -> list[Root]:
             root.halve()
 
 
-def exact_root(coefficients: list[int], lower: Any) -> Any:
+def exact_root(coefficients: list[int], lower: fmpq) -> sympy.Expr:
     """As a SymPy number, the first root from ``lower`` on, which is below 1, of an irreducible."""
     factor = fmpz_poly(coefficients)
     if factor.degree() == 1:

@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy
 from flint import fmpq
 from numpy.typing import NDArray
 
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.layout import layout_of
-from reliapoly.engine.sweep import STEP_SECONDS, Objects, met_at_end, sweep_objects
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.sweep import Objects, as_integers, sweep_backwards
+from reliapoly.errors import InputError, quoted
+from reliapoly.exact.counts import binomials
+from reliapoly.exact.polynomials import expression
+from reliapoly.exact.values import rational
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import per_cell
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import exact_number
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.counts import binomials
-from reliapoly.symbolic.polynomials import expression
-from reliapoly.symbolic.values import rational
+from reliapoly.model.description import Description
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.numerics.kronecker import slot_for, unpack
+from reliapoly.numerics.numbers import exact_number
+from reliapoly.runtime.costs import PYTHON, STEP, WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SurvivalSignature(Mapping[tuple[int, ...], Any], Displayed):
+class SurvivalSignature(Mapping[tuple[int, ...], sympy.Expr], Displayed):
     """From (l_1, l_2, …) to the exact chance that the system works when l_k of type k work."""
 
     system: Description
@@ -43,7 +46,7 @@ class SurvivalSignature(Mapping[tuple[int, ...], Any], Displayed):
     counts: Mapping[tuple[int, ...], int]
     """The number of working states, by the same keys."""
 
-    def __getitem__(self, working: tuple[int, ...] | int) -> Any:
+    def __getitem__(self, working: tuple[int, ...] | int) -> sympy.Expr:
         key = working if isinstance(working, tuple) else (working,)
         return rational(fmpq(self.counts[key], math.prod(map(math.comb, self.sizes, key))))
 
@@ -59,14 +62,14 @@ class SurvivalSignature(Mapping[tuple[int, ...], Any], Displayed):
         return repr(dict(self))
 
     @property
-    def symbols(self) -> tuple[Any, ...]:
+    def symbols(self) -> tuple[sympy.Expr, ...]:
         """The plain symbols p_1, q_1, p_2, q_2, …, or p and q for one type."""
         if len(self.types) == 1:
             return letters.p, letters.q
         numbers = range(1, len(self.types) + 1)
         return tuple(sympy.Symbol(f"{letter}_{k}") for k in numbers for letter in "pq")
 
-    def reliability(self) -> Any:
+    def reliability(self) -> sympy.Expr:
         """The reliability as a polynomial in ``symbols``, homogeneous in each type."""
         terms = (
             ([e for n, size in zip(key, self.sizes, strict=True) for e in (n, size - n)], count)
@@ -75,9 +78,9 @@ class SurvivalSignature(Mapping[tuple[int, ...], Any], Displayed):
         return expression(terms, self.symbols)
 
 
-def survival_signature(system: Description, types: Any, job: Job) -> SurvivalSignature:
+def survival_signature(system: Description, types: object, job: Job) -> SurvivalSignature:
     """See ``System.survival_signature``."""
-    structure = structure_of(system).fitted()
+    structure = monotone_structure(system, "a survival signature")
     if isinstance(types, str):
         formula = CellFormula(types, len(structure.shape))
         types = formula if formula.used else formula()
@@ -100,7 +103,7 @@ def survival_signature(system: Description, types: Any, job: Job) -> SurvivalSig
     return SurvivalSignature(system, tuple(order), sizes, dict(zip(keys, working, strict=True)))
 
 
-def _label(entry: Any) -> int | str:
+def _label(entry: object) -> int | str:
     try:
         number = exact_number(int(entry) if isinstance(entry, np.bool_) else entry)
         if isinstance(number, Fraction) and number.denominator == 1:
@@ -119,36 +122,32 @@ def _unmet_counts(
 
     Each state's counts are packed into one integer, so that a mark is a shift.
     """
-    layout, slot = layout_of(structure), structure.size // 8 + 1
+    order, slot = best_sweep_order(structure), slot_for(structure.size)
     terms = math.prod(size + 1 for size in sizes)
     held = float(min(terms, 10**100))
-    passes = 1 + len({joint.total for joint in structure.joints} - {0})
-    seconds = passes * (layout.work * (2e-7 + 7e-10 * held * slot) + structure.size * STEP_SECONDS)
-    memory = 4 * layout.states * (40 + held * slot) + held * (700 + 2 * slot)
-    job.begin(layout.cost(job) + Cost(seconds + held * 3e-5, memory))
-    automaton = layout.automaton(job)
+    conjunctions = structure.conjunctions if isinstance(structure, StencilStructure) else ()
+    passes = 1 + len({conjunction.total for conjunction in conjunctions} - {0})
+    seconds = passes * (
+        order.work * (2 * PYTHON + 0.09 * WORD * held * slot) + structure.size * STEP
+    )
+    memory = 4 * order.states * (40 + held * slot / 8) + held * (700 + slot / 4)
+    job.begin(order.cost(job) + Cost(seconds + held * 300 * PYTHON, memory))
+    automaton = order.automaton(job)
     strides = [math.prod(size + 1 for size in sizes[k + 1 :]) for k in range(len(sizes))]
-    shifts = np.array([[8 * slot * stride] for stride in strides], object)
-    own = index.transpose(layout.axes).reshape(-1)
+    shifts = np.array([[slot * stride] for stride in strides], object)
+    own = index.transpose(order.axes).reshape(-1)
 
     def combine(cell: int, unmarked: Objects, marked: Objects) -> Objects:
         total: Objects = unmarked + (marked << shifts[own[cell]])
         return total
 
     # The counts tell the number of marks, so a total only chooses between ways to end.
-    met = met_at_end(automaton, structure.total)
-    packed: dict[bytes, bytes] = {}
-    by_marks = []
-    for column in met.T:
-        if (key := column.tobytes()) not in packed:
-            end = (~column).astype(int).astype(object)
-            swept = sweep_objects(automaton, end, combine, job)[0] if end.any() else 0
-            packed[key] = swept.to_bytes(terms * slot, "little")
-        by_marks.append(packed[key])
+    @functools.cache
+    def counts(column: bytes) -> list[int]:
+        unmet = as_integers(~np.frombuffer(column, np.bool_))
+        packed = sweep_backwards(automaton, unmet, combine, job) if unmet.any() else 0
+        return unpack(packed, slot, terms)
+
+    by_marks = [counts(column.tobytes()) for column in automaton.met.T]
     marks = map(sum, itertools.product(*(range(size + 1) for size in sizes)))
-    return [
-        int.from_bytes(
-            by_marks[min(count, len(by_marks) - 1)][at * slot : (at + 1) * slot], "little"
-        )
-        for at, count in enumerate(marks)
-    ]
+    return [by_marks[min(count, len(by_marks) - 1)][at] for at, count in enumerate(marks)]

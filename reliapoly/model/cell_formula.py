@@ -16,8 +16,8 @@ from typing import Any
 
 import sympy
 
-from reliapoly.model.errors import InputError, pointing_at, quoted
-from reliapoly.model.numbers import MOST_DIGITS, Exact, exact_number, read_decimal, to_sympy
+from reliapoly.errors import InputError, pointing_at, quoted
+from reliapoly.numerics.numbers import MOST_DIGITS, Exact, exact_number, read_decimal, to_sympy
 
 Term = Callable[[Sequence[int]], Any]
 _LONGEST = 2000
@@ -25,7 +25,7 @@ _DEEPEST = 100
 _MOST_BITS = 4 * MOST_DIGITS
 
 
-def _bits(value: Any) -> float:
+def _bits(value: Fraction | int) -> float:
     """About how many bits the value needs, above or below the point."""
     if isinstance(value, int | Fraction):
         return max(value.numerator.bit_length(), value.denominator.bit_length()) - 1
@@ -58,13 +58,13 @@ def _power(base: Any, exponent: Any) -> Exact:
     return _through_sympy(sympy.Pow, base, exponent)
 
 
-def _exp(value: Any) -> Exact:
+def _exp(value: Exact | int) -> Exact:
     if abs(value) > _MOST_BITS // 2:
         raise OverflowError
     return _through_sympy(sympy.exp, value)
 
 
-def _divide(top: Any, bottom: Any) -> Exact:
+def _divide(top: int, bottom: int) -> Exact:
     if bottom == 0:
         raise ZeroDivisionError
     return Fraction(top) / bottom if isinstance(top, int) else top / bottom
@@ -227,9 +227,23 @@ def _lazy(terms: list[Term], stop_at: bool) -> Term:
     return term
 
 
-def given_number(given: Any) -> Exact:
-    """One exact number, from a number of any library or from a formula with no letters."""
-    return CellFormula(given, 0)() if isinstance(given, str) else exact_number(given)
+def read_scalar(
+    given: object, requirement: str, accept: Callable[[Exact], object] = lambda value: True
+) -> Exact:
+    """One exact value, from a number of any library, an expression, or a formula with no letters.
+
+    Anything else, or a value that is not accepted, is refused in the words of ``requirement``.
+    """
+    try:
+        is_formula = isinstance(given, str) and read_decimal(given) is None
+        value = CellFormula(str(given), 0)() if is_formula else exact_number(given)
+        if accept(value):
+            return value
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        pass
+    raise InputError(f"{requirement}, not {quoted(given)}")
 
 
 def place_text(coordinates: Sequence[int]) -> str:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import inspect
 import itertools
 import math
-from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.cell_formula import place_text
-from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.letters import shape_text
 
+Read = TypeVar("Read")
 Index: TypeAlias = NDArray[np.int32] | None
 """Which of some distinct values each cell has, or None if all cells have the same."""
 Place: TypeAlias = Callable[[], str] | None
@@ -23,11 +24,15 @@ Place: TypeAlias = Callable[[], str] | None
 
 
 def per_cell(
-    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any], most: int = 100_000
-) -> tuple[tuple[Any, ...], Index]:
+    shape: tuple[int, ...],
+    given: object,
+    name: str,
+    read: Callable[[object], Read],
+    most: int = 100_000,
+) -> tuple[tuple[Read, ...], Index]:
     """The distinct values after ``read``, and their index. An error gets its place put in front."""
 
-    def located(entry: Any, place: Place) -> Any:
+    def located(entry: object, place: Place) -> Read:
         try:
             return read(entry)
         except InputError as error:
@@ -39,8 +44,8 @@ def per_cell(
 
 
 def distinct_values(
-    shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any, Place], Any], most: int
-) -> tuple[tuple[Any, ...], Index]:
+    shape: tuple[int, ...], given: Any, name: str, read: Callable[[object, Place], Read], most: int
+) -> tuple[tuple[Read, ...], Index]:
     """The distinct values of ``read(entry, place)``, and their index."""
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given[()]
@@ -52,22 +57,22 @@ def distinct_values(
             f"the lattice {shape_text(shape)} has more than {most:,} components, the limit "
             f"where they are unequal; give {name} once for all"
         )
-    values: dict[Any, int] = {}
-    seen: dict[tuple[type, Any], int] = {}
+    values: dict[Read, int] = {}
+    seen: dict[tuple[type, object], int] = {}
     index: list[int] = []
 
     def place() -> str:
         return place_text([int(x) + 1 for x in np.unravel_index(len(index), shape)])
 
     for entry in (_array_entries if is_array else _function_entries)(given, shape, name):
-        key = (type(entry), entry if entry.__hash__ else repr(entry))
+        key = (type(entry), entry if isinstance(entry, Hashable) else repr(entry))
         if key not in seen:
             seen[key] = values.setdefault(read(entry, place), len(values))
         index.append(seen[key])
     return tuple(values), np.array(index, np.int32).reshape(shape) if len(values) > 1 else None
 
 
-def _array_entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[Any]:
+def _array_entries(given: object, shape: tuple[int, ...], name: str) -> Iterable[object]:
     """The entries of an array shaped like the lattice, row by row."""
     if isinstance(given, dict | set | frozenset | bytes):
         raise InputError(f"{name} cannot be a {type(given).__name__}; give a list or an array")
@@ -87,8 +92,8 @@ def _array_entries(given: Any, shape: tuple[int, ...], name: str) -> Iterable[An
 
 
 def _function_entries(
-    function: Callable[..., Any], shape: tuple[int, ...], name: str
-) -> Iterable[Any]:
+    function: Callable[..., object], shape: tuple[int, ...], name: str
+) -> Iterable[object]:
     """The values of a function of the coordinates, row by row."""
     try:
         inspect.signature(function).bind(*shape)

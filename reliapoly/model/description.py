@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import sympy
 
+from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError, quoted
 from reliapoly.model.letters import Size, shape_text
 from reliapoly.model.logic import Rule
-from reliapoly.model.structure import Structure
+from reliapoly.numerics.integers import LARGEST
 
 MOST_AXES = 32
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,14 @@ class Description:
     kind: str
 
     def __init__(
-        self, shape: Any, rule: Rule, wrap: bool | Iterable[bool] = False, kind: str = "F"
+        self, shape: object, rule: Rule, wrap: bool | Iterable[bool] = False, kind: str = "F"
     ) -> None:
         sides = letters.sizes(shape, "the lattice")
         if len(sides) > MOST_AXES:
             raise InputError(f"a lattice has at most {MOST_AXES} axes, not {len(sides)}")
         if not isinstance(rule, Rule):
             raise InputError(f"the rule must be one such as Block or Within, not {quoted(rule)}")
-        for part in (part for each in rule._alternatives() for part in each._demands()):
+        for part in rule._parts():
             if part._axes() not in (None, len(sides)):
                 raise InputError(
                     f"the rule {part} has {_axes(part._axes())}, "
@@ -46,6 +47,10 @@ class Description:
             raise InputError(
                 f"wrap must be True, False, or one of them for each of the {_axes(len(sides))}"
             )
+        for part in rule._parts():
+            if not part._has_stencils and (len(sides) > 1 or any(flags)):
+                board = "a ring" if len(sides) == 1 else f"the lattice {shape_text(sides)}"
+                raise InputError(f"the rule {part} reads an open line, and cannot act on {board}")
         if kind not in ("F", "G", "f", "g"):
             raise InputError(f"kind must be 'F' or 'G', not {quoted(kind)}")
         object.__setattr__(self, "shape", sides)
@@ -75,7 +80,7 @@ class Description:
             if str(key) not in free:
                 has = f"its letters are {', '.join(free)}" if free else "it has none"
                 raise InputError(f"{self} has no letter {quoted(key)}; {has}")
-            fixed[free[str(key)]] = letters.size(value, str(key), -letters.LARGEST)
+            fixed[free[str(key)]] = letters.size(value, str(key), -LARGEST)
         shape = [letters.substituted(side, fixed) for side in self.shape]
         return type(self)(shape, self.rule._subs(fixed), self.wrap, self.kind)
 
@@ -108,8 +113,15 @@ def require_numbers(system: Description, sizes: Iterable[Size]) -> None:
         )
 
 
-def structure_of(system: Description, shape: Iterable[int] | None = None) -> Structure:
-    """The structure of a system, or of its rule on a lattice of another shape."""
-    sides = system.shape if shape is None else tuple(shape)
-    require_numbers(system, [*sides, *system.rule._sizes()])
-    return Structure(sides, system.wrap, ()).with_joints(system.rule._joints(len(sides)))
+def numeric_shape(system: Description) -> tuple[int, ...]:
+    """The sides of a system that has no letters left."""
+    require_numbers(system, [*system.shape, *system.rule._sizes()])
+    return system.shape
+
+
+def order_by_kind(system: Description, pair: tuple[Item, Item]) -> tuple[Item, Item]:
+    """Swap a pair for a ``:G`` system, whose marked cells are the working components.
+
+    It turns (unmet, met) into (works, fails), and (p, q) into (unmarked, marked), and back.
+    """
+    return pair if system.kind == "F" else (pair[1], pair[0])

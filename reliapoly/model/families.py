@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError, TooLargeError, quoted
 from reliapoly.model.letters import Size, substituted
 from reliapoly.model.logic import LocalRule, Rule, Values
 from reliapoly.model.rules import MOST_SHAPES, Block, Pattern, Within
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Condition, Joint
+from reliapoly.model.structure import Condition, Conjunction
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Runs(Rule):
     def _axes(self) -> int:
         return 1
 
-    def _joints(self, axes: int) -> list[Joint]:
-        return [Joint((Condition((Stencil(self.k, (self.k,)),), self.m),))]
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        return [Conjunction((Condition((Stencil(self.k, (self.k,)),), self.m),))]
 
     def __str__(self) -> str:
         return f"{self.m}-consecutive-{self.k}"

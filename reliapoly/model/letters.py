@@ -1,20 +1,19 @@
 """The shared symbols, and sizes that are either a whole number or a letter."""
 
-import operator
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.integers import whole
 
 p, q, z, n = sympy.symbols("p q z n")
 
-Size: TypeAlias = Any
+Size: TypeAlias = int | sympy.Symbol
 """An ``int``, or a SymPy symbol that stands for one."""
 
-LARGEST = 10**18
 _RESERVED = {
     "p": "a component's reliability",
     "q": "a component's unreliability",
@@ -38,22 +37,7 @@ def letter(name: str) -> sympy.Symbol:
     return sympy.Symbol(name)
 
 
-def whole(value: Any, what: str, least: int = 0) -> int:
-    """Check that ``value`` is a whole number from ``least`` on."""
-    try:
-        if isinstance(value, bool):
-            raise TypeError
-        number = operator.index(value)
-    except TypeError:
-        raise InputError(f"{what} must be a whole number, not {quoted(value)}") from None
-    if abs(number) > LARGEST:
-        raise InputError(f"{what} is past the limit of 10^18")
-    if number < least:
-        raise InputError(f"{what} must be at least {least}, not {number}")
-    return number
-
-
-def size(value: Any, what: str, least: int = 1) -> Size:
+def size(value: int | sympy.Expr, what: str, least: int = 1) -> Size:
     """Check a size, and give it as an ``int`` or as a symbol with no assumptions."""
     if isinstance(value, sympy.Symbol):
         return letter(value.name)
@@ -62,7 +46,7 @@ def size(value: Any, what: str, least: int = 1) -> Size:
     return whole(value, what, least)
 
 
-def sizes(values: Any, what: str, least: int = 1) -> tuple[Size, ...]:
+def sizes(values: object, what: str, least: int = 1) -> tuple[Size, ...]:
     """Check a shape. A lone size is a shape with one axis."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         values = (values,)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,10 +13,11 @@ from typing import ClassVar
 
 import sympy
 
-from reliapoly.model.errors import TooLargeError
+from reliapoly.errors import TooLargeError
 from reliapoly.model.letters import Size
+from reliapoly.model.specification import Specification, occurrences
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Condition, Joint
+from reliapoly.model.structure import Condition, Conjunction
 
 Values = Mapping[sympy.Symbol, Size]
 _MOST_ALTERNATIVES = 1000
@@ -25,18 +28,31 @@ class Rule(ABC):
 
     rank: ClassVar[int]
     """Where the rule stands among others in a name."""
+    _has_stencils: ClassVar[bool] = True
+    """A rule gives either ``_conjunctions`` of stencils, or else a ``_specification``."""
 
-    @abstractmethod
     def _sizes(self) -> Iterable[Size]:
         """Every number or letter in the rule."""
+        return ()
 
-    @abstractmethod
     def _subs(self, values: Values) -> Rule:
         """The rule with some letters replaced."""
+        return self
 
-    @abstractmethod
-    def _joints(self, axes: int) -> list[Joint]:
-        """What the engine sees of a rule without letters: it is met when one of these is."""
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        """The rule, without letters, is met when one of these is."""
+        raise NotImplementedError
+
+    def _specification(self) -> Specification:
+        """The rule, without letters, as a state machine on an open line."""
+
+        def machines(conjunction: Conjunction) -> Iterable[Specification]:
+            yield from (occurrences(c.stencils, c.times) for c in conjunction.conditions)
+            if conjunction.total:
+                yield occurrences([Stencil(1, (1,))], conjunction.total)
+
+        each = (functools.reduce(operator.and_, machines(c)) for c in self._conjunctions(1))
+        return functools.reduce(operator.or_, each)
 
     @abstractmethod
     def __str__(self) -> str:
@@ -52,6 +68,10 @@ class Rule(ABC):
     def _demands(self) -> tuple[Rule, ...]:
         return (self,)
 
+    def _parts(self) -> list[Rule]:
+        """The rules that ``|`` and ``&`` have joined into this one, each once."""
+        return list(dict.fromkeys(r for each in self._alternatives() for r in each._demands()))
+
     def __or__(self, other: Rule) -> Rule:
         return any_of([self, other]) if isinstance(other, Rule) else NotImplemented
 
@@ -66,69 +86,66 @@ class LocalRule(Rule):
     def _stencils(self, axes: int) -> list[Stencil]:
         """The stencils of which one must be met."""
 
-    def _joints(self, axes: int) -> list[Joint]:
-        return [Joint((Condition(tuple(sorted(set(self._stencils(axes))))),))]
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        return [Conjunction((Condition(tuple(sorted(set(self._stencils(axes))))),))]
 
 
 @dataclass(frozen=True, repr=False)
-class AnyOf(Rule):
-    """Met when one of several rules is."""
-
+class _Joined(Rule):
     rules: tuple[Rule, ...]
+    _word: ClassVar[str]
+    _sign: ClassVar[str]
 
     def _sizes(self) -> Iterable[Size]:
         return [size for rule in self.rules for size in rule._sizes()]
 
     def _subs(self, values: Values) -> Rule:
-        return any_of(rule._subs(values) for rule in self.rules)
+        return (any_of if self._word == "or" else all_of)(r._subs(values) for r in self.rules)
 
-    def _joints(self, axes: int) -> list[Joint]:
-        return [joint for rule in self.rules for joint in rule._joints(axes)]
+    def _specification(self) -> Specification:
+        join = operator.or_ if self._word == "or" else operator.and_
+        return functools.reduce(join, (rule._specification() for rule in self.rules))
+
+    def __str__(self) -> str:
+        return f"-{self._word}-".join(map(str, self.rules))
+
+    def __repr__(self) -> str:
+        return f" {self._sign} ".join(map(repr, self.rules))
+
+
+class AnyOf(_Joined):
+    """Met when one of several rules is."""
+
+    _word, _sign = "or", "|"
+
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        return [conjunction for rule in self.rules for conjunction in rule._conjunctions(axes)]
 
     def _alternatives(self) -> tuple[Rule, ...]:
         return self.rules
 
-    def __str__(self) -> str:
-        return "-or-".join(map(str, self.rules))
 
-    def __repr__(self) -> str:
-        return " | ".join(map(repr, self.rules))
-
-
-@dataclass(frozen=True, repr=False)
-class AllOf(Rule):
+class AllOf(_Joined):
     """Met when each of several rules is, anywhere. One component may serve more than one."""
 
-    rules: tuple[Rule, ...]
     rank = 8
+    _word, _sign = "and", "&"
 
-    def _sizes(self) -> Iterable[Size]:
-        return [size for rule in self.rules for size in rule._sizes()]
-
-    def _subs(self, values: Values) -> Rule:
-        return all_of(rule._subs(values) for rule in self.rules)
-
-    def _joints(self, axes: int) -> list[Joint]:
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
         return [
-            Joint(
-                tuple(sorted({c for joint in chosen for c in joint.conditions})),
-                max(joint.total for joint in chosen),
+            Conjunction(
+                tuple(sorted({c for part in chosen for c in part.conditions})),
+                max(part.total for part in chosen),
             )
-            for chosen in itertools.product(*(rule._joints(axes) for rule in self.rules))
+            for chosen in itertools.product(*(rule._conjunctions(axes) for rule in self.rules))
         ]
 
     def _demands(self) -> tuple[Rule, ...]:
         return self.rules
 
-    def __str__(self) -> str:
-        return "-and-".join(map(str, self.rules))
-
-    def __repr__(self) -> str:
-        return " & ".join(map(repr, self.rules))
-
 
 def _joined(kind: type[AnyOf | AllOf], parts: Iterable[Rule]) -> Rule:
-    ordered = tuple(sorted(set(parts), key=lambda rule: (rule.rank, str(rule))))
+    ordered = tuple(sorted(dict.fromkeys(parts), key=lambda rule: (rule.rank, str(rule))))
     return ordered[0] if len(ordered) == 1 else kind(ordered)
 
 

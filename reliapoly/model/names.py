@@ -11,9 +11,9 @@ from typing import Any
 
 import lark
 
+from reliapoly.errors import InputError, ReliapolyError, pointing_at, quoted
 from reliapoly.model import families, letters, logic, rules
 from reliapoly.model.description import MOST_AXES, Description
-from reliapoly.model.errors import InputError, ReliapolyError, pointing_at, quoted
 
 _LONGEST = 10_000
 _DASHES = "-‐‑‒–—−"

@@ -6,21 +6,21 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+import sympy
 from numpy.typing import NDArray
 
+from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import Index, Place, distinct_values
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import Exact, exact_number, number_text, read_decimal
+from reliapoly.numerics.numbers import Exact, exact_number, number_text, read_decimal
 
 MOST_UNEQUAL = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Chances:
+class ComponentProbabilities:
     """For each cell, the chance of one event: the distinct ``values``, and each cell's ``index``.
 
     ``index`` is shaped like the lattice, or None where all components are equal.
@@ -35,16 +35,16 @@ class Chances:
         return all(isinstance(value, Fraction) for value in self.values)
 
     @property
-    def symbols(self) -> list[Any]:
+    def symbols(self) -> list[sympy.Expr]:
         """The SymPy symbols among the values."""
         found = {s for value in self.values for s in getattr(value, "free_symbols", ())}
         return sorted(found, key=str)
 
-    def complement(self) -> Chances:
+    def complement(self) -> ComponentProbabilities:
         """The chances of the opposite event."""
         return replace(self, values=tuple(1 - value for value in self.values))
 
-    def transposed(self, axes: Sequence[int]) -> Chances:
+    def transposed(self, axes: Sequence[int]) -> ComponentProbabilities:
         """The same chances with the axes in another order."""
         if self.index is None:
             return self
@@ -62,7 +62,7 @@ class Chances:
             return [size]
         return [int(c) for c in np.bincount(self.index.reshape(-1), minlength=len(self.values))]
 
-    def identity(self) -> list[Any]:
+    def identity(self) -> list[object]:
         """The chances as plain data."""
         values = [
             v.as_integer_ratio() if isinstance(v, Fraction) else number_text(v) for v in self.values
@@ -74,27 +74,29 @@ class Chances:
         if self.symbols:
             raise InputError(
                 f"the probabilities have the symbol {self.symbols[0]}, and a number is needed "
-                "here; evaluate(exact=True) gives an expression"
+                "here; exact=True gives expressions"
             )
 
 
-def failure_chances(shape: Sequence[int], p: Any = None, q: Any = None) -> Chances:
+def failure_probabilities(
+    shape: Sequence[int], p: object = None, q: object = None
+) -> ComponentProbabilities:
     """The chance that each component has failed, from exactly one of ``p`` and ``q``."""
     if (p is None) == (q is None):
         raise InputError("give either p (a component works) or q (it has failed), and not both")
     return _read(tuple(shape), q, "q") if p is None else _read(tuple(shape), p, "p").complement()
 
 
-def _read(shape: tuple[int, ...], given: Any, name: str) -> Chances:
+def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabilities:
     if isinstance(given, str) and read_decimal(given) is None:
         given = CellFormula(given, len(shape))
         if not given.used:
             given = given()
     read = functools.partial(_probability, name)
-    return Chances(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
+    return ComponentProbabilities(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
 
 
-def _probability(name: str, entry: Any, place: Place) -> Exact:
+def _probability(name: str, entry: object, place: Place) -> Exact:
     if isinstance(entry, str) and read_decimal(entry) is None:
         entry = CellFormula(entry, 0)()
     try:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.numbers import number_text, read_decimal
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.numerics.numbers import number_text, read_decimal
 
 MOST_VALUES = 1_000_000
 

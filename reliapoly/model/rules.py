@@ -6,19 +6,19 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError, TooLargeError
 from reliapoly.model.letters import Size, shape_text, substituted
 from reliapoly.model.logic import LocalRule, Rule, Values
 from reliapoly.model.stencil import Cell, Stencil
-from reliapoly.model.structure import Joint
+from reliapoly.model.structure import Conjunction
+from reliapoly.numerics.integers import LARGEST
 
 MOST_SHAPES = 1000
 
 
-def _set(rule: Rule, **fields: Any) -> None:
+def _set(rule: Rule, **fields: object) -> None:
     for name, value in fields.items():
         object.__setattr__(rule, name, value)
 
@@ -36,7 +36,7 @@ class Block(LocalRule):
     shape: tuple[Size, ...]
     rank = 0
 
-    def __init__(self, shape: Any) -> None:
+    def __init__(self, shape: object) -> None:
         _set(self, shape=letters.sizes(shape, "the block"))
 
     def _sizes(self) -> Iterable[Size]:
@@ -71,7 +71,7 @@ class Within(LocalRule):
     window: tuple[Size, ...]
     rank = 1
 
-    def __init__(self, k: Size, window: Any) -> None:
+    def __init__(self, k: Size, window: object) -> None:
         _set(self, k=letters.size(k, "k"), window=letters.sizes(window, "the window"))
 
     def _sizes(self) -> Iterable[Size]:
@@ -106,10 +106,10 @@ class Pattern(LocalRule):
     cells: tuple[tuple[Size, ...], ...]
     rank = 2
 
-    def __init__(self, cells: Iterable[Any]) -> None:
+    def __init__(self, cells: Iterable[object]) -> None:
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             raise InputError("a pattern is a list of offsets, such as [(0, 0), (1, 1)]")
-        offsets = [letters.sizes(cell, "a pattern's offset", -letters.LARGEST) for cell in cells]
+        offsets = [letters.sizes(cell, "a pattern's offset", -LARGEST) for cell in cells]
         if not offsets:
             raise InputError("a pattern needs at least one cell")
         seen = set()
@@ -217,8 +217,8 @@ class Total(Rule):
     def _subs(self, values: Values) -> Rule:
         return Total(substituted(self.k, values))
 
-    def _joints(self, axes: int) -> list[Joint]:
-        return [Joint((), self.k)]
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        return [Conjunction((), self.k)]
 
     def __str__(self) -> str:
         return str(self.k)
@@ -240,14 +240,14 @@ class Conditional(Rule):
     def _axes(self) -> int:
         return len(self.block.shape)
 
-    def _joints(self, axes: int) -> list[Joint]:
-        return conditional(self.block.shape)._joints(axes)
+    def _conjunctions(self, axes: int) -> list[Conjunction]:
+        return conditional(self.block.shape)._conjunctions(axes)
 
     def __str__(self) -> str:
         return f"conditional {self.block}"
 
 
-def conditional(shape: Any) -> Rule:
+def conditional(shape: object) -> Rule:
     """The rule of the conditional system of Yuge, Dehare and Yanagi."""
     block = Block(shape)
     if letters.letters_in(block.shape):

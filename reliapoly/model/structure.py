@@ -1,15 +1,109 @@
-"""What the engine sees of a system: a lattice of numbers, and stencils that slide over it."""
+"""The structure function of a system without letters: for which markings its rule is met.
+
+A cell is *marked* when it has failed in an ``:F`` system, and when it works in a ``:G`` system. So
+the engine, which sees only structures, serves both kinds.
+"""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reliapoly.model.stencil import Stencil
+
+
+@dataclass(frozen=True)
+class Structure(ABC):
+    """A lattice of numbers with a rule, given by stencils or by a state machine."""
+
+    shape: tuple[int, ...]
+    wrap: tuple[bool, ...]
+    is_monotone_by_definition: ClassVar[bool] = False
+    """Any other structure is proved monotone before a result rests on that."""
+
+    @property
+    def size(self) -> int:
+        """The number of components."""
+        return math.prod(self.shape)
+
+    @property
+    def counted(self) -> int:
+        """How far a sweep must count the marked cells, beside following the automaton."""
+        return 0
+
+    @property
+    def most_unmet(self) -> int:
+        """A marking with more marked cells than this surely meets the rule."""
+        return self.size
+
+    def with_side(self, axis: int, side: int) -> Self:
+        """The same rule on a lattice with one side changed."""
+        return replace(self, shape=(*self.shape[:axis], side, *self.shape[axis + 1 :]))
+
+    def fitted(self) -> Self:
+        """The same structure function, with the rule simplified for this lattice's size."""
+        return self
+
+    @property
+    @abstractmethod
+    def can_be_met(self) -> bool:
+        """Whether a fitted rule is met when every cell is marked."""
+
+    @abstractmethod
+    def extent(self, axis: int) -> int:
+        """A length along an axis within which the rule shows all of its behaviour."""
+
+    @abstractmethod
+    def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Whether a fitted rule is met, for each marking along the last axis of an array."""
+
+    @abstractmethod
+    def identity(self) -> list[object]:
+        """The structure as plain data. Users' checkpoints are keyed by it, so it never changes."""
+
+
+@dataclass(frozen=True)
+class MachineStructure(Structure):
+    """An open line with the minimal state machine of its rule, which need not be monotone.
+
+    State 0 is "met, whatever follows", and the line starts in state 1.
+    """
+
+    successors: tuple[tuple[int, int], ...]
+    """For each state, the next one if the cell is unmarked, and if it is marked."""
+    met: tuple[bool, ...]
+    """Whether the rule is met if the line ends in each state."""
+
+    @property
+    def can_be_met(self) -> bool:
+        return self.is_met_by_all(True)
+
+    def is_met_by_all(self, marked: bool) -> bool:
+        """Whether the rule is met when every cell is marked, or when none is."""
+        steps, state = dict[int, int](), 1
+        while state not in steps:
+            steps[state], state = len(steps), self.successors[state][marked]
+        loop, size = steps[state], self.size
+        last = size if size < loop else loop + (size - loop) % (len(steps) - loop)
+        return self.met[list(steps)[last]]
+
+    def extent(self, axis: int) -> int:
+        return len(self.met)
+
+    def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        successors, states = np.array(self.successors), np.ones(marks.shape[-1], np.intp)
+        for row in marks.astype(np.intp):
+            states = successors[states, row]
+        return np.array(self.met)[states]
+
+    def identity(self) -> list[object]:
+        return ["state machine", self.shape, self.successors, self.met]
 
 
 @dataclass(frozen=True, order=True)
@@ -24,7 +118,7 @@ class Condition:
 
 
 @dataclass(frozen=True, order=True)
-class Joint:
+class Conjunction:
     """Met when all of its conditions are, and at least ``total`` cells are marked."""
 
     conditions: tuple[Condition, ...]
@@ -38,84 +132,91 @@ class Joint:
 
 
 @dataclass(frozen=True)
-class Structure:
-    """A lattice whose rule is met when a stencil is, or a joint, or ``total`` cells are marked.
+class StencilStructure(Structure):
+    """The rule is met when a stencil or a conjunction is, or when ``total`` cells are marked.
 
-    A cell is marked when it has failed in an ``:F`` system, and when it works in a ``:G`` system.
-    A stencil is met at one place. A joint can depend on places that lie far apart, so methods that
-    rest on clusters or neighbourhoods do not apply to a structure that has one.
+    Marking more cells never undoes any of these, so the rule is monotone. A stencil is met at one
+    place. A conjunction can depend on places that lie far apart, so methods that rest on clusters
+    or neighbourhoods do not apply to a structure that has one.
     """
 
-    shape: tuple[int, ...]
-    wrap: tuple[bool, ...]
     stencils: tuple[Stencil, ...]
     total: int | None = None
-    joints: tuple[Joint, ...] = ()
-
-    @property
-    def size(self) -> int:
-        """The number of components."""
-        return math.prod(self.shape)
+    conjunctions: tuple[Conjunction, ...] = ()
+    is_monotone_by_definition = True
 
     @property
     def conditions(self) -> tuple[Condition, ...]:
-        """The conditions of all joints, each once."""
-        return tuple(sorted({c for joint in self.joints for c in joint.conditions}))
+        """The conditions of all conjunctions, each once."""
+        return tuple(
+            sorted({c for conjunction in self.conjunctions for c in conjunction.conditions})
+        )
 
     @property
     def all_stencils(self) -> tuple[Stencil, ...]:
-        """The stencils, with those of the joints."""
+        """The stencils, with those of the conjunctions."""
         return self.stencils + tuple(s for c in self.conditions for s in c.stencils)
 
     @property
     def counted(self) -> int:
-        """The number of marked cells past which their count tells nothing more."""
-        return max([self.total or 0, *(joint.total for joint in self.joints)])
+        return max([self.total or 0, *(conjunction.total for conjunction in self.conjunctions)])
+
+    @property
+    def most_unmet(self) -> int:
+        return self.size if self.total is None else self.total - 1
 
     @property
     def can_be_met(self) -> bool:
-        """Whether a fitted rule is met when every cell is marked."""
-        return bool(self.stencils or self.total or self.joints)
+        return bool(self.stencils or self.total or self.conjunctions)
 
-    def with_joints(self, joints: Iterable[Joint]) -> Structure:
-        """The structure with these joints, the simple ones turned into stencils and a total."""
+    def with_conjunctions(self, conjunctions: Iterable[Conjunction]) -> StencilStructure:
+        """The structure with these conjunctions. Simple ones become stencils or the total."""
         stencils, totals, kept = set(self.stencils), [self.total], set()
-        for joint in joints:
-            if not joint.conditions:
-                totals.append(joint.total)
-            elif len(joint.conditions) == joint.conditions[0].times == 1 and not joint.total:
-                stencils.update(joint.conditions[0].stencils)
+        for conjunction in conjunctions:
+            if not conjunction.conditions:
+                totals.append(conjunction.total)
+            elif (
+                len(conjunction.conditions) == conjunction.conditions[0].times == 1
+                and not conjunction.total
+            ):
+                stencils.update(conjunction.conditions[0].stencils)
             else:
-                kept.add(joint)
+                kept.add(conjunction)
         total = min(filter(None, totals), default=None)
         return replace(
-            self, stencils=tuple(sorted(stencils)), total=total, joints=tuple(sorted(kept))
+            self, stencils=tuple(sorted(stencils)), total=total, conjunctions=tuple(sorted(kept))
         )
 
-    def of_condition(self, condition: Condition) -> Structure:
+    def of_condition(self, condition: Condition) -> StencilStructure:
         """The same lattice with one condition as its whole rule."""
-        return Structure(self.shape, self.wrap, ()).with_joints([Joint((condition,))])
+        return StencilStructure(self.shape, self.wrap, ()).with_conjunctions(
+            [Conjunction((condition,))]
+        )
 
-    def among(self, marks: int) -> Structure:
-        """The fitted rule, less its total, as it acts on the markings of this many cells."""
-        joints = (replace(j, total=0) for j in self.joints if j.fewest <= marks)
-        return replace(self, total=None).with_joints(joints)
+    def restricted_to(self, marks: int) -> StencilStructure:
+        """Restrict to states with this many marked cells, and leave ``total`` to the caller.
 
-    def _changed(self, change: Callable[[Stencil], Stencil | None]) -> Structure:
-        """Change every stencil. A joint goes once one of its conditions has none left."""
+        The conjunctions that need more marks are dropped, and so are the totals of the others.
+        """
+        conjunctions = (replace(j, total=0) for j in self.conjunctions if j.fewest <= marks)
+        return replace(self, total=None).with_conjunctions(conjunctions)
+
+    def _changed(self, change: Callable[[Stencil], Stencil | None]) -> StencilStructure:
+        """Change every stencil. A conjunction goes once one of its conditions has none left."""
 
         def each(stencils: tuple[Stencil, ...]) -> tuple[Stencil, ...]:
             return tuple(sorted(set(filter(None, map(change, stencils)))))
 
-        joints = []
-        for joint in self.joints:
-            conditions = sorted({Condition(each(c.stencils), c.times) for c in joint.conditions})
+        conjunctions = []
+        for conjunction in self.conjunctions:
+            conditions = sorted(
+                {Condition(each(c.stencils), c.times) for c in conjunction.conditions}
+            )
             if all(condition.stencils for condition in conditions):
-                joints.append(Joint(tuple(conditions), joint.total))
-        return replace(self, stencils=each(self.stencils)).with_joints(joints)
+                conjunctions.append(Conjunction(tuple(conditions), conjunction.total))
+        return replace(self, stencils=each(self.stencils)).with_conjunctions(conjunctions)
 
-    def fitted(self) -> Structure:
-        """The same structure with its stencils cut to the lattice, and idle rules left out."""
+    def fitted(self) -> StencilStructure:
         cut = self._changed(lambda stencil: stencil.fitted(self.shape, self.wrap))
         whole = [stencil.k for stencil in cut.stencils if stencil.size == self.size]
         total = min([self.size + 1, self.total or self.size + 1, *whole])
@@ -123,10 +224,12 @@ class Structure:
             cut,
             stencils=tuple(s for s in cut.stencils if s.k < total),
             total=total if total <= self.size else None,
-            joints=tuple(joint for joint in cut.joints if joint.fewest < total),
+            conjunctions=tuple(
+                conjunction for conjunction in cut.conjunctions if conjunction.fewest < total
+            ),
         )
 
-    def transposed(self, axes: Sequence[int]) -> Structure:
+    def transposed(self, axes: Sequence[int]) -> StencilStructure:
         """The same structure with its axes in another order."""
         return replace(
             self._changed(lambda stencil: stencil.transposed(axes)),
@@ -134,23 +237,28 @@ class Structure:
             wrap=tuple(self.wrap[a] for a in axes),
         )
 
-    def with_side(self, axis: int, side: int) -> Structure:
-        """The same rule on a lattice with one side changed."""
-        return replace(self, shape=(*self.shape[:axis], side, *self.shape[axis + 1 :]))
+    def identity(self) -> list[object]:
+        def listed(stencils: Iterable[Stencil]) -> list[object]:
+            return [[stencil.k, stencil.extent, stencil.pattern] for stencil in stencils]
+
+        conjunctions = [
+            [[[listed(c.stencils), c.times] for c in part.conditions], part.total]
+            for part in self.conjunctions
+        ]
+        return [self.shape, self.wrap, listed(self.stencils), self.total, conjunctions]
 
     def extent(self, axis: int) -> int:
         """The most cells along an axis that one placement spans."""
         return max((stencil.extent[axis] for stencil in self.all_stencils), default=1)
 
     def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Whether a fitted rule is met, for each marking along the last axis of an array."""
         count = marks.sum(axis=tuple(range(len(self.shape))))
         met = (count >= (self.total or self.size + 1)) | self._holds(
             Condition(self.stencils), marks
         )
-        for joint in self.joints:
-            held = [self._holds(condition, marks) for condition in joint.conditions]
-            met |= np.all([count >= joint.total, *held], axis=0)
+        for conjunction in self.conjunctions:
+            held = [self._holds(condition, marks) for condition in conjunction.conditions]
+            met |= np.all([count >= conjunction.total, *held], axis=0)
         return np.asarray(met)
 
     def _holds(self, condition: Condition, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -162,7 +270,7 @@ class Structure:
         return met
 
     def placements(self) -> Iterator[tuple[int, list[int]]]:
-        """Each placement of a stencil outside the joints, as its threshold and its cells."""
+        """Each placement of a stencil outside the conjunctions, as its threshold and its cells."""
         for unfitted in self.stencils:
             if stencil := unfitted.fitted(self.shape, self.wrap):
                 yield from ((stencil.k, c) for c in stencil.placements(self.shape, self.wrap))

@@ -7,9 +7,11 @@ import os
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
+import sympy
+
 from reliapoly.checking.claims import Report
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError
+from reliapoly.errors import InputError
+from reliapoly.runtime.job import Options
 
 if TYPE_CHECKING:
     from reliapoly.checking.claims_file import Method
@@ -49,7 +51,7 @@ def methods(options: Options) -> dict[str, Method]:
 
     power = functools.cache(lambda n: gharib.markov_matrix(n, **options))
 
-    def markov_entry(n: int, i: int, j: int) -> Any:
+    def markov_entry(n: int, i: int, j: int) -> sympy.Expr:
         if not {i, j} <= {0, 1, 2}:
             raise InputError("the rows and columns of the Markov matrix are 0, 1 and 2")
         return power(n)[i, j]

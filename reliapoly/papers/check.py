@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import Unpack
 
 from reliapoly.checking.claims import Claim, Report
 from reliapoly.checking.entries import has_numbers
-from reliapoly.checking.reading import read_tables, table_from_object, tables_from_text
 from reliapoly.checking.tables import Layout, table_claims
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
 from reliapoly.model.ranges import whole_range
 from reliapoly.papers.catalogue import check_claims_source
+from reliapoly.reading import read_tables, table_from_object, tables_from_text
+from reliapoly.reading.grid import Grid
+from reliapoly.runtime.job import Options
 from reliapoly.system import System, as_system
 
 
@@ -21,9 +22,9 @@ def check(
     source: object = None,
     *,
     system: System | str | None = None,
-    p: Any = None,
-    q: Any = None,
-    fix: Mapping[str, Any] | None = None,
+    p: object = None,
+    q: object = None,
+    fix: Mapping[str, object] | None = None,
     headings: Mapping[str, str] | None = None,
     rows: str | None = None,
     columns: str | None = None,
@@ -122,7 +123,7 @@ def check(
     return Report(name, tuple(claims), tuple(notes))
 
 
-def _tables(grids: list[Any], layout: Layout, options: Options) -> tuple[list[Claim], list[str]]:
+def _tables(grids: list[Grid], layout: Layout, options: Options) -> tuple[list[Claim], list[str]]:
     if len(grids) == 1:
         return table_claims(grids[0], layout, options)
     claims, notes = [], []
@@ -142,7 +143,7 @@ def _tables(grids: list[Any], layout: Layout, options: Options) -> tuple[list[Cl
 def _formulas(
     printed: Mapping[str, str],
     family: System | None,
-    fixed: Mapping[str, Any],
+    fixed: Mapping[str, object],
     over: Mapping[str, range | str],
     alone: bool,
     options: Options,

@@ -15,15 +15,16 @@ from fractions import Fraction
 from typing import Any, TypeAlias, Unpack
 
 import sympy
-from flint import fmpq, fmpz, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
-from reliapoly.engine.job import Cost, Job, Options
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.exact.polynomials import expression, polynomial
+from reliapoly.exact.values import MOST_TERMS
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import LARGEST, whole
-from reliapoly.model.probabilities import Chances, failure_chances
-from reliapoly.symbolic.polynomials import expression, polynomial
-from reliapoly.symbolic.values import MOST_TERMS
+from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
+from reliapoly.runtime.job import Job, Options
 
 __all__ = [
     "F",
@@ -57,11 +58,11 @@ def _digits(given: Iterable[int] | str, what: str, top: int) -> Digits:
     return tuple(int(str(entry)) for entry in entries)
 
 
-def _homogeneous(counts: Any, size: int) -> Any:
+def _homogeneous(counts: fmpz_poly, size: int) -> sympy.Expr:
     return polynomial([int(c) for c in counts.coeffs()], size, "pq")
 
 
-def _runs(length: int, top: int) -> Any:
+def _runs(length: int, top: int) -> fmpz_poly:
     """Count the runs of levels that all have failures, by their total up to ``top``."""
     counts = [0] * (2 * length) + [2]
     for twos in range(min(length, top - length + 1)):
@@ -74,18 +75,21 @@ def _runs(length: int, top: int) -> Any:
     return fmpz_poly(counts)
 
 
-def _direct(n: int, top: int, options: Options) -> Any:
+def _direct(n: int, top: int, options: Options) -> fmpz_poly:
     """L(n, j) for j up to ``top``, as the coefficients of a polynomial."""
     longest = min(n, top)
     size = (top + 1) * (64 + min(3 * n, top * math.log2(4 * n + 1)))
-    cost = Cost(n * (longest + 1) * (2e-6 + 5e-10 * size) + 2e-7 * longest**3, longest * size / 4)
+    cost = Cost(
+        n * (longest + 1) * (20 * PYTHON + 0.5 * WORD * size) + 2 * PYTHON * longest**3,
+        longest * size / 4,
+    )
     job = _admitted(f"the direct count for n = {n}", cost, options)
     runs = [fmpz_poly([1]), *(_runs(length, top) for length in range(1, longest + 1))]
     earlier = deque([fmpz_poly([1])] * 2, maxlen=longest + 1)
     for m in range(n):
         job.tick("counting", m / n)
         products = (a.mul_low(b, top + 1) for a, b in zip(runs, earlier, strict=False))
-        earlier.appendleft(sum(products))
+        earlier.appendleft(sum(products, fmpz_poly()))
     return earlier[0]
 
 
@@ -102,7 +106,7 @@ def L(n: int, j: int, **options: Unpack[Options]) -> int:
     return int(_direct(n, j, options)[j]) if 0 < j <= 2 * n else int(j == 0 and n >= -1)
 
 
-def direct_reliability(n: int, **options: Unpack[Options]) -> Any:
+def direct_reliability(n: int, **options: Unpack[Options]) -> sympy.Expr:
     """R(n) = Σ L(n, j) p^(4n-j) q^j, by the first method.
 
     >>> direct_reliability(1)
@@ -131,7 +135,7 @@ def configurations(failures: Iterable[int] | str) -> int:
     return count
 
 
-def probability(failures: Iterable[int] | str) -> Any:
+def probability(failures: Iterable[int] | str) -> sympy.Expr:
     """The chance that the system works and its levels have these numbers of failures.
 
     >>> probability((1, 2))
@@ -142,7 +146,7 @@ def probability(failures: Iterable[int] | str) -> Any:
     return expression([(powers, configurations(digits))], (letters.p, letters.q))
 
 
-def levels(n: int, **options: Unpack[Options]) -> tuple[tuple[Digits, Any], ...]:
+def levels(n: int, **options: Unpack[Options]) -> tuple[tuple[Digits, sympy.Expr], ...]:
     """Table 2 for n levels: all 3^n lists of failures by level, each with its ``probability``.
 
     >>> levels(1)
@@ -150,13 +154,13 @@ def levels(n: int, **options: Unpack[Options]) -> tuple[tuple[Digits, Any], ...]
     """
     n = whole(n, "n", 1)
     count = 3.0 ** min(n, 500)
-    _admitted(f"the table of 3^{n} cases", Cost(1e-4 * count, 400 * count), options)
+    _admitted(f"the table of 3^{n} cases", Cost(SYMPY * count, 400 * count), options)
     return tuple((case, probability(case)) for case in itertools.product(range(3), repeat=n))
 
 
-def _markov_power(power: int, options: Options) -> list[list[Any]]:
+def _markov_power(power: int, options: Options) -> list[list[fmpz_poly]]:
     """The matrix at p = 1, whose entries are P(X_(k+1) = j, X_k = i) / P(X_k = i), to a power."""
-    cost = Cost(6e-3 * power + 1e-6 * power**2, 2e4 * power + 50 * power**2)
+    cost = Cost(60 * SYMPY * power + 10 * PYTHON * power**2, 2e4 * power + 50 * power**2)
     _admitted(f"power {power} of the Markov matrix", cost, options)
     states = range(3)
     step = [
@@ -164,8 +168,10 @@ def _markov_power(power: int, options: Options) -> list[list[Any]]:
         for i in states
     ]
 
-    def times(a: list[list[Any]], b: list[list[Any]]) -> list[list[Any]]:
-        return [[sum(a[i][k] * b[k][j] for k in states) for j in states] for i in states]
+    def times(a: list[list[fmpz_poly]], b: list[list[fmpz_poly]]) -> list[list[fmpz_poly]]:
+        return [
+            [sum((a[i][k] * b[k][j] for k in states), fmpz_poly()) for j in states] for i in states
+        ]
 
     result = [[fmpz_poly([int(i == j)]) for j in states] for i in states]
     for bit in f"{power:b}":
@@ -173,7 +179,7 @@ def _markov_power(power: int, options: Options) -> list[list[Any]]:
     return result
 
 
-def markov_matrix(power: int = 1, **options: Unpack[Options]) -> Any:
+def markov_matrix(power: int = 1, **options: Unpack[Options]) -> sympy.MatrixBase:
     """The matrix P of the number of failures in a level, or a power of it.
 
     Entry [i, j] is the chance that j failures follow i failures, with no two of them adjacent.
@@ -186,14 +192,14 @@ def markov_matrix(power: int = 1, **options: Unpack[Options]) -> Any:
     return sympy.ImmutableMatrix([[_homogeneous(x, 4 * power) for x in row] for row in rows])
 
 
-def markov_reliability(n: int, **options: Unpack[Options]) -> Any:
+def markov_reliability(n: int, **options: Unpack[Options]) -> sympy.Expr:
     """R(n) as the sum of row 0 of P^n, by the second method.
 
     >>> markov_reliability(2)
     p**8 + 8*p**7*q + 16*p**6*q**2 + 8*p**5*q**3 + 2*p**4*q**4
     """
     n = whole(n, "n")
-    return _homogeneous(sum(_markov_power(n, options)[0]), 4 * n)
+    return _homogeneous(sum(_markov_power(n, options)[0], fmpz_poly()), 4 * n)
 
 
 def _holds(y: Digits) -> bool:
@@ -209,7 +215,9 @@ def theta(circumference: int = 4, **options: Unpack[Options]) -> frozenset[Digit
     """
     c = whole(circumference, "the circumference", 1)
     count = _GOLDEN ** min(c, 1000)
-    _admitted(f"Θ for the circumference {c}", Cost(5e-6 * count, count * (200 + 16 * c)), options)
+    _admitted(
+        f"Θ for the circumference {c}", Cost(50 * PYTHON * count, count * (200 + 16 * c)), options
+    )
     columns: list[Digits] = [(0,), (1,)]
     for _ in range(c - 1):
         columns = [(*y, bit) for y in columns for bit in range(2 - y[-1])]
@@ -231,8 +239,12 @@ def omega(y: Iterable[int] | str, **options: Unpack[Options]) -> frozenset[Digit
 class _Weights:
     """The components' chances as FLINT polynomials, in which each symbolic entry is a variable."""
 
-    def __init__(self, c: int, n: int, p: Any, q: Any) -> None:
-        chances = Chances(()) if p is None and q is None else failure_chances((c, n), p, q)
+    def __init__(self, c: int, n: int, p: object, q: object) -> None:
+        chances = (
+            ComponentProbabilities(())
+            if p is None and q is None
+            else failure_probabilities((c, n), p, q)
+        )
         exact = {v for v in chances.values if isinstance(v, Fraction)}
         plain = {v: min(v, 1 - v, key=sympy.count_ops) for v in chances.values if v not in exact}
         self.symbols = list(dict.fromkeys(plain.values())) or [letters.p, letters.q]
@@ -242,8 +254,10 @@ class _Weights:
         # Denominators are left out until the end, which saves a gcd at every step.
         failing |= {v: ring.constant(v.numerator) for v in exact}
         scales = {v: v.denominator if v in exact else 1 for v in chances.values}
-        self.pairs = [(s - failing[v], failing[v]) for v, s in scales.items()] or [ring.gens()]
-        self.scales = [fmpz(s) for s in scales.values()] or [1]
+        self.pairs: list[Any] = [(s - failing[v], failing[v]) for v, s in scales.items()] or [
+            ring.gens()
+        ]
+        self.scales = [fmpz(s) for s in scales.values()] or [fmpz(1)]
         self.index = chances.index
         self.terms = min(c * n + 1, MOST_TERMS) if plain or not exact else 1
         self.bits = c * n * max((v.denominator.bit_length() for v in exact), default=1)
@@ -253,16 +267,18 @@ class _Weights:
         cells = [0] * len(y) if self.index is None else self.index[:, j - 1]
         return math.prod(self.pairs[k][bit] for k, bit in zip(cells, y, strict=True))
 
-    def result(self, value: Any, c: int, start: int, stop: int) -> Any:
+    def result(self, value: fmpz_mpoly, c: int, start: int, stop: int) -> sympy.Expr:
         """A sum of products over the columns from start + 1 to stop, as a SymPy value."""
         if self.index is None:
             scale = self.scales[0] ** (c * (stop - start))
         else:
-            scale = math.prod(self.scales[k] for k in self.index[:, start:stop].flat)
+            scale = fmpz(math.prod(self.scales[k] for k in self.index[:, start:stop].flat))
         return expression(((e, fmpq(x, scale)) for e, x in value.terms()), self.symbols)
 
 
-def F(y: Any, j: int = 1, *, p: Any = None, q: Any = None, n: int | None = None) -> Any:
+def F(
+    y: Any, j: int = 1, *, p: object = None, q: object = None, n: int | None = None
+) -> sympy.Expr:
     """F_j(y), the chance that column j is y. The keywords are those of ``R``.
 
     A number s for y gives the paper's F_j(s), the chance of one column of four with s failures.
@@ -286,11 +302,11 @@ def R(
     *,
     X: int | None = None,
     circumference: int | None = None,
-    p: Any = None,
-    q: Any = None,
+    p: object = None,
+    q: object = None,
     n: int | None = None,
     **options: Unpack[Options],
-) -> Any:
+) -> sympy.Expr:
     """The chance that columns 1 to j work, by the third method: R(j, y) = F_j(y) Σ_Ω(y) R(j-1, x).
 
     With ``y`` the last column is y, with ``X`` it has X failures, and with neither it is any of Θ.
@@ -309,11 +325,11 @@ def R(
     X = None if X is None else whole(X, "X")
     n = max(j, 1) if n is None else whole(n, "n", max(j, 1))
     states, pairs = _GOLDEN ** min(c, 500), (1 + 2**0.5) ** min(c, 500)
-    listing = Cost(6e-8 * states**2 + 2e-6 * j * pairs, 10 * pairs)
+    listing = Cost(0.6 * PYTHON * states**2 + 20 * PYTHON * j * pairs, 10 * pairs)
     job = _admitted(f"R({j}) for the circumference {c}", listing, options)
     weights = _Weights(c, n, p, q)
     size = weights.terms * (weights.bits / 8 + 16)
-    job.admit(listing + Cost(j * pairs * size * 5e-10, 3 * states * size))
+    job.admit(listing + Cost(j * pairs * size * 0.5 * WORD, 3 * states * size))
     columns = sorted(theta(c, **options))
     masks = [sum(bit << i for i, bit in enumerate(x)) for x in columns]
     before = [[k for k, x in enumerate(masks) if not x & mask] for mask in masks]

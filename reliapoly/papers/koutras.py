@@ -7,18 +7,18 @@ consecutive k-out-of-n:F systems". ``System.bounds`` has the five bounds that th
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import sympy
 from flint import fmpq
 
 from reliapoly.bounds.arithmetic import SymbolicCells, run_chance
-from reliapoly.engine.job import Cost, Job
+from reliapoly.errors import InputError
+from reliapoly.exact.values import rational
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError
-from reliapoly.model.letters import whole
-from reliapoly.model.probabilities import failure_chances
-from reliapoly.symbolic.values import rational
+from reliapoly.model.probabilities import failure_probabilities
+from reliapoly.numerics.integers import whole
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
+from reliapoly.runtime.job import Job
 
 __all__ = ["TABLE_1", "TABLE_2", "UB", "Q", "R"]
 
@@ -28,7 +28,7 @@ TABLE_2 = "0.5 if abs(i-j) <= 1 else 1 - 1/abs(i-j)"
 """The components' p in Table 2."""
 
 
-def R(k: int, n: int, q: Any = letters.q) -> Any:
+def R(k: int, n: int, q: object = letters.q) -> sympy.Expr:
     """R(k, n, q_j): the exact reliability of a line of n components that fails at k in a row.
 
     ``q`` gives their chances of failing in any form that ``evaluate`` takes. The recursion adds up
@@ -43,24 +43,26 @@ def R(k: int, n: int, q: Any = letters.q) -> Any:
     """
     k, n = whole(k, "k", 1), whole(n, "n", 1)
     job = Job(f"R({k}, {n}, q)", "try `evaluate`")
-    job.admit(Cost(1e-9 * k * n**2, 2.0 * n**2))
-    chances = failure_chances((n,), q=q)
+    job.admit(Cost(WORD * k * n**2, 2.0 * n**2))
+    chances = failure_probabilities((n,), q=q)
     if chances.is_rational:
         values = [fmpq(value.numerator, value.denominator) for value in chances.values]
         return rational(1 - run_chance(k, [values[i] for i in chances.indices(0, n)], fmpq(1)))
     # With unequal symbols the expression is nested, and about doubles with every k components.
-    job.admit(Cost(1e-10 * n**3 if chances.index is None else 1e-3 * 2.0 ** min(n / k, 300)))
+    job.admit(
+        Cost(0.1 * WORD * n**3 if chances.index is None else 10 * SYMPY * 2.0 ** min(n / k, 300))
+    )
     cells = SymbolicCells(chances)
     return 1 - cells.line(k, cells.marked, n)
 
 
-def _rows(n: int, p: Any, q: Any) -> list[list[Any]]:
-    chances = failure_chances((n, n), p, letters.q if p is None and q is None else q)
+def _rows(n: int, p: object, q: object) -> list[list[sympy.Expr]]:
+    chances = failure_probabilities((n, n), p, letters.q if p is None and q is None else q)
     cells = SymbolicCells(chances)
     return [[cells.marked] * n] * n if cells.is_equal else list(map(list, cells.marked))
 
 
-def Q(k: int, n: int, i: int, p: Any = None, q: Any = None) -> list[Any]:
+def Q(k: int, n: int, i: int, p: object = None, q: object = None) -> list[sympy.Expr]:
     """Q_ij for j = 1..n: the chance that column j has failed in all of rows i - k + 1 to i.
 
     Examples
@@ -71,15 +73,15 @@ def Q(k: int, n: int, i: int, p: Any = None, q: Any = None) -> list[Any]:
     k, n = whole(k, "k", 1), whole(n, "n", 1)
     if not k <= whole(i, "i") <= n:
         raise InputError(f"i must lie between k = {k} and n = {n}, not at {i}")
-    Job(f"Q for n = {n}").admit(Cost(1e-6 * n**2, 8.0 * n**2))
+    Job(f"Q for n = {n}").admit(Cost(10 * PYTHON * n**2, 8.0 * n**2))
     return _column_products(_rows(n, p, q)[i - k : i])
 
 
-def _column_products(rows: list[list[Any]]) -> list[Any]:
+def _column_products(rows: list[list[sympy.Expr]]) -> list[sympy.Expr]:
     return [math.prod(column) for column in zip(*rows, strict=True)]
 
 
-def UB(k: int, n: int, p: Any = None, q: Any = None) -> Any:
+def UB(k: int, n: int, p: object = None, q: object = None) -> sympy.Expr:
     """Corollary 2.1 for ``(k,k)/(n,n)``, exactly: a fraction, or an expression.
 
     Examples
@@ -88,7 +90,7 @@ def UB(k: int, n: int, p: Any = None, q: Any = None) -> Any:
     0.9799
     """
     k, n = whole(k, "k", 1), whole(n, "n", 1)
-    Job(f"UB for n = {n}", "try `bounds`").admit(Cost(1e-9 * k * float(n) ** 4))
+    Job(f"UB for n = {n}", "try `bounds`").admit(Cost(WORD * k * float(n) ** 4))
     if k > n:
         return sympy.S.One
     rows = _rows(n, p, q)

@@ -17,20 +17,21 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias, Unpack
+from typing import NamedTuple, TypeAlias, Unpack
 
 import sympy
 from flint import fmpz, fmpz_poly
 
-from reliapoly.engine.job import Cost, Job, Options
+from reliapoly.errors import InputError
+from reliapoly.exact.counts import binomials
+from reliapoly.exact.polynomials import polynomial
 from reliapoly.model import letters
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError
-from reliapoly.model.letters import LARGEST, whole
-from reliapoly.symbolic.counts import binomials
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic.generating import series_of
-from reliapoly.symbolic.polynomials import polynomial
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.system import as_system
 
@@ -110,7 +111,7 @@ def T(k: int, rows: int, columns: int, **options: Unpack[Options]) -> tuple[tupl
     """
     k, rows, columns = _width(k), whole(rows, "rows", 1), whole(columns, "columns", 1)
     cells, bits = rows * (columns + 2), _bits(k * (rows + columns), columns)
-    cost = Cost(cells * (5e-7 + 2e-10 * bits), cells * (40 + bits / 16))
+    cost = Cost(cells * (5 * PYTHON + 0.2 * WORD * bits), cells * (40 + bits / 16))
     job = _admitted(f"the table T_{k} of {rows} × {columns}", cost, options)
     table: list[tuple[int, ...]] = []
     for row in _rows(k, [columns] * rows):
@@ -135,7 +136,7 @@ def _entry(k: int, r: int, j: int, options: Options) -> int:
     if r < 0 or j < 0 or (k == 2 and j > r):
         return 0
     size = (j + 1) * (_bits(k * (r + j), j) + 64)
-    _admitted(f"C_{k}({r}, {j})", Cost(1e-8 * size * r.bit_length(), 3 * size), options)
+    _admitted(f"C_{k}({r}, {j})", Cost(10 * WORD * size * r.bit_length(), 3 * size), options)
     step = fmpz_poly(_next_row(_RULES[k], [1] + [0] * j))
     return int(step.pow_trunc(r, j + 1).mul_low(fmpz_poly(_first_row(_RULES[k], j + 1)), j + 1)[j])
 
@@ -163,13 +164,15 @@ def alpha(n: int, k: int, j: int, **options: Unpack[Options]) -> int:
         return 0
     fewer = min(j, k * n - j)
     bits = _bits(k * n, fewer)
-    _admitted(f"α({n}, {k}, {j})", Cost(3e-7 * bits, 4 * bits), options)
+    _admitted(f"α({n}, {k}, {j})", Cost(3 * PYTHON * bits, 4 * bits), options)
     return -L(k, n, j, **options) + int(fmpz.bin_uiui(k * n, fewer))
 
 
 def _diagonal(n: int, k: int, options: Options) -> list[int]:
     """L_k(n, j) for j from 0 to n + 1, past which no state works."""
-    cost = Cost(n * n * (3e-7 + 1e-10 * k * n) + 2e-4 * k * n, k * n * (1000 + k * n / 2))
+    cost = Cost(
+        n * n * (3 * PYTHON + 0.1 * WORD * k * n) + 2 * SYMPY * k * n, k * n * (1000 + k * n / 2)
+    )
     job = _admitted(f"Sayed's polynomial for n = {n}", cost, options)
     counts: list[int] = []
     for row in _rows(k, range(n + 2, 0, -1)):
@@ -178,7 +181,7 @@ def _diagonal(n: int, k: int, options: Options) -> list[int]:
     return counts[::-1]
 
 
-def P(n: int, k: int, **options: Unpack[Options]) -> Any:
+def P(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
     """P(n, k) = Σ α(n, k, j) p^(kn-j) q^j, the chance that the system has failed.
 
     >>> P(2, 2)
@@ -190,7 +193,7 @@ def P(n: int, k: int, **options: Unpack[Options]) -> Any:
     return polynomial(counts, k * n, "pq")
 
 
-def R(n: int, k: int, **options: Unpack[Options]) -> Any:
+def R(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
     """Σ L_k(n, j) p^(kn-j) q^j, the chance that the system works.
 
     >>> R(2, 3)
@@ -200,7 +203,7 @@ def R(n: int, k: int, **options: Unpack[Options]) -> Any:
     return polynomial(_diagonal(n, k, options), k * n, "pq")
 
 
-def closed_sum(n: Any = letters.n, **options: Unpack[Options]) -> Any:
+def closed_sum(n: object = letters.n, **options: Unpack[Options]) -> sympy.Expr:
     """The reliability at width 2 with no table: Σ binomial(n-j+1, j) 2^j p^(2n-j) q^j.
 
     A letter for n gives an unevaluated ``Sum``.
@@ -215,7 +218,7 @@ def closed_sum(n: Any = letters.n, **options: Unpack[Options]) -> Any:
         j = sympy.Symbol("j")
         term = sympy.binomial(n - j + 1, j) * 2**j * letters.p ** (2 * n - j) * letters.q**j
         return sympy.Sum(term, (j, 0, sympy.floor((n + 1) / 2)))
-    _admitted(f"the sum for n = {n}", Cost(n * (1e-4 + 1e-8 * n), n * (500 + n / 4)), options)
+    _admitted(f"the sum for n = {n}", Cost(n * (SYMPY + 10 * WORD * n), n * (500 + n / 4)), options)
     counts = [int(fmpz.bin_uiui(n - j + 1, j)) << j for j in range((n + 1) // 2 + 1)]
     return polynomial(counts, 2 * n, "pq")
 
@@ -249,7 +252,9 @@ class TableRecurrence(Displayed):
         length = 1 + (size if upto is None else min(size, whole(upto, "upto")))
         order = max((a for a, _, _ in self.terms), default=0)
         row = length * (64 + _bits(size, length))
-        cost = Cost(n * (len(self.terms) + 1) * (2e-6 + 3e-11 * row), (order + 3) * row / 8)
+        cost = Cost(
+            n * (len(self.terms) + 1) * (20 * PYTHON + 0.03 * WORD * row), (order + 3) * row / 8
+        )
         job = _admitted(f"row {n} of the table", cost, options)
         rows = deque([fmpz_poly()] * order, maxlen=order + 1)
         for m in range(n + 1):

@@ -9,29 +9,31 @@ one: ``k=(2, 3), n=(1024, 768)``.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any, TypeGuard, Unpack
 
 import sympy
 from flint import arb, fmpz_mpoly_ctx
 
-from reliapoly.engine.balls import ball, bits_for, is_accurate, precision
-from reliapoly.engine.job import Cost, Job, Options
+from reliapoly.errors import InputError
+from reliapoly.exact.counts import complementary_counts, listing_cost
+from reliapoly.exact.polynomials import factored, polynomial
+from reliapoly.exact.values import Value
 from reliapoly.model import letters
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError
-from reliapoly.model.letters import Size, shape_text, whole
-from reliapoly.model.numbers import to_sympy
-from reliapoly.model.probabilities import failure_chances
-from reliapoly.model.real import Real, checked_digits
+from reliapoly.model.letters import Size, shape_text
+from reliapoly.model.probabilities import failure_probabilities
 from reliapoly.model.rules import Block, Total
+from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
+from reliapoly.numerics.integers import whole
+from reliapoly.numerics.numbers import to_sympy
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import SYMPY, WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import overlaps
-from reliapoly.symbolic.counts import listing_cost, others
 from reliapoly.symbolic.overlaps import Box, Families
-from reliapoly.symbolic.polynomials import factored, polynomial
-from reliapoly.symbolic.values import Value
 from reliapoly.system import System
 
 __all__ = [
@@ -67,12 +69,12 @@ class C(sympy.binomial):  # type: ignore[misc]
     _imp_ = staticmethod(_choose)
 
     @classmethod
-    def eval(cls, x: Any, y: Any) -> Any:
+    def eval(cls, x: sympy.Expr, y: sympy.Expr) -> sympy.Expr | None:
         if x.is_Integer and y.is_Integer:
             return sympy.Integer(_choose(int(x), int(y)))
         return sympy.S.Zero if x.is_negative or y.is_negative else None
 
-    def _latex(self, printer: Any, exp: Any = None) -> Any:
+    def _latex(self, printer: Any, exp: str | None = None) -> Any:
         return printer._print_binomial(self, exp)
 
 
@@ -83,9 +85,9 @@ class Formula(Displayed):
     ``least_sides`` has a limit for each letter, which is sharper for an oblong block.
     """
 
-    expr: Any
+    expr: sympy.Expr
     valid_from: int
-    least_sides: dict[Any, int]
+    least_sides: dict[sympy.Symbol, int]
     upto: int
 
 
@@ -93,12 +95,12 @@ class Formula(Displayed):
 class Point:
     """Both curves of Figure 2 at one ``q``. Each value's ``status`` says how it is known."""
 
-    q: Any
+    q: Real | sympy.Expr
     conditional: Value
     usual: Value
 
 
-def conditional(k: Any, n: Any = letters.n) -> System:
+def conditional(k: object, n: object = letters.n) -> System:
     """The system that fails with a k × k block, or with any 2K components.
 
     Examples
@@ -110,7 +112,7 @@ def conditional(k: Any, n: Any = letters.n) -> System:
     return System(shape, Block(block) | Total(2 * math.prod(block)))
 
 
-def c(m: int, k: Any, n: Any, **options: Unpack[Options]) -> int:
+def c(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
     """|c_m|: the cut sets of the conditional system that have ``m`` components.
 
     Below 2K they are also those of the usual system. From 2K on, every set is one.
@@ -130,7 +132,7 @@ def c(m: int, k: Any, n: Any, **options: Unpack[Options]) -> int:
     return _count(overlaps.families(block, shape, m, job), shape, m)
 
 
-def w(m: int, k: Any, n: Any, **options: Unpack[Options]) -> int:
+def w(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
     """|w_m|: the cut sets of ``m`` < 2K components that hold two or more minimal cut sets.
 
     Examples
@@ -142,7 +144,7 @@ def w(m: int, k: Any, n: Any, **options: Unpack[Options]) -> int:
     return sum(count for core, count in counts.items() if core != block)
 
 
-def a(m: int, s: Any, k: Any, n: Any, **options: Unpack[Options]) -> int:
+def a(m: int, s: object, k: object, n: object, **options: Unpack[Options]) -> int:
     """|a_(m,s)|: the members of w_m in which all the minimal cut sets share just ``s`` components.
 
     What they share is a box, the paper's PMC. A tuple ``s`` asks for a box of that shape.
@@ -159,7 +161,7 @@ def a(m: int, s: Any, k: Any, n: Any, **options: Unpack[Options]) -> int:
     )
 
 
-def formula(k: Any, n: Any = letters.n, **options: Unpack[Options]) -> Formula:
+def formula(k: object, n: object = letters.n, **options: Unpack[Options]) -> Formula:
     """Derive |c_m| for m < 2K, as a sum over u of a polynomial in the sides times C(N-u, m-u).
 
     ``n`` is a letter, or a letter or a number for each side: ``("n1", "n2")``, ``("n", 4)``.
@@ -191,7 +193,9 @@ def formula(k: Any, n: Any = letters.n, **options: Unpack[Options]) -> Formula:
     return Formula(sympy.Add(*terms), max(least.values(), default=1), least, top)
 
 
-def reliability(k: Any, n: Any = letters.n, **options: Unpack[Options]) -> Any:
+def reliability(
+    k: object, n: int | sympy.Expr = letters.n, **options: Unpack[Options]
+) -> sympy.Expr:
     """Equation (1): R = Σ (C(N, m) - |c_m|) p^(N-m) q^m over m < 2K, for the conditional system.
 
     With a letter for ``n`` it holds from ``formula(k, n).valid_from`` on.
@@ -204,9 +208,11 @@ def reliability(k: Any, n: Any = letters.n, **options: Unpack[Options]) -> Any:
     block, shape = _lattice(k, n)
     size, job = math.prod(shape), _job(block, options)
     if isinstance(size, int):
-        return polynomial(others(overlaps.cut_set_counts(block, shape, job), size), size, "pq")
+        return polynomial(
+            complementary_counts(overlaps.cut_set_counts(block, shape, job), size), size, "pq"
+        )
     cuts = formula(block, shape, **options)
-    job.admit(Cost(2e-4 * cuts.upto**2))
+    job.admit(Cost(2 * SYMPY * cuts.upto**2))
     return sympy.Add(
         *(
             (C(size, j) - cuts.expr.xreplace({m: j})) * letters.p ** (size - j) * letters.q**j
@@ -216,7 +222,13 @@ def reliability(k: Any, n: Any = letters.n, **options: Unpack[Options]) -> Any:
 
 
 def approximation(
-    k: Any, n: Any, *, p: Any = None, q: Any = None, digits: int = 12, **options: Unpack[Options]
+    k: object,
+    n: object,
+    *,
+    p: object = None,
+    q: object = None,
+    digits: int = 12,
+    **options: Unpack[Options],
 ) -> Value:
     """The certified value of equation (1), a lower bound on the usual system's reliability.
 
@@ -228,10 +240,10 @@ def approximation(
     (block, shape), digits = _numbers(k, n), checked_digits(digits)
     job, size, chance = _job(block, options), math.prod(shape), _chance(p, q)
     failed = overlaps.cut_set_counts(block, shape, job)
-    working = others(failed, size)
+    working = complementary_counts(failed, size)
     bits = bits_for(digits) + size.bit_length() + 30
     while True:
-        job.admit(Cost(1e-10 * len(failed) * size.bit_length() * bits**1.3))
+        job.admit(Cost(0.1 * WORD * len(failed) * size.bit_length() * bits**1.3))
         with precision(bits):
             good, bad = ball(1 - chance), ball(chance)
             states = [good ** (size - j) * bad**j for j in range(len(failed))]
@@ -245,7 +257,7 @@ def approximation(
 
 
 def figure_2(
-    q: Any = None, k: Any = 2, n: Any = 10, *, digits: int = 12, **options: Unpack[Options]
+    q: object = None, k: int = 2, n: int = 10, *, digits: int = 12, **options: Unpack[Options]
 ) -> list[Point]:
     """Equation (1) beside the usual system's true value, at each ``q``: by default 0.01 to 0.2.
 
@@ -273,7 +285,7 @@ def _count(found: Families, shape: Box, failures: int) -> int:
     return sum(x * _choose(size - union, failures - union) for union, x in weights.items())
 
 
-def _by_core(m: int, k: Any, n: Any, options: Options) -> tuple[Box, dict[Box, int]]:
+def _by_core(m: int, k: object, n: object, options: Options) -> tuple[Box, dict[Box, int]]:
     """The block, and the cut sets of ``m`` components by the box that their blocks share."""
     m, (block, shape) = whole(m, "m"), _numbers(k, n)
     if m >= 2 * math.prod(block):
@@ -284,18 +296,18 @@ def _by_core(m: int, k: Any, n: Any, options: Options) -> tuple[Box, dict[Box, i
     return block, {core: _count(part, shape, m) for core, part in found.items()}
 
 
-def _is_shape(value: Any) -> bool:
+def _is_shape(value: object) -> TypeGuard[Collection[Any]]:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _sides(value: Any, name: str, axes: int) -> Box:
+def _sides(value: object, name: str, axes: int) -> Box:
     sides = tuple(whole(x, name, 1) for x in (value if _is_shape(value) else [value] * axes))
     if len(sides) != axes:
         raise InputError(f"{name} needs one side for each of the {axes} axes, not {len(sides)}")
     return sides
 
 
-def _lattice(k: Any, n: Any) -> tuple[Box, tuple[Size, ...]]:
+def _lattice(k: object, n: object) -> tuple[Box, tuple[Size, ...]]:
     """The sides of the block and of the lattice. A lone size is repeated along every axis."""
     k = tuple(k) if _is_shape(k) else k
     shape = letters.sizes(
@@ -304,18 +316,18 @@ def _lattice(k: Any, n: Any) -> tuple[Box, tuple[Size, ...]]:
     return _sides(k, "k", len(shape)), shape
 
 
-def _numbers(k: Any, n: Any) -> tuple[Box, Box]:
+def _numbers(k: object, n: object) -> tuple[Box, Box]:
     block, shape = _lattice(k, n)
     if letters.letters_in(shape):
         raise InputError("n must be a number here; formula(k) gives |c_m| with letters")
     return block, shape
 
 
-def _chance(p: Any, q: Any) -> Any:
+def _chance(p: object, q: object) -> Fraction:
     given = q if p is None else p
     if _is_shape(given) or (callable(given) and not isinstance(given, sympy.Expr)):
         raise InputError("this method needs equal components: give one number for p or q")
-    chances = failure_chances((), p, q)
+    chances = failure_probabilities((), p, q)
     chances.require_numbers()
     return chances.values[0]
 

@@ -2,23 +2,14 @@
 
 import re
 
+from reliapoly.model.greek import GREEK, pairs
+
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏᵐʲᴺ", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₙᵢₖₘⱼ"
 _ON_THE_LINE = str.maketrans(_RAISED + _LOWERED, "0123456789+-()nikmjN0123456789+-()nikmj")
 _NOT_ASCII = re.compile(f"[{_RAISED}]+|[{_LOWERED}]+|[^\\x00-\\x7f]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
-def pairs(text: str) -> dict[str, str]:
-    """A table from words that alternate between keys and values."""
-    words = text.split()
-    return dict(zip(words[::2], words[1::2], strict=True))
-
-
-GREEK = pairs(
-    "α alpha β beta γ gamma δ delta ϵ epsilon ε varepsilon ζ zeta η eta θ theta ι iota κ kappa "
-    "λ lambda μ mu ν nu ξ xi π pi ρ rho σ sigma τ tau υ upsilon ϕ phi φ varphi χ chi ψ psi "
-    "ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega"
-)
 # No spelling holds a comma, a semicolon or a double quote, which would move the cells of a CSV.
 _SPELLINGS = {letter: name.removeprefix("var") for letter, name in GREEK.items()} | pairs(
     "≤ <= ⩽ <= ≥ >= ⩾ >= ≠ != ≈ ~= ≡ == ± +/- − - ‐ - ‑ - ‒ - – - — -- × x ✕ x ⨯ x · * ⋅ * ∙ * "

@@ -6,15 +6,15 @@ import json
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
 
 import sympy
 
-from reliapoly.model.errors import InputError
-from reliapoly.model.integers import integer_text
+from reliapoly.errors import InputError
+from reliapoly.model.notes import Content
+from reliapoly.numerics.integers import integer_text
+from reliapoly.render.blocks import Page
 from reliapoly.render.characters import encodable, without_controls
 from reliapoly.render.expressions import python_text
-from reliapoly.render.page import Content, Page
 from reliapoly.render.text import content_text
 
 JSON_VERSION = 1
@@ -28,7 +28,7 @@ def page_json(page: Page) -> str:
     return _json({"version": JSON_VERSION, **system, **page.data}, "") + "\n"
 
 
-def _json(value: Any, indent: str) -> str:
+def _json(value: object, indent: str) -> str:
     # The json module cannot write an integer of more than 4,300 digits.
     inner = indent + "  "
     if isinstance(value, Mapping) and value:

@@ -8,18 +8,18 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from reliapoly.model.display import Printer
 from reliapoly.model.letters import p, q, z
+from reliapoly.numerics.printing import Printer
 
 _CALLS = (AppliedUndef, sympy.KroneckerDelta, sympy.binomial)
 
 
-def ordered_terms(expression: Any) -> list[Any]:
+def ordered_terms(expression: sympy.Expr) -> list[sympy.Expr]:
     """Terms by rising powers of z, falling powers of other letters, then rising q and p."""
 
-    def key(term: Any) -> tuple[Any, ...]:
+    def key(term: sympy.Expr) -> tuple[Any, ...]:
         powers = dict.fromkeys((z, q, p), 0)
-        others: dict[Any, int] = {}
+        others: dict[sympy.Expr, int] = {}
         rest = []
         for factor in sympy.Mul.make_args(term):
             base, power = factor.as_base_exp()
@@ -57,28 +57,28 @@ def ordered_terms(expression: Any) -> list[Any]:
 
 
 class _Printer(Printer):
-    def _as_ordered_terms(self, expression: Any, order: Any = None) -> list[Any]:
+    def _as_ordered_terms(self, expression: sympy.Expr, order: object = None) -> list[sympy.Expr]:
         return ordered_terms(expression)
 
-    def _print_RootSum(self, total: Any) -> str:
+    def _print_RootSum(self, total: sympy.Expr) -> str:
         return f"RootSum({self._print(total.expr)}, {self._print(total.fun)})"
 
 
 class _PlainPrinter(_Printer):
-    def _print_RootSum(self, total: Any) -> str:
+    def _print_RootSum(self, total: sympy.Expr) -> str:
         root, term, polynomial = map(self._print, (total.args[2], total.fun.expr, total.expr))
         return f"[sum of {term} over the roots {root} of {polynomial}]"
 
-    def _print_KroneckerDelta(self, delta: Any) -> str:
+    def _print_KroneckerDelta(self, delta: sympy.Expr) -> str:
         return f"[{self._print(delta.args[1])} = {self._print(delta.args[0])}]"
 
 
-def python_text(expression: Any) -> str:
+def python_text(expression: sympy.Expr) -> str:
     """An expression in Python's notation: ``31*p**12*q**2``."""
     return str(_Printer().doprint(expression))
 
 
-def plain_text(expression: Any) -> str:
+def plain_text(expression: sympy.Expr) -> str:
     """An expression as it is written by hand: ``31 p^12 q^2``."""
     text = str(_PlainPrinter().doprint(expression)).replace("**", "^")
     return re.sub(r"\*(\d)?", lambda sign: f" * {sign[1]}" if sign[1] else " ", text)

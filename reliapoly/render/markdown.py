@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from reliapoly.model.notes import Content, Note
+from reliapoly.render.blocks import Gap, Page, Table
 from reliapoly.render.characters import without_controls
-from reliapoly.render.page import Content, Gap, Note, Page, Table
 from reliapoly.render.text import content_text, is_text_column, page_text
 
 

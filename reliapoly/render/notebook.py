@@ -11,6 +11,8 @@ from typing import Any
 import sympy
 
 from reliapoly.model.description import Description
+from reliapoly.model.notes import Content, Name, Note, Verbatim
+from reliapoly.render.blocks import Block, Equation, Matrix, Page, Table
 from reliapoly.render.latex.displays import Display
 from reliapoly.render.latex.document import laid_out
 from reliapoly.render.latex.formulas import Setter
@@ -18,17 +20,6 @@ from reliapoly.render.latex.notation import Notation
 from reliapoly.render.latex.prose import inline, name_parts, runs
 from reliapoly.render.latex.style import Style
 from reliapoly.render.markdown import escaped, table_markdown
-from reliapoly.render.page import (
-    Block,
-    Content,
-    Equation,
-    Matrix,
-    Name,
-    Note,
-    Page,
-    Table,
-    Verbatim,
-)
 from reliapoly.render.text import content_text
 
 _LINE = 480
@@ -62,7 +53,7 @@ def notebook_display(page: Page) -> dict[str, str]:
     return {"text/markdown": text, "text/plain": text[:_MOST_TEXT]}
 
 
-def _expressions(blocks: Sequence[Block]) -> Iterator[Any]:
+def _expressions(blocks: Sequence[Block]) -> Iterator[sympy.Expr]:
     for block in blocks:
         if isinstance(block, Equation) and isinstance(block.right, sympy.Basic):
             yield block.right
@@ -72,7 +63,7 @@ def _expressions(blocks: Sequence[Block]) -> Iterator[Any]:
             yield from (x for row in block.rows for x in row if isinstance(x, sympy.Basic))
 
 
-def _ends(items: Sequence[Any], most: int, gap: Any) -> list[Any]:
+def _ends(items: Sequence[Any], most: int, gap: object) -> list[Any]:
     """The first items and the last few, if there are too many."""
     return (
         list(items)

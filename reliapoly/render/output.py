@@ -4,18 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from reliapoly.model.display import Displayed
+import sympy
+
+from reliapoly.errors import InputError
+from reliapoly.model.description import Description
+from reliapoly.model.names import as_description
+from reliapoly.render.blocks import Page, list_page, own_page
 from reliapoly.render.latex.document import page_latex
 from reliapoly.render.latex.style import Style
-from reliapoly.render.page import Page
-from reliapoly.render.pages import page_of
+from reliapoly.render.notebook import notebook_display
+from reliapoly.render.pages import bounds, closed_forms, design, forecast, measures, tables, values  # noqa: F401
+from reliapoly.render.pages.plain import plain_page
 from reliapoly.render.text import page_text
+from reliapoly.runtime.display import Displayed
+
+
+def page_of(result: object, name: str | None = None) -> Page:
+    """The page of anything. ``name`` is the left side for a plain expression, matrix or list."""
+    page: Page | None
+    if isinstance(result, str | Description):
+        page = Page([], {}, system=as_description(result))
+    elif isinstance(result, list) and len(set(map(type, result))) == 1:
+        page = list_page(result[0], result)
+    else:
+        page = own_page(result)
+    if page is not None and name is not None:
+        raise InputError("this result names its own parts; change their letters with symbols=")
+    return page or plain_page(result, name)
 
 
 def latex(
-    thing: Any,
+    thing: object,
     *,
     name: str | None = None,
     standalone: bool = False,
@@ -24,7 +44,7 @@ def latex(
     terms: int | None = None,
     label: str | None = None,
     caption: str | None = None,
-    symbols: Mapping[Any, Any] | None = None,
+    symbols: Mapping[str | sympy.Expr, str] | None = None,
 ) -> str:
     r"""LaTeX that fits the page, for a result, a system, a SymPy object or a list of counts.
 
@@ -65,14 +85,17 @@ class Shown(Displayed):
 
     page: Page
 
-    def _page(self) -> Page:
-        return self.page
-
     def __repr__(self) -> str:
         return page_text(self.page).rstrip("\n")
 
+    def _bundle_of_page(self) -> dict[str, str]:
+        return notebook_display(self.page)
 
-def show(thing: Any, name: str | None = None) -> Shown:
+
+own_page.register(Shown, lambda shown: shown.page)
+
+
+def show(thing: object, name: str | None = None) -> Shown:
     """Anything that ``latex`` takes, as an object that displays and prints the way papers do.
 
     Plain SymPy expressions and lists need it: SymPy has its own order of terms, Jupyter stalls on

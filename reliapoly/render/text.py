@@ -7,11 +7,12 @@ from fractions import Fraction
 
 import sympy
 
-from reliapoly.model.integers import integer_text
-from reliapoly.model.numbers import number_text
+from reliapoly.model.notes import Content, Note
+from reliapoly.numerics.integers import integer_text
+from reliapoly.numerics.numbers import number_text
+from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table
 from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
-from reliapoly.render.page import Block, Content, Equation, Gap, Matrix, Note, Page, Records, Table
 
 
 def content_text(content: Content) -> str:

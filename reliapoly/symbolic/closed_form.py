@@ -8,28 +8,29 @@ gives Σ C(n, k)·λ^(n-k)·g(e-1-k) over k < e, where g(i) are the Taylor coeff
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 import sympy
-from flint import arb, arb_poly, fmpq_poly
+from flint import acb, arb, arb_poly, fmpq_mpoly, fmpq_poly
 
-from reliapoly.engine.balls import bits_for, is_accurate, precision
-from reliapoly.engine.job import Cost, Job
+from reliapoly.errors import InputError
+from reliapoly.exact.polynomials import expression, factored
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError
-from reliapoly.model.numbers import Exact, number_text, to_sympy
-from reliapoly.model.probabilities import failure_chances
-from reliapoly.model.real import Real, checked_digits
+from reliapoly.model.probabilities import failure_probabilities
+from reliapoly.numerics.balls import Ball, at_rising_precision, bits_for, is_accurate
+from reliapoly.numerics.numbers import Exact, number_text, to_sympy
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.generating import Series, coefficients_of, series_of, weight_of
-from reliapoly.symbolic.polynomials import expression, factored
 from reliapoly.symbolic.root_sum import KroneckerDelta, RootSum
 from reliapoly.symbolic.strip import Strip
 
-Ratio = tuple[Any, Any]
+Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Asymptotics(Displayed):
     rate: Real
     constant: Real
     degree: int
-    minimal_polynomial: Any
+    minimal_polynomial: sympy.Poly
     """The rate's: irreducible, in x, with integer coefficients."""
     digits: int
     system: Description = field(repr=False)
@@ -56,13 +57,13 @@ def _reciprocal(series: Series) -> Ratio:
     return top, bottom
 
 
-def _factors(characteristic: Any) -> list[tuple[Any, int]]:
+def _factors(characteristic: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
     """The monic irreducible factors with their multiplicities, the simplest first."""
     monic = [(f / f.leading_coefficient(), int(e)) for f, e in characteristic.factor()[1]]
     return sorted(monic, key=lambda pair: (pair[0].degrees()[0], len(pair[0])))
 
 
-def _taylor(polynomial: Any, factor: Any, count: int) -> list[Any]:
+def _taylor(polynomial: fmpq_mpoly, factor: fmpq_mpoly, count: int) -> list[fmpq_mpoly]:
     coefficients = []
     for i in range(count):
         coefficients.append(polynomial % factor)
@@ -70,12 +71,14 @@ def _taylor(polynomial: Any, factor: Any, count: int) -> list[Any]:
     return coefficients
 
 
-def _expansion(top: Any, bottom: Any, factor: Any, multiplicity: int) -> Iterator[Ratio]:
+def _expansion(
+    top: fmpq_mpoly, bottom: fmpq_mpoly, factor: fmpq_mpoly, multiplicity: int
+) -> Iterator[Ratio]:
     """g(0), g(1), …, each as a ratio of two polynomials in the root."""
     a = _taylor(top, factor, multiplicity)
     b = _taylor(bottom, factor, 2 * multiplicity)[multiplicity:]
     powers = [b[0] ** 0]
-    scaled: list[Any] = []
+    scaled: list[fmpq_mpoly] = []
     for i in range(multiplicity):
         earlier = sum(b[k] * scaled[i - k] * powers[k - 1] for k in range(1, i + 1))
         scaled.append((a[i] * powers[i] - earlier) % factor)
@@ -83,10 +86,10 @@ def _expansion(top: Any, bottom: Any, factor: Any, multiplicity: int) -> Iterato
         yield scaled[i], powers[i + 1]
 
 
-def closed_form(series: Series, job: Job) -> Any:
+def closed_form(series: Series, job: Job) -> sympy.Expr:
     """See ``System.closed_form``."""
     top, bottom = _reciprocal(series)
-    job.admit(Cost(2e-8 * float(len(bottom)) ** 2))
+    job.admit(Cost(20 * WORD * float(len(bottom)) ** 2))
     used = {series.strip.letter} | {s for symbol in series.symbols for s in symbol.free_symbols}
     x = next((s for s in sympy.symbols("x t y w") if s not in used), sympy.Dummy("x"))
     writer = _Writer((x, *series.symbols[1:]), series.strip.letter)
@@ -101,10 +104,10 @@ def closed_form(series: Series, job: Job) -> Any:
 class _Writer:
     """Writes the share of one factor's roots in R(n). Entry k of ``ratios`` goes with C(n, k)."""
 
-    symbols: tuple[Any, ...]
-    n: Any
+    symbols: tuple[sympy.Expr, ...]
+    n: sympy.Symbol
 
-    def term(self, factor: Any, ratios: list[Ratio]) -> Any:
+    def term(self, factor: fmpq_mpoly, ratios: list[Ratio]) -> sympy.Expr:
         degree = factor.degrees()[0]
         if degree == 2:
             return self._radicals(factor, ratios)
@@ -118,7 +121,7 @@ class _Writer:
             return sympy.Add(*(g * KroneckerDelta(self.n, k) for k, g in enumerate(values)))
         return self._sum(root, values)
 
-    def _radicals(self, factor: Any, ratios: list[Ratio]) -> Any:
+    def _radicals(self, factor: fmpq_mpoly, ratios: list[Ratio]) -> sympy.Expr:
         constant, linear, _ = coefficients_of(factor)
         discriminant = linear**2 - 4 * constant
         if all(c < 0 for c in discriminant.coeffs()):
@@ -144,7 +147,7 @@ class _Writer:
             )
         )
 
-    def _sum(self, root: Any, values: list[Any]) -> Any:
+    def _sum(self, root: sympy.Expr, values: list[sympy.Expr]) -> sympy.Expr:
         n = self.n
         return sympy.Add(
             *(
@@ -153,30 +156,35 @@ class _Writer:
             )
         )
 
-    def _ratio(self, top: Any, bottom: Any, write: Any = None) -> Any:
+    def _ratio(
+        self,
+        top: fmpq_mpoly,
+        bottom: fmpq_mpoly,
+        write: Callable[[fmpq_mpoly], sympy.Expr] | None = None,
+    ) -> sympy.Expr:
         common, write = top.gcd(bottom), write or self._factored
         return write(top / common) / write(bottom / common)
 
-    def _factored(self, polynomial: Any) -> Any:
+    def _factored(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         return factored(polynomial, self.symbols)
 
-    def _collected(self, polynomial: Any) -> Any:
+    def _collected(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         parts = enumerate(coefficients_of(polynomial))
         return sympy.Add(
             *(expression(c.terms(), self.symbols) * self.symbols[0] ** k for k, c in parts)
         )
 
 
-def both_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
+def both_weights(p: object, q: object) -> tuple[Exact, Exact]:
     """p and q: one of them and its complement, or any two weights."""
     if p is None or q is None:
         given = {name: weight_of(x, name) for name, x in (("p", p), ("q", q)) if x is not None}
-        failing = failure_chances((1,), **given).values[0]
+        failing = failure_probabilities((1,), **given).values[0]
         p, q = 1 - failing, failing
     return weight_of(p, "p"), weight_of(q, "q")
 
 
-def rational_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
+def rational_weights(p: object, q: object) -> tuple[Exact, Exact]:
     """The same, where they must be fractions."""
     weights = both_weights(p, q)
     for name, weight in zip("pq", weights, strict=True):
@@ -185,17 +193,18 @@ def rational_weights(p: Any, q: Any) -> tuple[Exact, Exact]:
     return weights
 
 
-def asymptotics(strip: Strip, p: Any, q: Any, digits: int, job: Job) -> Asymptotics:
+def asymptotics(strip: Strip, p: object, q: object, digits: int, job: Job) -> Asymptotics:
     """See ``System.asymptotics``."""
     checked_digits(digits)
     return leading_term(series_of(strip, *rational_weights(p, q), job), digits, job)
 
 
 def leading_term(series: Series, digits: int, job: Job) -> Asymptotics:
-    """The term of the largest real root, which no other root matches in size.
+    """The term of the largest real root, which must be larger than any other in size.
 
-    Every state returns to the start, or to a copy of it, by unmarked layers, and the start leads to
-    itself. So each block of the matrix is primitive, and Perron's theorem applies.
+    For stencils it is: every state returns to the start, or to a copy of it, by unmarked layers,
+    and the start leads to itself. So each block of the matrix is primitive, and Perron's theorem
+    applies. A state machine may be periodic instead, and is then refused.
     """
     top, bottom = _reciprocal(series)
     x, bits = sympy.Symbol("x"), bits_for(checked_digits(digits))
@@ -203,28 +212,35 @@ def leading_term(series: Series, digits: int, job: Job) -> Asymptotics:
     if not factors:
         zero = Real(0, 0, digits)
         return Asymptotics(zero, zero, 0, sympy.Poly(x, x), digits, series.strip.system)
-    working = bits + 40
-    while True:
-        job.admit(Cost(int(bottom.degrees()[0]) ** 2 * 2e-8 * (working / 8) ** 1.4))
-        with precision(working):
-            roots = [
-                (root.real, factor, multiplicity)
-                for factor, multiplicity in factors
-                for root, _ in _dense(factor).complex_roots()
-                if root.imag == 0
-            ]
-            rate, factor, multiplicity = max(roots, key=lambda entry: entry[0].mid())
-            a, b = next(_expansion(top, bottom, factor, multiplicity))
-            constant = arb_poly(_dense(a))(rate) / arb_poly(_dense(b))(rate)
-            constant /= rate ** (multiplicity - 1) * arb(math.factorial(multiplicity - 1))
-            alone = sum(not other < rate for other, _, _ in roots) == 1
-        if alone and is_accurate(rate, bits) and is_accurate(constant, bits):
-            break
-        working *= 2
+
+    def attempt(working: int) -> tuple[Ball, Ball, fmpq_mpoly, int] | None:
+        job.admit(Cost(int(bottom.degrees()[0]) ** 2 * 20 * WORD * (working / 8) ** 1.4))
+        roots = [(root, f, e) for f, e in factors for root, _ in _roots(f)]
+        root, factor, multiplicity = max(roots, key=lambda entry: entry[0].real.mid())
+        rate = root.real
+        a, b = next(_expansion(top, bottom, factor, multiplicity))
+        constant = arb_poly(_dense(a))(rate) / arb_poly(_dense(b))(rate)
+        constant /= rate ** (multiplicity - 1) * arb(math.factorial(multiplicity - 1))
+        alone = all(other is root or abs(other) < rate for other, _, _ in roots)
+        accurate = is_accurate(rate, bits) and is_accurate(constant, bits)
+        return (rate, constant, factor, multiplicity) if alone and accurate else None
+
+    height = max(c.height_bits() for c in bottom.coeffs())
+    found = at_rising_precision(attempt, bits + 40, 30 * (bits + height) + 5000)
+    if found is None:
+        raise InputError(
+            f"R(n) of {series.strip.system} has no single leading term, as several roots are the "
+            "largest in size; closed_form gives all of its terms"
+        )
+    rate, constant, factor, multiplicity = found
     minimal = sympy.Poly([to_sympy(int(c)) for c in reversed(_dense(factor).numer().coeffs())], x)
     numbers = Real.of(rate, digits), Real.of(constant, digits)
     return Asymptotics(*numbers, multiplicity - 1, minimal, digits, series.strip.system)
 
 
-def _dense(polynomial: Any) -> Any:
+def _dense(polynomial: fmpq_mpoly) -> fmpq_poly:
     return fmpq_poly([polynomial[(k,)] for k in range(polynomial.degrees()[0] + 1)])
+
+
+def _roots(polynomial: fmpq_mpoly) -> list[tuple[acb, int]]:
+    return cast(list[tuple[acb, int]], _dense(polynomial).complex_roots())

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import itertools
 import math
 import operator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+import numpy as np
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from reliapoly.engine.job import Cost, Job
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import LARGEST, whole
-from reliapoly.model.structure import Structure
-from reliapoly.symbolic.clusters import Expansion, least_side
-from reliapoly.symbolic.counts import fewest_unmarked, state_counts
-from reliapoly.symbolic.polynomials import factored
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.exact.clusters import Expansion, least_side
+from reliapoly.exact.counts import fewest_unmarked, state_counts
+from reliapoly.exact.polynomials import factored
+from reliapoly.model.description import Description
+from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.runtime.costs import PYTHON, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.strip import family_of
 
 _DESCENT_SECONDS = 10.0
@@ -29,7 +34,7 @@ _DESCENT_SECONDS = 10.0
 class CountFormula(Displayed):
     """The exact number of states with ``j`` failures, if every letter is ``valid_from`` or more."""
 
-    expr: Any
+    expr: sympy.Expr
     valid_from: int
     j: int
     of: str
@@ -43,15 +48,18 @@ def count_formula(system: Description, j: int, of: str, axis: int | None, job: J
     family, j = family_of(system, axis), whole(j, "j")
     ring = fmpq_mpoly_ctx.get(("side", len(family.letters)), "lex")
     variables = dict(zip(family.letters, ring.gens(), strict=True))
-    job.admit(Cost(1e-7 * float(len(family.shape) * j) ** (2 + min(len(variables), 3))))
+    job.admit(Cost(PYTHON * float(len(family.shape) * j) ** (2 + min(len(variables), 3))))
     working, valid_from = _working(family, j, variables, ring, job)
     count = working if of == "working" else _every(family, j, variables, ring) - working
     return CountFormula(factored(count, family.letters), valid_from, j, of, family)
 
 
-def _every(system: Description, j: int, variables: dict[Any, Any], ring: Any) -> Any:
+def _every(
+    system: Description, j: int, variables: dict[sympy.Expr, fmpq_mpoly], ring: fmpq_mpoly_ctx
+) -> fmpq_mpoly:
     size = math.prod(side if isinstance(side, int) else variables[side] for side in system.shape)
-    return math.prod((size - i for i in range(j)), start=ring.constant(1)) / math.factorial(j)
+    falling = functools.reduce(operator.mul, (size - i for i in range(j)), ring.constant(1))
+    return falling / math.factorial(j)
 
 
 def _at(system: Description, side: int) -> Structure:
@@ -59,8 +67,12 @@ def _at(system: Description, side: int) -> Structure:
 
 
 def _working(
-    system: Description, j: int, variables: dict[Any, Any], ring: Any, job: Job
-) -> tuple[Any, int]:
+    system: Description,
+    j: int,
+    variables: dict[sympy.Expr, fmpq_mpoly],
+    ring: fmpq_mpoly_ctx,
+    job: Job,
+) -> tuple[fmpq_mpoly, int]:
     """The count of working states, and the least size from which it was found to hold."""
     if not system.letters:
         counts = state_counts(system, "working", j, job)
@@ -68,7 +80,7 @@ def _working(
     count, proved = _for_large_sides(system, j, variables, ring, job)
     brief = replace(job.alone(), max_seconds=min(job.max_seconds, _DESCENT_SECONDS))
 
-    def holds_at(side: int, letter: Any) -> bool:
+    def holds_at(side: int, letter: sympy.Expr) -> bool:
         smaller, since = _working(system.subs({letter: side}), j, variables, ring, brief)
         fixed = count.subs({str(variables[letter]): fmpq(side)})
         return bool(since <= side and smaller == fixed)
@@ -82,18 +94,26 @@ def _working(
 
 
 def _for_large_sides(
-    system: Description, j: int, variables: dict[Any, Any], ring: Any, job: Job
-) -> tuple[Any, int]:
+    system: Description,
+    j: int,
+    variables: dict[sympy.Expr, fmpq_mpoly],
+    ring: fmpq_mpoly_ctx,
+    job: Job,
+) -> tuple[fmpq_mpoly, int]:
     structure = _at(system, LARGEST)
+    if isinstance(structure, MachineStructure):
+        least = j + (j + 1) * _settling_length(system, structure)
+        return _interpolated(system, j, least, variables, ring, job), least
+    assert isinstance(structure, StencilStructure)
     if system.kind == "G":
         if not structure.can_be_met:
             return ring.constant(0), 1
-        return _every(system, j, variables, ring), _least_sure_side(system, j)
+        return _every(system, j, variables, ring), _least_sure_side(system, structure, j)
     if j >= (structure.total or math.inf):
         return ring.constant(0), 1
     axes = [axis for axis, side in enumerate(system.shape) if side in variables]
-    structure = structure.among(j)
-    if structure.joints:
+    structure = structure.restricted_to(j)
+    if structure.conjunctions:
         least = max(max(j, 2) * (structure.extent(axis) - 1) + 1 for axis in axes)
         return _interpolated(system, j, least, variables, ring, job), least
     expansion = Expansion(structure, axes, j, job.alone())
@@ -103,7 +123,12 @@ def _for_large_sides(
 
 
 def _interpolated(
-    system: Description, j: int, least: int, variables: dict[Any, Any], ring: Any, job: Job
+    system: Description,
+    j: int,
+    least: int,
+    variables: dict[sympy.Expr, fmpq_mpoly],
+    ring: fmpq_mpoly_ctx,
+    job: Job,
 ) -> Any:
     """The count for sides from ``least`` on, whatever the rule, from its values there.
 
@@ -123,9 +148,22 @@ def _interpolated(
     )
 
 
-def _least_sure_side(system: Description, j: int) -> int:
+def _settling_length(system: Description, structure: MachineStructure) -> int:
+    """A number of working components in a row after which further ones change no state."""
+    step = np.array(structure.successors)[:, int(system.kind == "G")]
+    states = np.arange(len(step))
+    for length in range(len(step)):
+        if (step[states] == states).all():
+            return max(1, length)
+        states = np.unique(step[states])
+    raise InputError(
+        f"the counts of {system} need not be polynomials in its length, as its state keeps "
+        "changing while components work; generating_function gives them for every length"
+    )
+
+
+def _least_sure_side(system: Description, endless: StencilStructure, j: int) -> int:
     """A side from which no j failures can stop a ``:G`` system."""
-    endless = _at(system, LARGEST)
     tallest = [endless.extent(a) if s in system.letters else 1 for a, s in enumerate(system.shape)]
 
     def is_sure(side: int) -> bool:

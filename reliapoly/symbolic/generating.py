@@ -8,25 +8,26 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from reliapoly.engine.balls import approximate
-from reliapoly.engine.job import Job
+from reliapoly.errors import InputError
+from reliapoly.exact.chain import chain_cost
+from reliapoly.exact.polynomials import expression
+from reliapoly.exact.squaring import weight_at
 from reliapoly.model import letters
-from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import Exact, exact_number, read_decimal, to_sympy
-from reliapoly.symbolic.chain import chain_cost
+from reliapoly.numerics.balls import approximate
+from reliapoly.numerics.integers import LARGEST
+from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.least_recurrence import (
     MatrixSequence,
     Polynomials,
     rational_function,
     recurrence_cost,
 )
-from reliapoly.symbolic.polynomials import expression
-from reliapoly.symbolic.powers import weight_at
 from reliapoly.symbolic.strip import Strip
 from reliapoly.symbolic.transfer import strip_chain
 
@@ -38,8 +39,8 @@ class Recurrence(Displayed):
     It holds from n = ``valid_from`` on, and ``initial`` lists R(0), R(1), … before that.
     """
 
-    coefficients: tuple[Any, ...]
-    initial: tuple[Any, ...]
+    coefficients: tuple[sympy.Expr, ...]
+    initial: tuple[sympy.Expr, ...]
     valid_from: int
     system: Description = field(repr=False)
 
@@ -53,17 +54,17 @@ class Recurrence(Displayed):
 class Series:
     """A generating function as two FLINT polynomials, whose first variable is z."""
 
-    numerator: Any
-    denominator: Any
-    symbols: tuple[Any, ...]
+    numerator: fmpq_mpoly
+    denominator: fmpq_mpoly
+    symbols: tuple[sympy.Expr, ...]
     """What each variable stands for."""
     strip: Strip
 
-    def to_sympy(self, polynomial: Any) -> Any:
+    def to_sympy(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         """One of its ring's polynomials as an expression."""
         return expression(polynomial.terms(), self.symbols)
 
-    def function(self) -> Any:
+    def function(self) -> sympy.Expr:
         """The generating function as an expression."""
         return self.to_sympy(self.numerator) / self.to_sympy(self.denominator)
 
@@ -71,7 +72,7 @@ class Series:
         """The least recurrence."""
         top, bottom = coefficients_of(self.numerator), coefficients_of(self.denominator)
         valid_from = max(len(top), len(bottom) - 1)
-        terms: list[Any] = []
+        terms: list[fmpq_mpoly] = []
         for k in range(valid_from):
             job.tick("finding the first terms", (k / valid_from) ** 4)
             earlier = sum(c * term for c, term in zip(bottom[1:], reversed(terms), strict=False))
@@ -84,29 +85,20 @@ class Series:
         )
 
 
-def coefficients_of(polynomial: Any) -> list[Any]:
+def coefficients_of(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
     """The coefficients of the powers of the first variable, from 0 up."""
-    parts: list[dict[Any, Any]] = [{} for _ in range(polynomial.degrees()[0] + 1)]
+    parts: list[dict[tuple[int, ...], fmpq]] = [{} for _ in range(polynomial.degrees()[0] + 1)]
     for powers, coefficient in polynomial.terms():
         parts[powers[0]][(0, *powers[1:])] = coefficient
     return [polynomial.context().from_dict(part) for part in parts]
 
 
-def weight_of(given: Any, name: str) -> Exact:
+def weight_of(given: object, name: str) -> Exact:
     """Read the ``p=`` or ``q=`` of a closed form: any real number, or a SymPy expression."""
-    if isinstance(given, str) and read_decimal(given) is None:
-        given = CellFormula(given, 0)()
-    try:
-        return exact_number(given)
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError(
-            f"{name} must be one number or SymPy expression for all components, not {quoted(given)}"
-        ) from None
+    return read_scalar(given, f"{name} must be one number or SymPy expression for all components")
 
 
-def series_of(strip: Strip, p: Any, q: Any, job: Job) -> Series:
+def series_of(strip: Strip, p: object, q: object, job: Job) -> Series:
     """The generating function in lowest terms, with the denominator's constant term 1."""
     weights = [weight_of(p, "p"), weight_of(q, "q")][:: 1 if strip.system.kind == "F" else -1]
     for symbol in (letters.z, strip.letter):
@@ -114,10 +106,10 @@ def series_of(strip: Strip, p: Any, q: Any, job: Job) -> Series:
             raise InputError(f"p and q cannot contain {symbol}, which the result uses for itself")
     numeric = all(isinstance(weight, Fraction) for weight in weights)
     scale = math.lcm(*(weight.denominator for weight in weights)) if numeric else 1
-    whole = [int(weight * scale) for weight in weights] if numeric else [1, 1]
+    whole: list[Any] = [int(weight * scale) for weight in weights] if numeric else [1, 1]
     bits = math.log2(max(2, abs(whole[0]) + abs(whole[1])))
     building, states = chain_cost(strip.structure, strip.axis, job)
-    width = min(strip.structure.size // letters.LARGEST, 10**100)
+    width = min(strip.structure.size // LARGEST, 10**100)
     # A first look, which errs on the low side, saves building a chain that is far too large.
     order = states**0.5 if strip.structure.wrap[strip.axis] else states / 2
     degree = 0 if numeric else width / 4

@@ -17,13 +17,17 @@ from typing import Any
 
 from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat, nmod_poly
 
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.modular import from_residues, interpolated, primes_below
-from reliapoly.engine.tasks import run_tasks
-from reliapoly.symbolic.chain import Weight
+from reliapoly.exact.chain import Weight
+from reliapoly.numerics.kronecker import slot_for, unpack
+from reliapoly.numerics.primes import from_residues, interpolated, primes_below
+from reliapoly.runtime.costs import PYTHON, WORD, Cost
+from reliapoly.runtime.job import Job
+from reliapoly.runtime.tasks import run_tasks
 
 Polynomials = list[list[int]]
 """The coefficients of z^0, z^1, …, each as its own coefficients in x."""
+Sample = tuple[int, list[int]]
+"""A value of x, with the recurrence there."""
 _PRIME_BITS = 60
 _SPARE_BITS = 16
 
@@ -35,7 +39,7 @@ class MatrixSequence:
     rows: Sequence[dict[int, Weight]]
     end: Sequence[Weight]
 
-    def identity(self) -> list[Any]:
+    def identity(self) -> list[object]:
         """The matrix and the vector as plain data."""
         return [[sorted(row.items()) for row in self.rows], self.end]
 
@@ -56,9 +60,9 @@ def recurrence_cost(states: float, order: float, degree: float, bits: float) -> 
     states, order, degree, bits = (min(x, 1e30) for x in (states, order, degree, bits))
     points = order * degree + 1
     primes = order * bits / (4 if degree else 1) / _PRIME_BITS + 1
-    guess = points * primes * (2 * order + degree) * (3e-6 + 7e-10 * states**2)
+    guess = points * primes * (2 * order + degree) * (30 * PYTHON + 0.7 * WORD * states**2)
     size = points * order * bits / 8
-    proof = order * size * states * (states / 3 + 10 * degree) * 6e-11
+    proof = order * size * states * (states / 3 + 10 * degree) * 0.06 * WORD
     memory = size * states * (2 * degree + 3) + 60 * states**2 * (degree + 1)
     return Cost(guess + proof, memory, math.log10(max(states, 1)))
 
@@ -84,7 +88,7 @@ class _Residues:
         self._polynomials = fmpz_mod_poly_ctx(prime)
         self._random = random.Random(prime)
 
-    def samples(self, order: int) -> Iterator[tuple[int, list[int]]]:
+    def samples(self, order: int) -> Iterator[Sample]:
         """Random values of x, each with the least recurrence of its first 2·order terms."""
         while True:
             x = self._random.randrange(self.prime)
@@ -98,13 +102,13 @@ class _Residues:
             for _ in range(2 * order):
                 terms.append(int(vector[0, 0]))
                 vector = matrix * vector
-            least = self._polynomials.minpoly(terms).coeffs() if any(terms) else [1]
+            least: list[Any] = self._polynomials.minpoly(terms).coeffs() if any(terms) else [1]
             yield x, [int(c) for c in reversed(least)]
 
 
-def _points_needed(samples: Iterator[tuple[int, list[int]]], prime: int, job: Job) -> list[Any]:
+def _points_needed(samples: Iterator[Sample], prime: int, job: Job) -> list[Sample]:
     """Take samples until a new one is foretold by interpolating the earlier ones."""
-    taken: list[tuple[int, list[int]]] = []
+    taken: list[Sample] = []
     newton: list[int] = []
     # One random mixture of the coefficients has the degree of the highest among them.
     base = random.Random(-prime - 1).randrange(prime)
@@ -121,11 +125,11 @@ def _points_needed(samples: Iterator[tuple[int, list[int]]], prime: int, job: Jo
     return taken
 
 
-def _interpolated(samples: list[Any], prime: int) -> list[int]:
+def _interpolated(samples: list[Sample], prime: int) -> list[int]:
     return interpolated([x for x, _ in samples], [row for _, row in samples], prime)
 
 
-def _of_order(residues: _Residues, order: int) -> Iterator[tuple[int, list[int]]]:
+def _of_order(residues: _Residues, order: int) -> Iterator[Sample]:
     """The samples at which nothing cancels by chance."""
     return (sample for sample in residues.samples(order) if len(sample[1]) == order + 1)
 
@@ -135,7 +139,7 @@ def _denominator_modulo(
 ) -> list[int] | None:
     """The denominator modulo a prime, or None if the order falls there."""
     residues = _Residues(sequence, prime)
-    samples: list[Any] = []
+    samples: list[Sample] = []
     for sample in itertools.islice(residues.samples(order), points):
         job.tick("finding the recurrence", len(samples) / points)
         if len(sample[1]) != order + 1:
@@ -189,8 +193,7 @@ def _proved(sequence: MatrixSequence, denominator: Polynomials, job: Job) -> Pol
     parts = sequence.by_degree()
     stacked = fmpz_mat(len(parts) * size, size, list(itertools.chain(*parts)))
     for steps in (order + 1, order + size):
-        # At x = 2^slot a polynomial with smaller coefficients than that is one integer.
-        slot = 8 * (_height(sequence, denominator, steps).bit_length() // 8 + 1)
+        slot = slot_for(_height(sequence, denominator, steps).bit_length())
         x = fmpz(1) << slot
         end = [fmpz_poly(list(weight))(x) for weight in sequence.end]
         vector, numerator = [fmpz(0)] * size, []
@@ -203,7 +206,7 @@ def _proved(sequence: MatrixSequence, denominator: Polynomials, job: Job) -> Pol
                 for i in range(size)
             ]
             if k < order:
-                numerator.append(_unpacked(int(vector[0]), slot))
+                numerator.append(unpack(int(vector[0]), slot, signed=True))
             elif vector[0]:
                 return None
             elif not any(vector):
@@ -223,13 +226,5 @@ def _height(sequence: MatrixSequence, denominator: Polynomials, steps: int) -> i
         vector = matrix * vector + end * (
             sum(map(abs, denominator[k])) if k < len(denominator) else 0
         )
-        height = max(height, *vector.entries())
+        height = max(height, *map(int, vector.entries()))
     return int(height)
-
-
-def _unpacked(value: int, slot: int) -> list[int]:
-    """The signed coefficients of a polynomial from its value at 2^slot."""
-    count, size, half = abs(value).bit_length() // slot + 2, slot // 8, 1 << (slot - 1)
-    lifted = value + int.from_bytes(half.to_bytes(size, "little") * count, "little")
-    data = lifted.to_bytes(size * count, "little")
-    return [int.from_bytes(data[i * size : (i + 1) * size], "little") - half for i in range(count)]

@@ -18,10 +18,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from flint import fmpz_poly
+import sympy
+from flint import fmpz_mpoly, fmpz_poly
 
-from reliapoly.engine.job import Cost, Job
-from reliapoly.symbolic.counts import binomials, listing_cost
+from reliapoly.exact.counts import binomials, listing_cost
+from reliapoly.model.letters import Size
+from reliapoly.runtime.costs import PYTHON, WORD, Cost
+from reliapoly.runtime.job import Job
 
 Box: TypeAlias = tuple[int, ...]
 Families: TypeAlias = dict[tuple[Box, int], int]
@@ -53,14 +56,16 @@ def cut_set_counts(block: tuple[int, ...], shape: tuple[int, ...], job: Job) -> 
     return counts
 
 
-def union_weights(found: Families, shape: Sequence[Any], *, clamp: bool = True) -> dict[int, Any]:
+def union_weights(
+    found: Families, shape: Sequence[fmpz_mpoly | int], *, clamp: bool = True
+) -> dict[int, Any]:
     """For each u, the factor of C(N-u, m-u): the signed number of families on this lattice.
 
     A cover has side - length + 1 places along an axis, or none if that is negative. A side that is
     a polynomial gets the first expression as it stands; without ``clamp``, so does a number.
     """
 
-    def places(side: Any, length: int) -> Any:
+    def places(side: fmpz_mpoly | int, length: int) -> fmpz_mpoly | int:
         return max(0, side - length + 1) if clamp and isinstance(side, int) else side - length + 1
 
     weights: dict[int, Any] = defaultdict(int)
@@ -109,17 +114,19 @@ def families_by_core(block: Box, shape: Box, top: int, job: Job) -> dict[Box, Fa
     return {} if reach is None else _by_unions(block, reach, top, job, cores=True)
 
 
-def least_sides(found: Families, block: Box, shape: Sequence[Any], job: Job) -> dict[Any, int]:
+def least_sides(
+    found: Families, block: Box, shape: Sequence[int | sympy.Expr], job: Job
+) -> dict[sympy.Expr, int]:
     """Lower each letter, from where the formula is proved, for as long as it stays exact.
 
     No cover is longer than 2k-1, so from a side of 2k-2 on no number of places is negative.
     Below that, a wrong factor does no harm if its union has more than N cells.
     """
-    proved: dict[Any, int] = {}
+    proved: dict[Size, int] = {}
     for side, length in zip(shape, block, strict=True):
         if not isinstance(side, int):
             proved[side] = max(proved.get(side, 1), 2 * length - 2)
-    job.admit(Cost(2e-6 * (len(found) + 10) * sum(proved.values())))
+    job.admit(Cost(20 * PYTHON * (len(found) + 10) * sum(proved.values())))
     fitting = {
         (cover, union): count
         for (cover, union), count in found.items()
@@ -128,7 +135,7 @@ def least_sides(found: Families, block: Box, shape: Sequence[Any], job: Job) -> 
 
     def holds(values: Sequence[int]) -> bool:
         fixed = dict(zip(proved, values, strict=True))
-        sides: list[Any] = [fixed.get(side, side) for side in shape]
+        sides: list[int] = [fixed.get(side, side) for side in shape]
         right, given = (union_weights(fitting, sides, clamp=x) for x in (True, False))
         return all(right.get(u) == given.get(u) for u in right | given if u <= math.prod(sides))
 
@@ -168,7 +175,7 @@ def _by_rows(
     """
     steps = float(min(down, 10**30) if across else 1) * float(min(across, 10**30) + 1) ** 4
     spare = float(min(top - r * s, 10**30)) if across else 0.0
-    job.admit(Cost(steps * (3e-7 + 1e-10 * spare), 40.0 * (across + 1) ** 2 * spare))
+    job.admit(Cost(steps * (3 * PYTHON + 0.1 * WORD * spare), 40.0 * (across + 1) ** 2 * spare))
     for w in range(across + 1):
         columns = list(itertools.combinations_with_replacement(range(w + 1), 2))
         cuts = {
@@ -203,7 +210,7 @@ def _rows(first: int, last: int) -> Iterator[tuple[int, int, int]]:
             yield column, column + 1, 1
 
 
-def _widened(cuts: Mapping[_Cut, Any], spare: int) -> dict[_Cut, Any]:
+def _widened(cuts: Mapping[_Cut, fmpz_poly], spare: int) -> dict[_Cut, fmpz_poly]:
     """Add each cut's share of the area, and drop what has grown by more than ``spare``."""
     kept = {}
     for (a, b, c, d), areas in cuts.items():
@@ -213,7 +220,7 @@ def _widened(cuts: Mapping[_Cut, Any], spare: int) -> dict[_Cut, Any]:
     return kept
 
 
-def _past_a_row(cuts: Mapping[_Cut, Any]) -> dict[_Cut, Any]:
+def _past_a_row(cuts: Mapping[_Cut, fmpz_poly]) -> dict[_Cut, fmpz_poly]:
     """Move the cut down by one row of corners, which may be empty."""
     moved = defaultdict(fmpz_poly, cuts)
     for (a, b, c, d), areas in cuts.items():
@@ -259,7 +266,7 @@ def _by_unions(block: Box, reach: Box, top: int, job: Job, *, cores: bool) -> di
     signed = {(first, first, nothing): -1} | ({(first, first, first): 1} if cores else {})
     for done, new in enumerate(later):
         job.tick(_STAGE, (done / len(later)) ** 2)
-        job.admit(Cost(4e-7 * len(signed) * (len(later) - done), 600.0 * len(signed)))
+        job.admit(Cost(4 * PYTHON * len(signed) * (len(later) - done), 600.0 * len(signed)))
         grown = defaultdict(int, signed)
         for (union, shared, core), count in signed.items():
             if (union := union | new).bit_count() <= most:
@@ -289,4 +296,4 @@ def _unions_cost(block: Box, reach: Box, cores: bool) -> Cost:
     unions = corners * max(1.0, 0.3 * 2.0 ** min(max(climbs, default=0), 300))
     if cores:
         unions *= corners / 2 ** len(moving) if len(moving) > 1 else 4
-    return Cost(unions * corners * (3e-7 + 1e-10 * bits), unions * (600 + bits / 2))
+    return Cost(unions * corners * (3 * PYTHON + 0.1 * WORD * bits), unions * (600 + bits / 2))

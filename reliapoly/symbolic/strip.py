@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import sympy
 
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError
 from reliapoly.model import letters
-from reliapoly.model.description import Description, require_numbers, structure_of
-from reliapoly.model.errors import InputError
+from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.structure import Structure
+from reliapoly.numerics.integers import LARGEST, whole
 
 
 @dataclass(frozen=True)
@@ -27,16 +29,14 @@ class Strip:
     @property
     def structure(self) -> Structure:
         """The fitted structure of a member so long that no rule is cut by its length."""
-        return structure_of(self.system.subs({self.letter: letters.LARGEST})).fitted()
+        return structure_of(self.system.subs({self.letter: LARGEST})).fitted()
 
 
 def family_of(system: Description, axis: int | None) -> Description:
     """The system itself if a side is a letter; else its family along the longest or given axis."""
     require_numbers(system, system.rule._sizes())
     free = [a for a, side in enumerate(system.shape) if not isinstance(side, int)]
-    if axis is not None and letters.whole(axis, "axis, which counts from 1,", 1) > len(
-        system.shape
-    ):
+    if axis is not None and whole(axis, "axis, which counts from 1,", 1) > len(system.shape):
         raise InputError(f"{system} has no axis {axis}; its axes are 1 to {len(system.shape)}")
     if free:
         if axis is not None and free != [axis - 1]:

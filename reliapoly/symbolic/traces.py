@@ -15,12 +15,12 @@ from typing import Any, TypeAlias
 import mpmath
 import numpy as np
 import sympy
-from flint import acb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_poly
 
-from reliapoly.engine.balls import Ball, approximate, is_accurate, precision
-from reliapoly.model.errors import InputError, TooLargeError
-from reliapoly.model.numbers import exact_number
-from reliapoly.model.real import Real
+from reliapoly.errors import InputError, TooLargeError
+from reliapoly.numerics.balls import Ball, approximate, at_rising_precision, is_accurate
+from reliapoly.numerics.numbers import exact_number
+from reliapoly.numerics.real import Real
 
 Tree: TypeAlias = tuple[Any, ...]
 _MOST_BITS = 10**9
@@ -30,7 +30,7 @@ _COLLISION = (
 )
 
 
-def tree_of(term: Any, x: Any, leaves: list[Any]) -> Tree:
+def tree_of(term: sympy.Expr, x: sympy.Symbol, leaves: list[sympy.Expr]) -> Tree:
     """The tree of an expression in x. Its other symbols and numbers are added to ``leaves``."""
     if term == x:
         return ("x",)
@@ -47,7 +47,7 @@ def tree_of(term: Any, x: Any, leaves: list[Any]) -> Tree:
     return "leaf", leaves.index(term)
 
 
-def _folded(tree: Tree, leaves: Sequence[Any]) -> Any:
+def _folded(tree: Tree, leaves: Sequence[fmpq]) -> Any:
     """The tree with every part that is free of the root turned into a fraction."""
     head, *rest = tree
     if head in ("/", "leaf"):
@@ -77,7 +77,7 @@ def _at(folded: Any, root: Any, power: Callable[[Any, Any], Any]) -> Any:
     return root if head == "x" else _applied(head, [_at(x, root, power) for x in rest], power)
 
 
-def _polynomial(coefficients: Sequence[Tree], leaves: Sequence[Any]) -> Any:
+def _polynomial(coefficients: Sequence[Tree], leaves: Sequence[fmpq]) -> Any:
     polynomial = fmpq_poly([_folded(tree, leaves) for tree in coefficients])
     return polynomial / polynomial.leading_coefficient()
 
@@ -113,36 +113,36 @@ def _power(modulus: Any, base: Any, exponent: Any) -> Any:
 
 
 def rounded_sum(
-    coefficients: Sequence[Tree], term: Tree, given: Sequence[Any], bits: int
+    coefficients: Sequence[Tree], term: Tree, given: Sequence[object], bits: int
 ) -> Ball | None:
     """The sum to this many bits, or None if it cannot be told from 0."""
-    working = bits + 40
-    while working < 8 * bits + 20_000:
+    total = arb(0)
+
+    def attempt(working: int) -> Ball | None:
+        nonlocal total
         near = (approximate(exact_number(number), 2 * working) for number in given)
         leaves = [fmpq(value.numerator, value.denominator) for value in near]
-        folded = _folded(term, leaves)
-        with precision(working):
-            roots = _polynomial(coefficients, leaves).complex_roots()
-            # The coefficients are real, so the imaginary parts cancel.
-            total = sum((k * _at(folded, root, operator.pow) for root, k in roots), acb(0)).real
-        if total.is_finite() and is_accurate(total, bits):
-            return total
-        working *= 3
+        folded, roots = _folded(term, leaves), _polynomial(coefficients, leaves).complex_roots()
+        # The coefficients are real, so the imaginary parts cancel.
+        total = sum((k * _at(folded, root, operator.pow) for root, k in roots), acb(0)).real
+        return total if total.is_finite() and is_accurate(total, bits) else None
+
+    found = at_rising_precision(attempt, bits + 40, 8 * bits + 20_000)
     if not total.is_finite():
         raise InputError(_COLLISION)
-    return None
+    return found
 
 
-def float_sum(coefficients: Sequence[Tree], term: Tree, *given: Any) -> Any:
+def float_sum(coefficients: Sequence[Tree], term: Tree, *given: object) -> Any:
     """What ``lambdify`` calls. Roots that lie close together need more than floats on the way."""
 
-    def one(*numbers: Any) -> float:
+    def one(*numbers: object) -> float:
         return float(rounded_sum(coefficients, term, numbers, 56) or 0)
 
     return np.vectorize(one, otypes=[float])(*given)[()] if given else one()
 
 
-def mpmath_sum(coefficients: Sequence[Tree], term: Tree, *given: Any) -> Any:
+def mpmath_sum(coefficients: Sequence[Tree], term: Tree, *given: object) -> Any:
     """What ``lambdify`` calls for mpmath."""
     total = rounded_sum(coefficients, term, given, mpmath.mp.prec + 3)
     return mpmath.mpf(0 if total is None else Real.of(total, 1)._mpf_)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import sympy
 
-from reliapoly.engine.job import Cost, Job
+from reliapoly.exact.chain import Chain, StateRepresentative, Weight, chain_of
+from reliapoly.exact.polynomials import expression
 from reliapoly.model.description import Description
-from reliapoly.model.display import Displayed
 from reliapoly.model.letters import p, q
-from reliapoly.symbolic.chain import Chain, Origin, Weight, chain_of
-from reliapoly.symbolic.polynomials import expression
+from reliapoly.model.structure import StencilStructure
+from reliapoly.runtime.costs import PYTHON, SYMPY, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 from reliapoly.symbolic.strip import Strip
 
 
@@ -42,9 +43,9 @@ class State:
 class TransferMatrix(Displayed):
     """R(n) = start · matrix^n · end, exactly, for every n from 0 on."""
 
-    start: Any
-    matrix: Any
-    end: Any
+    start: sympy.MatrixBase
+    matrix: sympy.MatrixBase
+    end: sympy.MatrixBase
     states: tuple[State, ...]
     system: Description = field(repr=False)
 
@@ -57,16 +58,18 @@ def strip_chain(strip: Strip, job: Job) -> Chain:
 def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
     """See ``System.transfer_matrix``."""
     size = len(chain.rows)
-    job.begin(Cost(2e-6 * size**2 + 2e-5 * sum(map(len, chain.rows)), 100.0 * size**2))
-    states = [_state(strip, chain, origin) for origin in chain.origins]
+    job.begin(
+        Cost(20 * PYTHON * size**2 + 0.2 * SYMPY * sum(map(len, chain.rows)), 100.0 * size**2)
+    )
+    states = [_state(strip, chain, representative) for representative in chain.representatives]
     order = list(range(size))
     if strip.system.kind == "G":
-        order.sort(key=lambda i: (i > 0, chain.origins[i].met, states[i].failures))
+        order.sort(key=lambda i: (i > 0, chain.representatives[i].met, states[i].failures))
     place = {state: i for i, state in enumerate(order)}
     symbols = (p, q) if strip.system.kind == "F" else (q, p)
-    known: dict[tuple[Weight, int], Any] = {}
+    known: dict[tuple[Weight, int], sympy.Expr] = {}
 
-    def entry(weight: Weight, cells: int) -> Any:
+    def entry(weight: Weight, cells: int) -> sympy.Expr:
         if (weight, cells) not in known:
             terms = (((cells - j, j), count) for j, count in enumerate(weight))
             known[weight, cells] = expression(terms, symbols)
@@ -85,14 +88,15 @@ def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
     )
 
 
-def _state(strip: Strip, chain: Chain, origin: Origin) -> State:
+def _state(strip: Strip, chain: Chain, representative: StateRepresentative) -> State:
     structure = strip.structure
-    memory = max(1, structure.extent(strip.axis) - 1)
+    stencils = structure if isinstance(structure, StencilStructure) else None
+    memory = max(1, structure.extent(strip.axis) - 1 if stencils else len(representative.layers))
     is_ring = structure.wrap[strip.axis] and structure.extent(strip.axis) > 1
-    if origin.met:
+    if representative.met:
         return State((), "works")
-    if is_ring and not origin.layers:
-        return State((), f"length {origin.lag}")
+    if is_ring and not representative.layers:
+        return State((), f"length {representative.lag}")
     read = [structure.shape[axis] for axis in chain.axes[1:]]
 
     def cells(bits: int) -> tuple[int, ...]:
@@ -106,12 +110,14 @@ def _state(strip: Strip, chain: Chain, origin: Origin) -> State:
         rows = ("/".join(d[i : i + row] for i in range(0, len(d), row)) for d in digits)
         return ("|" if chain.width > 1 else "").join(rows)
 
-    last = ((0,) * memory + origin.layers)[-memory:]
-    label = f"{text(origin.layers[:memory])} ... {text(last)}" if is_ring else text(last)
-    if structure.joints:
+    last = ((0,) * memory + representative.layers)[-memory:]
+    label = f"{text(representative.layers[:memory])} ... {text(last)}" if is_ring else text(last)
+    if not stencils and not representative.layers:
+        return State((), "start")
+    if not stencils or stencils.conjunctions:
         # What has been met may lie any way back, so the label shows all that was read.
-        label = text(origin.layers) if origin.layers else label
-    elif structure.total is not None:
-        marks = sum(bits.bit_count() for bits in origin.layers)
+        label = text(representative.layers) if representative.layers else label
+    elif stencils.total is not None:
+        marks = sum(bits.bit_count() for bits in representative.layers)
         label += f" ({marks} {'failed' if strip.system.kind == 'F' else 'working'})"
     return State(tuple(map(cells, last)), label)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reliapoly.model.names import as_description, read_name
+from reliapoly.runtime.display import Displayed
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
@@ -12,7 +13,9 @@ from reliapoly.system.values import ValueMethods
 __all__ = ["System", "as_system", "system"]
 
 
-class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, DesignMethods):
+class System(
+    ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, DesignMethods, Displayed
+):
     """A lattice of components, and the rule by which it fails.
 
     Parameters
@@ -20,7 +23,7 @@ class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, Desi
     shape
         The sides of the lattice. Any of them may be a letter.
     rule
-        A ``Block``, ``Within``, ``Pattern`` or ``Total``, or several joined by ``|``.
+        A rule such as ``Block``, ``Within`` or a ``StateRule``, or several joined by ``|``, ``&``.
     wrap
         Whether the axes close into rings: one flag for all, or one for each.
     kind
@@ -35,7 +38,9 @@ class System(ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, Desi
     """
 
     def __repr__(self) -> str:
-        return f"system({str(self)!r})"
+        if all(part._has_stencils for part in self.rule._parts()):
+            return f"system({str(self)!r})"
+        return f"System({self.shape}, {self.rule!r}, kind={self.kind!r})"
 
 
 def system(name: str) -> System:

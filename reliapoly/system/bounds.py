@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack
 
 from reliapoly.bounds import enclosure, published
 from reliapoly.bounds import estimate as estimates
-from reliapoly.engine.job import Job, Options
 from reliapoly.model.description import Description
+from reliapoly.runtime.job import Job, Options
 
 
 class BoundMethods(Description):
     """Bounds, enclosures and estimates."""
 
     def bounds(
-        self, p: Any = None, q: Any = None, *, digits: int = 12, **options: Unpack[Options]
+        self, p: object = None, q: object = None, *, digits: int = 12, **options: Unpack[Options]
     ) -> published.Bounds:
         """The published bounds on the reliability that apply to this system, by name.
 
@@ -33,8 +33,8 @@ class BoundMethods(Description):
 
     def enclose(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         tolerance: float = 1e-6,
         seconds: float = 60,
@@ -57,8 +57,8 @@ class BoundMethods(Description):
 
     def estimate(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         seconds: float = 30,
         seed: int = 0,
@@ -80,8 +80,8 @@ class BoundMethods(Description):
 
     def infinite_limit(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         seconds: float = 30,
         seed: int = 0,

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack
 
-from reliapoly.engine.job import Job, Options
+import sympy
+
 from reliapoly.model import letters
 from reliapoly.model.description import Description
+from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
 from reliapoly.symbolic import count_formula as formulas
 from reliapoly.symbolic import generating, transfer
@@ -41,12 +43,12 @@ class ClosedFormMethods(Description):
 
     def generating_function(
         self,
-        p: Any = letters.p,
-        q: Any = letters.q,
+        p: object = letters.p,
+        q: object = letters.q,
         *,
         axis: int | None = None,
         **options: Unpack[Options],
-    ) -> Any:
+    ) -> sympy.Expr:
         """Σ R(n) z^n over n ≥ 0, in lowest terms, with the denominator's constant term 1.
 
         ``p`` and ``q`` are independent weights: symbols or exact numbers. With both 1, the
@@ -63,8 +65,8 @@ class ClosedFormMethods(Description):
 
     def recurrence(
         self,
-        p: Any = letters.p,
-        q: Any = letters.q,
+        p: object = letters.p,
+        q: object = letters.q,
         *,
         axis: int | None = None,
         **options: Unpack[Options],
@@ -82,12 +84,12 @@ class ClosedFormMethods(Description):
 
     def closed_form(
         self,
-        p: Any = letters.p,
-        q: Any = letters.q,
+        p: object = letters.p,
+        q: object = letters.q,
         *,
         axis: int | None = None,
         **options: Unpack[Options],
-    ) -> Any:
+    ) -> sympy.Expr:
         """R(n) as an expression in the strip's letter, with radicals or sums over roots.
 
         With symbols it holds for generic p and q. Where roots collide, give the numbers here.
@@ -103,8 +105,8 @@ class ClosedFormMethods(Description):
 
     def asymptotics(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         digits: int = 12,
         axis: int | None = None,

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Self, Unpack
 
-from reliapoly.engine.job import Job, Options
+import sympy
+
 from reliapoly.model.description import Description
 from reliapoly.model.names import as_description
 from reliapoly.model.stencil import Cell
+from reliapoly.runtime.job import Job, Options
 
 if TYPE_CHECKING:
     from reliapoly.measures.design import Comparison, Threshold
@@ -61,7 +63,7 @@ class DesignMethods(Description):
         """
         return type(self)(self.shape, self.rule, self.wrap, "G" if self.kind == "F" else "F")
 
-    def works(self, state: Any = None, *, failed: Any = None, working: Any = None) -> bool:
+    def works(self, state: object = None, *, failed: object = None, working: object = None) -> bool:
         """Whether the system works in a state.
 
         Give an array shaped like the lattice, with 1 for a component that works and 0 for one that
@@ -79,7 +81,7 @@ class DesignMethods(Description):
         return works(self, state, failed, working)
 
     def least_p(
-        self, target: Any, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+        self, target: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
     ) -> Threshold:
         """The least p, the same for all components, at which the reliability reaches a target.
 
@@ -99,8 +101,8 @@ class DesignMethods(Description):
         return least_p(self, target, digits, exact, job)
 
     def longest_strip(
-        self, target: Any, p: Any = None, q: Any = None, **options: Unpack[Options]
-    ) -> Any:
+        self, target: object, p: object = None, q: object = None, **options: Unpack[Options]
+    ) -> int | sympy.Expr:
         """The greatest value of the one free letter at which the reliability reaches a target.
 
         It is proved, for equal components: 0 if no length will do, and ``oo`` if all will.

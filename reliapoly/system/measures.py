@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.description import Description, structure_of
+import sympy
+
+from reliapoly.model.description import Description, numeric_shape
+from reliapoly.runtime.job import Job, Options
 
 if TYPE_CHECKING:
     from reliapoly.measures.importance_array import Importance
-    from reliapoly.measures.lifetimes.lifetime import Lifetime
     from reliapoly.measures.signatures import Signature
     from reliapoly.measures.survival_signature import SurvivalSignature
+    from reliapoly.system.lifetime import Lifetime
 
 _SMALLER = "try a narrower lattice"
 
@@ -39,7 +41,7 @@ class MeasureMethods(Description):
         return signature(self, kind, Job.of(f"the signature of {self}", _SMALLER, options))
 
     def survival_signature(
-        self, types: Any = None, **options: Unpack[Options]
+        self, types: object = None, **options: Unpack[Options]
     ) -> SurvivalSignature:
         """The exact chance that the system works, by how many components of each type do.
 
@@ -62,8 +64,8 @@ class MeasureMethods(Description):
 
     def importance(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         kind: str = "birnbaum",
         digits: int = 12,
@@ -108,7 +110,7 @@ class MeasureMethods(Description):
         job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
         return importance(self, p, q, kind, digits, exact, basis, job)
 
-    def lifetime(self, survival: Any) -> Lifetime:
+    def lifetime(self, survival: object) -> Lifetime:
         """The system's lifetime T, given each component's chance to work still at time t.
 
         ``survival`` is a SymPy expression in ``t``, a ``sympy.stats`` variable, or text such as
@@ -125,11 +127,11 @@ class MeasureMethods(Description):
         (1.32115, 13/36)
         """
         from reliapoly.measures.lifetimes.laws import Laws
-        from reliapoly.measures.lifetimes.lifetime import Lifetime
+        from reliapoly.system.lifetime import Lifetime
 
-        return Lifetime(self, Laws.of(structure_of(self).shape, survival))
+        return Lifetime(self, Laws.of(numeric_shape(self), survival))
 
-    def mttf(self, rate: Any = 1, shape: Any = 1, **options: Unpack[Options]) -> Any:
+    def mttf(self, rate: object = 1, shape: object = 1, **options: Unpack[Options]) -> sympy.Expr:
         """The exact mean time to failure, if components survive by exp(-(rate·t)^shape).
 
         Both may be symbols, and ``rate`` may differ between components as ``p`` does. A system
@@ -148,5 +150,5 @@ class MeasureMethods(Description):
         from reliapoly.measures.lifetimes.moments import moments
 
         job = Job.of(f"the mean life of {self}", _SMALLER, options)
-        laws = Laws.weibull(structure_of(self).shape, rate, shape)
+        laws = Laws.weibull(numeric_shape(self), rate, shape)
         return moments(self, laws, 1, True, job).mean

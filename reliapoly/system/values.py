@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Unpack
+from typing import Unpack
 
-from reliapoly.engine.job import Job, Options
+import sympy
+
+from reliapoly.exact import counts, polynomials, values
 from reliapoly.model.description import Description, require_numbers
-from reliapoly.symbolic import counts, polynomials, values
+from reliapoly.runtime.job import Job, Options
 
 
 class ValueMethods(Description):
@@ -45,7 +47,7 @@ class ValueMethods(Description):
 
     def reliability(
         self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
-    ) -> Any:
+    ) -> sympy.Expr:
         """The chance that the system works, as a polynomial for equal components.
 
         ``basis`` is ``"pq"`` for Σ L(j) p^(N-j) q^j, or ``"p"`` or ``"q"`` for powers of that
@@ -66,7 +68,7 @@ class ValueMethods(Description):
 
     def unreliability(
         self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
-    ) -> Any:
+    ) -> sympy.Expr:
         """The chance that the system has failed. The arguments are those of ``reliability``.
 
         Examples
@@ -80,8 +82,8 @@ class ValueMethods(Description):
 
     def evaluate(
         self,
-        p: Any = None,
-        q: Any = None,
+        p: object = None,
+        q: object = None,
         *,
         digits: int = 12,
         exact: bool = False,

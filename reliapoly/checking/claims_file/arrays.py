@@ -13,8 +13,9 @@ from reliapoly.checking.claims_file.identities import Side, identity, side_of
 from reliapoly.checking.claims_file.item import Item
 from reliapoly.checking.formulas import Value
 from reliapoly.checking.formulas.ranges import Case
-from reliapoly.checking.reading.grid import located
-from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.model.notes import FormulaText, Remark
+from reliapoly.reading.grid import located
 
 Member = tuple[int, ...]
 MAX_POWER = 1000
@@ -39,7 +40,9 @@ def matrix_claims(item: Item) -> Iterable[Claim]:
         place = ", ".join(f"{name}={x}" for name, x in case.items())
         with located(place):
             entry = side_of(item.notation.expression(text, (), "write the entry out"), item)
-            claims.append(identity(f"{item.where}: {place}", _fixed(true, case), [entry]))
+            claims.append(
+                identity(Remark(item.where, ": ", FormulaText(place)), _fixed(true, case), [entry])
+            )
     return claims
 
 

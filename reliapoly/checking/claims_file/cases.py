@@ -10,11 +10,11 @@ from fractions import Fraction
 from reliapoly.checking.claims_file.notation import Notation, spelled
 from reliapoly.checking.formulas import Expression
 from reliapoly.checking.formulas.ranges import MAX_CASES, Case
-from reliapoly.checking.reading.grid import located
-from reliapoly.engine.job import Job
-from reliapoly.engine.resources import time_text
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import LARGEST
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.numerics.integers import LARGEST
+from reliapoly.reading.grid import located
+from reliapoly.runtime.job import Job
+from reliapoly.runtime.resources import time_text
 
 MAX_LETTERS = 20
 

@@ -9,9 +9,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reliapoly.checking.reading.decoding import decode, with_plain_lines
-from reliapoly.checking.reading.limits import require_at_most
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.decoding import decode, with_plain_lines
+from reliapoly.reading.limits import require_at_most
 
 VERSION = 1
 MAX_BYTES = 2_000_000
@@ -85,7 +85,7 @@ class Section:
         return self.data[key]
 
 
-def section(value: Any, what: str) -> Section:
+def section(value: object, what: str) -> Section:
     """Check that a value is a table."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a table, not {_type(value)}")
@@ -126,17 +126,17 @@ def read_document(data: bytes) -> Section:
     return Section(top)
 
 
-def _type(value: Any) -> str:
+def _type(value: object) -> str:
     return _TYPES.get(type(value), "a date or a time")
 
 
-def _items(value: Any, key: str) -> list[Any]:
+def _items(value: object, key: str) -> list[Any]:
     items = value if isinstance(value, list) else [value]
     require_at_most(len(items), MAX_ITEMS, "items", key)
     return items
 
 
-def _text(value: Any, what: str) -> str:
+def _text(value: object, what: str) -> str:
     if type(value) is int and value.bit_length() < 10_000:
         return str(value)
     if not isinstance(value, str):

@@ -11,20 +11,17 @@ from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, join
 from reliapoly.checking.claims_file.cases import Cases
 from reliapoly.checking.claims_file.item import NEEDS_RANGE, Item
 from reliapoly.checking.claims_file.notation import named_system, require_known
-from reliapoly.checking.formulas import (
-    Expression,
-    Formula,
-    Value,
-    judge_formula,
-)
-from reliapoly.checking.formulas.clock import OutOfTimeError, time_limit
+from reliapoly.checking.formulas import Expression, Formula, Value, judge_formula
 from reliapoly.checking.formulas.differences import difference, shortened
 from reliapoly.checking.formulas.exact import at
 from reliapoly.checking.formulas.ranges import Case
-from reliapoly.checking.reading.grid import located
 from reliapoly.checking.verdicts import value_text
-from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.model.notes import FormulaText, Remark, remark
+from reliapoly.reading.formulas.clock import OutOfTimeError, time_limit
+from reliapoly.reading.grid import located
 
+_FIRST_AT = "first at {} (range: {})"
 _QUANTITIES = {"R": "reliability", "F": "unreliability"} | {
     name: name for name in ("working", "failed", "states", "generating-function", "recurrence")
 }
@@ -59,7 +56,9 @@ def formula_claims(item: Item) -> Iterable[Claim]:
                     claim = judge(where, text, item)
                 else:
                     with located(f"formula {number}"):
-                        where += f": {item.notation.read(text).sides[0].text}"
+                        where = Remark(
+                            where, ": ", FormulaText(item.notation.read(text).sides[0].text)
+                        )
                         claim = judge(where, text, item)
         except OutOfTimeError as error:
             claim = Claim(where, shortened(text), "", UNCHECKED, str(error))
@@ -127,16 +126,18 @@ def identity(
             right = true.value(case)
             for side in printed:
                 if wrong := difference(side.text, functools.partial(side.value, case), right):
-                    shown, computed, remark = wrong.printed, wrong.computed, wrong.note()
+                    shown, computed = wrong.printed, wrong.computed
                     same = shown.replace(" ", "") == side.text.replace(" ", "")
-                    origin = "" if same else f"it comes from {shortened(side.text)}"
-                    place = f"first at {ranged.shown(case)} (range: {ranged})" if ranged else ""
-                    note = joined(place, remark, origin, *notes)
+                    origin = "" if same else remark("it comes from {}", shortened(side.text))
+                    place = remark(_FIRST_AT, ranged.shown(case), ranged) if ranged else ""
+                    note = joined(place, wrong.note(), origin, *notes)
                     return Claim(where, shown, computed, DIFFERS, note)
     except TooLargeError as error:
         return Claim(where, text, "", UNCHECKED, str(error))
     if ranged:
-        return Claim(where, text, true.text, CONFIRMED, joined(f"tested for {ranged}", *notes))
+        return Claim(
+            where, text, true.text, CONFIRMED, joined(remark("tested for {}", ranged), *notes)
+        )
     return Claim(where, text, str(right), CONFIRMED, joined(*notes))
 
 
@@ -156,11 +157,11 @@ def _bound(where: str, text: str, item: Item) -> Claim:
                     parts = [item.cases.shown(case), f"p = {float(p)}" * varies]
                     place = ", ".join(filter(None, parts))
                     values = f"{value_text(small, 12)} > {value_text(large, 12)}"
-                    note = f"first at {place} (range: {tested})" if place else ""
+                    note = remark(_FIRST_AT, place, tested) if place else ""
                     return Claim(where, printed, values, DIFFERS, note)
     except TooLargeError as error:
         return Claim(where, printed, "", UNCHECKED, str(error))
-    return Claim(where, printed, printed, CONFIRMED, tested and f"tested for {tested}")
+    return Claim(where, printed, printed, CONFIRMED, tested and remark("tested for {}", tested))
 
 
 def _number(value: Value) -> Fraction:

@@ -9,8 +9,8 @@ from reliapoly.checking.claims_file.cases import Cases
 from reliapoly.checking.claims_file.document import Section
 from reliapoly.checking.claims_file.notation import Notation
 from reliapoly.checking.formulas import Expression
-from reliapoly.checking.reading.grid import located
-from reliapoly.engine.job import Job, Options
+from reliapoly.reading.grid import located
+from reliapoly.runtime.job import Job, Options
 
 NEEDS_RANGE = "give it a range in over"
 

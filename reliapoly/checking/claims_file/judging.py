@@ -12,12 +12,12 @@ from reliapoly.checking.claims_file import arrays, identities, numbers
 from reliapoly.checking.claims_file.document import MAX_ITEMS, Section, read_document, section
 from reliapoly.checking.claims_file.item import Item
 from reliapoly.checking.claims_file.notation import Method, Notation, named_system
-from reliapoly.checking.formulas.clock import OutOfTimeError, time_limit
-from reliapoly.checking.reading.decoding import load
-from reliapoly.checking.reading.grid import located
-from reliapoly.checking.reading.limits import require_at_most
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.decoding import load
+from reliapoly.reading.formulas.clock import OutOfTimeError, time_limit
+from reliapoly.reading.grid import located
+from reliapoly.reading.limits import require_at_most
+from reliapoly.runtime.job import Job, Options
 
 _TOP = ("version", "name", "notes", "system", "define", "claim")
 _NUMBERS = ("quantity", "equals", "system", "p", "q", "fix", "decimal")

@@ -7,17 +7,18 @@ import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from reliapoly.checking.claims_file.document import Section, section
 from reliapoly.checking.claims_file.spellings import Spellings
 from reliapoly.checking.formulas import Expression, Formula, Value, read_formula
-from reliapoly.checking.formulas.dressing import EQUATION_NUMBER
 from reliapoly.checking.formulas.exact import Quantities
-from reliapoly.checking.formulas.vocabulary import GREEK_LETTERS, SIGNS
-from reliapoly.checking.reading.grid import located
-from reliapoly.engine.job import Options
-from reliapoly.model.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.reading.formulas.preprocessing import EQUATION_NUMBER
+from reliapoly.reading.formulas.vocabulary import GREEK_LETTERS, SIGNS
+from reliapoly.reading.grid import located
+from reliapoly.runtime.job import Options
 from reliapoly.system import System, system
 
 Method = Callable[..., Any]
@@ -102,7 +103,7 @@ class Notation:
         require_known(expression, letters, advice)
         return expression
 
-    def value(self, expression: Expression, letters: Mapping[str, Any]) -> Value:
+    def value(self, expression: Expression, letters: Mapping[str, int]) -> Value:
         """The exact value of an expression."""
         return expression.value(letters, self.functions)
 
@@ -221,7 +222,7 @@ def _initial(body: Section, count: int) -> dict[tuple[int, ...], Value]:
     return initial
 
 
-def _whole(value: Any, name: str) -> int:
+def _whole(value: Fraction | int, name: str) -> int:
     if not isinstance(value, int):
         raise InputError(f"{name} must be a whole number, not {quoted(value)}")
     return value

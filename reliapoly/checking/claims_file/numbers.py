@@ -6,17 +6,16 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from reliapoly.checking.claims import Claim, joined
 from reliapoly.checking.claims_file.item import Item
 from reliapoly.checking.claims_file.notation import named_system, spelled
 from reliapoly.checking.formulas.exact import at
-from reliapoly.checking.headings import QUANTITIES
-from reliapoly.checking.reading import Cell, Grid, read_number, tables_from_text
 from reliapoly.checking.tables import Function, Layout, table_claims
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import read_decimal
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.numbers import read_decimal
+from reliapoly.reading import Cell, Grid, read_number, tables_from_text
+from reliapoly.system.quantities import quantity_named
 
 _VALUE = "value"
 """What the table reader calls the formula under ``equals``."""
@@ -30,8 +29,7 @@ def number_claims(item: Item) -> Iterable[Claim]:
     quantity = _VALUE
     if item.keys.one_of(("quantity", "equals"), "a number") == "quantity":
         quantity = item.keys.text("quantity")
-        if quantity not in QUANTITIES:
-            raise InputError(f"quantity is one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
+        quantity_named(quantity)
     if read_number(text, decimal) is None:
         raise InputError(f"{quoted(text)} is not a number; a formula goes under the key formula")
     grid = Grid("number", ((Cell("entry", "its heading"),), (Cell(text, quoted(text)),)), decimal)
@@ -76,7 +74,7 @@ def _judged(grid: Grid, layout: Layout, item: Item) -> tuple[list[Claim], list[s
 
 def _layout(item: Item, letters: list[str]) -> Layout:
     keys = item.keys
-    fix: dict[str, Any] = {spelled(name): x for name, x in keys.mapping("fix").items()}
+    fix: dict[str, str] = {spelled(name): x for name, x in keys.mapping("fix").items()}
     if "p" in keys and "q" in keys:
         raise InputError("give p or q, but not both")
     if len(fix) < len(keys.mapping("fix")) or any(x in fix and x in keys for x in "pq"):

@@ -6,8 +6,9 @@ import re
 from dataclasses import replace
 
 from reliapoly.checking.claims import Claim
-from reliapoly.checking.formulas.vocabulary import GREEK_LETTERS
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.notes import Remark, pieces_of
+from reliapoly.reading.formulas.vocabulary import GREEK_LETTERS
 
 _LONGEST = 200
 _PLACE = re.compile(r"#([A-Za-z]+)")
@@ -43,8 +44,12 @@ class Spellings:
 
     def claim(self, claim: Claim) -> Claim:
         """A claim as its reader sees it."""
+
+        def rewritten(text: str) -> Remark:
+            return Remark(*(type(piece)(self.text(piece)) for piece in pieces_of(text)))
+
         fields = ("where", "printed", "computed", "note") if self._forms else ()
-        return replace(claim, **{name: self.text(getattr(claim, name)) for name in fields})
+        return replace(claim, **{name: rewritten(getattr(claim, name)) for name in fields})
 
     def text(self, text: str) -> str:
         """Rewrite each call that has all of its arguments."""

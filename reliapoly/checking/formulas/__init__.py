@@ -1,7 +1,7 @@
 """Printed formulas: reading them, evaluating them exactly, and judging them."""
 
-from reliapoly.checking.formulas.expression import Expression, Formula, read_formula
 from reliapoly.checking.formulas.judging import judge_formula
-from reliapoly.checking.formulas.value import Value
+from reliapoly.reading.formulas.expression import Expression, Formula, read_formula
+from reliapoly.reading.formulas.value import Value
 
 __all__ = ["Expression", "Formula", "Value", "judge_formula", "read_formula"]

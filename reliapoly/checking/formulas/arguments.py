@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
-from reliapoly.checking.formulas.expression import Expression
-from reliapoly.checking.formulas.tree import Node
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.formulas.expression import Expression
+from reliapoly.reading.formulas.tree import Node
 from reliapoly.system import System
 
 Column: TypeAlias = Sequence[Node]

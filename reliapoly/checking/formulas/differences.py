@@ -9,12 +9,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reliapoly.checking.claims import joined
-from reliapoly.checking.formulas.clock import check_time
-from reliapoly.checking.formulas.errors import IrrationalError, UndefinedError
-from reliapoly.checking.formulas.value import Powers, Value, monomial_text, terms_text
-from reliapoly.checking.reading import read_number
 from reliapoly.checking.slips import digit_slip
 from reliapoly.checking.verdicts import compared, value_text
+from reliapoly.model.notes import Remark, remark
+from reliapoly.reading import read_number
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.errors import IrrationalError, UndefinedError
+from reliapoly.reading.formulas.value import Powers, Value, monomial_text, terms_text
 
 MOST_SERIES_TERMS = 1000
 _LONGEST = 160
@@ -69,7 +70,7 @@ def difference(text: str, printed: Callable[[], Value], right: Value) -> Differe
     if given == value:
         computed = brief(true)
     else:
-        found = found._replace(remark=f"with p = 1 - q, {found.remark}")
+        found = found._replace(remark=remark("with {}, {}", "p = 1 - q", found.remark))
     if max(len(shown), len(computed)) > _LONGEST:
         return found
     return found._replace(printed=shown, computed=computed)
@@ -77,9 +78,9 @@ def difference(text: str, printed: Callable[[], Value], right: Value) -> Differe
 
 def _of_numbers(text: str, value: Value, right: Value) -> Difference | None:
     if re.fullmatch(r"\d*\.\d+", text) and (decimal := read_number(text, ".")):
-        if compared(decimal, lambda digits: right.fraction).agrees:
+        if compared(decimal, lambda digits: right.fraction or Fraction(0)).agrees:
             return None
-        return Difference(text, value_text(right.fraction, len(text) + 2))
+        return Difference(text, value_text(right.fraction or Fraction(0), len(text) + 2))
     slip = digit_slip(text, str(right)) if text.isdigit() and str(right).isdigit() else ""
     return Difference(str(value), str(right), slip=slip)
 
@@ -89,13 +90,14 @@ def of_terms(value: Value, right: Value, wrong: list[Powers]) -> Difference:
     powers = wrong[0]
     terms = [x.terms().get(powers, Fraction(0)) for x in (value, right)]
     given, true = (str(Value.of(x)) for x in terms)
-    what = f"the coefficient of {monomial_text(powers)}" if any(powers) else "the constant term"
+    what = remark("the coefficient of {}", monomial_text(powers))
+    what = what if any(powers) else Remark("the constant term")
     more = f", the first of {len(wrong)} that differ" * (len(wrong) > 1)
     slip = digit_slip(given, true) if all(x and x.denominator == 1 for x in terms) else ""
     return Difference(
         terms_text([(powers, terms[0])]),
         terms_text([(powers, terms[1])]),
-        f"{what} is {shortened(given)}, and should be {shortened(true)}{more}",
+        remark("{} is {}, and should be {}" + more, what, shortened(given), shortened(true)),
         "the sign is wrong" if terms[0] == -terms[1] else slip,
     )
 
@@ -135,7 +137,11 @@ def series_difference(
     while excess and (found is None or found.harmless):
         power, first = _lowest(excess)
         if power > MOST_SERIES_TERMS:
-            return Difference(f"c + ({brief(first)})", "c", f"c is the coefficient of z^{power}")
+            return Difference(
+                f"c + ({brief(first)})",
+                "c",
+                remark("{} is the coefficient of {}", "c", f"z^{power}"),
+            )
         true = coefficient(power).on_simplex()
         found, excess = of_coefficients(power, true + first, true), excess - first
     return found
@@ -145,9 +151,11 @@ def of_coefficients(power: int, value: Value, true: Value) -> Difference:
     """Two unequal coefficients of a series. That of z^0 may be 0 or 1, as an author likes."""
     shown, computed = brief(value), brief(true)
     if power == 0 and value in (0, 1):
-        remark = f"its constant term is {shown}, where our convention has {computed}"
-        return Difference(shown, computed, remark, harmless=True)
-    return Difference(shown, computed, f"the first wrong coefficient is that of z^{power}")
+        note = f"its constant term is {shown}, where our convention has {computed}"
+        return Difference(shown, computed, note, harmless=True)
+    return Difference(
+        shown, computed, remark("the first wrong coefficient is that of {}", f"z^{power}")
+    )
 
 
 def coefficients_of(series: Value) -> Callable[[int], Value]:

@@ -5,21 +5,21 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from fractions import Fraction
+from typing import Any, cast
 
-from reliapoly.bounds import published
-from reliapoly.checking import measures
-from reliapoly.checking.formulas.clock import check_time
-from reliapoly.checking.formulas.errors import UndefinedError
-from reliapoly.checking.formulas.value import Value, total
-from reliapoly.checking.headings import QUANTITIES
-from reliapoly.engine.job import Job, Options
+from flint import fmpq_mpoly
+
+from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import LARGEST, whole
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.errors import UndefinedError
+from reliapoly.reading.formulas.value import Value, total
+from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
+from reliapoly.system.quantities import QUANTITIES, Query, Results, quantity_named
 
-_COUNTS = ("working", "failed")
 _FEW_COMPONENTS = 64
 """Up to this size all of a system's counts cost about as much as one."""
 _FEW_FAILURES = 16
@@ -31,7 +31,7 @@ def is_few(failures: float, size: int) -> bool:
     return size > max(_FEW_COMPONENTS, _FEW_FAILURES * failures)
 
 
-def at(value: Value, name: str, given: Any) -> Value:
+def at(value: Value, name: str, given: object) -> Value:
     """A function with a value for z; or for one of p and q, and its complement for the other."""
     p, q, z = map(Value.variable, "pqz")
     if name == "z":
@@ -40,7 +40,7 @@ def at(value: Value, name: str, given: Any) -> Value:
         q = Value.of(given) if name == "q" else 1 - Value.of(given)
         p = 1 - q
 
-    def substituted(polynomial: Any) -> Value:
+    def substituted(polynomial: fmpq_mpoly) -> Value:
         terms = []
         for (a, b, c), x in Value(polynomial).terms().items():
             check_time()
@@ -50,7 +50,7 @@ def at(value: Value, name: str, given: Any) -> Value:
     return substituted(value.top) / substituted(value.bottom)
 
 
-def _at_given(value: Value, given: Mapping[str, Any]) -> Value:
+def _at_given(value: Value, given: Mapping[str, Fraction | int | Value]) -> Value:
     name = next((name for name in "pq" if name in given), None)
     return at(value, name, given[name]) if name else value
 
@@ -60,19 +60,14 @@ class Quantities:
 
     def __init__(self, options: Options) -> None:
         self._options = options
-        self._counts = functools.cache(self._counted)
-        self._measures = functools.cache(self._measured)
+        self._results = functools.cache(self._computed)
 
     def function(
         self, quantity: str, family: System, parameters: tuple[str, ...]
     ) -> Callable[[dict[str, Any]], Any]:
         """A quantity as a function of the system's letters, and of its own parameters."""
-        if quantity not in QUANTITIES:
-            raise InputError(f"quantity is one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
-        needed = [*map(str, family.letters), *["j"] * (quantity in _COUNTS)]
-        needed += measures.indices(quantity, len(family.shape))
-        by_chance = quantity in ("R", "F", *published.NAMES, *measures.BY_CHANCE)
-        optional = ["p", "q"] if by_chance else ["rate"] * (quantity == "mttf")
+        optional = quantity_named(quantity).parameters
+        needed = [*map(str, family.letters), *QUANTITIES[quantity].indices(len(family.shape))]
         if all({*parameters} != {*needed, *more} for more in ([], *zip(optional))):
             raise InputError(
                 f"the parameters of {quantity} for {family} are {', '.join(needed) or 'none'}"
@@ -93,51 +88,31 @@ class Quantities:
         terms = concrete.reliability if quantity == "R" else concrete.unreliability
         return Value.of(terms(basis, upto, **self._options))
 
-    def value(self, quantity: str, family: System, given: Mapping[str, Any]) -> Any:
+    def value(self, name: str, family: System, given: Mapping[str, int]) -> Value | int:
         """A quantity at the given values of its parameters."""
+        quantity = QUANTITIES[name]
         sizes = {str(x): whole(given[str(x)], str(x), -LARGEST) for x in family.letters}
-        if quantity in measures.MEASURES:
-            return _at_given(self._entry(quantity, family.subs(sizes), given), given)
-        j = whole(given.get("j", 0), "j", -LARGEST)
+        place = [whole(given[x], x, -LARGEST) for x in quantity.indices(len(family.shape))]
+        j = place[0] if quantity.index == "failures" else 0
         shortest = min(sizes.get(str(side), 1) for side in family.shape)
-        if shortest < 0 or j < 0:
-            return 0
-        if shortest == 0:
-            # An empty lattice has one state, which works in an :F system.
-            return int(j == 0 and (family.kind == "F") != (quantity in ("F", "failed")))
+        if quantity.when_empty and (shortest <= 0 or j < 0):
+            return 0 if shortest < 0 else quantity.of_empty_lattice(family, j)
         concrete = family.subs(sizes)
-        if quantity in _COUNTS:
-            upto = j if is_few(j, concrete.size) else None
-            return self._counts(concrete, quantity, upto)[j] if j <= concrete.size else 0
-        if quantity == "states":
-            return sum(self._counts(concrete, "working", None))
-        return _at_given(self._chance(concrete, quantity), given)
-
-    def _entry(self, quantity: str, concrete: System, given: Mapping[str, Any]) -> Value:
-        names = measures.indices(quantity, len(concrete.shape))
-        place = [whole(given[name], name, -LARGEST) for name in names]
         if isinstance(rate := given.get("rate", 1), Value):
             raise InputError(f"a rate must be a number, not {quoted(rate)}")
-        value = measures.entry(quantity, concrete, self._measures(quantity, concrete, rate), place)
+        if quantity.family == "value":
+            of = "working" if name == "R" else "failed"
+            counts = cast(list[int], self._results(of, concrete, None, 1)[of])
+            terms = {(concrete.size - j, j, 0): count for j, count in enumerate(counts)}
+            return _at_given(Value.from_terms(terms), given)
+        if j > concrete.size:
+            return 0
+        upto = j if is_few(j, concrete.size) else None
+        value = quantity.entry(concrete, self._results(name, concrete, upto, rate), place)
         if value == math.inf:
-            raise UndefinedError(f"{quantity} is infinite for {concrete}")
-        return Value.of(value)
+            raise UndefinedError(f"{name} is infinite for {concrete}")
+        return value if isinstance(value, int) else _at_given(Value.of(value), given)
 
-    def _measured(self, quantity: str, concrete: System, rate: Any) -> Any:
-        return measures.measure(quantity, concrete, {"rate": rate}, None, self._options)
-
-    def _chance(self, concrete: System, quantity: str) -> Value:
-        if quantity in ("R", "F"):
-            counts = self._counts(concrete, "working" if quantity == "R" else "failed", None)
-            return Value.from_terms({(concrete.size - j, j, 0): x for j, x in enumerate(counts)})
-        job = Job.of(f"the bound {quantity}", "", self._options)
-        bounds = published.bounds(concrete, None, None, 12, job, quantity)
-        if quantity in bounds.omitted:
-            raise TooLargeError(bounds.omitted[quantity])
-        if quantity not in bounds:
-            raise InputError(f"the bound {quantity} does not apply to {concrete}")
-        return Value.of(bounds[quantity].value)
-
-    def _counted(self, concrete: System, quantity: str, upto: int | None) -> list[int]:
-        count = concrete.working_counts if quantity == "working" else concrete.failed_counts
-        return count(upto, **self._options)
+    def _computed(self, name: str, concrete: System, upto: int | None, rate: object) -> Results:
+        job = Job.of(f"this claim about {concrete}", "", self._options)
+        return QUANTITIES[name].results(Query(concrete, job, rate=rate, upto=upto))

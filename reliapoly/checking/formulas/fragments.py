@@ -6,7 +6,7 @@ import math
 import re
 
 from reliapoly.checking.formulas.arguments import system_numbers
-from reliapoly.checking.formulas.errors import UnreadableError
+from reliapoly.reading.formulas.errors import UnreadableError
 from reliapoly.system import System
 
 # After other text on its line, % may be a remainder or a percent sign, so that is no comment.

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from reliapoly.checking.formulas.clock import check_time
 from reliapoly.checking.formulas.differences import (
     MOST_SERIES_TERMS,
     Difference,
@@ -18,11 +17,12 @@ from reliapoly.checking.formulas.differences import (
     of_coefficients,
     of_terms,
 )
-from reliapoly.checking.formulas.errors import UntestableError
-from reliapoly.checking.formulas.expression import Expression
-from reliapoly.checking.formulas.tree import Node
-from reliapoly.checking.formulas.value import Powers, Value, total
-from reliapoly.model.errors import InputError
+from reliapoly.errors import InputError
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.errors import UntestableError
+from reliapoly.reading.formulas.expression import Expression
+from reliapoly.reading.formulas.tree import Node
+from reliapoly.reading.formulas.value import Powers, Value, total
 
 Evaluate = Callable[[Expression], Value]
 

@@ -6,12 +6,13 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from reliapoly.checking.formulas.clock import check_time
-from reliapoly.checking.formulas.errors import IrrationalError
-from reliapoly.checking.formulas.expression import Expression
-from reliapoly.checking.formulas.tree import Node
-from reliapoly.model.errors import InputError, TooLargeError
-from reliapoly.model.structure import Structure
+from reliapoly.errors import InputError, TooLargeError
+from reliapoly.model.stencil import Stencil
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.errors import IrrationalError
+from reliapoly.reading.formulas.expression import Expression
+from reliapoly.reading.formulas.tree import Node
 
 _HUGE = 1e18
 _LARGEST_ROOT = 1000
@@ -20,16 +21,23 @@ _LARGEST_ROOT = 1000
 
 def length_to_meet(structure: Structure, axis: int) -> int:
     """A length along an axis that has room for any one part of the rule, but for its totals."""
-    joints = (
-        sum(c.times * max(s.extent[axis] for s in c.stencils) for c in joint.conditions)
-        for joint in structure.joints
+    if not isinstance(structure, StencilStructure):
+        return structure.extent(axis)
+    conjunctions = (
+        sum(c.times * max(s.extent[axis] for s in c.stencils) for c in conjunction.conditions)
+        for conjunction in structure.conjunctions
     )
-    return max([structure.extent(axis), *joints])
+    return max([structure.extent(axis), *conjunctions])
+
+
+def stencils_of(structure: Structure) -> tuple[Stencil, ...]:
+    """All stencils of a rule. A state machine has none."""
+    return structure.all_stencils if isinstance(structure, StencilStructure) else ()
 
 
 def cells_to_hold(structure: Structure, marks: float) -> float:
     """About how many components hold so many failures without meeting a window or a pattern."""
-    spacings = (s.size / (s.k - 1) for s in structure.all_stencils if 1 < s.k <= s.size)
+    spacings = (s.size / (s.k - 1) for s in stencils_of(structure) if 1 < s.k <= s.size)
     return marks * max([1, *spacings])
 
 

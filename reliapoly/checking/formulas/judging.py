@@ -8,20 +8,20 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
-from reliapoly.checking.formulas.clock import OutOfTimeError, check_time, time_limit
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
-from reliapoly.checking.formulas.errors import OversizedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.fragments import formula_in
 from reliapoly.checking.formulas.meaning import KINDS, MEANINGS
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.statement import Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.errors import InputError, ReliapolyError, TooLargeError
+from reliapoly.errors import InputError, ReliapolyError, TooLargeError
+from reliapoly.model.notes import Remark, remark
+from reliapoly.reading.formulas.clock import OutOfTimeError, check_time, time_limit
+from reliapoly.reading.formulas.errors import OversizedError, UntestableError
+from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
 
 _QUICK_SECONDS = 2.0
@@ -39,7 +39,7 @@ def judge_formula(
     *,
     where: str,
     over: Mapping[str, range] | None = None,
-    functions: Mapping[str, Callable[..., Any]] | None = None,
+    functions: Mapping[str, Callable[..., object]] | None = None,
     options: Options,
 ) -> Claim:
     """Compare a printed formula with a quantity of a system, under p + q = 1.
@@ -81,19 +81,20 @@ def _verdict(statement: Statement, where: str, printed: str, job: Job, options: 
     except (TooLargeError, UntestableError) as error:
         if isinstance(error, OversizedError) and not trial.passed:
             raise
-        so_far = trial.passed and statement.ranges.letters and f"it holds for {trial.extent()}"
+        so_far = (
+            trial.passed and statement.ranges.letters and remark("it holds for {}", trial.extent())
+        )
         return Claim(where, printed, "", UNCHECKED, joined(str(error), so_far or ""))
     if found is None:
-        tested = f"tested for {trial.extent()}" if statement.ranges.letters else ""
+        tested = remark("tested for {}", trial.extent()) if statement.ranges.letters else ""
         computed = trial.true_text()
         note = joined(tested, trial.fault_below(), *statement.notes)
         return Claim(where, printed, computed, CONFIRMED, note)
     case, wrong = found
-    place = f"first at {statement.ranges.shown(case)}" if case else ""
+    place = remark("first at {}", statement.ranges.shown(case)) if case else ""
     if {*statement.ranges.open} & {*statement.ranges.chosen}:
-        place += ", of the cases that are large enough for the " + (
-            "recurrence" if statement.recurs else "rule"
-        )
+        what = "recurrence" if statement.recurs else "rule"
+        place = Remark(place, f", of the cases that are large enough for the {what}")
     cause = trial.mix_up(case)
     later = "" if cause else trial.later_range()
     note = joined(place, wrong.note(cause), later, *statement.notes)
@@ -182,8 +183,8 @@ class _Trial:
         ranges = self.statement.ranges
         text = ranges.text(self.passed)
         if {*ranges.chosen} & {*map(str, self.statement.subject.system.rule._sizes())}:
-            text += ", where the rule fits"
-        return f"{text}, except where {self.skipped[0]}" if self.skipped else text
+            text = Remark(text, ", where the rule fits")
+        return Remark(text, ", except where ", self.skipped[0]) if self.skipped else text
 
     def true_text(self) -> str:
         """The true value if there is only one case; else what the formula was held against."""
@@ -241,7 +242,7 @@ class _Trial:
             cases = ranges.smaller(self.passed)
             for case, found in self._tested(subject, cases, self._quick):
                 if found and not found.harmless:
-                    return f"it does not hold outside that range, at {ranges.shown(case)}"
+                    return remark("it does not hold outside that range, at {}", ranges.shown(case))
         return ""
 
     def later_range(self) -> str:
@@ -252,4 +253,4 @@ class _Trial:
                 good = [*good, cases] if self._holds(self.statement.subject, cases) else []
         if len(ranges.open) != 1 or len(good) < 4:
             return ""
-        return f"it holds for {ranges.text([each for cases in good for each in cases])}"
+        return remark("it holds for {}", ranges.text([each for cases in good for each in cases]))

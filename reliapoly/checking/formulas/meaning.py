@@ -7,13 +7,13 @@ from collections.abc import Collection, Mapping, Sequence
 
 from reliapoly.checking.formulas import arguments
 from reliapoly.checking.formulas.arguments import Column
-from reliapoly.checking.formulas.dressing import Limits, undressed
-from reliapoly.checking.formulas.errors import UnreadableError
-from reliapoly.checking.formulas.expression import Expression, parse_bare
 from reliapoly.checking.formulas.naming import STANDARD, names_in
 from reliapoly.checking.formulas.ranges import Ranges
-from reliapoly.checking.formulas.relations import Relation
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.formulas.errors import UnreadableError
+from reliapoly.reading.formulas.expression import Expression, parse_bare
+from reliapoly.reading.formulas.preprocessing import Limits, strip_layout
+from reliapoly.reading.formulas.relations import Relation
 from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
@@ -56,7 +56,7 @@ class Meaning:
         if kind in ("generating-function", "recurrence") and not system.letters:
             system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
         self.system, sizes = system, list(map(str, system.letters))
-        bare = undressed(text)
+        bare = strip_layout(text)
         try:
             names = names_in(bare.text, kind, system, [*sizes, *over], functions)
         except UnreadableError as error:

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from reliapoly.checking.formulas.clock import check_time
-from reliapoly.checking.formulas.errors import UnreadableError
-from reliapoly.checking.formulas.vocabulary import GREEK, GREEK_LETTERS, INEXACT, LOWERED, SIGNS
-from reliapoly.model.errors import quoted
+from reliapoly.errors import quoted
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.errors import UnreadableError
+from reliapoly.reading.formulas.vocabulary import GREEK, GREEK_LETTERS, INEXACT, LOWERED, SIGNS
 from reliapoly.system import System
 
 STANDARD = ("R", "F", "Q")

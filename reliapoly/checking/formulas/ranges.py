@@ -6,16 +6,17 @@ import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from reliapoly.checking.formulas.clock import check_time
-from reliapoly.checking.formulas.dressing import Limits
-from reliapoly.checking.formulas.expression import Expression
 from reliapoly.checking.formulas.horizon import Thresholds, cells_to_hold, length_to_meet
-from reliapoly.checking.formulas.relations import Relation
-from reliapoly.model.description import structure_of
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import LARGEST
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.model.notes import remark
 from reliapoly.model.rules import Block, Conditional, Pattern
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.numerics.integers import LARGEST
+from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.expression import Expression
+from reliapoly.reading.formulas.preprocessing import Limits
+from reliapoly.reading.formulas.relations import Relation
 from reliapoly.system import System
 
 Case = dict[str, int]
@@ -125,8 +126,10 @@ class Ranges:
             last = max([last, *(tie.threshold({}) for tie in ties)])
             if name in of_rule and not isinstance(self._system.rule, Block | Pattern | Conditional):
                 structure = _structure(self._system, {})
-                sizes = [stencil.size for stencil in structure.all_stencils]
-                sizes += [c.times * c.stencils[0].size for c in structure.conditions]
+                sizes = [structure.extent(0)]
+                if isinstance(structure, StencilStructure):
+                    sizes = [stencil.size for stencil in structure.all_stencils]
+                    sizes += [c.times * c.stencils[0].size for c in structure.conditions]
                 last = max(last, structure.counted + 2, *(size + 2 for size in sizes))
             span = self._spans[name]
             self._spans[name] = range(span.start, max(span.stop, last + 1))
@@ -194,6 +197,8 @@ class Ranges:
     def _least_side(self, name: str) -> int:
         structure = _structure(self._system, {x: span[0] for x, span in self._spans.items()})
         axes = [axis for axis, side in enumerate(self._system.shape) if str(side) == name]
+        if not isinstance(structure, StencilStructure):
+            return 1
         if structure.total and not structure.stencils and len(self.open) == 1:
             return math.floor((structure.total / structure.size) ** (1 / len(axes))) or 1
         return max(map(structure.extent, axes))
@@ -204,6 +209,8 @@ class Ranges:
             return True
         check_time()
         structure = _structure(system, case)
+        if not isinstance(structure, StencilStructure):
+            return True
         if any(stencil.k > stencil.size for stencil in structure.all_stencils) and self._endless:
             return False
         chosen = [axis for axis, side in enumerate(system.shape) if str(side) in case]
@@ -218,7 +225,7 @@ class Ranges:
             low, high = (extreme(case[name] for case in cases) for extreme in (min, max))
             last = "N" if name == self._count and name not in self._spans else high
             parts.append(f"{name} = {low}" + f"..{last}" * (low != last))
-        return ", ".join(parts) + "".join(f", with {tie}" for tie in self.relations)
+        return remark("{}" + ", with {}" * len(self.relations), ", ".join(parts), *self.relations)
 
     def shown(self, case: Case) -> str:
         """One case."""

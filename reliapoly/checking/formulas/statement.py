@@ -15,15 +15,15 @@ from reliapoly.checking.formulas.differences import (
     in_letter,
     series_difference,
 )
-from reliapoly.checking.formulas.errors import UndefinedError, UntestableError
 from reliapoly.checking.formulas.exact import Quantities, at, is_few
-from reliapoly.checking.formulas.expression import Expression
 from reliapoly.checking.formulas.meaning import COUNTS, Meaning
 from reliapoly.checking.formulas.ranges import Case
-from reliapoly.checking.formulas.value import Value
 from reliapoly.checking.slips import OPPOSITE
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import LARGEST, whole
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.reading.formulas.errors import UndefinedError, UntestableError
+from reliapoly.reading.formulas.expression import Expression
+from reliapoly.reading.formulas.value import Value
 from reliapoly.system import System
 
 _Z = Value.variable("z")
@@ -179,7 +179,7 @@ class Statement(Meaning):
             and self.definition.low == self.definition.shift == 0
         )
 
-    def _letters(self, case: Case) -> dict[str, Any]:
+    def _letters(self, case: Case) -> dict[str, int | Value]:
         values: dict[str, Any] = dict.fromkeys(self.labels - {"z"}, 0)
         if self.uses_size:
             values["N"] = self.ranges.size(case)
@@ -201,7 +201,9 @@ class Statement(Meaning):
                 return subject, self._moved(subject, case, node.data, values)
         return subject, case
 
-    def _moved(self, subject: Subject, case: Case, name: str, arguments: Sequence[Any]) -> Case:
+    def _moved(
+        self, subject: Subject, case: Case, name: str, arguments: Sequence[int | Value]
+    ) -> Case:
         """The case that the arguments of a call give."""
         given, sides = dict(case), set(map(str, subject.system.shape))
         for letter, argument in zip(self.parameters[name], arguments, strict=False):

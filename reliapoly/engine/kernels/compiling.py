@@ -17,8 +17,8 @@ from llvmlite import ir
 from numba import extending
 
 from reliapoly.engine.kernels.cache import KernelCache
-from reliapoly.engine.modular import LANES
-from reliapoly.engine.resources import left_under_ulimit
+from reliapoly.numerics.primes import LANES
+from reliapoly.runtime.resources import left_under_ulimit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 U = np.uint64

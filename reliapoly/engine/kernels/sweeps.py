@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from reliapoly.engine.kernels.compiling import U, fma, kernel, mix_residues
-from reliapoly.engine.modular import LANES
+from reliapoly.numerics.primes import LANES
 
 
 @kernel

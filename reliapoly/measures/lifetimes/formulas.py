@@ -6,21 +6,20 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from flint import arb
 
-from reliapoly.engine.balls import precision
+from reliapoly.errors import InputError, quoted
 from reliapoly.measures.lifetimes.numeric import Exponent, as_exponent, t, value_at
 from reliapoly.model.cell_formula import CellFormula, Term
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import exact_number, to_sympy
+from reliapoly.numerics.balls import precision
+from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
 
 _MOST_BITS = 4000
 
 
-def positive(value: Any, name: str) -> Any:
+def positive(value: sympy.Expr, name: str) -> sympy.Expr:
     """Refuse a parameter that cannot be a positive constant."""
     sign = sympy.posify(value)[0].is_positive
     if value.has(t) or sign is False or (value.is_number and not sign):
@@ -28,21 +27,21 @@ def positive(value: Any, name: str) -> Any:
     return value
 
 
-def weibull(rate: Any, shape: Any) -> Any:
+def weibull(rate: sympy.Expr, shape: sympy.Expr) -> sympy.Expr:
     """The survival function exp(-(rate·t)^shape)."""
     return sympy.exp(-((positive(rate, "rate") * t) ** as_exponent(positive(shape, "shape"))))
 
 
-def _gamma(rate: Any, shape: Any) -> Any:
+def _gamma(rate: sympy.Expr, shape: sympy.Expr) -> sympy.Expr:
     hidden = as_exponent(positive(shape, "shape"))
     return sympy.uppergamma(hidden, positive(rate, "rate") * t) / sympy.gamma(hidden)
 
 
-def _lognormal(mu: Any, sigma: Any) -> Any:
+def _lognormal(mu: sympy.Expr, sigma: sympy.Expr) -> sympy.Expr:
     return sympy.erfc((sympy.log(t) - mu) / (positive(sigma, "sigma") * sympy.sqrt(2))) / 2
 
 
-def _exp(value: Any) -> Any:
+def _exp(value: sympy.Expr) -> sympy.Expr:
     # SymPy turns exp(c·log x) into a power of x.
     terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(value))
     return sympy.exp(
@@ -50,13 +49,13 @@ def _exp(value: Any) -> Any:
     )
 
 
-LAWS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+LAWS: dict[str, tuple[Callable[..., sympy.Expr], tuple[str, ...]]] = {
     "exponential": (lambda rate: weibull(rate, sympy.S.One), ("rate",)),
     "weibull": (weibull, ("rate", "shape")),
     "gamma": (_gamma, ("rate", "shape")),
     "lognormal": (_lognormal, ("mu", "sigma")),
 }
-_FUNCTIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+_FUNCTIONS: dict[str, tuple[Callable[..., sympy.Expr], tuple[str, ...]]] = {
     **LAWS,
     "exp": (_exp, ("x",)),
     "log": (sympy.log, ("x",)),
@@ -66,7 +65,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "min": (lambda x, y: sympy.Min(x, y, evaluate=False), ("x", "y")),
     "max": (lambda x, y: sympy.Max(x, y, evaluate=False), ("x", "y")),
 }
-_OPERATORS: dict[type, Callable[..., Any]] = {
+_OPERATORS: dict[type, Callable[..., sympy.Expr]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -81,11 +80,11 @@ _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
 class TimeFormula(CellFormula):
     """A formula in the coordinates that may also hold t, other letters, and the named laws."""
 
-    def __init__(self, text: str, *arguments: Any) -> None:
+    def __init__(self, text: str, *arguments: sympy.Expr) -> None:
         # The usual name of a rate is a word of Python's, which its parser would not take.
         super().__init__(re.sub(r"\b(lambda|λ)\b", "lambda_", text), *arguments)
 
-    def expression(self, *coordinates: int) -> Any:
+    def expression(self, *coordinates: int) -> sympy.Expr:
         """The SymPy expression for one cell."""
         try:
             return _symbolic(self._term(coordinates))
@@ -106,7 +105,7 @@ class TimeFormula(CellFormula):
         if self._is_numeric(node):
             return super()._read(node, depth)
 
-        def applied(function: Callable[..., Any], *children: ast.expr) -> Term:
+        def applied(function: Callable[..., sympy.Expr], *children: ast.expr) -> Term:
             terms = [self._read(child, depth + 1) for child in children]
             return lambda cell: _symbolic(function(*(_symbolic(term(cell)) for term in terms)))
 
@@ -138,7 +137,7 @@ class TimeFormula(CellFormula):
         return [*call.args, *(named[parameter] for parameter in rest)]
 
 
-def _symbolic(value: Any) -> Any:
+def _symbolic(value: Exact | int) -> sympy.Expr:
     """A value as a SymPy one, unless its numbers would make the next operation stall."""
     value = value if isinstance(value, sympy.Expr) else to_sympy(exact_number(value))
     if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):

@@ -5,15 +5,16 @@ from __future__ import annotations
 import contextlib
 import functools
 import sys
+import types
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy
 from flint import arb, fmpq
+from numpy.typing import NDArray
 
-from reliapoly.engine.balls import precision
+from reliapoly.errors import InputError, quoted
 from reliapoly.measures.lifetimes.formulas import TimeFormula, positive, weibull
 from reliapoly.measures.lifetimes.numeric import (
     UnknownFunctionError,
@@ -22,32 +23,37 @@ from reliapoly.measures.lifetimes.numeric import (
     t,
     value_at,
 )
+from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.cells import per_cell
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import exact_number, to_sympy
+from reliapoly.numerics.balls import precision
+from reliapoly.numerics.numbers import exact_number, to_sympy
 
 
 @dataclass(frozen=True)
 class Laws:
     """The distinct survival functions, and which one each cell has, row by row, if they differ."""
 
-    survivals: tuple[Any, ...]
+    survivals: tuple[sympy.Expr, ...]
     own: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], survival: Any) -> Laws:
+    def of(cls, shape: tuple[int, ...], survival: object) -> Laws:
         """From survival functions, random variables or text: one for all, or one for each."""
         return cls._read(shape, survival, "survival", _survival)
 
     @classmethod
-    def weibull(cls, lattice: tuple[int, ...], rate: Any, shape: Any) -> Laws:
+    def weibull(cls, lattice: tuple[int, ...], rate: object, shape: object) -> Laws:
         """From one rate or one for each, and a shape that they share."""
         power = positive(_expression(shape, "the shape"), "shape")
         return cls._read(lattice, rate, "rate", lambda x: weibull(_expression(x, "a rate"), power))
 
     @classmethod
     def _read(
-        cls, shape: tuple[int, ...], given: Any, name: str, read: Callable[[Any], Any]
+        cls,
+        shape: tuple[int, ...],
+        given: object,
+        name: str,
+        read: Callable[[sympy.Expr], sympy.Expr],
     ) -> Laws:
         if isinstance(given, str):
             formula = TimeFormula(given, len(shape))
@@ -56,11 +62,11 @@ class Laws:
         return cls(survivals, () if index is None else tuple(index.reshape(-1).tolist()))
 
     @property
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[sympy.Expr]:
         """The symbols other than t."""
         return sorted({s for law in self.survivals for s in law.free_symbols} - {t}, key=str)
 
-    def index(self, shape: tuple[int, ...]) -> Any:
+    def index(self, shape: tuple[int, ...]) -> NDArray[np.int32] | None:
         """Which function each cell has, shaped like the lattice, or None if all have the same."""
         return np.array(self.own, np.int32).reshape(shape) if self.own else None
 
@@ -73,17 +79,12 @@ class Laws:
             )
 
 
-def _expression(given: Any, what: str) -> Any:
+def _expression(given: sympy.Expr, what: str) -> sympy.Expr:
     """An exact expression, in which t is the plain symbol."""
     if isinstance(given, str):
         return TimeFormula(given, 0).expression()
     if not isinstance(given, sympy.Expr):
-        try:
-            return to_sympy(exact_number(given))
-        except ValueError:
-            raise InputError(
-                f"{what} must be a number, a SymPy expression or text, not {quoted(given)}"
-            ) from None
+        return to_sympy(read_scalar(given, f"{what} must be a number, a SymPy expression or text"))
     if given.has(sympy.nan, sympy.zoo) or given.is_infinite:
         raise InputError(f"{what} must be finite, not {quoted(given)}")
     exact = {x: to_sympy(exact_number(x)) for x in given.atoms(sympy.Float)}
@@ -96,7 +97,7 @@ def _expression(given: Any, what: str) -> Any:
     return given.xreplace(exact | {s: t for s in given.free_symbols if str(s) == "t"})
 
 
-def _survival(given: Any) -> Any:
+def _survival(given: object) -> sympy.Expr:
     stats = sys.modules.get("sympy.stats")
     if stats and isinstance(given, sympy.Expr) and stats.random_symbols(given):
         given = _of_variable(stats, given)
@@ -111,7 +112,7 @@ def _survival(given: Any) -> Any:
     return survival
 
 
-def _of_variable(stats: Any, variable: Any) -> Any:
+def _of_variable(stats: types.ModuleType, variable: sympy.Expr) -> sympy.Expr:
     if not stats.pspace(variable).is_Continuous:
         raise InputError(f"a lifetime must be a continuous random variable, but {variable} is not")
     time = sympy.Symbol("t", positive=True)
@@ -124,7 +125,7 @@ def _of_variable(stats: Any, variable: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=64)
-def _check(survival: Any) -> None:
+def _check(survival: sympy.Expr) -> None:
     """Refuse a function that is seen not to start at 1, to leave [0, 1], or to rise."""
     with precision(64), contextlib.suppress(UnknownFunctionError):
         start = arb(value_at(survival, arb(2) ** -(10**6)))

@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import importlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from flint import arb, arb_poly
 
-from reliapoly.engine.balls import Ball, bits_for, precision, refined
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.layout import layout_of
-from reliapoly.engine.sweep import met_at_end, weighted_sum
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.sweep import weighted_sum
+from reliapoly.errors import InputError
+from reliapoly.exact.counts import complementary_counts
+from reliapoly.exact.values import certified_methods, certified_pair
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import chances_at
 from reliapoly.measures.lifetimes.quadrature import integrated
 from reliapoly.measures.lifetimes.weibull import MOST_TERMS, Weibulls
 from reliapoly.measures.signatures import every_working_count
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.display import Displayed
-from reliapoly.model.errors import InputError
-from reliapoly.model.numbers import centre_of
-from reliapoly.model.probabilities import Chances
-from reliapoly.model.real import Real, checked_digits
-from reliapoly.symbolic.counts import others
-from reliapoly.symbolic.values import (
-    by_kind,
-    certified_split,
-    certified_ways,
-)
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.numerics.balls import Ball, bits_for, precision, refined
+from reliapoly.numerics.numbers import centre_of
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
 
 _NODES = 2000
 _MOST_DIGITS = 50
@@ -45,8 +44,8 @@ class Moments(Displayed):
     or ``"estimated"``, by quadrature that aims at those digits and proves nothing.
     """
 
-    mean: Any
-    variance: Any
+    mean: Real | sympy.Expr
+    variance: Real | sympy.Expr | None
     status: str
     digits: int | None = None
 
@@ -54,7 +53,7 @@ class Moments(Displayed):
 def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job) -> Moments:
     """See ``Lifetime.moments``."""
     bits = bits_for(checked_digits(digits))
-    if not structure_of(system).fitted().can_be_met:
+    if not monotone_structure(system, "a lifetime").can_be_met:
         life = sympy.oo if system.kind == "F" else sympy.S.Zero
         return Moments(life, None if life else life, "exact")
     weibulls = Weibulls(laws)
@@ -65,14 +64,14 @@ def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job)
                 "one shape; for others, give numbers and leave out exact"
             )
         terms = weibulls.terms(system, laws, job)
-        job.admit(Cost(len(terms) * 5e-4))
+        job.admit(Cost(len(terms) * 5 * SYMPY))
         mean, square = weibulls.exact(terms, 1), weibulls.exact(terms, 2)
         return Moments(mean, square - mean**2, "exact")
     laws.require_numbers()
-    size = structure_of(system).size
+    size = math.prod(system.shape)
     if weibulls.shape is not None and weibulls.size < MOST_TERMS:
         terms = weibulls.terms(system, laws, job)
-        job.admit(Cost(len(terms) * (1e-5 + 3e-9 * (bits + 2 * size) ** 1.5)))
+        job.admit(Cost(len(terms) * (100 * PYTHON + 3 * WORD * (bits + 2 * size) ** 1.5)))
         mean, variance = refined(lambda: weibulls.balls(terms), bits, 64 + 2 * size)
         return Moments(Real.of(mean, digits), Real.of(variance, digits), "certified", digits)
     if digits > _MOST_DIGITS:
@@ -93,8 +92,8 @@ def _splitter(
 
     if not laws.own:
         working = every_working_count(system, job)
-        job.admit(Cost(_NODES * 1e-6 * structure.size))
-        counts = working, others(working, structure.size)
+        job.admit(Cost(_NODES * 10 * PYTHON * structure.size))
+        counts = working, complementary_counts(working, structure.size)
         rising, falling = ([arb_poly(row[::step]) for row in counts] for step in (1, -1))
 
         def by_counts(time: Ball) -> tuple[Ball, Ball]:
@@ -109,34 +108,34 @@ def _splitter(
         return by_counts
 
     index, quiet = laws.index(structure.shape), job.quiet()
-    layout = layout_of(structure)
-    if layout.work * (structure.counted + 1) < 500:
-        automaton = layout.automaton(job)
-        met = met_at_end(automaton, structure.total)
-        cells = Chances(laws.survivals, index).transposed(layout.axes)
+    order = best_sweep_order(structure)
+    if order.work * (structure.counted + 1) < 500:
+        automaton = order.automaton(job)
+        met = automaton.met
+        cells = ComponentProbabilities(laws.survivals, index).transposed(order.axes)
 
         def by_balls(time: Ball) -> tuple[Ball, Ball]:
-            weights = [by_kind(system, pair) for pair in chances(time)]
+            weights = [order_by_kind(system, pair) for pair in chances(time)]
             unmet, is_met = (
                 weighted_sum(automaton, end, weights, cells, quiet) for end in (~met, met)
             )
-            return by_kind(system, (unmet, is_met))
+            return order_by_kind(system, (unmet, is_met))
 
         return by_balls
 
     # No single value would wait for the kernels, but all of them together gain by it.
-    importlib.import_module("reliapoly.engine.machine_sweep")
-    typical = Chances((Fraction(1, 3),) * len(laws.survivals), index)
+    importlib.import_module("reliapoly.engine.values.compiled")
+    typical = ComponentProbabilities((Fraction(1, 3),) * len(laws.survivals), index)
     each = min(
-        (c for c, _ in certified_ways(structure, typical, bits, job)), key=lambda c: c.seconds
+        (c for c, _ in certified_methods(structure, typical, bits, job)), key=lambda c: c.seconds
     )
-    job.admit(Cost(_NODES * (each.seconds + 1e-4 * len(laws.survivals)), each.memory))
+    job.admit(Cost(_NODES * (each.seconds + 1000 * PYTHON * len(laws.survivals)), each.memory))
 
     def by_sweeps(time: Ball) -> tuple[Ball, Ball]:
-        pairs = (by_kind(system, pair) for pair in chances(time))
+        pairs = (order_by_kind(system, pair) for pair in chances(time))
         marked = tuple(_near(mark) if mark < no else 1 - _near(no) for no, mark in pairs)
-        split = certified_split(structure, Chances(marked, index), bits, quiet)
-        return by_kind(system, split)
+        split = certified_pair(structure, ComponentProbabilities(marked, index), bits, quiet)
+        return order_by_kind(system, split)
 
     return by_sweeps
 

@@ -13,9 +13,9 @@ import flint
 import sympy
 from flint import arb, fmpq
 
-from reliapoly.engine.balls import Ball, is_accurate, precision
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.numbers import number_text
+from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.balls import Ball, at_rising_precision, is_accurate
+from reliapoly.numerics.numbers import number_text
 
 t = sympy.Symbol("t")
 
@@ -29,20 +29,20 @@ class Exponent(sympy.Function):  # type: ignore[misc]
     is_positive = True
     _imp_ = staticmethod(operator.pos)
 
-    def _eval_evalf(self, bits: int) -> Any:
+    def _eval_evalf(self, bits: int) -> sympy.Expr:
         return self.args[0]._eval_evalf(bits)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: sympy.printing.printer.Printer) -> str:
         text = number_text(Fraction(self.args[0].p, self.args[0].q))
         return f"({text})" if "/" in text else text
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: sympy.printing.printer.Printer, exp: str | None = None) -> str:
         text = self._sympystr(printer)
         text = text if text.replace(".", "").isdigit() else printer._print(self.args[0])
         return text if exp is None else f"\\left({text}\\right)^{{{exp}}}"
 
 
-def as_exponent(value: Any) -> Any:
+def as_exponent(value: sympy.Expr) -> sympy.Expr:
     """A value that is safe to use as an exponent, and as the inverse of one."""
     if value.is_Rational and max(abs(value.p), value.q) > 100:
         return sympy.sign(value) * Exponent(abs(value))
@@ -55,7 +55,7 @@ class UnknownFunctionError(InputError):
     """An expression has a part that cannot be evaluated with a bound on its error."""
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Ball | fmpq, exponent: fmpq) -> Ball | fmpq:
     if base == 0:
         return fmpq(0) if exponent > 0 else arb("nan")
     if isinstance(exponent, fmpq) and exponent.q == 1:
@@ -75,7 +75,7 @@ def _on_balls(name: str) -> Callable[..., Any]:
 
 
 _SAME_NAME = ("exp", "log", "erf", "erfc", "gamma", "sin", "cos", "atan", "sinh", "cosh", "tanh")
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
     **{getattr(sympy, name): _on_balls(name) for name in _SAME_NAME},
     sympy.lowergamma: _on_balls("gamma_lower"),
     sympy.uppergamma: _on_balls("gamma_upper"),
@@ -94,10 +94,10 @@ _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.
 _TESTS |= {"==": operator.eq, "!=": operator.ne}
 
 
-def value_at(expression: Any, time: Any) -> Any:
+def value_at(expression: sympy.Expr, time: Ball | fmpq | None) -> Ball | fmpq:
     """The value at a FLINT fraction or ball: a fraction where it is plainly one, else a ball."""
     if expression == t:
-        return time
+        return arb("nan") if time is None else time
     if expression.is_Rational:
         return fmpq(expression.p, expression.q)
     if isinstance(expression, sympy.Piecewise):
@@ -107,10 +107,11 @@ def value_at(expression: Any, time: Any) -> Any:
         return arb("nan")
     if expression.func not in _FUNCTIONS:
         raise UnknownFunctionError(f"cannot evaluate {quoted(expression)} to certain digits")
-    return _FUNCTIONS[expression.func](*(value_at(part, time) for part in expression.args))
+    function: Callable[..., Ball | fmpq] = _FUNCTIONS[expression.func]
+    return function(*(value_at(part, time) for part in expression.args))
 
 
-def _holds(condition: Any, time: Any) -> bool | None:
+def _holds(condition: sympy.Expr, time: Ball | fmpq | None) -> bool | None:
     """Whether a condition holds, or None if the balls are too wide to tell."""
     if condition == sympy.true:
         return True
@@ -124,21 +125,23 @@ def _holds(condition: Any, time: Any) -> bool | None:
     return bool(_TESTS[condition.rel_op](gap, 0)) if gap > 0 or gap < 0 or gap == 0 else None
 
 
-def sharpened(compute: Callable[[], tuple[Any, ...]]) -> tuple[Ball, ...]:
+def sharpened(compute: Callable[[], tuple[Ball | fmpq, ...]]) -> tuple[Ball, ...]:
     """Balls about as accurate as the current precision, if 81 times that precision gives them."""
-    bits = flint.ctx.prec
-    for factor in (1, 3, 9, 27, 81):
-        with precision(bits * factor + 32):
-            balls = tuple(map(arb, compute()))
-        if all(x.is_finite() and is_accurate(x, bits - 16) for x in balls):
-            break
+    bits, balls = flint.ctx.prec, tuple[Ball, ...]()
+
+    def attempt(working: int) -> bool | None:
+        nonlocal balls
+        balls = tuple(map(arb, compute()))
+        return all(x.is_finite() and is_accurate(x, bits - 16) for x in balls) or None
+
+    at_rising_precision(attempt, bits + 32, 81 * (bits + 32))
     return balls
 
 
-def chances_at(survival: Any, time: Callable[[], Any]) -> tuple[Ball, Ball]:
+def chances_at(survival: sympy.Expr, time: Callable[[], Ball | fmpq]) -> tuple[Ball, Ball]:
     """The chances that a component works at a time, and that it has failed."""
 
-    def both() -> tuple[Any, Any]:
+    def both() -> tuple[Ball | fmpq, Ball | fmpq]:
         now = time()
         working = fmpq(1) if now == 0 else value_at(survival, now)
         return working, 1 - working

@@ -11,15 +11,14 @@ from __future__ import annotations
 import functools
 import heapq
 from collections.abc import Callable
-from typing import Any
 
 import mpmath
 from flint import arb
 
-from reliapoly.engine.balls import Ball, bits_for
-from reliapoly.engine.job import Job
-from reliapoly.model.errors import TooLargeError
-from reliapoly.model.real import Real
+from reliapoly.errors import TooLargeError
+from reliapoly.numerics.balls import Ball, bits_for
+from reliapoly.numerics.real import Real
+from reliapoly.runtime.job import Job
 
 _FARTHEST = 2**13
 """The greatest logarithm of a time, or of the ratio of two, that is looked at."""
@@ -28,7 +27,7 @@ _MOST_CUTS = 400
 
 def integrated(
     split: Callable[[Ball], tuple[Ball, Ball]], digits: int, job: Job
-) -> tuple[Any, Any]:
+) -> tuple[mpmath.mpf, mpmath.mpf]:
     """The mean and the variance, from the reliability and the unreliability at each time.
 
     A moment whose integrand does not fall is infinite, and an infinite mean has no variance.
@@ -37,15 +36,11 @@ def integrated(
     context.prec = bits_for(digits) + 24
     tolerance = context.mpf(10) ** -(digits + 1)
 
-    def ball(number: Any) -> Ball:
-        sign, mantissa, exponent, _ = number._mpf_
-        return (-1) ** sign * arb(int(mantissa)) * arb(2) ** int(exponent)
-
-    def mpf(value: Ball) -> Any:
+    def mpf(value: Ball) -> mpmath.mpf:
         return context.mpf(tuple(map(int, value.mid().man_exp())) if value > 0 else 0)
 
-    def works(logarithm: Any) -> bool:
-        return bool(2 * split(ball(logarithm).exp().mid())[0] > 1)
+    def works(logarithm: mpmath.mpf) -> bool:
+        return bool(2 * split(arb(logarithm).exp().mid())[0] > 1)
 
     low, high = context.mpf(-1), context.mpf(1)
     while works(high):
@@ -56,16 +51,16 @@ def integrated(
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if works(middle) else (low, middle)
-    median = ball(low).exp().mid()
+    median = arb(low).exp().mid()
 
     @functools.cache
-    def tail(u: Any) -> Any:
+    def tail(u: mpmath.mpf) -> mpmath.mpf:
         """The chance that T lies beyond c·e^u, seen from c, times dt/du in units of c."""
         job.tick("integrating", 1 - 1000 / (1000 + tail.cache_info().currsize))
-        reliability, unreliability = split((median * ball(u).exp()).mid())
+        reliability, unreliability = split((median * arb(u).exp()).mid())
         return mpf(reliability if u > 0 else unreliability) * context.exp(u)
 
-    def spread(u: Any) -> Any:
+    def spread(u: mpmath.mpf) -> mpmath.mpf:
         return 2 * abs(context.expm1(u)) * tail(u)
 
     # The pieces start as narrow as the lifetime is, and double from there.
@@ -73,34 +68,40 @@ def integrated(
     while first > 1e-12 and max(tail(first), tail(-first)) < 0.05:
         first /= 4
 
-    def whole(integrand: Callable[[Any], Any], direction: int) -> Any:
+    def whole(integrand: Callable[[mpmath.mpf], mpmath.mpf], direction: int) -> mpmath.mpf:
         return _outwards(context, integrand, direction * first, tolerance, job)
 
     shift = whole(tail, 1) - whole(tail, -1)
     if context.isinf(shift):
         return mpmath.inf, None
     square = whole(spread, 1) + whole(spread, -1)
-    mean = Real.of(median * ball(1 + shift), digits)
+    mean = Real.of(median * arb(1 + shift), digits)
     if context.isinf(square):
         return mean, mpmath.inf
-    return mean, Real.of(median * median * ball(square - shift**2), digits)
+    return mean, Real.of(median * median * arb(square - shift**2), digits)
 
 
 def _outwards(
-    context: Any, integrand: Callable[[Any], Any], first: Any, tolerance: Any, job: Job
-) -> Any:
+    context: mpmath.MPContext,
+    integrand: Callable[[mpmath.mpf], mpmath.mpf],
+    first: mpmath.mpf,
+    tolerance: mpmath.mpf,
+    job: Job,
+) -> mpmath.mpf:
     """The integral of a positive function from 0 to infinity, on the side where ``first`` lies."""
 
     @functools.cache
-    def rule(a: Any, b: Any) -> Any:
+    def rule(a: mpmath.mpf, b: mpmath.mpf) -> mpmath.mpf:
         # This rule looks closely at both ends, so a kink cannot hide near one.
         return abs(context.quad(integrand, [a, b], maxdegree=3 + context.prec // 100))
 
-    def piece(a: Any, b: Any) -> tuple[Any, Any, Any, Any]:
+    def piece(
+        a: mpmath.mpf, b: mpmath.mpf
+    ) -> tuple[mpmath.mpf, mpmath.mpf, mpmath.mpf, mpmath.mpf]:
         halves = rule(a, (a + b) / 2) + rule((a + b) / 2, b)
         return -abs(halves - rule(a, b)), halves, a, b
 
-    def returns(u: Any, negligible: Any) -> bool:
+    def returns(u: mpmath.mpf, negligible: mpmath.mpf) -> bool:
         """Whether the integrand matters again further out, as it may for a mixture of laws."""
         while 0 < u < _FARTHEST and (value := integrand(u) * u):
             if value > negligible:

@@ -10,22 +10,20 @@ from typing import Any, TypeAlias
 import sympy
 from flint import arb, fmpq, fmpz_poly
 
-from reliapoly.engine.balls import Ball
-from reliapoly.engine.job import Cost, Job
-from reliapoly.engine.layout import layout_of
-from reliapoly.engine.sweep import met_at_end, weighted_sum
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.sweep import weighted_sum
+from reliapoly.errors import TooLargeError
+from reliapoly.exact.polynomials import terms_in
+from reliapoly.exact.values import exact_pair, rational
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import t, value_at
 from reliapoly.measures.signatures import every_working_count
-from reliapoly.model.description import Description, structure_of
-from reliapoly.model.errors import TooLargeError
-from reliapoly.model.probabilities import Chances
-from reliapoly.symbolic.polynomials import terms_in
-from reliapoly.symbolic.values import (
-    by_kind,
-    exact_split,
-    rational,
-)
+from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.numerics.balls import Ball
+from reliapoly.runtime.costs import PYTHON, WORD, Cost
+from reliapoly.runtime.job import Job
 
 Terms: TypeAlias = list[tuple[tuple[int, ...], int]]
 """The exponents and the coefficient of each term of a polynomial."""
@@ -42,9 +40,9 @@ def power_terms(system: Description, laws: Laws, job: Job) -> Terms:
         terms = terms_in(every_working_count(system, job), structure.size, "p")
         return [((power,), count) for (power, _), count in terms if count]
     symbols = sympy.symbols(f"x:{len(laws.survivals)}")
-    working = Chances(symbols, laws.index(structure.shape))
+    working = ComponentProbabilities(symbols, laws.index(structure.shape))
     marked = working.complement() if system.kind == "F" else working
-    reliability = by_kind(system, exact_split(structure, marked, job))[0]
+    reliability = order_by_kind(system, exact_pair(structure, marked, job))[0]
     polynomial = sympy.Poly(reliability, *symbols, expand=False)
     return [(powers, int(count)) for powers, count in polynomial.terms() if count]
 
@@ -57,7 +55,7 @@ class Weibulls:
         self.plain = {dummy: s for s, dummy in positives.items()}
         time = positives[t]
         self.scales = []
-        shapes: set[Any] = set()
+        shapes: set[sympy.Expr] = set()
         for survival in laws.survivals:
             bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(survival))
             if any(base.is_Add and base.has(t) for base in bases):
@@ -75,7 +73,7 @@ class Weibulls:
             )
             shapes.add(shape if fits else None)
             self.scales.append(scale)
-        self.shape: Any = shapes.pop() if len(shapes) == 1 else None
+        self.shape: sympy.Expr = shapes.pop() if len(shapes) == 1 else None
         # Where all are small powers of one function, the reliability is a polynomial in that one.
         self.multiples: list[int] | None = None
         self.size = math.prod(count + 1 for count in Counter(laws.own).values())
@@ -92,22 +90,25 @@ class Weibulls:
         structure = structure_of(system).fitted()
         if not laws.own or self.multiples is None:
             return power_terms(system, laws, job)
-        layout = layout_of(structure)
+        order = best_sweep_order(structure)
         size = sum(self.multiples[k] for k in laws.own) * (8 + structure.size / 8)
         entries = structure.counted + 1
         cost = Cost(
-            layout.work * entries * (3e-6 + 2e-9 * size), 4 * layout.states * entries * size
+            order.work * entries * (30 * PYTHON + 2 * WORD * size),
+            4 * order.states * entries * size,
         )
-        job.begin(layout.cost(job) + cost)
-        automaton = layout.automaton(job)
+        job.begin(order.cost(job) + cost)
+        automaton = order.automaton(job)
         powers = [fmpz_poly([0] * multiple + [1]) for multiple in self.multiples]
-        weights = [by_kind(system, (power, 1 - power)) for power in powers]
-        works = met_at_end(automaton, structure.total) == (system.kind == "G")
-        cells = Chances(laws.survivals, laws.index(structure.shape)).transposed(layout.axes)
+        weights = [order_by_kind(system, (power, 1 - power)) for power in powers]
+        works = automaton.met == (system.kind == "G")
+        cells = ComponentProbabilities(laws.survivals, laws.index(structure.shape)).transposed(
+            order.axes
+        )
         reliability = weighted_sum(automaton, works, weights, cells, job)
         return [((power,), int(c)) for power, c in enumerate(reliability.coeffs()) if c]
 
-    def exact(self, terms: Terms, order: int) -> Any:
+    def exact(self, terms: Terms, order: int) -> sympy.Expr:
         """E[T^order] = Γ(1 + order/shape)·Σ coefficient·(Σ exponent·c)^(-order/shape)."""
         power = order / self.shape
         if not power.is_Integer and max(abs(c) for _, c in terms).bit_length() > _SAFE_BITS:
@@ -119,7 +120,7 @@ class Weibulls:
         scales = [scale / common for scale in self.scales]
         if power.is_Integer and all(scale.is_Rational for scale in scales):
             fractions = [fmpq(scale.p, scale.q) for scale in scales]
-            total = rational(sum(c / _dot(powers, fractions) ** int(power) for powers, c in terms))
+            total = rational(fmpq(sum(c / _dot(e, fractions) ** int(power) for e, c in terms)))
         else:
             total = sympy.Add(*(c * _dot(powers, scales) ** -power for powers, c in terms))
         factor = sympy.powdenest(common**-power) * sympy.gamma(1 + power)

@@ -6,18 +6,18 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
+from reliapoly.model.notes import Math, Note
+from reliapoly.render.blocks import Equation, Matrix
 from reliapoly.render.latex.escaping import escaped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.notation import symbol
 from reliapoly.render.latex.pieces import Piece, Pieces, between, flat, lines
 from reliapoly.render.latex.prose import formula
 from reliapoly.render.latex.widths import math_width
-from reliapoly.render.page import Equation, Math, Matrix, Note
 
 _RELATION, _PUNCTUATION, _COLUMN_GAP = 14, 9, 10
 _MOST_ROWS = 30
@@ -40,16 +40,16 @@ LEADS = (Note("where"), Note("with"), Note("Here"))
 class _Row:
     left: str
     relation: str
-    value: Any
+    value: sympy.Expr
     setter: Setter
     remainder: str = ""
-    condition: Any = None
+    condition: sympy.Expr = None
 
 
 def equations(block: Sequence[Equation], setter: Setter, stop: str = ".") -> Iterator[Part]:
     """Equations under each other, and then what the names in them stand for."""
 
-    def notation(content: Any) -> str:
+    def notation(content: Math | sympy.Expr | None) -> str:
         return "" if content is None else flat(formula(content, setter))
 
     for equation in block:

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from reliapoly.model.notes import Content, Math, Note
+from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table
 from reliapoly.render.latex import displays
 from reliapoly.render.latex.displays import Display
 from reliapoly.render.latex.escaping import escaped, wrapped
@@ -17,18 +19,6 @@ from reliapoly.render.latex.prose import prose
 from reliapoly.render.latex.records import records_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.latex.tables import table_latex
-from reliapoly.render.page import (
-    Block,
-    Content,
-    Equation,
-    Gap,
-    Math,
-    Matrix,
-    Note,
-    Page,
-    Records,
-    Table,
-)
 
 _PACKAGES = {
     "amsmath": (
@@ -161,7 +151,9 @@ def _footnoted(table: Table) -> tuple[Table, Note]:
         return table, Note()
     marks = {note: Math("", f"^{{{mark}}}") for note, mark in zip(notes, _MARKS, strict=False)}
     rows = [(Note(first, marks.get(note)), *rest) for first, *rest, note in table.rows]
-    pieces = (x for note, mark in marks.items() for x in (mark, note[0].upper(), note[1:], ". "))
+    pieces = (
+        x for note, mark in marks.items() for x in (mark, str(note)[0].upper(), str(note)[1:], ". ")
+    )
     return replace(table, headings=table.headings[:-1], rows=rows), Note(*pieces)
 
 

@@ -6,7 +6,7 @@ import re
 import textwrap
 import unicodedata
 
-from reliapoly.render.characters import GREEK, pairs
+from reliapoly.model.greek import GREEK, pairs
 
 _MATH = {letter: "\\" + name for letter, name in GREEK.items()} | pairs(
     r"< < > > | | \ \backslash ~ \sim $ \$ × \times · \cdot − - ± \pm ≤ \le ≥ \ge ≠ \ne "

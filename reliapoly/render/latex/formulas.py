@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from reliapoly.model.integers import integer_text
 from reliapoly.model.letters import z
+from reliapoly.numerics.integers import integer_text
 from reliapoly.render.latex import terms
 from reliapoly.render.latex.notation import Notation, symbol, sympy_latex
 from reliapoly.render.latex.pieces import (
@@ -39,13 +38,13 @@ class Setter:
     style: Style
     notation: Notation
     room: float
-    variable: Any = z
+    variable: sympy.Expr = z
     inline: bool = False
     """Whether a fraction of numbers takes a slash."""
-    roots_of: Any = None
+    roots_of: sympy.Expr = None
     """The polynomial whose roots the variable runs over."""
 
-    def __call__(self, value: Any) -> Pieces:
+    def __call__(self, value: sympy.Expr) -> Pieces:
         if value.is_Add:
             return self._sum(value)
         if value.is_Mul or value.is_Rational or terms.is_below(value):
@@ -65,35 +64,35 @@ class Setter:
     def _number(self, text: str) -> Pieces:
         return number(text, self.room, self.style.most_digits)
 
-    def _bracketed(self, value: Any) -> Pieces:
+    def _bracketed(self, value: sympy.Expr) -> Pieces:
         inner = self._narrower(_BRACKETS)
         pieces = kept_whole(inner(value), inner.room)
         # A line should not end in "(1".
         return bracketed(kept_whole(pieces[:2], inner.room / 2) + pieces[2:])
 
-    def _width(self, value: Any) -> float:
+    def _width(self, value: sympy.Expr) -> float:
         """On one line. No name is given out."""
         trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
         return math_width(flat(trial(value)))
 
-    def _name(self, value: Any, letter: str) -> str:
+    def _name(self, value: sympy.Expr, letter: str) -> str:
         argument = f"({flat(self(self.variable))})" if value.has(self.variable) else ""
         return self.notation.name(value, letter, self.variable, argument)
 
-    def _unbroken(self, value: Any, letter: str, room: float) -> str:
+    def _unbroken(self, value: sympy.Expr, letter: str, room: float) -> str:
         """A value on one line, or else its name."""
         if self._width(value) > room:
             return self._name(value, letter)
         return flat(replace(self, room=_UNLIMITED)(value))
 
-    def _shortened(self, items: Sequence[Any]) -> list[Any]:
+    def _shortened(self, items: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         """As many items as are asked for, with None in place of the ellipsis."""
         most = self.style.terms
         if not most or len(items) <= most:
             return list(items)
         return [*items[: max(1, most - 1)], None, *list(items[-1:]) * (most > 1)]
 
-    def _sum(self, total: Any) -> Pieces:
+    def _sum(self, total: sympy.Expr) -> Pieces:
         if (common := terms.common_denominator(total)) > 1:
             return self._fraction(total * common, sympy.Integer(common))
         inner = self._narrower(_SIGN)
@@ -115,7 +114,9 @@ class Setter:
             is_broken = bool(rest)
         return pieces
 
-    def _term(self, coefficient: Any, factors: list[Any], in_sum: bool = False) -> Pieces:
+    def _term(
+        self, coefficient: sympy.Expr, factors: list[sympy.Expr], in_sum: bool = False
+    ) -> Pieces:
         """A product with a number that is not negative."""
         below = [1 / factor for factor in factors if terms.is_below(factor)]
         is_ratio = coefficient.is_Rational and coefficient.q > 1
@@ -143,7 +144,7 @@ class Setter:
             first = bracketed(first)
         return self._times([first, *rest])
 
-    def _ratio(self, value: Any) -> Pieces:
+    def _ratio(self, value: sympy.Expr) -> Pieces:
         top = self._number(integer_text(value.p))
         if value.q == 1:
             return top
@@ -154,7 +155,7 @@ class Setter:
             return [Piece(f"{flat(top)}/{flat(bottom)}")]
         return top + between("/", bottom)
 
-    def _factors(self, factors: list[Any]) -> tuple[list[Pieces], float]:
+    def _factors(self, factors: list[sympy.Expr]) -> tuple[list[Pieces], float]:
         """Each factor, and the width of the small ones, for which the others leave room."""
         small = {
             f: self(f)
@@ -181,7 +182,7 @@ class Setter:
             pieces += rest
         return pieces
 
-    def _fraction(self, top: Any, bottom: Any) -> Pieces:
+    def _fraction(self, top: sympy.Expr, bottom: sympy.Expr) -> Pieces:
         room = self.room - 3
         if self.roots_of is not None and terms.is_derivative(bottom, self.roots_of, self.variable):
             letter, bracket, argument = self._name(self.roots_of, r"\chi").partition("(")
@@ -197,7 +198,7 @@ class Setter:
         )
         return [Piece(rf"\frac{{{above}}}{{{below}}}")]
 
-    def _power(self, base: Any, exponent: Any) -> Pieces:
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Pieces:
         if exponent == sympy.S.Half:
             room = self.room / 2 if base.is_Number else 40
             return [Piece(r"\sqrt{" + self._unbroken(base, r"\Delta", room) + "}")]
@@ -209,7 +210,7 @@ class Setter:
             return between("", self._narrower(math_width(raised))(base), raised)
         return between("", self._narrower(math_width(raised))._bracketed(base), raised)
 
-    def _special(self, value: Any) -> Pieces:
+    def _special(self, value: sympy.Expr) -> Pieces:
         if value.is_Symbol:
             latex = self.notation.spelt(symbol(value.name))
             return [Piece(f"{{{latex}}}" if "^" in latex else latex)]
@@ -262,10 +263,10 @@ class Setter:
             return between(head, bracketed(kept_whole(arguments, inner.room)))
         return [Piece(self.notation.spelt(sympy_latex(value)))]
 
-    def _operand(self, value: Any) -> Pieces:
+    def _operand(self, value: sympy.Expr) -> Pieces:
         return self._bracketed(value) if value.is_Add else self(value)
 
 
-def _product(coefficient: Any, factors: list[Any]) -> Any:
+def _product(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
     """A product whose number is not multiplied into a bracket."""
     return sympy.Mul(*[coefficient] * (coefficient != 1), *factors, evaluate=False)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from reliapoly.model.errors import InputError
-from reliapoly.model.integers import integer_text
-from reliapoly.render.characters import GREEK
+from reliapoly.errors import InputError
+from reliapoly.model.greek import GREEK
+from reliapoly.numerics.integers import integer_text
 from reliapoly.render.latex.escaping import escaped
 
 _PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]*((_[A-Za-z0-9]+)*|_\{[A-Za-z0-9, ]+\})")
@@ -30,15 +30,15 @@ _LETTER = re.compile(
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
-    def _print_Rational(self, value: Any) -> str:
+    def _print_Rational(self, value: sympy.Expr) -> str:
         top = integer_text(value.p)
         return top if value.q == 1 else rf"\frac{{{top}}}{{{integer_text(value.q)}}}"
 
-    def _print_Symbol(self, value: Any, style: str = "plain") -> str:
+    def _print_Symbol(self, value: sympy.Expr, style: str = "plain") -> str:
         return symbol(value.name)
 
 
-def sympy_latex(value: Any) -> str:
+def sympy_latex(value: sympy.Expr) -> str:
     """SymPy's own way, for objects that no result holds."""
     return str(_Printer().doprint(value))
 
@@ -61,8 +61,8 @@ class Definition(NamedTuple):
     """``name = value``, to be written after the formula that uses the name."""
 
     name: str
-    value: Any
-    variable: Any
+    value: sympy.Expr
+    variable: sympy.Expr
     """The letter in which the value is collected."""
 
 
@@ -73,7 +73,7 @@ class Notation:
         self.pending: list[Definition] = []
         self._renamed = renamed
         self._taken = {*renamed.values()}
-        self._names: dict[Any, str] = {}
+        self._names: dict[sympy.Expr, str] = {}
 
     def reserve(self, latex: str) -> None:
         """Keep the letters of some notation from becoming names."""
@@ -98,7 +98,7 @@ class Notation:
 
         return _LETTER.sub(replace, latex) if self._renamed else latex
 
-    def name(self, value: Any, letter: str, variable: Any, argument: str = "") -> str:
+    def name(self, value: sympy.Expr, letter: str, variable: sympy.Expr, argument: str = "") -> str:
         """The name of a value: the letter, with an index if it is taken."""
         if value not in self._names:
             indexed = (f"{letter}_{{{i}}}" for i in itertools.count(1))

@@ -12,11 +12,20 @@ from fractions import Fraction
 import sympy
 
 from reliapoly.model.description import Description
+from reliapoly.model.notes import (
+    Content,
+    FormulaText,
+    Math,
+    Name,
+    Note,
+    Remark,
+    Verbatim,
+    pieces_of,
+)
 from reliapoly.render.latex.escaping import escaped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.pieces import NUMBER, Piece, Pieces, flat, number
-from reliapoly.render.latex.quoting import with_formulas
-from reliapoly.render.page import Content, Math, Name, Note, Remark, Verbatim
+from reliapoly.render.latex.quoting import quoted_formula
 from reliapoly.render.text import content_text
 
 _IN_NAMES = re.compile(r"(?<![a-z])[a-z](?:_?\d+)?(?![a-z])")
@@ -52,8 +61,11 @@ def inline(content: Content, setter: Setter, gap: str = r"\allowbreak ") -> str:
 
 def runs(content: Content) -> list[tuple[bool, list[Content]]]:
     """The pieces of a sentence in runs that are all mathematics or all text."""
-    if isinstance(content, Remark):
-        return [(is_math(piece), [piece]) for piece in with_formulas(content)]
+    if isinstance(content, Remark | FormulaText):
+        quoted = (
+            quoted_formula(x) if isinstance(x, FormulaText) else x for x in pieces_of(content)
+        )
+        return [(is_math(piece), [piece]) for piece in quoted if piece != ""]
     if not isinstance(content, Note):
         return [] if content is None else [(is_math(content), [content])]
     pieces = [x for piece in content.pieces for _, run in runs(piece) for x in run]

@@ -1,18 +1,17 @@
-"""The formulas inside a remark of the checker, rebuilt from a short list of harmless signs.
+"""The formulas that a report quotes, rebuilt from a short list of harmless signs.
 
 Nothing is copied through: what this small grammar does not know stays text.
 """
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections import deque
 
-from reliapoly.render.characters import GREEK
+from reliapoly.model.greek import GREEK
+from reliapoly.model.notes import Math
 from reliapoly.render.latex.pieces import flat, number
 from reliapoly.render.latex.widths import math_width
-from reliapoly.render.page import Math
 
 _COMMANDS = ["sum", "prod", "times", "cdot", "le", "leq", "ge", "geq", "lfloor", "rfloor", "{", "}"]
 _SIGNS = {
@@ -34,15 +33,6 @@ _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,9})?"
 _FUNCTION = r"[a-z]{3,12}(?=\()|[A-Z][a-zA-Z](?=\()"
 _TOKEN = re.compile(rf"\\[a-zA-Z]+|\\.|{_FUNCTION}|{_NUMBER}|\.\.|\S")
 _WORD = re.compile(rf"(?<![\\a-zA-Z])(?![pqnkjmz]{{2}}\b|{_FUNCTION})[a-zA-Z]{{2}}")
-_LIST = r"\((?=\w+ ?=)"
-_LABEL = (
-    "(?i:lines?|rows?|columns?|cells?|sheet|page|table|figure|section|equation|example|note"
-    "|theorem|lemma|corollary)"
-)
-# A place such as "column 4" is one word, and so is the bracket before a list such as (n=4, k=2).
-_WORDS = re.compile(
-    rf"[;:]\s*|\ba [=^_+-]\S*\s*|\b{_LABEL} \(?[A-Z]{{0,3}}[0-9][^\s;:]*\s*|{_LIST}|[^\s;:]+\s*|\s+"
-)
 _WIDEST_PART, _DEEPEST, _LONGEST = 66, 4, 1000
 _OPERATORS = ("+", "-", "=", r"\times ", r"\cdot ")
 
@@ -125,38 +115,18 @@ def _atom(tokens: deque[str], depth: int) -> str:
     return _SIGNS[token]
 
 
-def _formula(text: str) -> Math | str:
+def quoted_formula(text: str) -> Math | str:
+    r"""A formula for print; or the same text, if it holds words or unknown signs.
+
+    >>> quoted_formula("18 p^12 q").latex, quoted_formula(r"\input{x}")
+    ('18p^{12}q', '\\input{x}')
+    """
     tokens = deque(_TOKEN.findall(text))
     is_plain = not re.search(r"[^\W\d_]|\^", text)
-    if is_plain or len(text) > _LONGEST:
-        return text
+    if is_plain or len(text) > _LONGEST or _WORD.search(text):
+        return str(text)
     try:
         latex = _breakable(_sequence(tokens, 0))
     except _NoFormula:
         return text
     return text if tokens or not latex.strip() else Math(text, latex)
-
-
-def with_formulas(text: str) -> list[Math | str]:
-    r"""A remark as text and formulas.
-
-    >>> [getattr(piece, "latex", piece) for piece in with_formulas(r"not 18 p^12 q; \input{x}")]
-    ['not ', '18p^{12}q', '; \\input{x}']
-    """
-    pieces: list[Math | str] = []
-    for is_prose, run in itertools.groupby(_WORDS.findall(text), _is_prose):
-        joined = "".join(run)
-        core = joined.rstrip(" ,.")
-        while core.endswith(")") and core.count(")") > core.count("("):
-            core = core[:-1]
-        pieces += [joined] if is_prose else [_formula(core), joined[len(core) :]]
-    return [
-        piece
-        for kind, run in itertools.groupby(pieces, type)
-        for piece in (run if kind is Math else ["".join(map(str, run))])
-        if piece != ""
-    ]
-
-
-def _is_prose(word: str) -> bool:
-    return word[0] in ";:'\"" or word in ("a ", "(") or word.isspace() or bool(_WORD.search(word))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from reliapoly.render.blocks import Table
 from reliapoly.render.latex.escaping import wrapped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.prose import prose
 from reliapoly.render.latex.widths import text_width
-from reliapoly.render.page import Table
 
 _GAP = 12
 _MOST_LINES = 20

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import whole
-from reliapoly.render.characters import GREEK
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.greek import GREEK
+from reliapoly.numerics.integers import whole
 
 # In points of a 10-point font. One column fits the article class at 10, 11 and 12 points.
 _ONE_COLUMN, _TWO_COLUMNS = 328, 226
@@ -27,7 +26,7 @@ class Style:
     terms: int | None = None
     label: str | None = None
     caption: str | None = None
-    symbols: Mapping[Any, Any] = field(default_factory=dict)
+    symbols: Mapping[object, object] = field(default_factory=dict)
     most_digits: int | None = None
     """Longer numbers lose their middle, as a notebook needs."""
 
@@ -58,7 +57,7 @@ class Style:
         return {symbol_latex(old): symbol_latex(new) for old, new in self.symbols.items()}
 
 
-def symbol_latex(name: Any) -> str:
+def symbol_latex(name: object) -> str:
     """A symbol that a user names. No other command gets through."""
     match = _SYMBOL.fullmatch("".join(GREEK.get(c, c) for c in str(name).strip()))
     if not match or (len(match[1]) > 1 and match[1] not in GREEK.values()):

@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from reliapoly.render.blocks import Table
 from reliapoly.render.latex.escaping import BREAK, wrapped
 from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.pieces import NUMBER, flat, number
 from reliapoly.render.latex.prose import is_math, prose
 from reliapoly.render.latex.records import list_latex
 from reliapoly.render.latex.widths import text_width
-from reliapoly.render.page import Table
 from reliapoly.render.text import content_text, is_text_column
 
 # Each size of type with its scale, and the gap between columns that goes with it.

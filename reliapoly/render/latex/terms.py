@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy.core.function import AppliedUndef
 
 from reliapoly.model.letters import p, q, z
 from reliapoly.render.expressions import ordered_terms
 
-Term = tuple[Any, list[Any]]
+Term = tuple[sympy.Expr, list[sympy.Expr]]
 """A number, and the factors that it multiplies."""
 
 
-def term_of(expression: Any) -> Term:
+def term_of(expression: sympy.Expr) -> Term:
     """A product as its number and its other factors."""
     number, rest = expression.as_coeff_Mul()
     return number, [] if rest == 1 else list(sympy.Mul.make_args(rest))
 
 
-def by_power(expression: Any, variable: Any) -> dict[int, list[Any]] | None:
+def by_power(expression: sympy.Expr, variable: sympy.Expr) -> dict[int, list[sympy.Expr]] | None:
     """The terms that multiply each power of a variable, if the sum is a polynomial in it."""
-    groups: dict[int, list[Any]] = {}
+    groups: dict[int, list[sympy.Expr]] = {}
     for term in sympy.Add.make_args(expression):
         power, rest = 0, []
         for factor in sympy.Mul.make_args(term):
@@ -37,7 +35,7 @@ def by_power(expression: Any, variable: Any) -> dict[int, list[Any]] | None:
     return groups
 
 
-def is_derivative(candidate: Any, polynomial: Any, variable: Any) -> bool:
+def is_derivative(candidate: sympy.Expr, polynomial: sympy.Expr, variable: sympy.Expr) -> bool:
     """Whether one polynomial is, term by term, the derivative of another."""
     found, terms = by_power(candidate, variable), by_power(polynomial, variable)
     if not found or not terms:
@@ -46,7 +44,7 @@ def is_derivative(candidate: Any, polynomial: Any, variable: Any) -> bool:
     return wanted == {k: set(group) for k, group in found.items()}
 
 
-def terms_of(total: Any, variable: Any) -> list[Term]:
+def terms_of(total: sympy.Expr, variable: sympy.Expr) -> list[Term]:
     """The terms of a sum, collected in rising powers of z or in falling powers of a root."""
     groups = by_power(total, variable) if total.has(variable) else None
     if not groups:
@@ -64,11 +62,11 @@ def terms_of(total: Any, variable: Any) -> list[Term]:
     return terms
 
 
-def _is_root_sum(term: Any) -> bool:
+def _is_root_sum(term: sympy.Expr) -> bool:
     return any(isinstance(f, sympy.RootSum | sympy.Sum) for f in sympy.Mul.make_args(term))
 
 
-def _signed(number: Any, factors: list[Any]) -> Term:
+def _signed(number: sympy.Expr, factors: list[sympy.Expr]) -> Term:
     """Take a leading minus out of a bracket: -(a + b) z, not +(-a - b) z."""
     for i, factor in enumerate(factors):
         if factor.is_Add and ordered_terms(factor)[0].as_coeff_Mul()[0].is_negative:
@@ -76,10 +74,10 @@ def _signed(number: Any, factors: list[Any]) -> Term:
     return number, factors
 
 
-def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
+def ordered_factors(factors: list[sympy.Expr], variable: sympy.Expr) -> list[sympy.Expr]:
     """Counts first, then p before q, then brackets in them, and last the variable or R(n - 1)."""
 
-    def rank(factor: Any) -> int:
+    def rank(factor: sympy.Expr) -> int:
         base, exponent = factor.as_base_exp()
         if isinstance(base, AppliedUndef | sympy.KroneckerDelta | sympy.RootSum | sympy.Sum):
             return 9
@@ -93,7 +91,7 @@ def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
             return 2
         return 1 if exponent.is_Number or base == sympy.E else 3
 
-    def within_rank(factor: Any) -> tuple[Any, ...]:
+    def within_rank(factor: sympy.Expr) -> tuple[int | str | sympy.Expr, ...]:
         base = factor.as_base_exp()[0]
         if base.is_Add:
             return len(base.args), abs(base.as_coeff_Add()[0]), ""
@@ -102,12 +100,12 @@ def ordered_factors(factors: list[Any], variable: Any) -> list[Any]:
     return sorted(factors, key=lambda factor: (rank(factor), within_rank(factor)))
 
 
-def is_below(factor: Any) -> bool:
+def is_below(factor: sympy.Expr) -> bool:
     """Whether a factor belongs in a denominator."""
     return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative)
 
 
-def common_denominator(total: Any) -> int:
+def common_denominator(total: sympy.Expr) -> int:
     """The d of a sum such as (a + √b)/d, which is best written as one fraction; otherwise 1."""
     terms = [term_of(term) for term in total.args]
     factors = [factor for _, factors in terms for factor in factors]

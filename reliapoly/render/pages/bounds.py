@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from reliapoly.bounds.enclosure import Enclosure, Interval
 from reliapoly.bounds.estimate import Estimate
 from reliapoly.bounds.published import Bound, Bounds
-from reliapoly.render.page import Block, Equation, Math, Name, Note, Page, Table
+from reliapoly.model.notes import Math, Name, Note
+from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import F, R
 
 _HEADINGS = ("bound", "side", R, F, "note")
 _RELATIONS = {"lower": Math(">=", r"\ge"), "upper": Math("<=", r"\le")}
 
 
+@own_page.register
 def bounds_page(bounds: Bounds) -> Page:
     """The published bounds, as a table of numbers or as inequalities."""
     rows = [(Name(name), b.side, b.value, b.unreliability, b.note) for name, b in bounds.items()]
@@ -27,23 +27,26 @@ def bounds_page(bounds: Bounds) -> Page:
         caption = Note("Published bounds on ", R, f", each certified to {bounds.digits} digits")
         blocks.append(Table(sheet.headings, rows, caption))
     blocks += [Note(f"Left out: {reason}.") for reason in bounds.omitted.values()]
-    data: dict[str, Any] = {
+    data: dict[str, object] = {
         name: {"side": side, "value": value, "unreliability": rest, "note": note}
         for name, side, value, rest, note in rows
     }
     return Page(blocks, {"bounds": data, "omitted": bounds.omitted}, sheet, bounds.system)
 
 
+@own_page.register
 def bound_page(bound: Bound) -> Page:
     """One bound, as an inequality."""
     return Page([Equation(R, bound.value, relation=_RELATIONS[bound.side])], {})
 
 
+@own_page.register
 def interval_page(interval: Interval) -> Page:
     """Two certified ends."""
     return Page([Table(["at least", "at most"], [(interval.lower, interval.upper)], stubs=0)], {})
 
 
+@own_page.register
 def enclosure_page(enclosure: Enclosure) -> Page:
     """The certified ends. Its rows for CSV continue those of the bounds."""
     working, failed = enclosure.reliability, enclosure.unreliability
@@ -69,6 +72,7 @@ def enclosure_page(enclosure: Enclosure) -> Page:
     return Page(blocks, {"enclosure": data}, Table(_HEADINGS, ends), enclosure.system)
 
 
+@own_page.register
 def estimate_page(estimate: Estimate) -> Page:
     """An estimate, labelled as one."""
     about = Math("~", r"\approx")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 
 from reliapoly.model.description import Description
 from reliapoly.model.letters import z
-from reliapoly.render.page import Block, Equation, Math, Matrix, Note, Page
+from reliapoly.model.notes import Math, Note
+from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
 from reliapoly.render.pages.values import accuracy_note
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
@@ -19,12 +19,13 @@ from reliapoly.symbolic.transfer import TransferMatrix
 R = sympy.Function("R")
 
 
-def at_least(letters: Iterable[Any], least: int) -> Math:
+def at_least(letters: Iterable[sympy.Expr], least: int) -> Math:
     """The condition that some letters are ``least`` or more."""
     names = ", ".join(map(str, letters))
     return Math(f"{names} >= {least}", rf"{', '.join(map(sympy.latex, letters))} \ge {least}")
 
 
+@own_page.register
 def transfer_page(transfer: TransferMatrix) -> Page:
     """The states, the matrix and its two vectors."""
     (n,) = transfer.system.letters
@@ -52,7 +53,7 @@ def transfer_page(transfer: TransferMatrix) -> Page:
     return Page(blocks, data, system=transfer.system)
 
 
-def generating_page(function: Any, system: Description) -> Page:
+def generating_page(function: sympy.Expr, system: Description) -> Page:
     """The generating function."""
     (n,) = system.letters
     length = sympy.latex(n)
@@ -64,6 +65,7 @@ def generating_page(function: Any, system: Description) -> Page:
     return Page(blocks, {"status": "exact", "generating_function": function}, system=system)
 
 
+@own_page.register
 def recurrence_page(recurrence: Recurrence) -> Page:
     """The recurrence and the terms before it."""
     (n,) = recurrence.system.letters
@@ -82,7 +84,7 @@ def recurrence_page(recurrence: Recurrence) -> Page:
     return Page(blocks, {"status": "exact", "recurrence": data}, system=recurrence.system)
 
 
-def closed_form_page(form: Any, system: Description) -> Page:
+def closed_form_page(form: sympy.Expr, system: Description) -> Page:
     """The closed form."""
     (n,) = system.letters
     generic = " except where its roots collide" if form.free_symbols - {n} else ""
@@ -90,6 +92,7 @@ def closed_form_page(form: Any, system: Description) -> Page:
     return Page(blocks, {"status": "exact", "closed_form": form}, system=system)
 
 
+@own_page.register
 def asymptotics_page(leading: Asymptotics) -> Page:
     """The leading term."""
     (n,) = leading.system.letters
@@ -115,6 +118,7 @@ def asymptotics_page(leading: Asymptotics) -> Page:
     return Page(blocks, {"asymptotics": data}, system=leading.system)
 
 
+@own_page.register
 def count_formula_page(formula: CountFormula) -> Page:
     """The number of states with j failures."""
     letters = formula.system.letters

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 
-from reliapoly.engine.forecast import Forecast
-from reliapoly.engine.resources import bytes_text, power_text, time_text
-from reliapoly.render.page import Block, Note, Page, Table
+from reliapoly.model.notes import Note
+from reliapoly.render.blocks import Block, Page, Table, own_page
+from reliapoly.runtime.forecast import Forecast
+from reliapoly.runtime.resources import bytes_text, power_text, time_text
 
 
+@own_page.register
 def forecast_page(forecast: Forecast) -> Page:
     """The states, memory and time to expect."""
     states = power_text(math.log10(forecast.states)) if forecast.states else None

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Unpack
 
 import mpmath
 import numpy as np
 import sympy
 
-from reliapoly.measures.design import Comparison, Threshold
 from reliapoly.measures.importance_array import Importance
-from reliapoly.measures.lifetimes.lifetime import Instant, Lifetime
+from reliapoly.measures.lifetimes.distribution import Instant
 from reliapoly.measures.lifetimes.moments import Moments
 from reliapoly.measures.signatures import Signature
 from reliapoly.measures.survival_signature import SurvivalSignature
 from reliapoly.model.letters import shape_text
-from reliapoly.render.page import Block, Equation, Math, Note, Page, Table
-from reliapoly.render.pages.measures_design import comparison_page, threshold_page
+from reliapoly.model.notes import Math, Note
+from reliapoly.numerics.real import Real
+from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import R, accuracy_note
+from reliapoly.runtime.job import Options
+from reliapoly.system.lifetime import Lifetime
 
 _SIGNATURES = {
     "samaniego": ("s", "Exact signature: the chance that the i-th failure stops the system"),
@@ -38,11 +40,12 @@ _IMPORTANCES = {
 _SURVIVAL, _FAILURE = Math("P(T > t)"), Math("P(T <= t)", r"P(T \le t)")
 
 
-def _shown(number: Any) -> Any:
+def _shown(number: object) -> Real | sympy.Expr | None:
     """Infinity is spelt one way, whichever library it comes from."""
     return sympy.oo if isinstance(number, mpmath.mpf) and mpmath.isinf(number) else number
 
 
+@own_page.register
 def signature_page(signature: Signature) -> Page:
     """One row for each entry."""
     letter, caption = _SIGNATURES[signature.kind]
@@ -51,6 +54,7 @@ def signature_page(signature: Signature) -> Page:
     return Page([table], data, table, signature.system)
 
 
+@own_page.register
 def survival_signature_page(signature: SurvivalSignature, polynomial: bool = False) -> Page:
     """The table, or the polynomial that it gives."""
     numbers = range(1, len(signature.types) + 1)
@@ -79,7 +83,7 @@ def survival_signature_page(signature: SurvivalSignature, polynomial: bool = Fal
     return Page(blocks, data, table, signature.system)
 
 
-def importance_page(importance: Importance, **given: Any) -> Page:
+def importance_page(importance: Importance, **given: str) -> Page:
     """Numbers in the shape of the lattice, or one formula for each component."""
     shape, title = importance.shape, _IMPORTANCES[str(importance.kind)]
     entries = np.frompyfunc(_shown, 1, 1)(np.asarray(importance))
@@ -109,7 +113,8 @@ def importance_page(importance: Importance, **given: Any) -> Page:
     )
 
 
-def lifetime_page(lifetime: Lifetime, basis: str = "pq", **options: Any) -> Page:
+@own_page.register
+def lifetime_page(lifetime: Lifetime, basis: str = "pq", **options: Unpack[Options]) -> Page:
     """The survival function, the density and the hazard rate."""
     survival, density = lifetime.survival(basis, **options), lifetime.density(basis, **options)
     formulas = {"survival": survival, "density": density}
@@ -136,6 +141,7 @@ def instants_page(instants: Sequence[Instant]) -> Page:
     return Page([table, accuracy_note(instants[0].digits)], data, sheet)
 
 
+@own_page.register
 def moments_page(moments: Moments) -> Page:
     """The mean and the variance."""
     mean, variance = _shown(moments.mean), _shown(moments.variance)
@@ -154,20 +160,6 @@ def moments_page(moments: Moments) -> Page:
     return Page(blocks, data, Table(list(data), [list(data.values())]))
 
 
-_PAGES: dict[type, Callable[[Any], Page]] = {
-    Signature: signature_page,
-    SurvivalSignature: survival_signature_page,
-    Importance: importance_page,
-    Lifetime: lifetime_page,
-    Instant: lambda instant: instants_page([instant]),
-    Moments: moments_page,
-    Threshold: threshold_page,
-    Comparison: comparison_page,
-}
-
-
-def measure_page(result: Any) -> Page | None:
-    """The page of a measure. A part of an array of importances is a plain array, and has none."""
-    if type(result) not in _PAGES or (isinstance(result, Importance) and not result.system):
-        return None
-    return _PAGES[type(result)](result)
+own_page.register(Instant, lambda instant: instants_page([instant]))
+# A part of an array of importances is a plain array.
+own_page.register(Importance, lambda array: importance_page(array) if array.system else None)

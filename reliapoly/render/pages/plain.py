@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import sympy
 
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.real import Real
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.notes import Math
+from reliapoly.numerics.real import Real
+from reliapoly.render.blocks import Block, Equation, Matrix, Page, Table
 from reliapoly.render.latex.style import symbol_latex
-from reliapoly.render.page import Block, Equation, Math, Matrix, Page, Table
 
 
-def plain_page(thing: Any, name: str | None) -> Page:
+def plain_page(thing: object, name: str | None) -> Page:
     """A formula, a matrix, or a table of counts by the number of failures."""
     left = None if name is None else _left_side(name)
     if isinstance(thing, np.ndarray | np.generic):
@@ -46,7 +47,7 @@ def _blocks(thing: Any, left: Math | None) -> Iterator[Block]:
         yield Equation(left, _exact(thing))
 
 
-def _is_grid(rows: Any) -> bool:
+def _is_grid(rows: Sequence[Any]) -> bool:
     return all(
         isinstance(row, list | tuple)
         and 0 < len(row) == len(rows[0])
@@ -55,11 +56,11 @@ def _is_grid(rows: Any) -> bool:
     )
 
 
-def _cell(thing: Any) -> Any:
+def _cell(thing: object) -> Any:
     return thing if isinstance(thing, str | numbers.Real | None) else _exact(thing)
 
 
-def _exact(thing: Any) -> Any:
+def _exact(thing: object) -> sympy.Expr:
     """A SymPy object, made without reading any text as code."""
     if isinstance(thing, sympy.Basic):
         return thing

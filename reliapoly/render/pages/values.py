@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
+from reliapoly.exact.counts import complementary_counts
+from reliapoly.exact.polynomials import expression, terms_in
+from reliapoly.exact.values import Value
 from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
-from reliapoly.render.page import Block, Equation, Math, Note, Page, Table, Verbatim
-from reliapoly.symbolic.counts import others
-from reliapoly.symbolic.polynomials import expression, terms_in
-from reliapoly.symbolic.values import Value
+from reliapoly.model.notes import Math, Note, Verbatim
+from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 
 R, F = Math("R"), Math("F")
 
@@ -18,7 +18,7 @@ R, F = Math("R"), Math("F")
 def polynomial_page(system: Description, failed: list[int], of_failure: bool, basis: str) -> Page:
     """The reliability or the unreliability, from the failed counts as far as they go."""
     size, top = math.prod(system.shape), len(failed) - 1
-    working = others(failed, size)
+    working = complementary_counts(failed, size)
     terms = terms_in(failed if of_failure else working, size, basis)
     result = expression(terms, (p, q))
     remainder = Math(f"O(q^{top + 1})", f"O(q^{{{top + 1}}})") if top < size else None
@@ -53,7 +53,8 @@ def accuracy_note(digits: int | None) -> Note:
     return Note("Certified: relative error under ", bound, f", then rounded to {digits} digits.")
 
 
-def value_page(value: Value, system: Description | None = None, **given: Any) -> Page:
+@own_page.register
+def value_page(value: Value, system: Description | None = None, **given: str) -> Page:
     """A value, with the probabilities as they were ``given``."""
     data = {
         **given,

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reliapoly.model.errors import InputError, ReliapolyError, quoted
-from reliapoly.model.files import check_writable, write_atomically
+from reliapoly.errors import InputError, ReliapolyError, quoted
+from reliapoly.runtime.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ _METADATA: dict[str, dict[str, None]] = {
 _WHILE_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "reliapoly"}
 
 
-def check_axes(ax: Any) -> None:
+def check_axes(ax: object) -> None:
     """Refuse, before any work is done, if there is nothing to draw with or on."""
     try:
         axes = importlib.import_module("matplotlib.axes")
@@ -79,13 +79,13 @@ def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
-def wrapped(text: Any, width: int = 46) -> str:
+def wrapped(text: object, width: int = 46) -> str:
     """Text on a few lines of a column, without the characters that a file cannot hold."""
     printable = "".join(c if c.isprintable() else " " for c in str(text))
     return textwrap.fill(printable, width, max_lines=4, placeholder=" …")
 
 
-def set_title(ax: Axes, text: Any, pad: float = 6) -> None:
+def set_title(ax: Axes, text: object, pad: float = 6) -> None:
     """Put text above the axes."""
     ax.set_title(wrapped(text), fontsize=FONT + 0.5, pad=pad, **PLAIN)
 
@@ -126,7 +126,7 @@ def file_format(path: Path) -> str:
     return ending
 
 
-def save(ax: Any, path: str | os.PathLike[str], dpi: float = 300) -> None:
+def save(ax: object, path: str | os.PathLike[str], dpi: float = 300) -> None:
     """Write the figure of ``ax`` as PNG, PDF or SVG, by the file's ending: whole, or not at all."""
     check_axes(None)
     from matplotlib import rc_context

@@ -9,14 +9,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Unpack
 
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.description import structure_of
-from reliapoly.model.errors import InputError, TooLargeError, quoted
-from reliapoly.model.letters import whole
-from reliapoly.model.probabilities import failure_chances
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.model.description import numeric_shape
+from reliapoly.model.probabilities import failure_probabilities
+from reliapoly.model.structure import StencilStructure
+from reliapoly.numerics.integers import whole
 from reliapoly.render.plots import canvas, scales
-from reliapoly.render.plots.sampling import Curve, bound_curves, exact_curve, log10
+from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System, as_system
+from reliapoly.system.curves import Curve, bound_curves, exact_curve, log10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,11 +43,11 @@ class _Entry:
 
 
 def reliability(
-    systems: Any,
+    systems: object,
     *,
     bounds: bool | str | Iterable[str] = False,
     exact: bool = True,
-    between: Any = None,
+    between: object = None,
     points: int = 101,
     ax: Axes | None = None,
     **options: Unpack[Options],
@@ -74,11 +76,11 @@ def reliability(
 
 
 def unreliability(
-    systems: Any,
+    systems: object,
     *,
     bounds: bool | str | Iterable[str] = False,
     exact: bool = True,
-    between: Any = None,
+    between: object = None,
     points: int = 101,
     ax: Axes | None = None,
     **options: Unpack[Options],
@@ -130,7 +132,7 @@ def unreliability(
 
 def figure_2(
     *,
-    between: Any = None,
+    between: object = None,
     points: int = 101,
     ax: Axes | None = None,
     **options: Unpack[Options],
@@ -146,11 +148,11 @@ def figure_2(
     )
 
 
-def _listed(given: Any) -> list[Any]:
+def _listed(given: object) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _labelled(systems: Any) -> list[tuple[str, System]]:
+def _labelled(systems: object) -> list[tuple[str, System]]:
     if isinstance(systems, Mapping):
         pairs = [(str(label), as_system(given)) for label, given in systems.items()]
     else:
@@ -158,21 +160,21 @@ def _labelled(systems: Any) -> list[tuple[str, System]]:
     if not 1 <= len(pairs) <= MOST_CURVES:
         raise InputError(f"a figure takes 1 to {MOST_CURVES} systems, not {len(pairs)}")
     for _, system in pairs:
-        structure_of(system)  # A free letter is refused before any other system is worked on.
+        numeric_shape(system)  # A free letter is refused before any other system is worked on.
     return pairs
 
 
-def _checked_points(points: Any) -> int:
+def _checked_points(points: int) -> int:
     if whole(points, "points", 2) > MOST_POINTS:
         raise InputError(f"points must be at most {MOST_POINTS:,}, not {points:,}")
     return int(points)
 
 
-def _ends(between: Any, letter: str) -> tuple[Fraction, Fraction]:
+def _ends(between: object, letter: str) -> tuple[Fraction, Fraction]:
     given = _listed(between)
     if len(given) != 2 or any(end is None or _listed(end) != [end] for end in given):
         raise InputError(f"between takes the least and greatest {letter}, not {quoted(given)}")
-    low, high = (failure_chances((), **{letter: end}).values[0] for end in given)
+    low, high = (failure_probabilities((), **{letter: end}).values[0] for end in given)
     if not isinstance(low, Fraction) or not isinstance(high, Fraction):
         raise InputError(f"the ends of the range of {letter} must be decimals or fractions")
     low, high = (1 - low, 1 - high) if letter == "p" else (low, high)
@@ -188,6 +190,8 @@ def _ten_to(exponent: float) -> Fraction:
 def _rare(system: System) -> Fraction:
     """A power of ten well below the q at which the system begins to fail."""
     structure = structure_of(system).fitted()
+    if not isinstance(structure, StencilStructure):
+        return Fraction(1, 1000 * structure.size)
     stencils = structure.all_stencils
     decades = [math.log10(structure.size * s.size ** (s.k - 1)) / s.k for s in stencils]
     if structure.total:
@@ -197,7 +201,7 @@ def _rare(system: System) -> Fraction:
 
 def _entries(
     labelled: list[tuple[str, System]],
-    bounds: Any,
+    bounds: object,
     exact: bool,
     grid: list[Fraction],
     failing: bool,

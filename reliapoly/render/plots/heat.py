@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from reliapoly.model.errors import InputError, quoted
+from reliapoly.errors import InputError, quoted
 from reliapoly.render.plots import canvas
 from reliapoly.render.plots.sheet import Sheet
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def heat_map(array: Any, label: str = "", *, ax: Axes | None = None) -> Axes:
+def heat_map(array: object, label: str = "", *, ax: Axes | None = None) -> Axes:
     """Colour a lattice of one to three axes by an array of numbers, such as their importance.
 
     The entries may be floats, fractions, or mpmath or SymPy numbers. If they are very small or
@@ -86,7 +86,7 @@ def _scaled(given: NDArray[Any]) -> tuple[NDArray[np.float64], int]:
     """The entries as floats, in units of a power of ten; and that power."""
     context = mpmath.MPContext()
 
-    def number(entry: Any) -> Any:
+    def number(entry: object) -> Any:
         try:
             if isinstance(entry, Fraction):
                 return context.mpf(entry.numerator) / entry.denominator

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reliapoly.model.description import structure_of
-from reliapoly.model.errors import InputError, quoted
-from reliapoly.model.letters import shape_text, whole
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.description import numeric_shape
+from reliapoly.model.letters import shape_text
+from reliapoly.numerics.integers import whole
 from reliapoly.render.plots import canvas
 from reliapoly.render.plots.placements import Flags, Placement, examples, met_by
 from reliapoly.render.plots.sheet import Sheet
@@ -23,7 +24,7 @@ _OUTLINE: dict[str, Any] = {"color": "black", "linewidth": 2.0}
 _JOINED: dict[str, Any] = {"color": "#B34700", "linewidth": 1.2, "linestyle": (0, (2.5, 1.5))}
 
 
-def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
+def lattice(system: object, failed: object = None, *, ax: Axes | None = None) -> Axes:
     """Draw a lattice of one to three axes, with a pattern that meets each of its rules.
 
     With ``failed``, draw that state instead, say whether the system works in it, and outline the
@@ -42,7 +43,7 @@ def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
     from matplotlib.patches import Patch
 
     system = as_system(system)
-    sheet, is_dual = Sheet(structure_of(system).shape), system.kind == "G"
+    sheet, is_dual = Sheet(numeric_shape(system)), system.kind == "G"
     title = canvas.wrapped(system)
     if failed is None:
         placements = examples(system)
@@ -76,7 +77,7 @@ def lattice(system: Any, failed: Any = None, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _state(failed: Any, shape: tuple[int, ...]) -> Flags:
+def _state(failed: object, shape: tuple[int, ...]) -> Flags:
     if (
         isinstance(failed, str)
         or not isinstance(failed, Iterable)

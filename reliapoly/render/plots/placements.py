@@ -10,10 +10,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.model.description import Description, structure_of
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError
+from reliapoly.model.description import Description
 from reliapoly.model.logic import Rule
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Structure
+from reliapoly.model.structure import StencilStructure
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -35,20 +37,22 @@ class _Part:
     """A rule with no ``|`` or ``&`` in it. ``runs`` is how many runs it asks for, and how long."""
 
     name: str
-    structure: Structure
+    structure: StencilStructure
     stencils: list[Stencil]
     runs: tuple[int, int] | None
 
 
 def _part(system: Description, rule: Rule) -> _Part:
     structure = structure_of(Description(system.shape, rule, system.wrap))
+    if not isinstance(structure, StencilStructure):
+        raise InputError(f"the rule {rule} is a state machine, and has no placements to draw")
     fitted = (stencil.fitted(system.shape, system.wrap) for stencil in structure.stencils)
     name = str(rule) if structure.total is None else f"any {structure.total}"
     runs = next(((c.times, c.stencils[0].k) for c in structure.conditions), None)
     return _Part(name, structure, [stencil for stencil in fitted if stencil], runs)
 
 
-def _hits(flags: Flags, stencil: Stencil, structure: Structure) -> NDArray[Any]:
+def _hits(flags: Flags, stencil: Stencil, structure: StencilStructure) -> NDArray[Any]:
     """For each corner at which a stencil can lie, how many of its cells are flagged."""
     counts = np.pad(flags, [(0, extent - 1) for extent in stencil.extent], "wrap").astype(np.int32)
     if stencil.pattern:
@@ -66,7 +70,7 @@ def _hits(flags: Flags, stencil: Stencil, structure: Structure) -> NDArray[Any]:
     return counts[tuple(slice(len(r)) for r in stencil.corners(structure.shape, structure.wrap))]
 
 
-def _window(stencil: Stencil, corner: Any, shape: tuple[int, ...]) -> Flags:
+def _window(stencil: Stencil, corner: object, shape: tuple[int, ...]) -> Flags:
     window = np.zeros(shape, bool)
     window[tuple(((np.array(stencil.cells()) + corner) % shape).T)] = True
     return window
@@ -148,7 +152,7 @@ def _crowding(taken: Flags) -> NDArray[Any]:
     return np.asarray(near + 100 * taken)
 
 
-def _free_corner(stencil: Stencil, structure: Structure, taken: Flags, share: float) -> Any:
+def _free_corner(stencil: Stencil, structure: StencilStructure, taken: Flags, share: float) -> Any:
     """The corner nearest to that share of the diagonal, among those with the most room."""
     shared, touched = (_hits(f, stencil, structure) for f in (taken, _crowding(taken) > 0))
     offsets = [

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reliapoly.model.errors import InputError, TooLargeError
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.letters import shape_text
 from reliapoly.render.plots.canvas import COLUMN, FONT
 

@@ -11,10 +11,11 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from reliapoly.engine.job import Job, Options
-from reliapoly.model.errors import TooLargeError
+from reliapoly.errors import TooLargeError
+from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
 from reliapoly.render.plots import canvas
+from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.transfer import TransferMatrix, strip_chain, transfer_matrix
 from reliapoly.system import as_system
@@ -31,7 +32,7 @@ Path = NDArray[np.complex128]
 
 
 def state_diagram(
-    system: Any, *, axis: int | None = None, ax: Axes | None = None, **options: Unpack[Options]
+    system: object, *, axis: int | None = None, ax: Axes | None = None, **options: Unpack[Options]
 ) -> Axes:
     """Draw the states of a strip, and an arrow for each entry of its transfer matrix but 0.
 
@@ -112,8 +113,8 @@ def state_diagram(
     return ax
 
 
-def _transfer(given: Any, axis: int | None, options: Options) -> TransferMatrix:
-    def check(states: int, system: Any) -> None:
+def _transfer(given: object, axis: int | None, options: Options) -> TransferMatrix:
+    def check(states: int, system: Description) -> None:
         if states > MOST_STATES:
             raise TooLargeError(
                 f"{system} has {states:,} states, and a diagram can show {MOST_STATES}; try a "
@@ -132,7 +133,7 @@ def _transfer(given: Any, axis: int | None, options: Options) -> TransferMatrix:
     return transfer_matrix(strip, chain, job)
 
 
-def _terms(weight: Any) -> list[str]:
+def _terms(weight: sympy.Expr) -> list[str]:
     """The terms of a weight in TeX, by rising powers of q."""
     terms = []
     for powers, count in sympy.Poly(weight, p, q).terms():
@@ -238,7 +239,7 @@ def _shrink_with_the_axes(ax: Axes, texts: list[Text]) -> None:
     sizes = [float(text.get_fontsize()) for text in texts]
 
     class Fitter(Artist):
-        def draw(self, renderer: Any) -> None:
+        def draw(self, renderer: object) -> None:
             inches = ax.bbox.width / ax.viewLim.width / ax.figure.figure.dpi
             for text, size in zip(texts, sizes, strict=True):
                 text.set_fontsize(size * min(1.0, 1.1 * inches))

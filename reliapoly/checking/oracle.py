@@ -1,0 +1,190 @@
+"""The true value of each quantity that a table can hold, with the likely mix-ups."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from reliapoly.bounds import published
+from reliapoly.bounds.enclosure import enclose
+from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim
+from reliapoly.checking.slips import transposed
+from reliapoly.checking.verdicts import Source, judge_number, lies_beyond, value_text
+from reliapoly.errors import TooLargeError
+from reliapoly.exact.rounding import ball_around
+from reliapoly.numerics.balls import Ball, ball, bits_for, precision
+from reliapoly.numerics.numbers import exact_number
+from reliapoly.numerics.real import Real
+from reliapoly.reading import Printed
+from reliapoly.runtime.job import Job, Options
+from reliapoly.system import System
+from reliapoly.system.quantities import QUANTITIES, NotApplicableError, Quantity, Query, Results
+from reliapoly.system.quantities.standard import published_bound
+
+_ASIDE_SECONDS = 1.5
+"""The most time for a value that serves only a note."""
+_QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
+
+
+@dataclass(frozen=True)
+class Question:
+    """A quantity of a concrete system. ``chance`` names p, q or rate, and gives its value."""
+
+    quantity: Quantity
+    system: System
+    chance: tuple[str, Hashable] | None = None
+    place: tuple[int, ...] = ()
+    """The values of the quantity's indices."""
+
+
+class _InfiniteError(Exception):
+    """The true value is infinite, so that no printed number equals it."""
+
+
+class Oracle:
+    """Answers questions, and computes what several of them share only once."""
+
+    def __init__(self, options: Options, most_failures: dict[System, int]) -> None:
+        self._options, self._most_failures = options, most_failures
+        self._asked: Counter[Question] = Counter()
+        self._query = functools.cache(self._new_query)
+        self._enclosure = functools.cache(
+            lambda x, seconds: enclose(x.system, x.p, x.q, 1e-12, seconds, x.job)
+        )
+        self._once = functools.cache(lambda compute, query: compute(query))
+
+    def judge(self, where: str, printed: Printed, question: Question) -> Claim:
+        """The verdict on a printed answer."""
+        remark: Callable[[], str] = str
+        if question.quantity.kind == "bound":
+            remark = functools.partial(self._bound_remark, printed, question)
+        source = functools.partial(self._answer, question, False)
+        try:
+            return judge_number(where, printed, source, self._mix_ups(question), remark)
+        except NotApplicableError as reason:
+            return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
+        except _InfiniteError:
+            return Claim(where, printed.text, "infinite", DIFFERS)
+
+    def _mix_ups(self, question: Question) -> Iterator[tuple[str, Source]]:
+        own = question.quantity
+        others = [
+            (
+                f"it is the value of {other.name}, not of {own.name}",
+                replace(question, quantity=other),
+            )
+            for other in QUANTITIES.values()
+            if own.family and other.family == own.family and other is not own
+        ]
+        if question.chance and question.chance[0] != "rate":
+            swapped = ("q" if question.chance[0] == "p" else "p", question.chance[1])
+            others.append(("p and q are exchanged", replace(question, chance=swapped)))
+        if turned := transposed(question.system):
+            others.append(("the axes are exchanged", replace(question, system=turned)))
+        for cause, other in others:
+            yield cause, functools.partial(self._answer, other, True)
+
+    def _answer(self, question: Question, aside: bool, digits: int | None) -> Ball | Fraction:
+        quantity, system = question.quantity, question.system
+        digits = None if quantity.kind == "count" else digits
+        j = question.place[0] if quantity.index == "failures" else None
+        if j and j > system.size:
+            return Fraction(0)
+
+        def results(upto: int | None) -> Results:
+            found = self._once(
+                quantity.compute, self._query(system, question.chance, aside, digits, upto)
+            )
+            return found if isinstance(found, dict) else {quantity.name: found}
+
+        try:
+            found = results(None if j is None else max(j, self._most_failures.get(system, 0)))
+        except TooLargeError:
+            if j is not None:
+                found = results(j)
+            elif aside or digits is None or quantity.family != "value":
+                raise
+            else:
+                self._asked[question] += 1
+                again = self._asked[question] > 1
+                return self._enclosed(question, _THOROUGH_SECONDS if again else _QUICK_SECONDS)
+        value = quantity.entry(system, found, question.place)
+        if value == math.inf:
+            raise TooLargeError("it is infinite") if aside else _InfiniteError
+        if isinstance(value, Real):
+            return _tight(value, found.get(f"1 - {quantity.name}"))
+        if isinstance(exact := exact_number(value), Fraction):
+            return exact
+        if digits is None:
+            raise TooLargeError("the exact value is no fraction")
+        with precision(bits_for(digits) + 8):
+            return ball(exact)
+
+    def _new_query(
+        self,
+        system: System,
+        chance: tuple[str, Any] | None,
+        aside: bool,
+        digits: int | None,
+        upto: int | None = None,
+    ) -> Query:
+        job = Job.of(f"this claim about {system}", "", self._options)
+        job = replace(job, max_seconds=min(job.max_seconds, _ASIDE_SECONDS)) if aside else job
+        return Query(system, job, digits, upto=upto, **dict([chance] if chance else []))
+
+    def _enclosed(self, question: Question, seconds: float) -> Ball:
+        query = self._query(question.system, question.chance, False, None)
+        found = self._enclosure(query, min(seconds, query.job.max_seconds))
+        ends = found.reliability if question.quantity.name == "R" else found.unreliability
+        with precision(bits_for(ends.lower.digits) + 64):
+            return arb(ends.lower).union(arb(ends.upper))
+
+    def _bound_remark(self, printed: Printed, question: Question) -> str:
+        """Say if the printed bound cannot be one at all, whatever formula it came from."""
+
+        def side_of(name: str, aside: bool) -> str:
+            query = self._query(question.system, question.chance, aside, 12)
+            return published_bound(name, query).side
+
+        own = question.quantity.name
+        side = side_of(own, False)
+        for name in (*(name for name in published.NAMES if name != own), "R"):
+            with contextlib.suppress(TooLargeError, NotApplicableError):
+                if name != "R" and side_of(name, True) == side:
+                    continue
+                value = self._limit(replace(question, quantity=QUANTITIES[name]))
+                if lies_beyond(printed, value, above=side == "lower"):
+                    other = "the exact value" if name == "R" else f"the {_SIDE[side]} bound {name}"
+                    direction = "a lower bound above" if side == "lower" else "an upper bound below"
+                    return f"impossible: {direction} {other}, {value_text(value, 6)}"
+        if own in published.REBUILT:
+            return "differs only from a formula that was rebuilt from printed tables"
+        return ""
+
+    def _limit(self, question: Question) -> Ball | Fraction:
+        """A bound or the true value, as narrowly as a note deserves."""
+        try:
+            return self._answer(question, True, 12)
+        except TooLargeError:
+            if question.quantity.name != "R":
+                raise
+            return self._enclosed(question, _ASIDE_SECONDS / 3)
+
+
+_SIDE = {"lower": "upper", "upper": "lower"}
+
+
+def _tight(value: Real, complement: object) -> Ball:
+    """A ball for a certified number. Near 1, one minus its complement is the narrower."""
+    if not (isinstance(complement, Real) and complement < 0.5):
+        return ball_around(value)
+    with precision(bits_for(value.digits) + 64 + min(-complement._mpf_[2], 10**6)):
+        return 1 - ball_around(complement)

@@ -1,0 +1,1 @@
+"""Build the automaton of a structure."""

@@ -1,0 +1,1 @@
+"""Sweep an automaton both ways, for the derivative by each cell's probability."""

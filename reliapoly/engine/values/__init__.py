@@ -1,0 +1,1 @@
+"""Sweep an automaton for the probability that its rule is met."""

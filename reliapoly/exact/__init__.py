@@ -1,0 +1,1 @@
+"""The counts and values of one concrete system, by the cheapest method."""

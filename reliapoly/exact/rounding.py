@@ -1,0 +1,61 @@
+"""Certified numbers that round as the true ones do, however close those lie to a tie."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from flint import arb
+
+from reliapoly.errors import TooLargeError
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.numerics.balls import Ball, bits_for, precision, widened
+from reliapoly.numerics.real import Real, tie_within
+
+_THOUSAND_DIGITS = bits_for(1000)
+
+
+def correctly_rounded(
+    compute: Callable[[int], Ball], bits: int, tie_bits: float, digits: int, decimals: int | None
+) -> Real:
+    """A number that rounds like the true one, to ``decimals`` places or else to ``digits`` digits.
+
+    ``compute`` gives a ball with some bits of relative accuracy, and is asked for more while the
+    ball holds a tie. A ball that still holds it with ``tie_bits`` more bits is taken to be the tie.
+    """
+    value, extra = compute(bits), 0
+    while (tie := tie_within(value, digits, decimals)) is not None:
+        if extra >= tie_bits:
+            return tie
+        extra = math.ceil(min(max(24, 6 * extra), tie_bits))
+        try:
+            value = compute(bits + extra)
+        except TooLargeError:
+            # The value is certified all the same, and its last digit is within one unit.
+            break
+    return Real.centre(value, digits)
+
+
+def bits_to_prove_tie(chances: ComponentProbabilities, size: int) -> float:
+    """The further bits at which a reliability that cannot be told from a tie is one.
+
+    A fraction with denominator D that is no tie lies at least 1/(2D) of a last digit from it, and
+    D divides the product of the components' denominators. Irrational chances have no such proof.
+    """
+    if not chances.is_rational:
+        return bits_to_presume_tie(chances)
+    pairs = zip(chances.values, chances.multiplicities(size), strict=True)
+    return 16 + sum(min(count, 10**100) * math.log2(c.denominator) for c, count in pairs)
+
+
+def bits_to_presume_tie(chances: ComponentProbabilities) -> float:
+    """The same where there is no proof. A tiny chance brings a value that much closer to a tie."""
+    sizes = (int(getattr(c, "denominator", 1)).bit_length() for c in chances.values)
+    return _THOUSAND_DIGITS + 16 * max(sizes)
+
+
+def ball_around(value: Real) -> Ball:
+    """The ball in which a certified number's true value lies."""
+    mantissa, exponent, digits = value.__reduce__()[1]
+    with precision(bits_for(digits) + 64):
+        return widened(arb((mantissa, exponent)), arb(10) ** -digits)

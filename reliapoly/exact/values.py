@@ -1,0 +1,245 @@
+"""The value of a system's reliability: certified to some digits, or exact."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import sympy
+from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.sweep import Objects, weighted_sum
+from reliapoly.engine.values.methods import (
+    CostedMethod,
+    ProbabilityPair,
+    exact_methods,
+    rounded_exactly,
+    rounded_methods,
+)
+from reliapoly.errors import TooLargeError
+from reliapoly.exact.counts import binomials, count_methods
+from reliapoly.exact.polynomials import expression
+from reliapoly.exact.rounding import bits_to_prove_tie, correctly_rounded
+from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squaring
+from reliapoly.model.description import Description, numeric_shape, order_by_kind
+from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.model.structure import StencilStructure, Structure
+from reliapoly.numerics.balls import Ball, ball, bits_for, is_accurate, precision
+from reliapoly.numerics.numbers import Exact
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import PYTHON, WORD, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job
+
+MOST_TERMS = 200_000
+
+
+@dataclass(frozen=True)
+class Value(Displayed):
+    """A system's reliability and unreliability at given probabilities.
+
+    ``status`` is ``"exact"``, or ``"certified"``: each has a proved relative error under
+    ``10**-digits``.
+    """
+
+    reliability: Real | sympy.Expr
+    unreliability: Real | sympy.Expr
+    status: str
+    digits: int | None = None
+
+
+def marking_probabilities(system: Description, p: object, q: object) -> ComponentProbabilities:
+    """The chance that each cell is marked: has failed for ``:F``, works for ``:G``."""
+    failing = failure_probabilities(numeric_shape(system), p, q)
+    return failing if system.kind == "F" else failing.complement()
+
+
+def evaluate(
+    system: Description,
+    p: object,
+    q: object,
+    digits: int,
+    exact: bool,
+    job: Job,
+    decimals: int | None = None,
+) -> Value:
+    """See ``System.evaluate``. With ``decimals``, the rounding is decided at that place instead."""
+    digits = checked_digits(digits)
+    structure = structure_of(system).fitted()
+    if structure.size > 50_000:
+        # Reading that many unequal components takes a while, so a refusal comes first.
+        job.admit(
+            job.best(
+                certified_methods(structure, ComponentProbabilities((Fraction(1, 2),)), 1, job)
+            )[0]
+        )
+    chances = marking_probabilities(system, p, q)
+    if exact:
+        return Value(*order_by_kind(system, exact_pair(structure, chances, job)), "exact")
+    chances.require_numbers()
+    split = functools.cache(lambda bits: certified_pair(structure, chances, bits, job))
+    tie_bits = bits_to_prove_tie(chances, structure.size)
+
+    def rounded(part: int) -> Real:
+        return correctly_rounded(
+            lambda bits: split(bits)[part], bits_for(digits), tie_bits, digits, decimals
+        )
+
+    return Value(*order_by_kind(system, (rounded(0), rounded(1))), "certified", digits)
+
+
+def certified_pair(
+    structure: Structure, chances: ComponentProbabilities, bits: int, job: Job
+) -> ProbabilityPair:
+    """The chances that a fitted rule is not met and is, as balls of this relative accuracy."""
+    split = job.cheapest(certified_methods(structure, chances, bits, job))()
+    if not all(is_accurate(part, bits - 2) for part in split):
+        raise AssertionError(f"{job.subject} came out less accurate than was proved: {split}")
+    return split
+
+
+def certified_methods(
+    structure: Structure, chances: ComponentProbabilities, bits: int, job: Job
+) -> list[CostedMethod]:
+    """Every way to get ``certified_pair``, with its cost."""
+    stencils = structure if isinstance(structure, StencilStructure) else None
+    if stencils and not stencils.can_be_met:
+        return [(Cost(0), lambda: (arb(1), arb(0)))]
+    if stencils and chances.values in ((0,), (1,)):
+        return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
+    order = best_sweep_order(structure)
+    methods = rounded_methods(order, chances, bits, job)
+    if chances.is_rational and bits > 80:
+        methods += [rounded_exactly(method, bits) for method in exact_methods(order, chances, job)]
+    if (
+        stencils
+        and chances.index is None
+        and job.compiled is None
+        and (stencils.counted or bits > 80)
+    ):
+        methods += _methods_by_counts(stencils, chances.values[0], bits, job)
+    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+        methods += methods_by_squaring(structure, chances.values[0], bits, job)
+    return methods
+
+
+def _methods_by_counts(
+    structure: StencilStructure, chance: Fraction, bits: int, job: Job
+) -> list[CostedMethod]:
+    """Equal components: evaluate the polynomial, which ``Total`` cuts short."""
+    size = structure.size
+    stop = structure.total or size + 1
+    working = bits + 2 * size.bit_length() + 40
+    summing = Cost(
+        min(stop + size**0.5 if size < 1e100 else stop, 1e100) * (40 * PYTHON + working * 2 * WORD)
+    )
+
+    def summed(counts: list[int] | None) -> ProbabilityPair:
+        with precision(working):
+            marked, unmarked = ball(chance), ball(1 - chance)
+            ratio = marked / unmarked
+            term = power = unmarked**size
+            head = unmet = met = arb(0)
+            every = binomials(size, stop - 1) if counts else []
+            for j in range(stop):
+                if counts:
+                    unmet += counts[j] * power
+                    met += (every[j] - counts[j]) * power
+                    power *= ratio
+                if j % 4096 == 0:
+                    job.tick("summing", j / stop)
+                head += term
+                term *= ratio * (size - j) / (j + 1)
+            tail = 1 - head if head < 0.75 else _binomial_tail(term, ratio, stop, size, working)
+            return unmet if counts else head, met + tail
+
+    if not structure.stencils and not structure.conjunctions:
+        if 2 * stop > size + 1:
+            # It is met just when the unmarked cells fall short of a total of their own.
+            ((cost, method),) = _methods_by_counts(
+                replace(structure, total=size - stop + 1), 1 - chance, bits, job
+            )
+            return [(cost, lambda: method()[::-1])]
+        return [(summing, lambda: summed(None))]
+    return [
+        (cost + summing, lambda method=method: summed(method()))  # type: ignore[misc]
+        for cost, method in count_methods(structure, stop - 1, 1, job)
+    ]
+
+
+def _binomial_tail(term: Ball, ratio: Ball, first: int, size: int, bits: int) -> Ball:
+    """Sum the binomial terms from ``first`` on, given that one, until the rest is negligible."""
+    total, tiny = arb(0), arb(2) ** -bits
+    for j in range(first, size + 1):
+        total += term
+        factor = ratio * (size - j) / (j + 1)
+        term *= factor
+        # The factors only fall, so a geometric series bounds what is left.
+        if factor < 1 and (rest := term / (1 - factor)) < total * tiny:
+            return total + arb(0).union(rest)
+    return total
+
+
+def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) -> ProbabilityPair:
+    """The chances that a fitted rule is not met and that it is, as SymPy values."""
+    if not chances.is_rational:
+        return _symbolic_pair(structure, chances, job)
+    methods = exact_methods(best_sweep_order(structure), chances, job)
+    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+        methods += exact_methods_by_squaring(structure, chances.values[0], job)
+    unmet, met = job.cheapest(methods)()
+    return rational(unmet), rational(met)
+
+
+def rational(value: fmpq) -> sympy.Expr:
+    """A FLINT fraction as a SymPy one, without a second search for common factors."""
+    return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
+
+
+def as_variables(chances: ComponentProbabilities) -> tuple[list[sympy.Expr], list[fmpq_mpoly]]:
+    """Take each probability that is no fraction, or else its complement, as one variable.
+
+    Gives what the variables stand for, and each distinct probability as a polynomial in them.
+    """
+    plainer = {
+        c: min(c, 1 - c, key=sympy.count_ops) for c in chances.values if not isinstance(c, Fraction)
+    }
+    symbols = list(dict.fromkeys(plainer.values()))
+    ring = fmpq_mpoly_ctx.get(("x", len(symbols)), "lex")
+    variables = dict(zip(symbols, ring.gens(), strict=True))
+
+    def weight(chance: Exact) -> fmpq_mpoly:
+        if isinstance(chance, Fraction):
+            return ring.constant(fmpq(chance.numerator, chance.denominator))
+        return variables[chance] if chance in variables else 1 - variables[plainer[chance]]
+
+    return symbols, list(map(weight, chances.values))
+
+
+def _symbolic_pair(
+    structure: Structure, chances: ComponentProbabilities, job: Job
+) -> ProbabilityPair:
+    symbols, marked = as_variables(chances)
+
+    def inspect(values: Objects) -> None:
+        sizes = list(map(len, values.ravel().tolist()))
+        if max(sizes) > MOST_TERMS or sum(sizes) > 50 * MOST_TERMS:
+            raise TooLargeError(
+                f"{job.subject} has more than {MOST_TERMS:,} terms, which is the limit; "
+                "try fewer distinct symbols"
+            )
+
+    order = best_sweep_order(structure)
+    terms = min(structure.size, MOST_TERMS) * (structure.counted + 1)
+    job.begin(
+        order.cost(job)
+        + Cost(order.work * (20 * PYTHON + 0.5 * PYTHON * terms), order.states * terms * 50)
+    )
+    automaton = order.automaton(job)
+    weights = [(1 - weight, weight) for weight in marked]
+    end = ~automaton.met
+    unmet = weighted_sum(automaton, end, weights, chances.transposed(order.axes), job, inspect)
+    return expression(unmet.terms(), symbols), expression((1 - unmet).terms(), symbols)

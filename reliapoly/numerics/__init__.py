@@ -1,0 +1,1 @@
+"""Exact numbers, certified balls, primes and the packing of polynomials into integers."""

@@ -1,0 +1,1 @@
+"""Read a printed formula into a tree, and evaluate it in exact arithmetic."""

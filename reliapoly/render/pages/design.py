@@ -1,0 +1,107 @@
+"""Pages for cut sets, states and questions of design."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+
+from reliapoly.measures.design import Comparison, Threshold
+from reliapoly.model.description import Description
+from reliapoly.model.letters import shape_text
+from reliapoly.model.notes import Math, Note
+from reliapoly.model.stencil import Cell
+from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
+from reliapoly.render.pages.values import accuracy_note
+
+_AT_LEAST = Math("R >= ", r"R \ge {}")
+
+
+def _answer(blocks: list[Block], **data: Any) -> Page:
+    return Page(blocks, data, Table(list(data), [list(data.values())]))
+
+
+def sets_page(of: str, sets: Iterator[tuple[Cell, ...]], limit: int) -> Page:
+    """The first of the minimal ``"cut"`` or ``"path"`` sets, and whether they are all."""
+    first = list(itertools.islice(sets, limit))
+    complete = next(sets, None) is None
+    spelt = (" ".join(shape_text(c) if len(c) > 1 else str(c[0]) for c in cells) for cells in first)
+    rows = [
+        (k, len(cells), text) for k, (cells, text) in enumerate(zip(first, spelt, strict=True), 1)
+    ]
+    table = Table(["set", "size", "components"], rows, f"Minimal {of} sets")
+    blocks: list[Block] = [table] if rows else [Note(f"There is no {of} set.")]
+    if not complete:
+        blocks.append(Note(f"These are the first {limit:,}, and there are more."))
+    listed = [[list(cell) for cell in cells] for cells in first]
+    return Page(blocks, {"complete": complete, f"minimal_{of}_sets": listed}, table)
+
+
+def dual_page(dual: Description) -> Page:
+    """The name of the dual system."""
+    return _answer([Note("Its dual is ", dual, ".")], dual=str(dual))
+
+
+def state_page(works: bool) -> Page:
+    """Whether the system works in a state."""
+    word = "works" if works else "has failed"
+    sheet = Table(["works"], [[str(works).lower()]])
+    return Page([Note(f"In this state the system {word}.")], {"works": works}, sheet)
+
+
+@own_page.register
+def threshold_page(threshold: Threshold, **given: str) -> Page:
+    """The least p, with the target as it was ``given``."""
+    p, q = threshold.p, threshold.q
+    blocks: list[Block] = [
+        *(
+            Note("The least ", Math("p"), " with ", _AT_LEAST, target, ":")
+            for target in given.values()
+        ),
+        Equation(Math("p"), p),
+        Equation(Math("q"), q),
+        accuracy_note(threshold.digits),
+    ]
+    return _answer(blocks, **given, p=p, q=q, status=threshold.status, digits=threshold.digits)
+
+
+def longest_page(letter: sympy.Expr, length: int | sympy.Expr, target: str, **given: str) -> Page:
+    """The longest strip, with the probability as it was ``given``."""
+    ((name, text),) = given.items()
+    blocks: list[Block] = [
+        Note("With ", Math(name), " = ", text, ", the longest strip with ", _AT_LEAST, target, ":"),
+        Equation(letter, length),
+        Note("Exact." if length else "Exact: no strip reaches the target."),
+    ]
+    return _answer(blocks, **given, target=target, longest=length, status="exact")
+
+
+@own_page.register
+def comparison_page(comparison: Comparison) -> Page:
+    """The verdict, and the stretches of p between the crossings."""
+    verdict, crossings = comparison.verdict, comparison.crossings
+    ends = itertools.pairwise([0, *(crossing.p for crossing in crossings), 1])
+    rows = [(*pair, word) for pair, word in zip(ends, comparison.stretches, strict=True)]
+    table = Table(["from p", "to p", "this system is"], rows, stubs=2)
+    if verdict == "equal":
+        blocks: list[Block] = [
+            Note("It is exactly as reliable as ", comparison.other, " at every p.")
+        ]
+    elif not crossings:
+        blocks = [Note(f"It is {verdict} than ", comparison.other, " at every p between 0 and 1.")]
+    else:
+        word = "crosses" if verdict == "crossing" else "touches"
+        blocks = [Note(f"Its reliability {word} that of ", comparison.other, ":"), table]
+        blocks.append(accuracy_note(comparison.digits))
+    fields = ("p", "q", "lower", "upper", "multiplicity", "coefficients")
+    data = {
+        "other": str(comparison.other),
+        "verdict": verdict,
+        "stretches": list(comparison.stretches),
+        "crossings": [{field: getattr(c, field) for field in fields} for c in crossings],
+        "status": "certified" if crossings else "exact",
+        "digits": comparison.digits if crossings else None,
+    }
+    return Page(blocks, data, table, comparison.system)

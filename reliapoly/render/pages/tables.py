@@ -1,0 +1,32 @@
+"""The page for a table of results."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+
+import sympy
+
+from reliapoly.bounds import published
+from reliapoly.model.notes import Content, Math, Name, Note
+from reliapoly.render.blocks import Page, Table, own_page
+from reliapoly.system.tables.table import ResultTable
+
+
+@own_page.register
+def table_page(result: ResultTable) -> Page:
+    """The table under its caption."""
+    table = Table(list(map(_heading, result.headings)), result.rows, result._caption, result._stubs)
+    data = {"caption": result.caption, "headings": result.headings, "rows": result.rows}
+    return Page([table], data, table, result.system)
+
+
+def _heading(text: str) -> Content:
+    if text in published.NAMES:
+        return Name(text)
+    letter, equals, value = text.partition("=")
+    if not re.fullmatch(r"[a-zRF](_?[0-9]+)?", letter):
+        return text
+    if not equals:
+        return sympy.Symbol(letter)
+    return Note(sympy.Symbol(letter), Math("="), Decimal(value) if "e" in value else Math(value))

@@ -1,0 +1,1 @@
+"""Jobs and their limits, tasks, costs, checkpoints and files."""

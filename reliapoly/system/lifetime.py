@@ -1,0 +1,91 @@
+"""``Lifetime``: the front for all that is asked of a system's lifetime."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+import sympy
+
+from reliapoly.bounds import published
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.errors import InputError
+from reliapoly.measures.lifetimes.distribution import Instant, instant, lifetime_formula
+from reliapoly.measures.lifetimes.laws import Laws
+from reliapoly.measures.lifetimes.moments import Moments, moments
+from reliapoly.model.cell_formula import read_scalar
+from reliapoly.model.description import Description
+from reliapoly.numerics.real import checked_digits
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, Options
+
+
+@dataclass(frozen=True, repr=False)
+class Lifetime(Displayed):
+    """The lifetime T of a system whose components fail independently, and are never repaired.
+
+    Expressions are in the plain symbol ``t``, for t > 0. For equal components, ``basis`` is as in
+    ``System.reliability``, with the survival function for p. In ``"pq"`` no terms cancel.
+    """
+
+    system: Description
+    laws: Laws
+
+    def __post_init__(self) -> None:
+        monotone_structure(self.system, "a lifetime")
+
+    def __repr__(self) -> str:
+        survivals = self.laws.survivals
+        each = survivals[0] if len(survivals) == 1 else f"one of {len(survivals)} functions"
+        return f"<lifetime of {self.system}, whose components survive by {each}>"
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        # Showing the formulas means computing them.
+        return super()._repr_mimebundle_() if math.prod(self.system.shape) <= 100 else {}
+
+    def survival(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """P(T > t)."""
+        return lifetime_formula(
+            self.system, self.laws, basis, False, self._job("a formula for", options)
+        )
+
+    def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """The density of T, which is minus the derivative of P(T > t)."""
+        return lifetime_formula(
+            self.system, self.laws, basis, True, self._job("a formula for", options)
+        )
+
+    def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """The hazard rate: the density over P(T > t)."""
+        survival = self.survival(basis, **options)
+        if survival == 0:
+            raise InputError(f"{self.system} never works, so it has no hazard rate")
+        return self.density(basis, **options) / survival
+
+    def bounds(self, **options: Unpack[Options]) -> published.Bounds:
+        """The published bounds on P(T > t) that apply to the system, as expressions in t."""
+        index = self.laws.index(self.system.shape)
+        survivals = np.array(self.laws.survivals, object)
+        p = survivals[0] if index is None else survivals[index]
+        return published.bounds(self.system, p, None, 12, self._job("bounding", options))
+
+    def moments(
+        self, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+    ) -> Moments:
+        """The mean and the variance of T.
+
+        They have a closed form for exponential components, and for Weibull ones of one shape. Then
+        they are certified, or ``exact``, with letters too. Otherwise quadrature estimates them.
+        """
+        return moments(self.system, self.laws, digits, exact, self._job("the mean of", options))
+
+    def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
+        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified."""
+        time = read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0)
+        job = self._job("a value of", options)
+        return instant(self.system, self.laws, time, checked_digits(digits), job)
+
+    def _job(self, result: str, options: Options) -> Job:
+        return Job.of(f"{result} the lifetime of {self.system}", "try a narrower lattice", options)

@@ -1,0 +1,127 @@
+"""The one registry of the quantities that ``table``, ``check`` and their commands know.
+
+Every module of this folder is loaded, and registers its own.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, cast
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from reliapoly.engine.automaton import START
+from reliapoly.engine.build.generic import structure_of
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.structure import MachineStructure
+from reliapoly.numerics.real import Real
+from reliapoly.runtime.job import Job, Options
+from reliapoly.system import System
+
+Entry: TypeAlias = int | Real | sympy.Expr
+Results: TypeAlias = dict[str, Entry | Sequence[Entry] | NDArray[np.object_]]
+"""Several quantities from one computation, by name. The key ``"1 - R"`` holds a complement."""
+
+
+class NotApplicableError(InputError):
+    """A quantity is not defined for this system."""
+
+
+@dataclass(frozen=True, eq=False)
+class Query:
+    """What is asked of a system without letters. With no ``p`` or ``q``, they stay symbols."""
+
+    system: System
+    job: Job
+    digits: int | None = None
+    """The certified digits that are wanted, or None for an exact value."""
+    p: object = None
+    q: object = None
+    rate: object = 1
+    upto: int | None = None
+    """The most failures for which counts are wanted."""
+    decimals: int | None = None
+
+    @property
+    def options(self) -> Options:
+        """The job's limits, as the methods of ``System`` take them."""
+        names = ("max_memory", "max_seconds", "threads", "progress")
+        return cast(Options, {name: getattr(self.job, name) for name in names})
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number, or a row or array of numbers, that belongs to a system."""
+
+    name: str
+    compute: Callable[[Query], Entry | Sequence[Entry] | NDArray[np.object_] | Results]
+    parameters: tuple[str, ...] = ()
+    """The fields of a query on which it depends: ``("p", "q")``, ``("rate",)`` or none."""
+    kind: Literal["count", "probability", "bound", "number"] = "number"
+    index: Literal["failures", "rank", "component"] | None = None
+    """What picks one entry, if it has several."""
+    spellings: str = ""
+    """Further headings that mean it, in lower case and without spaces or signs."""
+    family: str = ""
+    """Quantities of one family are easily taken for each other."""
+    when_empty: tuple[int, int] | None = None
+    """Its value on a lattice without components, if that has failed and if it works."""
+    rounds_itself: bool = False
+    """Whether ``compute`` decides ties at the query's digits or decimals."""
+
+    def results(self, query: Query) -> Results:
+        """The quantity under its name, with whatever else its computation gives."""
+        found = self.compute(query)
+        return found if isinstance(found, dict) else {self.name: found}
+
+    def indices(self, axes: int) -> tuple[str, ...]:
+        """The letters that pick one entry."""
+        if self.index == "component" and axes > 3:
+            raise InputError("importance is checked on up to three axes, by i, j and l")
+        return tuple(
+            {"failures": "j", "rank": "i", "component": "ijl"[:axes], None: ""}[self.index]
+        )
+
+    def entry(self, system: System, results: Results, place: Sequence[int]) -> Entry:
+        """The entry at these values of the ``indices``."""
+        entries: Any = results[self.name]
+        if self.index == "failures":
+            return sum(entries[place[0] : place[0] + 1])
+        ends = (system.size,) if self.index == "rank" else system.shape
+        for name, x, end in zip("ijl", place, ends, strict=False):
+            if not 1 <= x <= end:
+                raise InputError(f"{name} must lie between 1 and {end} for {system}, not at {x}")
+            entries = entries[x - 1]
+        return cast(Entry, entries)
+
+    def of_empty_lattice(self, family: System, j: int = 0) -> int:
+        """The value for a member with a side of 0, which has one state, with no failure."""
+        if self.when_empty is None:
+            raise InputError(f"the sides of a lattice must be at least 1 for {self.name}")
+        member = structure_of(family.subs(dict.fromkeys(family.letters, 1)))
+        is_met = isinstance(member, MachineStructure) and member.met[START]
+        return self.when_empty[is_met == (family.kind == "G")] * (j == 0)
+
+
+QUANTITIES: dict[str, Quantity] = {}
+
+
+def register(quantity: Quantity) -> None:
+    """Make a quantity known under its name."""
+    QUANTITIES[quantity.name] = quantity
+
+
+def quantity_named(name: str) -> Quantity:
+    """The quantity that a user names."""
+    if name not in QUANTITIES:
+        raise InputError(f"a quantity is one of {', '.join(QUANTITIES)}, not {quoted(name)}")
+    return QUANTITIES[name]
+
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")

@@ -1,0 +1,1 @@
+"""Tables of quantities over ranges of parameters."""

@@ -1,0 +1,201 @@
+"""Tables of counts, values and bounds over ranges of parameters."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Unpack
+
+import sympy
+
+from reliapoly.bounds import published
+from reliapoly.errors import InputError
+from reliapoly.model.notes import Math, Note, Verbatim
+from reliapoly.numerics.numbers import number_text
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.tasks import run_tasks
+from reliapoly.system import System, as_system
+from reliapoly.system.quantities import QUANTITIES, quantity_named
+from reliapoly.system.tables.parameters import Row, limit_counts, points_of
+from reliapoly.system.tables.rows import RowTask, point_text
+
+
+@dataclass(frozen=True, repr=False)
+class ResultTable(Displayed):
+    """Rows of parameters and results. An empty cell is None."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    _caption: Note = field(compare=False)
+    system: System
+    _stubs: int = field(compare=False)
+
+    @property
+    def caption(self) -> str:
+        """What the entries are, and whether they are exact or certified."""
+        return str(self._caption)
+
+    def __repr__(self) -> str:
+        return Displayed._text(self)
+
+
+def table(
+    system: System | str,
+    over: Mapping[Any, Iterable[object] | str],
+    quantity: str | Sequence[str] | None = None,
+    *,
+    p: object = None,
+    q: object = None,
+    where: str | None = None,
+    columns: str | None = None,
+    digits: int = 12,
+    decimals: int | None = None,
+    **options: Unpack[Options],
+) -> ResultTable:
+    """Tabulate quantities over ranges of the system's letters, ``p`` or ``q``, and ``j``.
+
+    Parameters
+    ----------
+    over
+        The values of each parameter, as a list, a range, or text such as ``"1..6"``. The last
+        varies fastest. A parameter may be a formula in those before it, such as ``"r+j-1"``.
+    quantity
+        One or more of ``R``, ``F``, ``working``, ``failed``, ``states``, ``mttf`` (at the rate 1),
+        a bound's name, and ``bounds`` for all that apply. The default is R and F with a
+        probability, else ``working``.
+    p, q
+        The components' chances for the whole table.
+    where
+        A condition on the parameters, such as ``"k < n"``.
+    columns
+        The parameter that runs across a cross table of one quantity.
+    digits, decimals
+        Significant digits, or else places after the point. A tie is rounded up.
+
+    Examples
+    --------
+    >>> table("consecutive-2-out-of-n:F", {"n": "2..4"}, columns="j").rows
+    ((2, 1, 2, None), (3, 1, 3, 1), (4, 1, 4, 3))
+    """
+    family = as_system(system)
+    job = Job.of(f"the table of {family}", "try smaller sizes or fewer rows", options)
+    fixed = {name: x for name, x in (("p", p), ("q", q)) if x is not None}
+    ranges = {str(name): values for name, values in over.items()}
+    if len(fixed) + len(ranges.keys() & {"p", "q"}) > 1:
+        raise InputError("give p or q once: for the whole table, or as a range")
+    quantities = _quantities(quantity, bool(fixed or ranges.keys() & {"p", "q"}), ranges)
+    points, derived = points_of(family, ranges, where)
+    if QUANTITIES[quantities[0]].index and "j" not in ranges:
+        limit_counts(family, points, quantities)
+    if decimals is not None:
+        decimals = checked_digits(decimals)
+    chosen = [QUANTITIES[name] for name in quantities]
+    task = RowTask(family, chosen, fixed, checked_digits(digits), decimals, len(points))
+    groups: dict[Hashable, list[Row]] = {}
+    for point in points:
+        groups.setdefault(task.key(point), []).append(point)
+    items = {f"the row for {point_text(group[0])}": group for group in groups.values()}
+    cost = functools.partial(task.cost, job)
+    computed = run_tasks(job, task, items, lambda: task.identity(items.values()), cost=cost)
+    computed = [
+        task(job.quiet(), group) if task.is_undecided(part[0][0]) else part
+        for group, part in zip(groups.values(), computed, strict=True)
+    ]
+    found = {
+        id(point): rows
+        for group, part in zip(groups.values(), computed, strict=True)
+        for point, rows in zip(group, part, strict=True)
+    }
+    records = [{**point, **_rounded(task, row)} for point in points for row in found[id(point)]]
+    stubs = [name for name in ranges if name not in derived]
+    stubs += ["j"] * ("j" in records[0] and "j" not in ranges)
+    quantities = [name for name in quantities if any(name in record for record in records)]
+    if not quantities:
+        raise InputError(f"no such bound applies to {family} with these probabilities")
+    if columns is None:
+        headings = [*stubs, *derived, *quantities]
+        rows = [tuple(record.get(name) for name in headings) for record in records]
+        return ResultTable(
+            tuple(headings), tuple(rows), _caption(task, quantities), family, len(stubs + derived)
+        )
+    return _crossed(records, stubs, columns, quantities, task)
+
+
+def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
+    given = given or ("R,F" if has_chance else "working")
+    names: list[str] = []
+    for name in map(str.strip, given.split(",") if isinstance(given, str) else map(str, given)):
+        names += published.NAMES if name == "bounds" else [name]
+        quantity = quantity_named(names[-1])
+        if "p" in quantity.parameters and not has_chance:
+            raise InputError(f"{name} needs p or q, for the whole table or as a range")
+        if quantity.index in ("rank", "component"):
+            raise InputError(f"{name} is a whole table for each system; see `reliapoly measure`")
+    by_failures = {QUANTITIES[name].index == "failures" for name in names}
+    if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
+        raise InputError("j goes with working and failed, and those go with no other quantity")
+    return list(dict.fromkeys(names))
+
+
+def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
+    if set(quantities) <= {"working", "failed", "states"}:
+        counted = " and ".join(quantities).replace("states", "working")
+        return Note(f"Exact counts of {counted} states")
+    own = [sympy.Symbol(x) if len(x) == 1 else x for x in quantities if x not in published.NAMES]
+    pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
+    if len(own) < len(quantities):
+        pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
+    for name, x in task.fixed.items():
+        if isinstance(x, str | float | int | Fraction):
+            pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+    accuracy = f"{task.digits} digits" if task.decimals is None else f"{task.decimals} decimals"
+    return Note(*pieces, f"; certified, and rounded to {accuracy}")
+
+
+def _rounded(task: RowTask, row: Row) -> Row:
+    def entry(value: Real) -> Real | Decimal:
+        if task.decimals is not None:
+            return _Fixed(value.to_decimals(task.decimals))
+        mantissa, exponent, _ = value.__reduce__()[1]
+        return Real(mantissa, exponent, task.digits)
+
+    return {name: entry(x) if isinstance(x, Real) else x for name, x in row.items()}
+
+
+class _Fixed(Decimal):
+    """A decimal that never prints with an exponent."""
+
+    def __str__(self) -> str:
+        return format(self, "f")
+
+
+def _crossed(
+    records: list[Row],
+    stubs: list[str],
+    across: str,
+    quantities: list[str],
+    task: RowTask,
+) -> ResultTable:
+    if across not in stubs or len(stubs) < 2 or len(quantities) != 1:
+        raise InputError(
+            "a cross table needs one quantity and at least two parameters, of which --columns "
+            f"names one; here they are {', '.join(stubs)}"
+        )
+    down = [name for name in stubs if name != across]
+    rows: dict[tuple[Any, ...], dict[Any, Any]] = {}
+    for record in records:
+        key = tuple(record[name] for name in down)
+        rows.setdefault(key, {})[record[across]] = record.get(quantities[0])
+    heads = list(dict.fromkeys(record[across] for record in records))
+    return ResultTable(
+        (*down, *(f"{across}={number_text(head)}" for head in heads)),
+        tuple((*key, *map(cells.get, heads)) for key, cells in rows.items()),
+        _caption(task, quantities),
+        task.family,
+        len(down),
+    )

@@ -1,0 +1,40 @@
+"""The registry of quantities."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import reliapoly as rp
+
+ARCHITECTURE = Path(__file__).parents[2] / "docs" / "architecture.md"
+
+
+def test_one_new_file_adds_a_quantity(tmp_path):
+    copy = shutil.copytree(Path(rp.__file__).parent, tmp_path / "reliapoly")
+    (source,) = re.findall(r"file=odds.py\n(.*?)```", ARCHITECTURE.read_text("utf-8"), re.S)
+    (copy / "system" / "quantities" / "odds.py").write_text(source, "utf-8")
+    script = """
+import reliapoly as rp
+table = rp.table("2-out-of-n:F", {"n": "2..3"}, "odds", p=0.9, decimals=2)
+print([str(row[1]) for row in table.rows])
+report = rp.check("n,odds of working\\n2,99.00\\n3,34.17", system="2-out-of-n:F", p=0.9)
+print([claim.verdict for claim in report.claims])
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout == "['99.00', '34.71']\n['confirmed', 'differs']\n", done.stderr
+
+
+def test_a_table_of_mean_lives_reads_back():
+    table = rp.table("1-out-of-n:F", {"n": "1..3"}, "mttf", decimals=3)
+    assert [str(life) for _, life in table.rows] == ["1.000", "0.500", "0.333"]
+    assert rp.check(rp.latex(table), system=table.system).totals["confirmed"] == 3
+    with pytest.raises(rp.InputError, match="mttf is infinite"):
+        rp.table("3-out-of-n:F", {"n": "2..3"}, "mttf")
+    with pytest.raises(rp.InputError, match="whole table for each system"):
+        rp.table("3-out-of-n:F", {"n": "3..4"}, "signature")

@@ -1,0 +1,42 @@
+"""What users pickled with a release loads, whole, in every later one."""
+
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pickle_samples
+import pytest
+
+import reliapoly as rp
+
+SAVED = sorted((Path(__file__).parent / "data" / "pickles").glob("*.pickle"))
+# A forecast depends on the machine, and the others' texts and errors may improve.
+MAY_DIFFER = {"forecast", "estimate", "check", "check().claims[i]", "shown report"}
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
+def test_saved_objects_equal_fresh_ones(path):
+    fresh, saved = pickle_samples.samples(), pickle.loads(path.read_bytes())
+    assert len(saved) >= 53
+    for name, old in saved.items():
+        assert type(old) is type(fresh[name]), name
+        assert " at 0x" not in repr(old), name
+        if isinstance(old, Exception):
+            assert str(old), name
+            continue
+        if name not in MAY_DIFFER and not name.startswith("shown"):
+            assert np.all(old == fresh[name]), name
+            assert repr(old) == repr(fresh[name]), name
+        if "[i]" not in name and name != "rule":
+            assert rp.latex(old), name
+    assert saved["closed form over roots"].subs({rp.p: 1, rp.q: 1, rp.n: 5}).doit() == 24
+    assert saved["lifetime"].moments(exact=True) == fresh["lifetime().moments"]
+    assert saved["check"].totals == {"confirmed": 0, "differs": 1, "unchecked": 0}
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
+def test_they_load_before_the_package_is_imported(path):
+    script = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')))"
+    subprocess.run([sys.executable, "-c", script, path], check=True, capture_output=True)
