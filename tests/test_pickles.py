@@ -27,8 +27,10 @@ def test_saved_objects_equal_fresh_ones(path):
             assert str(old), name
             continue
         if name not in MAY_DIFFER and not name.startswith("shown"):
-            assert np.all(old == fresh[name]), name
-            assert repr(old) == repr(fresh[name]), name
+            # SymPy rewrites the conditions of a Piecewise as it loads them.
+            new = pickle.loads(pickle.dumps(fresh[name]))
+            assert np.all(old == new), name
+            assert repr(old) == repr(new), name
         if "[i]" not in name and name != "rule":
             assert rp.latex(old), name
     assert saved["closed form over roots"].subs({rp.p: 1, rp.q: 1, rp.n: 5}).doit() == 24
