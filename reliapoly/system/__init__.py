@@ -7,6 +7,7 @@ from reliapoly.runtime.display import Displayed
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
+from reliapoly.system.explicit import ExplicitMethods
 from reliapoly.system.measures import MeasureMethods
 from reliapoly.system.values import ValueMethods
 
@@ -14,7 +15,13 @@ __all__ = ["System", "as_system", "system"]
 
 
 class System(
-    ValueMethods, ClosedFormMethods, BoundMethods, MeasureMethods, DesignMethods, Displayed
+    ValueMethods,
+    ClosedFormMethods,
+    ExplicitMethods,
+    BoundMethods,
+    MeasureMethods,
+    DesignMethods,
+    Displayed,
 ):
     """A lattice of components, and the rule by which it fails.
 

@@ -10,7 +10,6 @@ from reliapoly.model import letters
 from reliapoly.model.description import Description
 from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
-from reliapoly.symbolic import count_formula as formulas
 from reliapoly.symbolic import generating, transfer
 from reliapoly.symbolic.strip import strip_of
 
@@ -125,22 +124,6 @@ class ClosedFormMethods(Description):
         """
         job = self._strip_job("asymptotic form", options)
         return forms.asymptotics(strip_of(self, axis), p, q, digits, job)
-
-    def count_formula(
-        self, j: int, of: str = "working", *, axis: int | None = None, **options: Unpack[Options]
-    ) -> formulas.CountFormula:
-        """The number of working or failed states with ``j`` failures, as a polynomial in the sides.
-
-        It is proved where every letter is at least ``valid_from``.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> system("2-within-(2,2)-out-of-(n,n):F").count_formula(2).expr
-        (n - 2)*(n - 1)*(n**2 + 3*n - 2)/2
-        """
-        job = Job.of(f"this count of {self}", "try a smaller j", options)
-        return formulas.count_formula(self, j, of, axis, job)
 
     def _strip_job(self, result: str, options: Options) -> Job:
         return Job.of(f"the {result} of {self}", "try a narrower strip or a smaller rule", options)
