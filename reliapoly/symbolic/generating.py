@@ -22,32 +22,55 @@ from reliapoly.numerics.integers import LARGEST
 from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
+from reliapoly.symbolic.basis import Basis
 from reliapoly.symbolic.least_recurrence import (
     MatrixSequence,
     Polynomials,
     rational_function,
     recurrence_cost,
 )
+from reliapoly.symbolic.short_polynomials import shortest
 from reliapoly.symbolic.strip import Strip
 from reliapoly.symbolic.transfer import strip_chain
 
 
 @dataclass(frozen=True)
 class Recurrence(Displayed):
-    """R(n) = c1·R(n-1) + c2·R(n-2) + …, proved, and of least order.
+    """R(n) = c1·R(n-1) + c2·R(n-2) + …, proved.
 
-    It holds from n = ``valid_from`` on, and ``initial`` lists R(0), R(1), … before that.
+    It holds from n = ``valid_from`` on, and ``initial`` lists R(0), R(1), … before that. Its order
+    is the least, unless the basis is ``"short"`` and a higher order has fewer terms.
     """
 
     coefficients: tuple[sympy.Expr, ...]
     initial: tuple[sympy.Expr, ...]
     valid_from: int
     system: Description = field(repr=False)
+    basis: str = field(default="pq", repr=False)
+    """Any basis but ``"pq"`` uses p + q = 1."""
+    least_order: int | None = field(default=None, repr=False)
+    """The least order of any recurrence for the system, if that is below ``order``."""
 
     @property
     def order(self) -> int:
         """The number of earlier terms that a term depends on."""
         return len(self.coefficients)
+
+    @property
+    def equation(self) -> sympy.Eq:
+        """The recurrence as an equation in ``sympy.Function("R")``, true from ``valid_from`` on."""
+        (n,), function = self.system.letters, sympy.Function("R")
+        terms = (_times(c, function(n - i)) for i, c in enumerate(self.coefficients, 1))
+        return sympy.Eq(function(n), sympy.Add(*terms), evaluate=False)
+
+
+def _times(coefficient: sympy.Expr, factor: sympy.Expr) -> sympy.Expr:
+    """A product with the sign outside the bracket, as in -(1 - q^3)·R(n - 2)."""
+    if coefficient.is_Add:
+        numbers = (term.as_coeff_Mul()[0] for term in coefficient.args)
+        if coefficient.as_coeff_Add()[0] < 0 or all(number < 0 for number in numbers):
+            return sympy.Mul(-1, -coefficient, factor)
+    return coefficient * factor
 
 
 @dataclass(frozen=True)
@@ -64,12 +87,34 @@ class Series:
         """One of its ring's polynomials as an expression."""
         return expression(polynomial.terms(), self.symbols)
 
+    def is_in(self, basis: Basis) -> bool:
+        """Whether the weights are the two symbols of a basis, and not values given for them."""
+        return set(self.symbols[1:]) == {basis.p, basis.q}
+
+    def terms(self, coefficient: fmpq_mpoly, basis: Basis) -> list[tuple[tuple[int, int], fmpq]]:
+        """The powers of p and q in a polynomial that is free of z, if ``is_in(basis)``."""
+        i, j = self.symbols.index(basis.p), self.symbols.index(basis.q)
+        return [((powers[i], powers[j]), number) for powers, number in coefficient.terms()]
+
+    def coefficient(self, polynomial: fmpq_mpoly, basis: Basis, *times: sympy.Expr) -> sympy.Expr:
+        """A polynomial that is free of z, written in a basis, times some factors."""
+        if self.is_in(basis):
+            return basis.write(self.terms(polynomial, basis), *times)
+        if basis.name == "short" and len(self.symbols) == 2 and self.symbols[1].is_Symbol:
+            # One letter x was given for a weight, so powers of 1 - x take the other's place.
+            x = self.symbols[1]
+            product = shortest(((0, powers[1]), number) for powers, number in polynomial.terms())
+            if not any(i for terms, _ in product.sums for (i, _), _ in terms):
+                return sympy.Mul(*product.factors((1 - x, x)), *times)
+        return sympy.Mul(self.to_sympy(polynomial), *times)
+
     def function(self) -> sympy.Expr:
         """The generating function as an expression."""
         return self.to_sympy(self.numerator) / self.to_sympy(self.denominator)
 
-    def recurrence(self, job: Job) -> Recurrence:
-        """The least recurrence."""
+    def recurrence(self, job: Job, basis: Basis | None = None) -> Recurrence:
+        """The recurrence that the denominator stands for."""
+        basis = basis or Basis()
         top, bottom = coefficients_of(self.numerator), coefficients_of(self.denominator)
         valid_from = max(len(top), len(bottom) - 1)
         terms: list[fmpq_mpoly] = []
@@ -78,10 +123,11 @@ class Series:
             earlier = sum(c * term for c, term in zip(bottom[1:], reversed(terms), strict=False))
             terms.append((top[k] if k < len(top) else 0 * bottom[0]) - earlier)
         return Recurrence(
-            tuple(self.to_sympy(-c) for c in bottom[1:]),
-            tuple(map(self.to_sympy, terms)),
+            tuple(self.coefficient(-c, basis) for c in bottom[1:]),
+            tuple(self.coefficient(term, basis) for term in terms),
             valid_from,
             self.strip.system,
+            basis.name,
         )
 
 

@@ -8,13 +8,12 @@ import numpy as np
 import sympy
 
 from reliapoly.exact.chain import Chain, StateRepresentative, Weight, chain_of
-from reliapoly.exact.polynomials import expression
 from reliapoly.model.description import Description
-from reliapoly.model.letters import p, q
 from reliapoly.model.structure import StencilStructure
 from reliapoly.runtime.costs import PYTHON, SYMPY, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
+from reliapoly.symbolic.basis import Basis
 from reliapoly.symbolic.strip import Strip
 
 
@@ -48,6 +47,8 @@ class TransferMatrix(Displayed):
     end: sympy.MatrixBase
     states: tuple[State, ...]
     system: Description = field(repr=False)
+    basis: str = field(default="pq", repr=False)
+    """Any basis but ``"pq"`` uses p + q = 1."""
 
 
 def strip_chain(strip: Strip, job: Job) -> Chain:
@@ -55,7 +56,7 @@ def strip_chain(strip: Strip, job: Job) -> Chain:
     return chain_of(strip.structure, strip.axis, strip.system.kind == "G", job)
 
 
-def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
+def transfer_matrix(strip: Strip, chain: Chain, job: Job, basis: str = "pq") -> TransferMatrix:
     """See ``System.transfer_matrix``."""
     size = len(chain.rows)
     job.begin(
@@ -66,13 +67,13 @@ def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
     if strip.system.kind == "G":
         order.sort(key=lambda i: (i > 0, chain.representatives[i].met, states[i].failures))
     place = {state: i for i, state in enumerate(order)}
-    symbols = (p, q) if strip.system.kind == "F" else (q, p)
+    write, direction = Basis(basis).write, 1 if strip.system.kind == "F" else -1
     known: dict[tuple[Weight, int], sympy.Expr] = {}
 
     def entry(weight: Weight, cells: int) -> sympy.Expr:
         if (weight, cells) not in known:
-            terms = (((cells - j, j), count) for j, count in enumerate(weight))
-            known[weight, cells] = expression(terms, symbols)
+            terms = (((cells - j, j)[::direction], count) for j, count in enumerate(weight))
+            known[weight, cells] = write(term for term in terms if term[1])
         return known[weight, cells]
 
     matrix = sympy.zeros(size, size)
@@ -85,6 +86,7 @@ def transfer_matrix(strip: Strip, chain: Chain, job: Job) -> TransferMatrix:
         sympy.ImmutableMatrix([entry(chain.end[i], chain.cells(i)) for i in order]),
         tuple(states[i] for i in order),
         strip.system,
+        basis,
     )
 
 

@@ -11,14 +11,16 @@ from reliapoly.model.description import Description
 from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
 from reliapoly.symbolic import generating, transfer
+from reliapoly.symbolic.basis import Basis
 from reliapoly.symbolic.strip import strip_of
+from reliapoly.symbolic.strip_forms import StripForms
 
 
 class ClosedFormMethods(Description):
     """Transfer matrices, generating functions and formulas in the sides."""
 
     def transfer_matrix(
-        self, *, axis: int | None = None, **options: Unpack[Options]
+        self, *, axis: int | None = None, basis: str = "pq", **options: Unpack[Options]
     ) -> transfer.TransferMatrix:
         """The lumped transfer matrix of a strip: R(n) = start · matrix^n · end.
 
@@ -38,7 +40,8 @@ class ClosedFormMethods(Description):
         [p**4, 2*p**3*q,   p**2*q**2]])
         """
         strip, job = strip_of(self, axis), self._strip_job("transfer matrix", options)
-        return transfer.transfer_matrix(strip, transfer.strip_chain(strip, job), job)
+        name = Basis(basis).name
+        return transfer.transfer_matrix(strip, transfer.strip_chain(strip, job), job, name)
 
     def generating_function(
         self,
@@ -46,6 +49,7 @@ class ClosedFormMethods(Description):
         q: object = letters.q,
         *,
         axis: int | None = None,
+        basis: str = "pq",
         **options: Unpack[Options],
     ) -> sympy.Expr:
         """Σ R(n) z^n over n ≥ 0, in lowest terms, with the denominator's constant term 1.
@@ -60,7 +64,7 @@ class ClosedFormMethods(Description):
         (2*p*q*z + 1)/(-2*p**3*q*z**2 - p**2*z + 1)
         """
         job = self._strip_job("generating function", options)
-        return generating.series_of(strip_of(self, axis), p, q, job).function()
+        return StripForms.of(strip_of(self, axis), p, q, basis, job).function()
 
     def recurrence(
         self,
@@ -68,6 +72,7 @@ class ClosedFormMethods(Description):
         q: object = letters.q,
         *,
         axis: int | None = None,
+        basis: str = "pq",
         **options: Unpack[Options],
     ) -> generating.Recurrence:
         """The proved recurrence of least order, R(n) = c1·R(n-1) + c2·R(n-2) + ….
@@ -79,7 +84,7 @@ class ClosedFormMethods(Description):
         Recurrence(coefficients=(p, p*q), initial=(1, p + q), valid_from=2)
         """
         job = self._strip_job("recurrence", options)
-        return generating.series_of(strip_of(self, axis), p, q, job).recurrence(job)
+        return StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
 
     def closed_form(
         self,
@@ -87,6 +92,7 @@ class ClosedFormMethods(Description):
         q: object = letters.q,
         *,
         axis: int | None = None,
+        basis: str = "pq",
         **options: Unpack[Options],
     ) -> sympy.Expr:
         """R(n) as an expression in the strip's letter, with radicals or sums over roots.
@@ -100,7 +106,7 @@ class ClosedFormMethods(Description):
         -(-1)**n/3 + 4*2**n/3
         """
         job = self._strip_job("closed form", options)
-        return forms.closed_form(generating.series_of(strip_of(self, axis), p, q, job), job)
+        return StripForms.of(strip_of(self, axis), p, q, basis, job).closed_form()
 
     def asymptotics(
         self,
