@@ -1,0 +1,100 @@
+"""From the cells x and y to the probabilities p and q."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+
+from reliapoly.errors import InputError, quoted
+from reliapoly.model import letters
+from reliapoly.model.cell_formula import read_scalar
+from reliapoly.model.description import order_by_kind
+from reliapoly.numerics.numbers import to_sympy
+from reliapoly.symbolic.families.algebra import by_length, factors_of, x, y
+from reliapoly.symbolic.families.recognition import Family
+
+
+@dataclass(frozen=True)
+class CellWeights:
+    """The weights of an unmarked cell, of a marked cell, and of either."""
+
+    unmarked: sympy.Expr
+    marked: sympy.Expr
+    total: sympy.Expr
+
+    def of_words(self, *factors: sympy.Expr) -> sympy.Expr:
+        """The product of some factors, with the weights in the place of x, y and x + y."""
+        values = {x: self.unmarked, y: self.marked, x + y: self.total}
+        powers: dict[sympy.Expr, sympy.Expr] = {}
+        for factor in (part for f in factors for part in sympy.Mul.make_args(f)):
+            base, exponent = factor.as_base_exp()
+            if base in values:
+                base = values[base]
+                # The exponent is a whole number, so (q^m)^k is q^(mk).
+                if base.is_Pow:
+                    base, exponent = base.base, base.exp * exponent
+            elif base.is_Add:
+                base = sympy.Add(*map(self.of_words, base.args))
+            powers[base] = powers.get(base, 0) + exponent
+        return sympy.Mul(*(base**exponent for base, exponent in powers.items()))
+
+    def times(self, weight: sympy.Expr, other: sympy.Expr = sympy.S.One) -> sympy.Expr:
+        """A weight of words of one length, factored and in p and q, times something else."""
+        return self.of_words(*(factors_of(weight) if weight.is_Add else [weight]), other)
+
+    def in_z(self, function: sympy.Expr) -> sympy.Expr:
+        """A function of x and y as a function of z, with like powers of z gathered."""
+        if not function.has(x, y):
+            return function
+        if all(map(_is_monomial, sympy.Add.make_args(function))):
+            return sympy.Add(
+                *(
+                    self.times(part, letters.z**length)
+                    for length, part in by_length(function).items()
+                )
+            )
+        if function.is_Mul:
+            plain = sympy.Mul(*filter(_is_monomial, function.args))
+            others = (self.in_z(f) for f in function.args if not _is_monomial(f))
+            return sympy.Mul(self.in_z(plain), *others)
+        return function.func(*map(self.in_z, function.args))
+
+
+def _is_monomial(term: sympy.Expr) -> bool:
+    return all(f.as_base_exp()[0] in (x, y) or not f.has(x, y) for f in sympy.Mul.make_args(term))
+
+
+def cell_weights(
+    family: Family, p: object = letters.p, q: object = letters.q, basis: str = "pq"
+) -> CellWeights:
+    """The weights of a family's cells. In every basis but ``"pq"``, p + q is 1."""
+    if basis not in ("pq", "p", "q", "short"):
+        raise InputError(f"basis must be 'pq', 'p', 'q' or 'short', not {quoted(basis)}")
+    works, fails = (
+        to_sympy(
+            read_scalar(v, f"{name} must be one number or SymPy expression for all components")
+        )
+        for v, name in ((p, "p"), (q, "q"))
+    )
+    taken = {letter.name for letter in (letters.z, *family.system.letters)}
+    if clash := sorted(taken & {s.name for s in works.free_symbols | fails.free_symbols}):
+        raise InputError(f"p and q cannot contain {clash[0]}, which the result uses for itself")
+    total = works + fails
+    if basis != "pq":
+        if works != letters.p and fails != letters.q:
+            if sympy.expand(total) != 1:
+                raise InputError(
+                    f"the basis {basis!r} uses p + q = 1, but p + q is {total}; "
+                    "give only one of them, or use the basis 'pq'"
+                )
+        elif works != letters.p or (fails == letters.q and basis == "p"):
+            fails = 1 - works
+        elif fails != letters.q or basis == "q":
+            works = 1 - fails
+        total = sympy.S.One
+    unmarked, marked = order_by_kind(family.system, (works, fails))
+    if family.height == 1:
+        return CellWeights(unmarked, marked, total)
+    marked, total = marked**family.height, total**family.height
+    return CellWeights(total - marked, marked, total)
