@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
-from reliapoly.exact.layers import Layers, layers_of, open_strip_order
+from reliapoly.exact.layers import Move, layers_of, open_strip_order
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.kronecker import unpack
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
@@ -51,6 +51,21 @@ class Chain:
         return self.width * (lag if target is None else lag + 1 - self.representatives[target].lag)
 
 
+class LayerSource(Protocol):
+    """States before lumping, with packed weights, as ``exact.layers.Layers`` describes them."""
+
+    start: Any
+    axes: tuple[int, ...]
+    width: int
+    slot: int
+
+    def lag(self, key: Any) -> int: ...
+
+    def end(self, key: Any) -> int: ...
+
+    def moves(self, key: Any) -> Iterator[Move]: ...
+
+
 def chain_cost(structure: Structure, axis: int, job: Job) -> tuple[Cost, float]:
     """What building the chain takes, and about how many states it has."""
     order = open_strip_order(structure, axis)
@@ -69,7 +84,11 @@ def chain_cost(structure: Structure, axis: int, job: Job) -> tuple[Cost, float]:
 def chain_of(structure: Structure, axis: int, of_met: bool, job: Job) -> Chain:
     """The chain that counts the markings that do not meet a fitted rule, or else those that do."""
     job.admit(chain_cost(structure, axis, job)[0])
-    builder = layers_of(structure, axis, job)
+    return lumped_chain(layers_of(structure, axis, job), of_met, job)
+
+
+def lumped_chain(builder: LayerSource, of_met: bool, job: Job) -> Chain:
+    """The same from any source of states."""
     keys, rows, representatives = _explored(builder, job)
     end = [builder.end(key) for key in keys]
     if of_met:
@@ -102,7 +121,7 @@ def chain_of(structure: Structure, axis: int, of_met: bool, job: Job) -> Chain:
 
 
 def _explored(
-    builder: Layers, job: Job
+    builder: LayerSource, job: Job
 ) -> tuple[list[Hashable], list[dict[int, int]], list[StateRepresentative]]:
     """All states in the order of the fewest marks that reach them, with their weights."""
     numbers: dict[Hashable, int] = {}
