@@ -3,37 +3,28 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterator
-from fractions import Fraction
 from typing import Annotated
 
 import typer
 
 from reliapoly.cli.common import Format, Name, Request
+from reliapoly.cli.derivation import Derivation, Part
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
-from reliapoly.model import letters
-from reliapoly.model.notes import Note
-from reliapoly.numerics.numbers import Exact
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
 from reliapoly.runtime.job import Job
-from reliapoly.symbolic.closed_form import both_weights, closed_form, leading_term, rational_weights
-from reliapoly.symbolic.generating import series_of
-from reliapoly.symbolic.strip import Strip, strip_of
-from reliapoly.symbolic.transfer import strip_chain, transfer_matrix
+from reliapoly.symbolic.closed_form import both_weights, rational_weights
+from reliapoly.symbolic.strip import strip_of
+from reliapoly.symbolic.strip_forms import weights_in
 from reliapoly.system import system
 
-_READABLE_STATES = 12
-_READABLE_TERMS = 150
 
-
-class Part(enum.StrEnum):
-    MATRIX = "matrix"
-    GENERATING_FUNCTION = "generating-function"
-    RECURRENCE = "recurrence"
-    CLOSED_FORM = "closed-form"
-    ASYMPTOTICS = "asymptotics"
+class BasisName(enum.StrEnum):
+    SHORT = "short"
+    PQ = "pq"
+    P = "p"
+    Q = "q"
 
 
 def derive(
@@ -45,6 +36,13 @@ def derive(
     ] = None,
     q: Annotated[
         str | None, typer.Option("--q", metavar="Q", help="Put in a number for q.")
+    ] = None,
+    basis: Annotated[
+        BasisName | None,
+        typer.Option(
+            help="The letters of the formulas; all but pq use p + q = 1. "
+            "Default: short, but pq in JSON or with both --p and --q."
+        ),
     ] = None,
     axis: Annotated[
         int | None, typer.Option(help="The axis that grows, from 1, if no side is a letter.")
@@ -74,8 +72,10 @@ def derive(
     """
     named = system(name)
     if working is not None or failed is not None:
-        if part or (p, q) != (None, None) or None not in (working, failed):
-            raise InputError("--working and --failed go with no --part, --p, --q or each other")
+        if part or basis or (p, q) != (None, None) or None not in (working, failed):
+            raise InputError(
+                "--working and --failed go with no --part, --p, --q or each other, nor with --basis"
+            )
         of, j = ("failed", failed) if working is None else ("working", working)
         return pages.count_formula_page(
             named.count_formula(j or 0, of, axis=axis, **request.options)
@@ -92,55 +92,10 @@ def derive(
         "try a narrower strip or a smaller rule",
         request.options,
     )
-    return joined(_parts(strip, part or list(Part), weights, whole, digits, job), strip.system)
-
-
-def _summary(text: str, part: Part) -> Page:
-    return Page([Note(f"{text}; --part {part} prints it.")], {})
-
-
-def _parts(
-    strip: Strip,
-    parts: list[Part],
-    weights: tuple[Exact, Exact] | None,
-    whole: bool,
-    digits: int,
-    job: Job,
-) -> Iterator[Page]:
-    # The generating function comes first because it is the first to be refused.
-    p, q = weights or (letters.p, letters.q)
-    series = None if parts == [Part.MATRIX] else series_of(strip, p, q, job)
-    if Part.MATRIX in parts:
-        chain = strip_chain(strip, job)
-        if whole or len(chain.rows) <= _READABLE_STATES:
-            yield pages.transfer_page(transfer_matrix(strip, chain, job))
-        else:
-            yield _summary(f"The transfer matrix has {len(chain.rows)} states", Part.MATRIX)
-    if series is None:
-        return
+    if basis is None:
+        are_independent = request.format is Format.JSON or None not in (p, q)
+        basis = BasisName.PQ if are_independent else BasisName.SHORT
     if weights:
-        note = Note(
-            "With ", letters.p, " = ", weights[0], " and ", letters.q, " = ", weights[1], ":"
-        )
-        yield Page([note], {"p": weights[0], "q": weights[1]})
-    order = series.denominator.degrees()[0]
-    terms = len(series.numerator) + len(series.denominator)
-    bits = sum(c.height_bits() for c in series.denominator.coeffs())
-    if not whole and terms + bits / 50 > _READABLE_TERMS:
-        text = f"The generating function has {terms} terms and a denominator of degree {order}"
-        yield _summary(text, Part.GENERATING_FUNCTION)
-        yield _summary(f"The least recurrence has order {order}, proved", Part.RECURRENCE)
-        yield _summary(f"The closed form is a sum over {order} roots", Part.CLOSED_FORM)
-    else:
-        if Part.GENERATING_FUNCTION in parts:
-            yield pages.generating_page(series.function(), strip.system)
-        if Part.RECURRENCE in parts:
-            yield pages.recurrence_page(series.recurrence(job))
-        if Part.CLOSED_FORM in parts:
-            yield pages.closed_form_page(closed_form(series, job), strip.system)
-    if (
-        Part.ASYMPTOTICS in parts
-        and weights
-        and all(isinstance(x, Fraction) and x >= 0 for x in weights)
-    ):
-        yield pages.asymptotics_page(leading_term(series, digits, job))
+        weights_in(*weights, basis.value)
+    derivation = Derivation(part or (), weights, basis.value, whole, digits, job)
+    return joined(derivation.of_strip(strip), strip.system)

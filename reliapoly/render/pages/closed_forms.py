@@ -7,9 +7,10 @@ from collections.abc import Iterable
 import sympy
 
 from reliapoly.model.description import Description
-from reliapoly.model.letters import z
+from reliapoly.model.letters import p, q, z
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
+from reliapoly.render.pages.abbreviations import abbreviated
 from reliapoly.render.pages.values import accuracy_note
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
@@ -25,6 +26,26 @@ def at_least(letters: Iterable[sympy.Expr], least: int) -> Math:
     return Math(f"{names} >= {least}", rf"{', '.join(map(sympy.latex, letters))} \ge {least}")
 
 
+def with_basis(basis: str, *formulas: sympy.Expr) -> Note:
+    """The words ", with p + q = 1" where formulas in those letters rest on it."""
+    if basis == "pq" or not any(formula.has(p, q) for formula in formulas):
+        return Note()
+    return Note(", with ", Math("p + q = 1"))
+
+
+def basis_data(basis: str) -> dict[str, str]:
+    """The key that JSON has for any basis but its default."""
+    return {} if basis == "pq" else {"basis": basis}
+
+
+def matrix_blocks(matrix: Matrix, basis: str) -> list[Block]:
+    """A matrix. In the short basis, the sums that it holds more than once are named after it."""
+    if basis != "short":
+        return [matrix]
+    entries, definitions = abbreviated(matrix.entries, "a", [])
+    return [Matrix(matrix.name, entries, matrix.labels), *definitions]
+
+
 @own_page.register
 def transfer_page(transfer: TransferMatrix) -> Page:
     """The states, the matrix and its two vectors."""
@@ -34,10 +55,11 @@ def transfer_page(transfer: TransferMatrix) -> Page:
     product = Math(f"u M^{n} v", rf"u\,M^{{{sympy.latex(n)}}}\,v")
     blocks: list[Block] = [
         Note(
-            f"Transfer matrix with {size} state{'s' * (size > 1)} (1 is a failed component). ",
-            "Exactly, ", R(n), " = ", product, ", where ", Math("u"), " picks the first state.",
+            f"Transfer matrix with {size} state{'s' * (size > 1)} (1 is a failed component)",
+            with_basis(transfer.basis, transfer.matrix), ". The reliability is ", R(n), " = ",
+            product, ", where ", Math("u"), " picks the first state.",
         ),
-        Matrix(Math("M"), transfer.matrix, labels),
+        *matrix_blocks(Matrix(Math("M"), transfer.matrix, labels), transfer.basis),
     ]  # fmt: skip
     if set(transfer.end) == {1}:
         blocks.append(Note("Every entry of ", Math("v"), " is 1."))
@@ -45,6 +67,7 @@ def transfer_page(transfer: TransferMatrix) -> Page:
         blocks.append(Matrix(Math("v"), transfer.end))
     data = {
         "status": "exact",
+        **basis_data(transfer.basis),
         "states": labels,
         "start": list(transfer.start),
         "matrix": transfer.matrix.tolist(),
@@ -53,25 +76,34 @@ def transfer_page(transfer: TransferMatrix) -> Page:
     return Page(blocks, data, system=transfer.system)
 
 
-def generating_page(function: sympy.Expr, system: Description) -> Page:
+def generating_page(
+    function: sympy.Expr, system: Description, basis: str = "pq", is_in_lowest_terms: bool = True
+) -> Page:
     """The generating function."""
     (n,) = system.letters
     length = sympy.latex(n)
     series = Math(f"sum of R({n}) z^{n}", rf"\sum_{{{length} \ge 0}} R({length})\,z^{{{length}}}")
+    exact = Note(
+        ", exact", " and in lowest terms" * is_in_lowest_terms, with_basis(basis, function)
+    )
     blocks: list[Block] = [
-        Note("Generating function ", Math("G(z)"), " = ", series, ", exact and in lowest terms:"),
+        Note("Generating function ", Math("G(z)"), " = ", series, exact, ":"),
         Equation(sympy.Function("G")(z), function),
     ]
-    return Page(blocks, {"status": "exact", "generating_function": function}, system=system)
+    data = {"status": "exact", **basis_data(basis), "generating_function": function}
+    return Page(blocks, data, system=system)
 
 
 @own_page.register
 def recurrence_page(recurrence: Recurrence) -> Page:
     """The recurrence and the terms before it."""
     (n,) = recurrence.system.letters
-    right = sympy.Add(*(c * R(n - i) for i, c in enumerate(recurrence.coefficients, 1)))
+    right, basis, least = recurrence.equation.rhs, recurrence.basis, recurrence.least_order
+    order = f"least order {recurrence.order}"
+    if least is not None:
+        order = f"order {recurrence.order} (the least order, {least}, takes more terms)"
     blocks: list[Block] = [
-        Note(f"Recurrence of least order {recurrence.order}, proved:"),
+        Note(f"Recurrence of {order}, proved", with_basis(basis, right, *recurrence.initial), ":"),
         Equation(R(n), right, condition=at_least([n], recurrence.valid_from)),
         *(Equation(R(k), term) for k, term in enumerate(recurrence.initial)),
     ]
@@ -81,15 +113,23 @@ def recurrence_page(recurrence: Recurrence) -> Page:
         "initial": recurrence.initial,
         "valid_from": recurrence.valid_from,
     }
-    return Page(blocks, {"status": "exact", "recurrence": data}, system=recurrence.system)
+    whole = {"status": "exact", **basis_data(basis), "recurrence": data}
+    return Page(blocks, whole, system=recurrence.system)
 
 
-def closed_form_page(form: sympy.Expr, system: Description) -> Page:
+def closed_form_page(form: sympy.Expr, system: Description, basis: str = "pq") -> Page:
     """The closed form."""
     (n,) = system.letters
     generic = " except where its roots collide" if form.free_symbols - {n} else ""
-    blocks: list[Block] = [Note(f"Closed form, exact{generic}:"), Equation(R(n), form)]
-    return Page(blocks, {"status": "exact", "closed_form": form}, system=system)
+    shown, definitions = abbreviated(form, "b", [n]) if basis == "short" else (form, [])
+    blocks: list[Block] = [
+        Note(f"Closed form, exact{generic}", with_basis(basis, form), ":"),
+        Equation(R(n), shown),
+        *definitions,
+    ]
+    return Page(
+        blocks, {"status": "exact", **basis_data(basis), "closed_form": form}, system=system
+    )
 
 
 @own_page.register

@@ -1,0 +1,103 @@
+"""The parts of the page that ``derive`` prints."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from reliapoly.model import letters
+from reliapoly.model.notes import Note
+from reliapoly.numerics.numbers import Exact
+from reliapoly.render.blocks import Page
+from reliapoly.render.pages import closed_forms as pages
+from reliapoly.runtime.job import Job
+from reliapoly.symbolic.closed_form import leading_term
+from reliapoly.symbolic.strip import Strip
+from reliapoly.symbolic.strip_forms import StripForms
+from reliapoly.symbolic.transfer import strip_chain, transfer_matrix
+
+_READABLE_STATES = 12
+_READABLE_TERMS = 150
+
+
+class Part(enum.StrEnum):
+    MATRIX = "matrix"
+    GENERATING_FUNCTION = "generating-function"
+    RECURRENCE = "recurrence"
+    CLOSED_FORM = "closed-form"
+    ASYMPTOTICS = "asymptotics"
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What is asked of ``derive``."""
+
+    named_parts: Sequence[Part]
+    """Those given by ``--part``. With none, every part that the system has is printed."""
+    weights: tuple[Exact, Exact] | None
+    basis: str
+    whole: bool
+    """Whether a part that is too large to read is printed all the same."""
+    digits: int
+    job: Job
+
+    def wants(self, part: Part) -> bool:
+        """Whether a part is to be printed, if the system has it."""
+        return not self.named_parts or part in self.named_parts
+
+    @property
+    def p_and_q(self) -> tuple[Exact, Exact]:
+        """The weights, or the two letters if none is given."""
+        return self.weights or (letters.p, letters.q)
+
+    def of_strip(self, strip: Strip) -> Iterator[Page]:
+        """The pages for a system whose only letter is its length."""
+        # The generating function comes first because it is the first to be refused.
+        only_matrix = set(self.named_parts) == {Part.MATRIX}
+        forms = None if only_matrix else StripForms.of(strip, *self.p_and_q, self.basis, self.job)
+        if self.wants(Part.MATRIX):
+            yield self._matrix(strip)
+        if forms is None:
+            return
+        yield from self._weights()
+        yield from self._formulas(forms)
+        are_fractions = all(isinstance(x, Fraction) and x >= 0 for x in self.p_and_q)
+        if self.wants(Part.ASYMPTOTICS) and are_fractions:
+            yield pages.asymptotics_page(leading_term(forms.series, self.digits, self.job))
+
+    def _matrix(self, strip: Strip) -> Page:
+        chain = strip_chain(strip, self.job)
+        if self.whole or len(chain.rows) <= _READABLE_STATES:
+            return pages.transfer_page(transfer_matrix(strip, chain, self.job, self.basis))
+        return _summary(f"The transfer matrix has {len(chain.rows)} states", Part.MATRIX)
+
+    def _weights(self) -> Iterator[Page]:
+        if self.weights:
+            p, q = self.weights
+            note = Note("With ", letters.p, " = ", p, " and ", letters.q, " = ", q, ":")
+            yield Page([note], {"p": p, "q": q})
+
+    def _formulas(self, forms: StripForms) -> Iterator[Page]:
+        series, system = forms.series, forms.series.strip.system
+        order = series.denominator.degrees()[0]
+        terms = len(series.numerator) + len(series.denominator)
+        bits = sum(c.height_bits() for c in series.denominator.coeffs())
+        if not self.whole and terms + bits / 50 > _READABLE_TERMS:
+            text = f"The generating function has {terms} terms and a denominator of degree {order}"
+            yield _summary(text, Part.GENERATING_FUNCTION)
+            yield _summary(f"The least recurrence has order {order}, proved", Part.RECURRENCE)
+            yield _summary(f"The closed form is a sum over {order} roots", Part.CLOSED_FORM)
+            return
+        if self.wants(Part.GENERATING_FUNCTION):
+            function = forms.function()
+            yield pages.generating_page(function, system, self.basis, forms.is_in_lowest_terms)
+        if self.wants(Part.RECURRENCE):
+            yield pages.recurrence_page(forms.recurrence())
+        if self.wants(Part.CLOSED_FORM):
+            yield pages.closed_form_page(forms.closed_form(), system, self.basis)
+
+
+def _summary(text: str, part: Part) -> Page:
+    return Page([Note(f"{text}; --part {part} prints it.")], {})
