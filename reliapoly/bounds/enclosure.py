@@ -19,7 +19,7 @@ from reliapoly.model.description import Description, order_by_kind
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.structure import Condition, StencilStructure, Structure
 from reliapoly.numerics.balls import Ball, approximate, ball, bits_for, decimal_exponent, precision
-from reliapoly.numerics.numbers import exact_number
+from reliapoly.numerics.numbers import Exact, exact_number
 from reliapoly.numerics.real import Real
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, positive
@@ -89,6 +89,9 @@ class Range:
         return all(high == 0 or high - low <= low * tolerance for low, high in self.ends())
 
 
+_UNKNOWN = Range(arb.neg_inf(), arb(0), "none")
+
+
 def _end(value: Ball, lower: bool) -> Ball:
     if not value.is_finite():
         return arb.neg_inf() if lower or value == arb.neg_inf() else arb(0)
@@ -110,99 +113,75 @@ def enclose(
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, q)
     chances.require_numbers()
     bits = bits_for(max(11, math.ceil(-math.log10(min(tolerance, 1.0))) + 1))
-    best = narrowest(
-        structure,
-        chances,
-        tolerance / 1.05,
-        bits,
-        deadline,
-        replace(job, max_seconds=min(seconds, job.max_seconds)),
-    )
+    search = Enclosing(tolerance / 1.05, bits, deadline, job.within(seconds))
+    best = search.narrowest(structure, chances)
     with precision(bits + 400):
-        intervals = order_by_kind(system, (_interval(*best.ends()[0]), _interval(*best.ends()[1])))
-        reached = best.is_within(tolerance / 1.05)
-    return Enclosure(*intervals, best.method, tolerance, reached, system)
+        unmet, met = (_interval(*ends) for ends in best.ends())
+        reached = best.is_within(search.tolerance)
+    return Enclosure(*order_by_kind(system, (unmet, met)), best.method, tolerance, reached, system)
 
 
-def narrowest(
-    structure: Structure,
-    chances: ComponentProbabilities,
-    tolerance: float,
-    bits: int,
-    deadline: float,
-    job: Job,
-) -> Range:
-    """The intersection of what the methods give, until it is narrow enough or time is up."""
-    low = high = Range(arb.neg_inf(), arb(0), "none")
-    with precision(bits + 400):
-        for found in _ranges(structure, chances, tolerance, bits, deadline, job):
-            low = found if found.low > low.low or low.method == "none" else low
-            high = found if found.high < high.high or high.method == "none" else high
-            if found.method == EXACT or Range(low.low, high.high, "").is_within(tolerance):
-                break
-    names = low.method if low.method == high.method else f"{low.method}, and {high.method}"
-    return Range(low.low, high.high, names)
+@dataclass(frozen=True)
+class Enclosing:
+    """The search for an enclosure: the relative width at which it stops, and its means."""
 
+    tolerance: float
+    bits: int
+    deadline: float
+    job: Job
 
-def _ranges(
-    structure: Structure,
-    chances: ComponentProbabilities,
-    tolerance: float,
-    bits: int,
-    deadline: float,
-    job: Job,
-) -> Iterator[Range]:
-    with contextlib.suppress(TooLargeError):
-        value = log_of(certified_pair(structure, chances, bits, job))
-        yield Range.of(value, value, EXACT)
-    job = job.alone()
-    if not isinstance(structure, StencilStructure):
-        # The methods below rest on monotonicity and on placements, and a machine may have neither.
-        job.admit(job.best(certified_methods(structure, chances, bits, job))[0])
-        return
-    if structure.conjunctions:
-        yield _by_conjunctions(
-            structure, lambda part: narrowest(part, chances, 1e-3, bits, deadline, job)
-        )
-    elif structure.total is not None:
-        parts = [replace(structure, total=None), replace(structure, stencils=())]
-        local, total = (
-            (narrowest(part, chances, tolerance, bits, deadline, job) for part in parts)
-            if structure.stencils
-            else (Range(arb.neg_inf(), arb(0), "none"),) * 2
-        )
-        # Harris's inequality again: two rules hold together at least as often as by chance.
-        yield Range.of(
-            local.low + total.low,
-            local.high if local.high < total.high else total.high,
-            local.method,
-        )
-    else:
-        if chances.index is None:
-            yield from _by_few_marks(
-                structure, chances, replace(job, max_seconds=min(1, job.max_seconds / 20))
-            )
-        yield from _by_factors(structure, chances, deadline, job)
-    if chances.index is not None:
-        # More marks can only meet the rule sooner.
-        least, most = (
-            narrowest(
-                structure,
-                ComponentProbabilities((extreme(chances.values),)),
-                1e-3,
-                bits,
-                min(deadline, time.monotonic() + 1),
-                replace(job, max_seconds=min(1, job.max_seconds)),
-            )
-            for extreme in (min, max)
-        )
-        yield Range(most.low, least.high, "comparison with equal components")
+    def narrowest(self, structure: Structure, chances: ComponentProbabilities) -> Range:
+        """The intersection of what the methods give, until it is narrow enough or time is up."""
+        low = high = _UNKNOWN
+        with precision(self.bits + 400):
+            for found in self.intervals(structure, chances):
+                low = found if found.low > low.low or low.method == "none" else low
+                high = found if found.high < high.high or high.method == "none" else high
+                if found.method == EXACT or Range(low.low, high.high, "").is_within(self.tolerance):
+                    break
+        names = low.method if low.method == high.method else f"{low.method}, and {high.method}"
+        return Range(low.low, high.high, names)
+
+    def intervals(self, structure: Structure, chances: ComponentProbabilities) -> Iterator[Range]:
+        """The interval of each method that applies, starting with the exact sweep."""
+        with contextlib.suppress(TooLargeError):
+            value = log_of(certified_pair(structure, chances, self.bits, self.job))
+            yield Range.of(value, value, EXACT)
+        job = self.job.alone()
+        if not isinstance(structure, StencilStructure):
+            # The methods below need monotonicity and placements, and a machine may have neither.
+            job.admit(job.best(certified_methods(structure, chances, self.bits, job))[0])
+            return
+        rough = replace(self, tolerance=1e-3, job=job)
+        if structure.conjunctions:
+            yield _by_conjunctions(structure, lambda part: rough.narrowest(part, chances))
+        elif structure.total is not None:
+            local = total = _UNKNOWN
+            if structure.stencils:
+                parts = [replace(structure, total=None), replace(structure, stencils=())]
+                local, total = (replace(self, job=job).narrowest(part, chances) for part in parts)
+            # By Harris's inequality, both rules are unmet at least as often as if independent.
+            yield Range.of(local.low + total.low, min(total.high, local.high), local.method)
+        else:
+            if chances.index is None:
+                brief = job.within(min(1, job.max_seconds / 20))
+                yield from _by_few_marks(structure, chances, brief)
+            yield from _by_factors(structure, chances, self.deadline, job)
+        if chances.index is not None:
+            # The rule is monotone, so the least and the greatest probability bound all between.
+            def with_equal(chance: Exact) -> Range:
+                deadline = min(self.deadline, time.monotonic() + 1)
+                quick = replace(rough, deadline=deadline, job=job.within(1))
+                return quick.narrowest(structure, ComponentProbabilities((chance,)))
+
+            least, most = with_equal(min(chances.values)), with_equal(max(chances.values))
+            yield Range(most.low, least.high, "comparison with equal components")
 
 
 def _by_conjunctions(
     structure: StencilStructure, enclosed: Callable[[StencilStructure], Range]
 ) -> Range:
-    """Bound each part by itself. By Harris's inequality the parts help one another to be met."""
+    """Bound each part by itself. By Harris's inequality the parts are positively correlated."""
     parts = [enclosed(replace(structure, conjunctions=()))]
     for conjunction in structure.conjunctions:
         total = StencilStructure(structure.shape, structure.wrap, (), conjunction.total or None)
@@ -210,7 +189,7 @@ def _by_conjunctions(
         for condition in conjunction.conditions:
             once = enclosed(structure.of_condition(Condition(condition.stencils)).fitted())
             low, high = once.ends()[1]
-            # Disjoint occurrences hinder one another, by van den Berg and Kesten's inequality.
+            # By van den Berg and Kesten, m disjoint occurrences have a chance of at most P^m.
             met.append((low if condition.times == 1 else arb(0), high**condition.times))
         least = math.prod((low for low, _ in met), start=arb(1))
         most = min(high.upper() for _, high in met)
@@ -225,19 +204,17 @@ def _by_conjunctions(
 def _by_few_marks(
     structure: StencilStructure, chances: ComponentProbabilities, job: Job
 ) -> Iterator[Range]:
-    """Count the states with few marks exactly, and let the others go either way."""
+    """Count the states with few marks exactly. The rest count as met, and then as unmet."""
     fewest = min(stencil.k for stencil in structure.stencils)
     if not structure.size * ball(chances.values[0]) < 1 + fewest / 2:
         return
     with contextlib.suppress(TooLargeError):
         for total in range(fewest + 1, min(structure.size, 2 * fewest + 4) + 1):
             unmet, met = certified_pair(replace(structure, total=total), chances, 200, job)
-            more = certified_pair(replace(structure, stencils=(), total=total), chances, 200, job)[
-                1
-            ]
-            yield Range.of(
-                log_of((unmet, met)), log_of((unmet + more, met - more)), "counts of few failures"
-            )
+            total_alone = replace(structure, stencils=(), total=total)
+            _, more = certified_pair(total_alone, chances, 200, job)
+            low, high = log_of((unmet, met)), log_of((unmet + more, met - more))
+            yield Range.of(low, high, "counts of few failures")
 
 
 def _by_factors(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from flint import arb
 
-from reliapoly.bounds.enclosure import EXACT, Enclosure, Range, log_of, narrowest
+from reliapoly.bounds.enclosure import EXACT, Enclosing, Enclosure, Range, log_of
 from reliapoly.bounds.placements import Placements
 from reliapoly.bounds.ratios import by_strips
 from reliapoly.bounds.sampling import by_clumps, by_lattices
@@ -69,7 +69,8 @@ def estimate(
     chances.require_numbers()
     with precision(_bits(structure)):
         proved = _range_of(enclosure) if enclosure else None
-        return _written(system, _best(structure, chances, seconds, seed, job, False, proved), False)
+        guess = _Estimator(seed, job).best(structure, chances, seconds, proved)
+        return _written(system, guess, False)
 
 
 def _range_of(enclosure: Enclosure) -> Range:
@@ -96,28 +97,29 @@ def infinite_limit(
             can_work = failing.values[0] != 1 and torus.can_be_met
             guess = arb(0) if can_work else arb.neg_inf(), arb(0), "R tends to 1 or is 0"
         else:
-            guess = _per_cell(torus, failing, seconds, seed, job)
+            guess = _per_cell(torus, failing, seconds, _Estimator(seed, job, per_cell=True))
         return _written(system, guess, True)
 
 
 def _per_cell(
-    torus: StencilStructure, failing: ComponentProbabilities, seconds: float, seed: int, job: Job
+    torus: StencilStructure, failing: ComponentProbabilities, seconds: float, estimator: _Estimator
 ) -> Guess:
     if torus.total is not None:
         working = ball(1 - failing.values[0]), ball(failing.values[0])
         return log_of(working), arb(0), "nearly all components must work"
     if torus.conjunctions:
-        # The likeliest way to miss a conjunction decides, and a few runs more or less do not show.
+        # A conjunction is unmet if one condition is, and in the limit only the likeliest such
+        # case counts. Nor does the limit depend on how many runs a condition asks for.
         conjunction, *others = torus.conjunctions
         missed = [Conjunction((Condition(c.stencils),)) for c in conjunction.conditions]
         missed += [Conjunction((), conjunction.total)] if conjunction.total else []
         ways = (torus.with_conjunctions([part, *others]) for part in missed)
-        guesses = [_per_cell(way, failing, seconds / len(missed), seed, job) for way in ways]
+        guesses = [_per_cell(way, failing, seconds / len(missed), estimator) for way in ways]
         value, error, method = max(guesses, key=lambda guess: guess[0].mid())
         # A way that seems less likely may be the likeliest within its own error.
         reaches = [(other + e - value).mid() for other, e, _ in guesses if other.is_finite()]
         return value, max([error.mid(), *reaches]), method
-    value, error, method = _best(torus, failing, seconds, seed, job, True)
+    value, error, method = estimator.best(torus, failing, seconds)
     return value / torus.size if value.is_finite() else value, error / torus.size, method
 
 
@@ -125,39 +127,89 @@ def _bits(structure: Structure) -> int:
     return 512 + structure.size.bit_length()
 
 
-def _best(
-    structure: Structure,
-    chances: ComponentProbabilities,
-    seconds: float,
-    seed: int,
-    job: Job,
-    per_cell: bool,
-    proved: Range | None = None,
-) -> Guess:
-    job = replace(job, max_seconds=min(seconds, job.max_seconds))
-    with contextlib.suppress(TooLargeError):
-        value = log_of(certified_pair(structure, chances, 41, job))
-        return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
-    if not isinstance(structure, StencilStructure):
-        job.refuse(
-            "an exact sweep, the only method for a state machine, and that is past the limits"
-        )
-    guesses, job = [], job.alone()
-    for guess in _guesses(structure, chances, seconds, seed, job, per_cell):
-        if not guess[0].is_finite():
-            return guess
-        guesses.append(guess)
-        if guess[1] <= abs(guess[0]) * 1e-3:
-            break
-    is_final = proved is not None
-    if proved is None:
-        # An enclosure that takes long to find will not be narrower than so small an error.
-        is_sharp = any(error <= abs(value) * 1e-9 for value, error, _ in guesses)
-        deadline = time.monotonic() + seconds / (30 if is_sharp else 3)
-        proved = narrowest(structure, chances, _TOLERANCE, 41, deadline, job)
-    if best := _confined(guesses, proved, is_final or proved.is_within(_TOLERANCE)):
-        return best
-    raise TooLargeError(f"no method gives {job.subject} in this time; try more seconds")
+@dataclass(frozen=True)
+class _Estimator:
+    """Tries the methods in turn. ``per_cell`` asks for accuracy per component, as in a limit."""
+
+    seed: int
+    job: Job
+    per_cell: bool = False
+
+    def best(
+        self,
+        structure: Structure,
+        chances: ComponentProbabilities,
+        seconds: float,
+        proved: Range | None = None,
+    ) -> Guess:
+        """The estimate with the least error, inside an enclosure that is ``proved`` or found."""
+        job = self.job.within(seconds)
+        with contextlib.suppress(TooLargeError):
+            value = log_of(certified_pair(structure, chances, 41, job))
+            return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
+        if not isinstance(structure, StencilStructure):
+            job.refuse(
+                "an exact sweep, the only method for a state machine, and that is past the limits"
+            )
+        guesses, job = [], job.alone()
+        for guess in replace(self, job=job)._guesses(structure, chances, seconds):
+            if not guess[0].is_finite():
+                return guess
+            guesses.append(guess)
+            if guess[1] <= abs(guess[0]) * 1e-3:
+                break
+        is_final = proved is not None
+        if proved is None:
+            # An enclosure that takes long to find will not be narrower than so small an error.
+            is_sharp = any(error <= abs(value) * 1e-9 for value, error, _ in guesses)
+            deadline = time.monotonic() + seconds / (30 if is_sharp else 3)
+            proved = Enclosing(_TOLERANCE, 41, deadline, job).narrowest(structure, chances)
+        if best := _confined(guesses, proved, is_final or proved.is_within(_TOLERANCE)):
+            return best
+        raise TooLargeError(f"no method gives {job.subject} in this time; try more seconds")
+
+    def _by_sublattices(
+        self, structure: StencilStructure, chances: ComponentProbabilities, seconds: float
+    ) -> Guess | None:
+        if not (parts := sublattices(structure, chances)):
+            return None
+        value, error, methods = arb(0), arb(0), {}
+        for part, its_chances, copies in parts:
+            try:
+                each, its_error, method = self.best(part, its_chances, seconds / len(parts))
+            except TooLargeError:
+                return None
+            if not each.is_finite():
+                return each, its_error, method
+            value, error = value + copies * each, error + copies * its_error
+            methods[method.removesuffix(_ON_SUBLATTICES)] = its_error.mid()
+        return value, error, max(methods, key=methods.__getitem__) + _ON_SUBLATTICES
+
+    def _guesses(
+        self, structure: StencilStructure, chances: ComponentProbabilities, seconds: float
+    ) -> Iterator[Guess]:
+        sampled, seed, job = [], self.seed, self.job
+        if structure.total is None and not structure.conjunctions:
+            if parts := self._by_sublattices(structure, chances, seconds * 2 / 3):
+                yield parts
+                return
+            deadline = time.monotonic() + seconds * 2 / 3
+            if strips := by_strips(structure, chances, deadline, job, self.per_cell):
+                yield strips
+            with contextlib.suppress(TooLargeError):
+                sampled.append(by_clumps(Placements(structure, chances, job), seed, seconds, job))
+        elif structure.stencils and not structure.conjunctions:
+            with contextlib.suppress(TooLargeError):
+                total = log_of(certified_pair(replace(structure, stencils=()), chances, 41, job))
+                stencils = replace(structure, total=None)
+                local, error, method = _Estimator(seed, job).best(stencils, chances, seconds / 2)
+                # The truth lies between the product of the two chances and the smaller of them.
+                if total.is_finite() and local.is_finite():
+                    half = local.max(total).mid() / 2
+                    method = f"{method}, with the total taken by itself"
+                    yield (local + total - half).mid(), error + total.rad() - half, method
+        sampled.append(by_lattices(structure, chances, seed, seconds, job))
+        yield from ((arb(x), arb(error), method) for x, error, method in filter(None, sampled))
 
 
 def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | None:
@@ -182,65 +234,6 @@ def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | No
     margin = error if is_final else arb(0)
     value = min(value.mid(), (high - margin).mid())
     return max(value, (low + margin).mid()) if low.is_finite() else value, error.mid(), method
-
-
-def _by_sublattices(
-    structure: StencilStructure,
-    chances: ComponentProbabilities,
-    seconds: float,
-    seed: int,
-    job: Job,
-    per_cell: bool,
-) -> Guess | None:
-    parts = sublattices(structure, chances)
-    value, error, methods = arb(0), arb(0), {}
-    for part, its_chances, copies in parts:
-        try:
-            each, its_error, method = _best(
-                part, its_chances, seconds / len(parts), seed, job, per_cell
-            )
-        except TooLargeError:
-            return None
-        if not each.is_finite():
-            return each, its_error, method
-        value, error = value + copies * each, error + copies * its_error
-        methods[method.removesuffix(_ON_SUBLATTICES)] = its_error.mid()
-    return (
-        (value, error, max(methods, key=methods.__getitem__) + _ON_SUBLATTICES) if parts else None
-    )
-
-
-def _guesses(
-    structure: StencilStructure,
-    chances: ComponentProbabilities,
-    seconds: float,
-    seed: int,
-    job: Job,
-    per_cell: bool,
-) -> Iterator[Guess]:
-    sampled = []
-    if structure.total is None and not structure.conjunctions:
-        if parts := _by_sublattices(structure, chances, seconds * 2 / 3, seed, job, per_cell):
-            yield parts
-            return
-        deadline = time.monotonic() + seconds * 2 / 3
-        if strips := by_strips(structure, chances, deadline, job, per_cell):
-            yield strips
-        with contextlib.suppress(TooLargeError):
-            sampled.append(by_clumps(Placements(structure, chances, job), seed, seconds, job))
-    elif structure.stencils and not structure.conjunctions:
-        with contextlib.suppress(TooLargeError):
-            total = log_of(certified_pair(replace(structure, stencils=()), chances, 41, job))
-            local, error, method = _best(
-                replace(structure, total=None), chances, seconds / 2, seed, job, False
-            )
-            # The truth lies between the product of the two chances and the smaller of them.
-            if total.is_finite() and local.is_finite():
-                half = local.max(total).mid() / 2
-                method = f"{method}, with the total taken by itself"
-                yield (local + total - half).mid(), error + total.rad() - half, method
-    sampled.append(by_lattices(structure, chances, seed, seconds, job))
-    yield from ((arb(value), arb(error), method) for value, error, method in filter(None, sampled))
 
 
 def _written(system: Description, guess: Guess, per_component: bool) -> Estimate:

@@ -12,10 +12,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reliapoly.bounds.placements import Doubles, Integers, Placements, down, up
+from reliapoly.bounds.placements import Integers, Placements, down, up
 from reliapoly.bounds.surroundings import Near, Surroundings
+from reliapoly.engine.sweep import Doubles
 from reliapoly.errors import TooLargeError
 from reliapoly.model.stencil import Cell
 from reliapoly.runtime.costs import PYTHON, WORD
@@ -27,7 +27,7 @@ Condition = tuple[Near, bool]
 
 
 def _affordable(conditions: Sequence[Condition], most: int) -> list[Condition]:
-    """The first conditions, as far as their counts can be tracked together."""
+    """The longest prefix of the conditions whose counts of marks have at most ``most`` tuples."""
     kept = list(dict.fromkeys(conditions))
     while len(kept) > 1 and math.prod(near.k + met for near, met in kept) > most:
         kept.pop()
@@ -37,7 +37,7 @@ def _affordable(conditions: Sequence[Condition], most: int) -> list[Condition]:
 @functools.lru_cache(maxsize=64)
 def _successors(
     sizes: tuple[int, ...], met: tuple[bool, ...], members: tuple[int, ...]
-) -> NDArray[np.int64]:
+) -> Integers:
     """Where each tuple of counts goes when one more cell of some placements is marked.
 
     A count that is to be met stops at its threshold. One that is not goes to a last, dead entry.
@@ -50,9 +50,7 @@ def _successors(
     return np.append(np.where(dead, len(dead), np.ravel_multi_index(counts, sizes)), len(dead))
 
 
-def _joint(
-    conditions: Sequence[Condition], weights: Mapping[Cell, NDArray[np.float64]]
-) -> tuple[float, int]:
+def _joint(conditions: Sequence[Condition], weights: Mapping[Cell, Doubles]) -> tuple[float, int]:
     """The chance that all conditions hold, and a bound on the roundings in any of its terms."""
     sizes = tuple(near.k + met for near, met in conditions)
     met = tuple(flag for _, flag in conditions)
@@ -108,7 +106,7 @@ class FewWindows:
     def bounds(
         self, places: Placements, samples: Integers, members: Integers, kind: Integers, job: Job
     ) -> tuple[Doubles, Doubles]:
-        """Bounds for the ``members``, of which each is like the sample that ``kind`` gives."""
+        """Bounds for the ``members``. Member i has the surroundings of ``samples[kind[i]]``."""
         rows = places.weights[places.cell_indices(samples, np.array(self._cells))]
         weights = [dict(zip(self._cells, row, strict=True)) for row in rows]
         low = np.array([self._lower(w, job) if self._both_sides else 0.0 for w in weights])
@@ -116,7 +114,7 @@ class FewWindows:
         safe = places.none_met(members, self._touching)
         return low[kind], np.where(safe > 1e-100, up(high[kind] / np.maximum(safe, 1e-100), 1), 1.0)
 
-    def _lower(self, weights: Mapping[Cell, NDArray[np.float64]], job: Job) -> Any:
+    def _lower(self, weights: Mapping[Cell, Doubles], job: Job) -> Any:
         first = down(*_joint(self._first, weights))
         lost: Doubles | float = 0.0
         for number, conditions in enumerate(self._terms):
@@ -132,7 +130,7 @@ class FewWindows:
 
 
 def _nearer(near: Near, known: Mapping[tuple[int, Cell], Near]) -> list[Condition]:
-    """That the overlapping earlier placement one step nearer is not met, if there is one."""
+    """The condition that the next placement towards ours is not met, if it is a ``known`` one."""
     offset = near.offset
     for axis in sorted(range(len(offset)), key=lambda a: -abs(offset[a])):
         step = (offset[axis] > 0) - (offset[axis] < 0)

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from reliapoly.bounds.placements import Doubles, Integers, Placements, down, up
+from reliapoly.bounds.placements import Integers, Placements, down, up
 from reliapoly.bounds.surroundings import Surroundings
 from reliapoly.engine.build.clauses import steps
 from reliapoly.engine.build.compiled_states import CompiledStates
 from reliapoly.engine.build.packed import build_packed
 from reliapoly.engine.build.plan import Plan, RepeatedSteps
 from reliapoly.engine.kernels.sweeps import boundary_ratios
+from reliapoly.engine.sweep import Doubles
 from reliapoly.errors import TooLargeError
 from reliapoly.runtime.costs import PYTHON, WORD
 from reliapoly.runtime.job import Job
@@ -52,12 +53,12 @@ class Neighbourhood:
         self._counts = len(boundary), len(own), around.own.k
         self.states = len(self._automaton.table)
         self.seconds = 10 * PYTHON + 3 * WORD * self.states
-        """About what one kind of place takes."""
+        """The expected time for one sample."""
 
     def bounds(
         self, places: Placements, samples: Integers, members: Integers, kind: Integers, job: Job
     ) -> tuple[Doubles, Doubles]:
-        """Bounds for the ``members``, of which each is like the sample that ``kind`` gives."""
+        """Bounds for the ``members``. Member i has the surroundings of ``samples[kind[i]]``."""
         weights = places.weights[places.cell_indices(samples, self._offsets)]
         automaton, operations = self._automaton, 4 * len(self._offsets)
         sizes = np.append(np.diff(automaton.offsets), automaton.final)
@@ -77,6 +78,5 @@ class Neighbourhood:
         usable = (mean >= 0) & (safe > 1e-100)
         low = down(below - up(odds * (highest - below), 2), 1)
         high = up(above + odds * (above - lowest), 4)
-        return np.where(usable, np.maximum(low, lowest), lowest), np.where(
-            usable, np.minimum(high, highest), highest
-        )
+        low, high = np.maximum(low, lowest), np.minimum(high, highest)
+        return np.where(usable, low, lowest), np.where(usable, high, highest)

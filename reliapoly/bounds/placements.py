@@ -16,6 +16,7 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
+from reliapoly.engine.sweep import Doubles
 from reliapoly.exact.values import certified_pair
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.stencil import Stencil
@@ -24,16 +25,15 @@ from reliapoly.numerics.balls import Ball, approximate, precision, widened
 from reliapoly.runtime.costs import WORD, Cost
 from reliapoly.runtime.job import Job
 
-Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]
 MOST_RINGS = 7
 """How many rings of cells a neighbourhood may have beyond the placements that overlap."""
 TINY = 1e-290
-"""More than all underflow in the making of one number."""
+"""An absolute error that covers all underflow in the computation of one number."""
 _ROUNDING = 2.0**-53
 
 
-def up(value: Doubles | float, operations: int) -> float | NDArray[np.float64]:
+def up(value: Doubles | float, operations: int) -> Doubles | float:
     """An upper bound for a non-negative number that was computed with this many roundings."""
     return value * (1 + 2 * (operations + 2) * _ROUNDING) + TINY
 
@@ -48,7 +48,7 @@ class Factors:
     """For each corner of one stencil: its own chance, and bounds on its conditional chance."""
 
     chance: Doubles
-    """From above."""
+    """The chance that the placement is met, rounded up. ``least_chance`` is rounded down."""
     least_chance: Doubles
     low: Doubles
     high: Doubles
@@ -57,7 +57,8 @@ class Factors:
 class Placements:
     """The placements of a fitted structure without a total.
 
-    With equal components a long side is shortened, and its middle corner stands for many.
+    With equal components a long side is shortened, since all placements far from its ends have the
+    same factor. ``multiplicity`` says how many placements each corner stands for.
     """
 
     def __init__(
@@ -87,7 +88,7 @@ class Placements:
         pairs = [[float(approximate(x, 80)) for x in (1 - c, c)] for c in chances.values]
         self.weights = np.array([*pairs, [1.0, 0.0]])
         """Unmarked and marked, for each distinct chance, and last for the padding."""
-        # A chance that is not 0 must not look as if it were.
+        # A tiny chance must not underflow to 0, which would make a placement seem impossible.
         for row, chance in zip(self.weights, chances.values, strict=False):
             row[:] = np.maximum(row, [1e-305 * (chance != 1), 1e-305 * (chance != 0)])
         self.index = self._padded(
@@ -159,7 +160,7 @@ class Placements:
         return np.asarray(self.index.reshape(-1)[starts[:, None] + offsets @ strides])
 
     def none_met(self, places: Integers, others: Sequence[tuple[int, tuple[int, ...]]]) -> Doubles:
-        """From below, Π(1 - Q) over the placements at some stencils and offsets from each place."""
+        """A lower bound on Π(1 - Q) over the placements at these stencils and relative offsets."""
         product = np.ones(len(places))
         at = np.unravel_index(places, self.shape)
         for number, offset in others:
@@ -173,7 +174,7 @@ class Placements:
         return np.asarray(down(product, 2 * len(others)))
 
     def kinds(self, reach: Sequence[int]) -> Integers:
-        """A number for each place, equal where the chances agree within a reach of the stencils."""
+        """Label the places, so that equal labels mean equal probabilities within ``reach``."""
         kinds: Integers = self.index.astype(np.int64)
         for axis, (extent, far) in enumerate(zip(self.extents, reach, strict=True)):
             # On an open first axis, no earlier placement has a later corner.
@@ -204,7 +205,7 @@ class Placements:
 
 
 def paired(first: NDArray[np.int64], second: NDArray[np.int64]) -> Integers:
-    """Small numbers that are equal where both of two arrays are."""
+    """Label the distinct pairs (first, second) by 0, 1, 2, …, entry by entry."""
     keys = first * (int(second.max()) + 1) + second
     return np.unique(keys, return_inverse=True)[1].reshape(keys.shape).astype(np.int64)
 
@@ -218,7 +219,7 @@ def _log_product(chances: Doubles, multiplicity: Doubles) -> Ball:
     series = np.zeros_like(y)
     for power in range(41, 0, -2):
         series = series * y * y + 1 / power
-    # That is 2·atanh(y) with y ≤ 1/3, in positive terms, of which the rest are below 2^-60.
+    # -log(1 - x) = 2·atanh(y) with y ≤ 1/3. The terms are positive, and the tail is below 2^-60.
     total = widened(arb(math.fsum((2 * y * series * multiplicity[small]).tolist())), arb(2) ** -44)
     values, which = np.unique(chances[~small], return_inverse=True)
     counts = np.bincount(which, multiplicity[~small], len(values))

@@ -34,10 +34,15 @@ from reliapoly.runtime.job import Job
 from reliapoly.symbolic.overlaps import cut_set_counts
 
 Formula = Callable[[Cells], Any]
+Preparer = Callable[[Job], tuple[Formula, str]]
+"""Admits the cost of a bound, and gives its formula and a note."""
 NAMES = ("esary-proschan", "yuge", "koutras", "fu-koutras", "chen-stein", "compound-poisson")
 REBUILT = ("fu-koutras", "chen-stein", "compound-poisson")
 """The bounds whose forms were rebuilt from printed tables, and not read in their own papers."""
-_SECONDS_FOR_EACH = 60.0
+_LOWER = ("esary-proschan", "yuge")
+"""The lower bounds on the reliability of an ``:F`` system. The others are upper bounds."""
+OTHER_SIDE = {"lower": "upper", "upper": "lower"}
+SECONDS_FOR_EACH = 60.0
 _MOST_STEPS = 300_000
 
 
@@ -78,11 +83,10 @@ def bounds(
     else:
         chances = marking_probabilities(system, p, q)
     result = Bounds(system, None if chances.symbols else digits)
-    job = replace(job, max_seconds=min(job.max_seconds, _SECONDS_FOR_EACH)) if not only else job
-    job = job.alone()
+    job = job.alone() if only else job.alone().within(SECONDS_FOR_EACH)
     monotone_structure(system, "published bounds")
     structure = structure_of(system)
-    for name, is_lower, prepare in _applying(structure, chances, bits):
+    for name, prepare in _applying(structure, chances, bits):
         if only not in (None, name):
             continue
         try:
@@ -95,14 +99,17 @@ def bounds(
         except TooLargeError as error:
             result.omitted[name] = str(error).partition(";")[0]
             continue
-        side = "lower" if is_lower == (system.kind == "F") else "upper"
+        side = "lower" if (name in _LOWER) == (system.kind == "F") else "upper"
         note = "rebuilt from printed tables" if name in REBUILT else note
         result[name] = Bound(side, *order_by_kind(system, split), note)
     return result
 
 
 def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> tuple[Real, Real]:
-    both = functools.partial(_both, formula, chances)
+    def both() -> tuple[Ball, Ball]:
+        value = arb(formula(BallCells(chances)))
+        return value, 1 - value
+
     balls = functools.cache(lambda bits: refined(both, bits, 192))
     accuracy = bits_for(digits), bits_to_presume_tie(chances), digits, None
     return (
@@ -111,34 +118,22 @@ def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> 
     )
 
 
-def _both(formula: Formula, chances: ComponentProbabilities) -> tuple[Ball, Ball]:
-    value = arb(formula(BallCells(chances)))
-    return value, 1 - value
-
-
-Preparer = Callable[[Job], tuple[Formula, str]]
-
-
 def _applying(
     structure: Structure, chances: ComponentProbabilities, bits: int
-) -> Iterator[tuple[str, bool, Preparer]]:
-    """Each bound on the chance that the rule is not met: name, whether it is lower, and recipe."""
+) -> Iterator[tuple[str, Preparer]]:
+    """The name and the preparer of each bound on the chance that the rule is not met."""
     slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
     if not isinstance(structure, StencilStructure) or structure.conjunctions:
-        yield (
-            "esary-proschan",
-            True,
-            functools.partial(_by_searched_cut_sets, structure.fitted(), slow),
-        )
+        yield "esary-proschan", functools.partial(_by_searched_cut_sets, structure.fitted(), slow)
         return
-    yield "esary-proschan", True, functools.partial(_esary_proschan, structure, chances, slow)
+    yield "esary-proschan", functools.partial(_esary_proschan, structure, chances, slow)
     if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
         return
     (stencil,) = structure.stencils
     if stencil.k != math.prod(stencil.extent):
         return
     if chances.index is None:
-        yield "yuge", True, functools.partial(_yuge, stencil.extent, structure)
+        yield "yuge", functools.partial(_yuge, stencil.extent, structure)
     if len(structure.shape) > 2:
         return
     r, s = (1, *stencil.extent)[-2:]
@@ -155,19 +150,12 @@ def _applying(
         return prepare
 
     line = (3 * n if chances.index is None else 2 * m * n) * (s + 8)
-    yield (
-        "koutras",
-        False,
-        recipe(blocks.koutras, line * (1 + n / 1e3) ** (2 if chances.symbols else 0)),
-    )
-    yield "fu-koutras", False, recipe(blocks.fu_koutras, places * (r + s + 4))
+    growth = (1 + n / 1e3) ** 2 if chances.symbols else 1
+    yield "koutras", recipe(blocks.koutras, line * growth)
+    yield "fu-koutras", recipe(blocks.fu_koutras, places * (r + s + 4))
     if r == s and m == n and len(structure.shape) == 2:
-        yield "chen-stein", False, recipe(blocks.chen_stein, places * 2 * r + r * r)
-        yield (
-            "compound-poisson",
-            False,
-            recipe(blocks.compound_poisson, places * 4 * (2 * r + 1) ** 2),
-        )
+        yield "chen-stein", recipe(blocks.chen_stein, places * 2 * r + r * r)
+        yield "compound-poisson", recipe(blocks.compound_poisson, places * 4 * (2 * r + 1) ** 2)
 
 
 def _esary_proschan(
@@ -230,7 +218,7 @@ def _by_windows(structure: StencilStructure, slow: float, job: Job) -> Formula:
 
 def _yuge(block: tuple[int, ...], structure: StencilStructure, job: Job) -> tuple[Formula, str]:
     """The reliability of the conditional system, which also fails at twice a block's failures."""
-    if not structure.fitted().stencils and structure.fitted().total is None:
+    if not structure.fitted().can_be_met:
         return lambda cells: cells.one, ""
     cut, size = cut_set_counts(block, structure.shape, job), structure.size
     counts = [every - c for every, c in zip(binomials(size, len(cut) - 1), cut, strict=True)]

@@ -129,7 +129,7 @@ def _remainder(values: list[Ball], period: int) -> Ball | None:
 
 
 def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple[int, int, int]]:
-    """Along one axis: where each piece starts, its length, and its signed multiplicity."""
+    """The strips along one axis: start, length, and exponent in the ratio of their products."""
     if width >= side:
         yield 0, side, 1
         return

@@ -12,7 +12,7 @@ import numpy as np
 
 from reliapoly.bounds.few_windows import FewWindows
 from reliapoly.bounds.neighbourhood import Neighbourhood
-from reliapoly.bounds.placements import MOST_RINGS, Integers, Placements, paired
+from reliapoly.bounds.placements import MOST_RINGS, Placements, paired
 from reliapoly.bounds.surroundings import Surroundings, reach_of, shapes_of
 from reliapoly.errors import TooLargeError
 from reliapoly.runtime.costs import PYTHON
@@ -58,60 +58,46 @@ def refine(places: Placements, rings: int, make: Maker, deadline: float, job: Jo
         return None
     shapes = shapes_of(places, rings)
     kinds = paired(shapes, places.kinds(reach))
+    multiplicity = places.multiplicity.reshape(-1)
+    by_kind = np.argsort(kinds, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(kinds)))
+    shape_of_kind = shapes[by_kind[starts[:-1]]]
+
+    def refine_stencil(number: int, deadline: float) -> Iterator[int]:
+        factors = places.factors[number]
+        low, high = factors.low.reshape(-1), factors.high.reshape(-1)
+        gaps = np.bincount(kinds, (high - low) * multiplicity)
+        shape_gaps = np.bincount(shape_of_kind, gaps)
+        waiting, treated = float(gaps.sum()), 0.0
+        for shape in np.argsort(-shape_gaps):
+            queue = np.flatnonzero((shape_of_kind == shape) & (gaps > 0))
+            queue = queue[np.argsort(-gaps[queue], kind="stable")]
+            if not len(queue) or time.monotonic() > deadline or waiting < 0.05 * treated:
+                return
+            try:
+                method = make(Surroundings(places, number, int(by_kind[starts[queue[0]]]), rings))
+            except TooLargeError:
+                return
+            batch = max(1 + (method.states > 0), min(20_000, int(_BATCH_SECONDS / method.seconds)))
+            for first in range(0, len(queue), batch):
+                # Stop once the untreated gaps are under 5 % of what the treated ones still leave.
+                if time.monotonic() + method.seconds > deadline or waiting < 0.05 * treated:
+                    break
+                job.tick("bounding the placements", first / len(queue))
+                chosen = queue[first : first + batch]
+                members = np.concatenate(
+                    [by_kind[starts[kind] : starts[kind + 1]] for kind in chosen]
+                )
+                which = np.repeat(np.arange(len(chosen)), starts[chosen + 1] - starts[chosen])
+                below, above = method.bounds(places, by_kind[starts[chosen]], members, which, job)
+                low[members] = np.fmax(low[members], below)
+                high[members] = np.fmin(high[members], above)
+                waiting -= float(gaps[chosen].sum())
+                treated += float((high[members] - low[members]) @ multiplicity[members])
+                yield max(1, method.states)
+
     sizes: list[int] = []
     for number in range(len(places.factors)):
         share = (deadline - time.monotonic()) / (len(places.factors) - number)
-        sizes += _refine_stencil(
-            places, number, rings, make, shapes, kinds, time.monotonic() + share, job
-        )
+        sizes += refine_stencil(number, time.monotonic() + share)
     return max(sizes, default=None)
-
-
-def _refine_stencil(
-    places: Placements,
-    number: int,
-    rings: int,
-    make: Maker,
-    shapes: Integers,
-    kinds: Integers,
-    deadline: float,
-    job: Job,
-) -> Iterator[int]:
-    low, high = (
-        ends.reshape(-1) for ends in (places.factors[number].low, places.factors[number].high)
-    )
-    multiplicity = places.multiplicity.reshape(-1)
-    gaps = np.bincount(kinds, (high - low) * multiplicity)
-    order_by_kind = np.argsort(kinds, kind="stable")
-    starts = np.append(0, np.cumsum(np.bincount(kinds)))
-    shape_of_kind = shapes[order_by_kind[starts[:-1]]]
-    shape_gaps = np.bincount(shape_of_kind, gaps)
-    waiting, treated = float(gaps.sum()), 0.0
-    for shape in np.argsort(-shape_gaps):
-        queue = np.flatnonzero((shape_of_kind == shape) & (gaps > 0))
-        queue = queue[np.argsort(-gaps[queue], kind="stable")]
-        if not len(queue) or time.monotonic() > deadline or waiting < 0.05 * treated:
-            return
-        try:
-            method = make(Surroundings(places, number, int(order_by_kind[starts[queue[0]]]), rings))
-        except TooLargeError:
-            return
-        batch = max(1 + (method.states > 0), min(20_000, int(_BATCH_SECONDS / method.seconds)))
-        for first in range(0, len(queue), batch):
-            # What is left waiting no longer matters beside what remains of the treated gaps.
-            if time.monotonic() + method.seconds > deadline or waiting < 0.05 * treated:
-                break
-            job.tick("bounding the placements", first / len(queue))
-            chosen = queue[first : first + batch]
-            members = np.concatenate(
-                [order_by_kind[starts[kind] : starts[kind + 1]] for kind in chosen]
-            )
-            which = np.repeat(np.arange(len(chosen)), starts[chosen + 1] - starts[chosen])
-            below, above = method.bounds(places, order_by_kind[starts[chosen]], members, which, job)
-            low[members], high[members] = (
-                np.fmax(low[members], below),
-                np.fmin(high[members], above),
-            )
-            waiting -= float(gaps[chosen].sum())
-            treated += float((high[members] - low[members]) @ multiplicity[members])
-            yield max(1, method.states)

@@ -19,8 +19,8 @@ Sampled = tuple[float, float, str]
 """The logarithm, its standard error with any known bias added, and the method."""
 _BATCH = 4000
 _UNSEEN = 4
-"""An outcome that is due this many times is still absent from one sample in 50. So the variance
-counts that many more draws that differ from the rest, and is not 0 when all draws agree."""
+"""An outcome that is expected 4 times is still absent from one sample in 50. So the variance is
+computed as if 4 more draws had differed from the rest, and is not 0 when all draws agree."""
 
 
 def by_clumps(places: Placements, seed: int, seconds: float, job: Job) -> Sampled | None:
@@ -74,9 +74,9 @@ def by_clumps(places: Placements, seed: int, seconds: float, job: Job) -> Sample
 
 
 def _away_from_seams(places: Placements) -> Integers:
-    """For each place, the one whose earlier placements it takes as the model for its own.
+    """For each place, a representative with the same arrangement of earlier placements around it.
 
-    On a long wrapped axis a clump is the same wherever the seam lies, so one model serves for all.
+    On a long wrapped axis a clump is the same wherever the seam lies, so the middle serves for all.
     """
     models = np.arange(places.multiplicity.size).reshape(places.shape)
     for axis, (side, extent) in enumerate(zip(places.shape, places.extents, strict=True)):

@@ -27,7 +27,7 @@ def reach_of(places: Placements, rings: int) -> list[int]:
 
 
 def shapes_of(places: Placements, rings: int) -> Integers:
-    """A number for each place, equal where the same placements around it are the earlier ones."""
+    """Label the places by which nearby placements come earlier, which varies only near a seam."""
     numbers = np.zeros(places.shape, np.int64)
     for axis, far in enumerate(reach_of(places, rings)):
         if places.structure.wrap[axis]:
@@ -60,7 +60,7 @@ class Surroundings:
                 )
                 for offset in offsets
             }
-            # On a short ring several offsets name one placement, and one that is inside must win.
+            # On a short ring several offsets give one placement. It is inside if any of them is.
             for offset in sorted(boxed, key=lambda x: (not boxed[x], sum(map(abs, x)))):
                 moved = self._wrapped(tuple(map(sum, zip(corner, offset, strict=True))))
                 if (moved, number) < (corner, stencil) and (moved, number) not in seen:

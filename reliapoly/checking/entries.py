@@ -85,7 +85,7 @@ class Finder:
         """A row with no claim. If it says k = 3, that holds for the empty cells below it."""
         aside = _as_text(row)
         self.notes.append(f"{aside.where} is not read as claims: {quoted(aside.text)}")
-        # Each cell counts alone, lest a number before a unit make it look like a value.
+        # Cells stay apart: after a number, a % would pass for part of that value, not for a scale.
         self.asides += [c for c in row if not _numeric(c)] if self._grid.positional else [aside]
         settings = settings_in(aside.text)
         for name, value in settings:
@@ -159,7 +159,7 @@ class Finder:
         for size in range(min(5, len(row)), 1, -1):
             text = " ".join(cell.text or "-" for cell in row[:size])
             rest, scale = split_scale(text)
-            # The scale or the "1 -" of one heading; the words of two must not be run together.
+            # Join a heading with its scale or its "1 -", but never two headings with each other.
             is_one = (scale and " " not in rest.partition("(")[0]) or re.fullmatch(r"1 - \S+", rest)
             if is_one and self._vocabulary.knows(text):
                 return [replace(row[0], text=text), *self._joined(row[size:])]
@@ -205,7 +205,7 @@ class Finder:
         return scaled
 
     def _described(self, row: Row, columns: list[Column]) -> tuple[list[Column], list[Cell]]:
-        """Columns that options name, with the scales in a row of headings; and its other cells."""
+        """Add the scales in a row of headings to the columns. Also give the cells left unread."""
         result, others = list(columns), list(row)
         for i, (cell, column) in enumerate(zip(row, columns, strict=False)):
             with located(cell.where):
@@ -247,8 +247,7 @@ class Finder:
     def _parameter(self, cell: Cell, name: str) -> Cell:
         """The cell without a leading ``n =``; or, if it is empty, the one above it."""
         if cell.text or cell.problem:
-            text = re.sub(rf"^{re.escape(name)} ?= ?", "", cell.text, flags=re.IGNORECASE)
-            self._above[name] = replace(cell, text=text)
+            self._above[name] = self._bare(cell, [name])
         elif name in self._above:
             self.notes.append(f"where {name} is empty, it is taken from the row above")
         else:

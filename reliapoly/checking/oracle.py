@@ -137,7 +137,7 @@ class Oracle:
         upto: int | None = None,
     ) -> Query:
         job = Job.of(f"this claim about {system}", "", self._options)
-        job = replace(job, max_seconds=min(job.max_seconds, _ASIDE_SECONDS)) if aside else job
+        job = job.within(_ASIDE_SECONDS) if aside else job
         return Query(system, job, digits, upto=upto, **dict([chance] if chance else []))
 
     def _enclosed(self, question: Question, seconds: float) -> Ball:
@@ -156,13 +156,14 @@ class Oracle:
 
         own = question.quantity.name
         side = side_of(own, False)
+        opposite = published.OTHER_SIDE[side]
         for name in (*(name for name in published.NAMES if name != own), "R"):
             with contextlib.suppress(TooLargeError, NotApplicableError):
                 if name != "R" and side_of(name, True) == side:
                     continue
                 value = self._limit(replace(question, quantity=QUANTITIES[name]))
                 if lies_beyond(printed, value, above=side == "lower"):
-                    other = "the exact value" if name == "R" else f"the {_SIDE[side]} bound {name}"
+                    other = "the exact value" if name == "R" else f"the {opposite} bound {name}"
                     direction = "a lower bound above" if side == "lower" else "an upper bound below"
                     return f"impossible: {direction} {other}, {value_text(value, 6)}"
         if own in published.REBUILT:
@@ -177,9 +178,6 @@ class Oracle:
             if question.quantity.name != "R":
                 raise
             return self._enclosed(question, _ASIDE_SECONDS / 3)
-
-
-_SIDE = {"lower": "upper", "upper": "lower"}
 
 
 def _tight(value: Real, complement: object) -> Ball:

@@ -71,11 +71,7 @@ def evaluate(
     structure = structure_of(system).fitted()
     if structure.size > 50_000:
         # Reading that many unequal components takes a while, so a refusal comes first.
-        job.admit(
-            job.best(
-                certified_methods(structure, ComponentProbabilities((Fraction(1, 2),)), 1, job)
-            )[0]
-        )
+        job.admit(typical_cost(structure, 1, job))
     chances = marking_probabilities(system, p, q)
     if exact:
         return Value(*order_by_kind(system, exact_pair(structure, chances, job)), "exact")
@@ -124,6 +120,12 @@ def certified_methods(
     if chances.index is None and job.compiled is None and max(structure.shape) > 200:
         methods += methods_by_squaring(structure, chances.values[0], bits, job)
     return methods
+
+
+def typical_cost(structure: Structure, bits: int, job: Job) -> Cost:
+    """What one ``certified_pair`` takes for equal components, before their chance is known."""
+    typical = ComponentProbabilities((Fraction(1, 3),))
+    return job.best(certified_methods(structure, typical, bits, job))[0]
 
 
 def _methods_by_counts(

@@ -15,7 +15,7 @@ from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.job import Job
 
 
-class _Placed:
+class PlacementIndex:
     """The placements of a structure, with those through each cell at hand."""
 
     def __init__(self, structure: StencilStructure) -> None:
@@ -41,7 +41,7 @@ def minimal_meeting_sets(structure: StencilStructure) -> Iterator[tuple[int, ...
 
 def meeting_search(structure: StencilStructure) -> Iterator[tuple[int, ...] | None]:
     """The same sets, with None for each dead end on the way."""
-    placed = _Placed(structure)
+    placed = PlacementIndex(structure)
     for number, (k, cells) in enumerate(placed.all):
         for subset in itertools.combinations(sorted(cells), k):
             yield subset if placed.first_met(subset) == number else None
@@ -49,7 +49,7 @@ def meeting_search(structure: StencilStructure) -> Iterator[tuple[int, ...] | No
         yield from _free_sets(placed, structure.size, structure.total)
 
 
-def _free_sets(placed: _Placed, size: int, k: int) -> Iterator[tuple[int, ...] | None]:
+def _free_sets(placed: PlacementIndex, size: int, k: int) -> Iterator[tuple[int, ...] | None]:
     """The sets of k cells that meet no placement."""
     chosen: list[int] = []
     cell = 0
@@ -99,7 +99,7 @@ def _local_sizes(structure: StencilStructure, job: Job) -> Counter[int]:
     axes = list(zip(first.extent, structure.shape, structure.wrap, strict=True))
     if not others and not first.pattern and not any(w and e < s < 2 * e - 1 for e, s, w in axes):
         return Counter({first.k: _sets_in_windows(first, axes)})
-    # Each shape of set has a number of places that is affine in a side of twice its extent or more.
+    # From twice the extent on, each count is an affine function of the side, so two sides fix it.
     for axis, side in enumerate(structure.shape):
         least = 2 * structure.extent(axis)
         if side > least + 1:
@@ -112,7 +112,11 @@ def _local_sizes(structure: StencilStructure, job: Job) -> Counter[int]:
 
 
 def _sets_in_windows(window: Stencil, axes: list[tuple[int, int, bool]]) -> int:
-    """Along an axis, the windows that hold a set form a run, with one more member than links."""
+    """Count the sets of k cells that lie in some window, each set once.
+
+    Along an axis, the windows that hold a given set are consecutive. So their number, less that of
+    the adjacent pairs among them, is 1. A pair holds the set if its overlap does.
+    """
     choices = []
     for extent, side, wrapped in axes:
         ring = wrapped and extent < side

@@ -15,7 +15,7 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.polynomials import terms_in
-from reliapoly.exact.values import certified_methods, certified_pair, exact_pair, rational
+from reliapoly.exact.values import certified_pair, exact_pair, rational, typical_cost
 from reliapoly.measures.roots import exact_root, roots_inside
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
@@ -125,8 +125,8 @@ def least_p(system: Description, target: object, digits: int, exact: bool, job: 
         return Threshold(p, 1 - p, "exact")
 
     working = bits + structure.size.bit_length() + 64
-    ways = certified_methods(structure, ComponentProbabilities((Fraction(1, 3),)), bits + 8, job)
-    job.cheapest((replace(cost, seconds=12 * cost.seconds), None) for cost, _ in ways)
+    once = typical_cost(structure, bits + 8, job)
+    job.begin(replace(once, seconds=12 * once.seconds))
 
     def chances(odds: Ball) -> tuple[Ball, Ball]:
         return 1 / (1 + (-odds).exp()), 1 / (1 + odds.exp())
@@ -166,7 +166,7 @@ def _zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
         if (new_value > 0) != (value > 0):
             other, other_value = x, value
         elif other_value is not None:
-            # Anderson and Björck's weight keeps the far end from standing still.
+            # Anderson and Björck's weight: plain regula falsi would never move the other end.
             weight = (1 - new_value / value).mid()
             other_value *= weight if weight > 0.001 else 0.5
         x, value = new, new_value

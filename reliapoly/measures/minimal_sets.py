@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
@@ -20,7 +19,7 @@ from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.engine.build.sweep_order import SweepOrder, best_sweep_order
 from reliapoly.engine.sweep import sweep_backwards
 from reliapoly.errors import InputError, TooLargeError, quoted
-from reliapoly.measures.cut_sets import meeting_search
+from reliapoly.measures.cut_sets import PlacementIndex, meeting_search
 from reliapoly.model.cells import per_cell
 from reliapoly.model.description import Description
 from reliapoly.model.letters import shape_text
@@ -85,12 +84,10 @@ def _blocking_sets(structure: StencilStructure) -> Search:
 
     An unmarked cell belongs to a minimal set only if some placement through it ends one mark short.
     """
-    placements = list(structure.placements())
-    through: dict[int, list[int]] = defaultdict(list)
-    for number, (_, cells) in enumerate(placements):
-        for cell in cells:
-            through[cell].append(number)
-    # How many more cells of each placement may be marked, and may be unmarked if it is to end so.
+    index = PlacementIndex(structure)
+    placements, through = index.all, index.through
+    # For each placement, ``room`` is how many more cells may be marked without meeting it, and
+    # ``slack`` how many more may be unmarked if it is still to end one mark short.
     room = [k - 1 for k, _ in placements]
     slack = [len(cells) - k + 1 for k, cells in placements]
     marks: list[bool] = []
@@ -165,8 +162,8 @@ def _follow_automaton(order: SweepOrder, meeting: bool, job: Job) -> Search:
     dead: set[tuple[int, int, frozenset[int]]] = set()
     chosen: list[int] = []
     sets = 0
-    # An entry to visit has the length of ``chosen`` before it, and whether its last cell is chosen.
-    # One to leave has the number of sets that had been found when it was entered.
+    # Depth first: (node, len(chosen), whether its last cell is chosen) enters a node, and (node,
+    # sets found before it, None) leaves it. A node that gave no set is remembered as dead.
     stack: list[tuple[Any, int, bool | None]] = [((0, start, frozenset()), 0, False)]
     while stack:
         node, length, is_chosen = stack.pop()

@@ -24,7 +24,7 @@ from reliapoly.model import letters
 from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
 from reliapoly.numerics.integers import LARGEST, whole
 from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
-from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.job import Options, admitted_job
 
 __all__ = [
     "F",
@@ -42,12 +42,6 @@ __all__ = [
 
 Digits: TypeAlias = tuple[int, ...]
 _GOLDEN = (1 + 5**0.5) / 2
-
-
-def _admitted(subject: str, cost: Cost, options: Options) -> Job:
-    job = Job.of(subject, "try a smaller size", options)
-    job.admit(cost)
-    return job
 
 
 def _digits(given: Iterable[int] | str, what: str, top: int) -> Digits:
@@ -83,7 +77,7 @@ def _direct(n: int, top: int, options: Options) -> fmpz_poly:
         n * (longest + 1) * (20 * PYTHON + 0.5 * WORD * size) + 2 * PYTHON * longest**3,
         longest * size / 4,
     )
-    job = _admitted(f"the direct count for n = {n}", cost, options)
+    job = admitted_job(f"the direct count for n = {n}", cost, options)
     runs = [fmpz_poly([1]), *(_runs(length, top) for length in range(1, longest + 1))]
     earlier = deque([fmpz_poly([1])] * 2, maxlen=longest + 1)
     for m in range(n):
@@ -154,14 +148,14 @@ def levels(n: int, **options: Unpack[Options]) -> tuple[tuple[Digits, sympy.Expr
     """
     n = whole(n, "n", 1)
     count = 3.0 ** min(n, 500)
-    _admitted(f"the table of 3^{n} cases", Cost(SYMPY * count, 400 * count), options)
+    admitted_job(f"the table of 3^{n} cases", Cost(SYMPY * count, 400 * count), options)
     return tuple((case, probability(case)) for case in itertools.product(range(3), repeat=n))
 
 
 def _markov_power(power: int, options: Options) -> list[list[fmpz_poly]]:
     """The matrix at p = 1, whose entries are P(X_(k+1) = j, X_k = i) / P(X_k = i), to a power."""
     cost = Cost(60 * SYMPY * power + 10 * PYTHON * power**2, 2e4 * power + 50 * power**2)
-    _admitted(f"power {power} of the Markov matrix", cost, options)
+    admitted_job(f"power {power} of the Markov matrix", cost, options)
     states = range(3)
     step = [
         [fmpz_poly([0] * j + [configurations((i, j)) // configurations((i,))]) for j in states]
@@ -215,7 +209,7 @@ def theta(circumference: int = 4, **options: Unpack[Options]) -> frozenset[Digit
     """
     c = whole(circumference, "the circumference", 1)
     count = _GOLDEN ** min(c, 1000)
-    _admitted(
+    admitted_job(
         f"Θ for the circumference {c}", Cost(50 * PYTHON * count, count * (200 + 16 * c)), options
     )
     columns: list[Digits] = [(0,), (1,)]
@@ -326,7 +320,7 @@ def R(
     n = max(j, 1) if n is None else whole(n, "n", max(j, 1))
     states, pairs = _GOLDEN ** min(c, 500), (1 + 2**0.5) ** min(c, 500)
     listing = Cost(0.6 * PYTHON * states**2 + 20 * PYTHON * j * pairs, 10 * pairs)
-    job = _admitted(f"R({j}) for the circumference {c}", listing, options)
+    job = admitted_job(f"R({j}) for the circumference {c}", listing, options)
     weights = _Weights(c, n, p, q)
     size = weights.terms * (weights.bits / 8 + 16)
     job.admit(listing + Cost(j * pairs * size * 0.5 * WORD, 3 * states * size))

@@ -30,7 +30,7 @@ from reliapoly.model.description import Description
 from reliapoly.numerics.integers import LARGEST, whole
 from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
 from reliapoly.runtime.display import Displayed
-from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.job import Job, Options, admitted_job
 from reliapoly.symbolic.generating import series_of
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.system import as_system
@@ -60,12 +60,6 @@ def _width(k: int) -> int:
             f"use table_recurrence('2-within-(2,2)-out-of-(n,{k}):F')"
         )
     return k
-
-
-def _admitted(subject: str, cost: Cost, options: Options) -> Job:
-    job = Job.of(subject, "try a smaller size", options)
-    job.admit(cost)
-    return job
 
 
 def _bits(size: int, j: int) -> float:
@@ -112,7 +106,7 @@ def T(k: int, rows: int, columns: int, **options: Unpack[Options]) -> tuple[tupl
     k, rows, columns = _width(k), whole(rows, "rows", 1), whole(columns, "columns", 1)
     cells, bits = rows * (columns + 2), _bits(k * (rows + columns), columns)
     cost = Cost(cells * (5 * PYTHON + 0.2 * WORD * bits), cells * (40 + bits / 16))
-    job = _admitted(f"the table T_{k} of {rows} × {columns}", cost, options)
+    job = admitted_job(f"the table T_{k} of {rows} × {columns}", cost, options)
     table: list[tuple[int, ...]] = []
     for row in _rows(k, [columns] * rows):
         job.tick("filling the table", len(table) / rows)
@@ -136,7 +130,7 @@ def _entry(k: int, r: int, j: int, options: Options) -> int:
     if r < 0 or j < 0 or (k == 2 and j > r):
         return 0
     size = (j + 1) * (_bits(k * (r + j), j) + 64)
-    _admitted(f"C_{k}({r}, {j})", Cost(10 * WORD * size * r.bit_length(), 3 * size), options)
+    admitted_job(f"C_{k}({r}, {j})", Cost(10 * WORD * size * r.bit_length(), 3 * size), options)
     step = fmpz_poly(_next_row(_RULES[k], [1] + [0] * j))
     return int(step.pow_trunc(r, j + 1).mul_low(fmpz_poly(_first_row(_RULES[k], j + 1)), j + 1)[j])
 
@@ -164,7 +158,7 @@ def alpha(n: int, k: int, j: int, **options: Unpack[Options]) -> int:
         return 0
     fewer = min(j, k * n - j)
     bits = _bits(k * n, fewer)
-    _admitted(f"α({n}, {k}, {j})", Cost(3 * PYTHON * bits, 4 * bits), options)
+    admitted_job(f"α({n}, {k}, {j})", Cost(3 * PYTHON * bits, 4 * bits), options)
     return -L(k, n, j, **options) + int(fmpz.bin_uiui(k * n, fewer))
 
 
@@ -173,7 +167,7 @@ def _diagonal(n: int, k: int, options: Options) -> list[int]:
     cost = Cost(
         n * n * (3 * PYTHON + 0.1 * WORD * k * n) + 2 * SYMPY * k * n, k * n * (1000 + k * n / 2)
     )
-    job = _admitted(f"Sayed's polynomial for n = {n}", cost, options)
+    job = admitted_job(f"Sayed's polynomial for n = {n}", cost, options)
     counts: list[int] = []
     for row in _rows(k, range(n + 2, 0, -1)):
         job.tick("filling the table", 1 - (len(row) / (n + 2)) ** 2)
@@ -218,7 +212,9 @@ def closed_sum(n: object = letters.n, **options: Unpack[Options]) -> sympy.Expr:
         j = sympy.Symbol("j")
         term = sympy.binomial(n - j + 1, j) * 2**j * letters.p ** (2 * n - j) * letters.q**j
         return sympy.Sum(term, (j, 0, sympy.floor((n + 1) / 2)))
-    _admitted(f"the sum for n = {n}", Cost(n * (SYMPY + 10 * WORD * n), n * (500 + n / 4)), options)
+    admitted_job(
+        f"the sum for n = {n}", Cost(n * (SYMPY + 10 * WORD * n), n * (500 + n / 4)), options
+    )
     counts = [int(fmpz.bin_uiui(n - j + 1, j)) << j for j in range((n + 1) // 2 + 1)]
     return polynomial(counts, 2 * n, "pq")
 
@@ -255,7 +251,7 @@ class TableRecurrence(Displayed):
         cost = Cost(
             n * (len(self.terms) + 1) * (20 * PYTHON + 0.03 * WORD * row), (order + 3) * row / 8
         )
-        job = _admitted(f"row {n} of the table", cost, options)
+        job = admitted_job(f"row {n} of the table", cost, options)
         rows = deque([fmpz_poly()] * order, maxlen=order + 1)
         for m in range(n + 1):
             job.tick("filling the table", m / (n + 1))

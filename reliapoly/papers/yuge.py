@@ -9,6 +9,7 @@ one: ``k=(2, 3), n=(1024, 768)``.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -25,8 +26,8 @@ from reliapoly.model import letters
 from reliapoly.model.letters import Size, shape_text
 from reliapoly.model.probabilities import failure_probabilities
 from reliapoly.model.rules import Block, Total
-from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
-from reliapoly.numerics.integers import whole
+from reliapoly.numerics.balls import at_rising_precision, ball, bits_for, is_accurate
+from reliapoly.numerics.integers import LARGEST, whole
 from reliapoly.numerics.numbers import to_sympy
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import SYMPY, WORD, Cost
@@ -241,19 +242,21 @@ def approximation(
     job, size, chance = _job(block, options), math.prod(shape), _chance(p, q)
     failed = overlaps.cut_set_counts(block, shape, job)
     working = complementary_counts(failed, size)
-    bits = bits_for(digits) + size.bit_length() + 30
-    while True:
+
+    def attempt(bits: int) -> Value | None:
         job.admit(Cost(0.1 * WORD * len(failed) * size.bit_length() * bits**1.3))
-        with precision(bits):
-            good, bad = ball(1 - chance), ball(chance)
-            states = [good ** (size - j) * bad**j for j in range(len(failed))]
-            works = sum((x * state for x, state in zip(working, states, strict=True)), arb(0))
-            fails = sum((x * state for x, state in zip(failed, states, strict=True)), arb(0))
-            if len(failed) <= size:
-                fails = 1 - works
+        good, bad = ball(1 - chance), ball(chance)
+        states = [good ** (size - j) * bad**j for j in range(len(failed))]
+        works, fails = (sum(map(operator.mul, row, states), arb(0)) for row in (working, failed))
+        if len(failed) <= size:
+            fails = 1 - works
         if is_accurate(works, bits_for(digits)) and is_accurate(fails, bits_for(digits)):
             return Value(Real.of(works, digits), Real.of(fails, digits), "certified", digits)
-        bits *= 2
+        return None
+
+    value = at_rising_precision(attempt, bits_for(digits) + size.bit_length() + 30, LARGEST)
+    assert value is not None  # The job's limits end the search long before that many bits.
+    return value
 
 
 def figure_2(

@@ -174,6 +174,10 @@ class Job:
         if self.progress:
             self.progress(stage, min(1.0, share))
 
+    def within(self, seconds: float) -> Job:
+        """The same job, with at most this much time."""
+        return replace(self, max_seconds=min(self.max_seconds, seconds))
+
     def alone(self) -> Job:
         """The same job for a small part of the work, which is simply done, and done here."""
         return replace(self, executor=None, store=None, dry=False, cluster=None)
@@ -206,6 +210,13 @@ class Job:
                 return list(pool.map(run, range(len(items))))
             finally:
                 stop.set()
+
+
+def admitted_job(subject: str, cost: Cost, options: Options) -> Job:
+    """The job of a call whose cost is known beforehand. It is refused if that is too much."""
+    job = Job.of(subject, "try a smaller size", options)
+    job.admit(cost)
+    return job
 
 
 def kernels_are_loaded() -> bool:

@@ -106,7 +106,7 @@ def test_the_bounds_for_joined_rules_hold_where_each_rule_matters(name):
     structure, chances = structure_of(system).fitted(), ComponentProbabilities((1 - p,))
     with precision(400):
         exact = ball(enumeration.reliability(system, p)).log()
-        _, joined = enclosure._ranges(structure, chances, 1e-6, 60, math.inf, Job())
+        _, joined = enclosure.Enclosing(1e-6, 60, math.inf, Job()).intervals(structure, chances)
         assert joined.low < exact < joined.high
 
 

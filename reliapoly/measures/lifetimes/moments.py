@@ -123,7 +123,7 @@ def _splitter(
 
         return by_balls
 
-    # No single value would wait for the kernels, but all of them together gain by it.
+    # Loading the kernels would not pay for one value, but it does for all nodes of the quadrature.
     importlib.import_module("reliapoly.engine.values.compiled")
     typical = ComponentProbabilities((Fraction(1, 3),) * len(laws.survivals), index)
     each = min(

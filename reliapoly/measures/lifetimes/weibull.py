@@ -87,11 +87,11 @@ class Weibulls:
 
     def terms(self, system: Description, laws: Laws, job: Job) -> Terms:
         """The reliability in powers of the functions exp(-c·t^shape), for each c of ``scales``."""
-        structure = structure_of(system).fitted()
         if not laws.own or self.multiples is None:
             return power_terms(system, laws, job)
+        structure = structure_of(system).fitted()
         order = best_sweep_order(structure)
-        size = sum(self.multiples[k] for k in laws.own) * (8 + structure.size / 8)
+        size = self.size * (8 + structure.size / 8)
         entries = structure.counted + 1
         cost = Cost(
             order.work * entries * (30 * PYTHON + 2 * WORD * size),
@@ -102,10 +102,8 @@ class Weibulls:
         powers = [fmpz_poly([0] * multiple + [1]) for multiple in self.multiples]
         weights = [order_by_kind(system, (power, 1 - power)) for power in powers]
         works = automaton.met == (system.kind == "G")
-        cells = ComponentProbabilities(laws.survivals, laws.index(structure.shape)).transposed(
-            order.axes
-        )
-        reliability = weighted_sum(automaton, works, weights, cells, job)
+        cells = ComponentProbabilities(laws.survivals, laws.index(structure.shape))
+        reliability = weighted_sum(automaton, works, weights, cells.transposed(order.axes), job)
         return [((power,), int(c)) for power, c in enumerate(reliability.coeffs()) if c]
 
     def exact(self, terms: Terms, order: int) -> sympy.Expr:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliapoly.errors import InputError, quoted
+from reliapoly.measures.rule_placements import Flags, Placement, examples, met_by
 from reliapoly.model.description import numeric_shape
 from reliapoly.model.letters import shape_text
 from reliapoly.numerics.integers import whole
 from reliapoly.render.plots import canvas
-from reliapoly.render.plots.placements import Flags, Placement, examples, met_by
 from reliapoly.render.plots.sheet import Sheet
 from reliapoly.system import as_system
 

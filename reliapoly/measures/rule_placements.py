@@ -165,7 +165,7 @@ def _free_corner(stencil: Stencil, structure: StencilStructure, taken: Flags, sh
 
 
 def _scattered(count: int, taken: Flags) -> Flags:
-    """Cells that are spread out: on a chessboard's one colour, as far as that goes."""
+    """Cells that are spread out: first those of one colour of a chessboard, then the others."""
     colour = np.indices(taken.shape).sum(axis=0) % 2
     spread = np.arange(1, taken.size + 1) * 0.6180339887 % 1
     order = np.lexsort([spread, _crowding(taken).ravel(), colour.ravel(), taken.ravel()])
