@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import inspect
 from abc import abstractmethod
 from typing import Any
 
@@ -59,9 +60,12 @@ class StateRule(Rule):
                 result: MachineState = getattr(self, method)(*arguments)
                 hash(result)
             except Exception as error:
+                hint = "; does some branch of step return nothing?" * (
+                    arguments[0] is None and self.start is not None
+                )
                 raise InputError(
                     f"{self}.{method} fails on the state {quoted(arguments[0])}: "
-                    f"{type(error).__name__}: {error}"
+                    f"{type(error).__name__}: {error}{hint}"
                 ) from error
             return result
 
@@ -69,6 +73,8 @@ class StateRule(Rule):
             hash(self.start)
         except (AttributeError, TypeError):
             raise InputError(f"{self} needs a hashable value as its attribute start") from None
+        if inspect.ismethod(self.start) and not inspect.signature(self.start).parameters:
+            raise InputError(f"the start of {self} is a method; make it a value, as in start = 0")
         return Specification(
             self.start,
             functools.partial(guarded, "step"),

@@ -284,3 +284,50 @@ def test_tables_checks_and_latex():
     assert repr(line) == "System((n,), ThreeAlike(), kind='F')"
     assert pickle.loads(pickle.dumps(line)) == line
     assert math.isfinite(rp.forecast(line.subs(n=10**9).evaluate, 0.9).seconds)
+
+
+def test_a_rule_that_remembers_outside_its_states_is_refused():
+    class CountsInItself(rp.StateRule):
+        start = run = 0
+
+        def step(self, state, failed):
+            self.run = self.run + 1 if failed else 0
+            return self.MET if self.run == 3 else state
+
+    class Tally:
+        failures = 0
+
+    class ChangesItsState(rp.StateRule):
+        def __init__(self):
+            self.start = Tally()
+
+        def step(self, state, failed):
+            state.failures += failed
+            return state
+
+        def is_met(self, state):
+            return state.failures >= 5
+
+    for rule in (CountsInItself(), ChangesItsState(), CountsInItself() | rp.Total(4)):
+        with pytest.raises(rp.InputError, match="different answers for the same components"):
+            rp.System(6, rule).working_counts()
+
+
+def test_a_rule_may_keep_a_record_that_changes_no_answer():
+    class Recorded(ThreeAlike):
+        calls = 0
+
+        def step(self, state, failed):
+            self.calls += 1
+            return super().step(state, failed)
+
+    assert sum(rp.System(10, Recorded()).working_counts()) == 178
+
+
+def test_slips_in_writing_a_rule_are_named():
+    for members, cause in [
+        ({"start": lambda self: 0, "step": lambda self, s, x: x and s == 0}, "is a method"),
+        ({"start": 0, "step": lambda self, s, x: min(s + 1, 2) if x else None}, "return nothing"),
+    ]:
+        with pytest.raises(rp.InputError, match=cause):
+            rp.System(3, type("Faulty", (rp.StateRule,), members)()).working_counts()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import random
 import sys
 import time
 from collections import defaultdict
@@ -11,13 +12,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from reliapoly.engine.automaton import NEVER, START, Automaton
-from reliapoly.errors import TooLargeError
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.specification import MET, MachineState, Specification
 from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
 
 MOST_STATES = 200_000
 _MOST_SECONDS, _MOST_BYTES = 3.0, 3e8
+_TRIAL_STEPS, _TRIAL_SECONDS = 100, 0.5
 
 
 def structure_of(system: Description, shape: Iterable[int] | None = None) -> Structure:
@@ -30,7 +32,14 @@ def structure_of(system: Description, shape: Iterable[int] | None = None) -> Str
     if all(part._has_stencils for part in system.rule._parts()):
         conjunctions = system.rule._conjunctions(len(sides))
         return StencilStructure(sides, system.wrap, ()).with_conjunctions(conjunctions)
-    found = _explore(system.rule._specification(), str(system.rule))
+    machine, name = system.rule._specification(), str(system.rule)
+    found = _explore(machine, name)
+    if not _is_repeatable(machine, *found):
+        raise InputError(
+            f"the rule {name} gives different answers for the same components; step and is_met "
+            "must change neither the state nor the rule, so keep all that is remembered in the "
+            "state, and return a new one, such as a tuple"
+        )
     return MachineStructure(sides, system.wrap, *minimise(*found))
 
 
@@ -54,6 +63,29 @@ def _explore(machine: Specification, name: str) -> tuple[list[tuple[int, int]], 
                 "only what the future depends on, and cap its counters, as in min(count, 5)"
             )
     return successors, [state is MET or machine.is_met(state) for state in states]
+
+
+def _is_repeatable(
+    machine: Specification, successors: Sequence[tuple[int, int]], met: Sequence[bool]
+) -> bool:
+    """Whether the machine follows its own table along three trial lines.
+
+    One that keeps its memory outside its states does not, since those were visited out of order.
+    """
+    coin = random.Random(0)
+    deadline = time.monotonic() + _TRIAL_SECONDS
+    for share_marked in (1, 0, 0.5):
+        state, number = machine.start, START
+        for _ in range(_TRIAL_STEPS):
+            if state is MET:
+                state, number = machine.start, START
+            if state is MET or time.monotonic() > deadline:
+                return True
+            marked = coin.random() < share_marked
+            state, number = machine.step(state, marked), successors[number][marked]
+            if (state is MET or machine.is_met(state)) != met[number]:
+                return False
+    return True
 
 
 def minimise(
