@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from reliapoly.checking.asides import require_agreement, require_no_scale
-from reliapoly.checking.claims import UNCHECKED, Claim
+from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.entries import Entry, Finder
 from reliapoly.checking.headings import Vocabulary, quantities_among
 from reliapoly.checking.oracle import Oracle, Question
@@ -91,7 +91,17 @@ def table_claims(
                 claims.append(oracle.judge(where, printed, question))
             else:
                 claims.append(judge_number(where, printed, question))
+        if printed is not None and claims[-1].verdict == DIFFERS:
+            claims[-1] = _with_scale(claims[-1], entry.column.scale)
     return claims, list(dict.fromkeys(finder.notes))
+
+
+def _with_scale(claim: Claim, scale: Scale | None) -> Claim:
+    """Without this note, a wrong entry under a scale could look equal to the computed value."""
+    if not (scale and scale.exponent):
+        return claim
+    note = f"the printed entry is {scale}, and the computed value is not"
+    return replace(claim, note=joined(claim.note, note))
 
 
 def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:

@@ -70,21 +70,29 @@ def read_latex(text: str, budget: CellBudget) -> list[Draft]:
 
 
 def _without_false_branches(text: str) -> str:
-    r"""Blank out from each ``\iffalse`` to its ``\else`` or ``\fi``, keeping the line numbers."""
-    pieces, start, depth = [], 0, 0
+    r"""Keep only the branch that ``\iftrue`` or ``\iffalse`` takes, and the line numbers."""
+    pieces, start, hiding = [], 0, 0
+    # For each open condition, whether its present branch is taken, or None if that is not known.
+    taken: list[bool | None] = []
     for token in _CONDITION.finditer(text):
-        name = token[1] or ""
-        if name == "iffalse" and not depth:
-            pieces.append(text[start : token.start()])
-            start, depth = token.start(), 1
-        elif depth == 1 and name in ("else", "fi"):
-            pieces.append("\n" * text.count("\n", start, token.end()))
-            start, depth = token.end(), 0
-        elif depth:
-            depth += name.startswith("if") - (name == "fi")
-    if depth:
+        name, was_hidden = token[1] or "", hiding > 0
+        if name.startswith("if"):
+            taken.append(known := {"iftrue": True, "iffalse": False}.get(name))
+            hiding += known is False
+        elif name and taken:
+            hiding -= (known := taken.pop()) is False
+            if name == "else":
+                taken.append(None if known is None else not known)
+                hiding += known is True
+        else:
+            continue
+        if known is not None:
+            passed = text[start : token.start()]
+            pieces.append("\n" * passed.count("\n") if was_hidden else passed)
+            start = token.end()
+    if hiding:
         line = text.count("\n", 0, start) + 1
-        raise InputError(f"the \\iffalse on line {line} has no \\fi")
+        raise InputError(f"the \\iffalse or \\else on line {line} has no \\fi")
     return "".join(pieces) + text[start:]
 
 

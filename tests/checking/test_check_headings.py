@@ -315,3 +315,29 @@ def test_the_command_reads_headings_and_json(run, tmp_path):
     for command in ("eval", "bounds"):
         status, _, err = run(command, "consecutive-2-out-of-3:F", "--p", path)
         assert (status, "headed 'q'" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        r"\iftrue RIGHT \else WRONG \fi",
+        r"\iffalse WRONG \else RIGHT \fi",
+        r"\iftrue \iffalse WRONG \fi RIGHT \fi",
+        r"\iffalse \iftrue WRONG \else WRONG \fi \else \iftrue RIGHT \fi \fi",
+    ],
+)
+def test_only_the_branch_that_is_typeset_is_read(layout):
+    rows = layout.replace("RIGHT", r"3 & 0.019 \\").replace("WRONG", r"3 & 0.5 \\")
+    report = rp.check(
+        rf"\begin{{tabular}}{{cc}} n & F \\ {rows} \end{{tabular}}" + "\n", system=LINE, q=0.1
+    )
+    assert [claim.verdict for claim in report.claims] == ["confirmed"]
+    assert not report.notes
+    tables = layout.replace("RIGHT", TABULAR).replace("WRONG", TABULAR.replace("19", "17"))
+    assert verdicts(tables + "\n", q=0.1) == "c"
+
+
+def test_a_difference_under_a_scale_names_the_scale():
+    (claim,) = rp.check("n,F (%)\n3,0.019\n", system=LINE, q=0.1).claims
+    assert (claim.verdict, claim.printed, claim.computed) == ("differs", "0.019", "0.0190000")
+    assert "the printed entry is in percent" in claim.note
