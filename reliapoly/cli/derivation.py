@@ -14,9 +14,10 @@ from reliapoly.render.blocks import Page
 from reliapoly.render.pages import closed_forms as pages
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import leading_term
+from reliapoly.symbolic.ring_trace import has_trace, ring_trace
 from reliapoly.symbolic.strip import Strip
 from reliapoly.symbolic.strip_forms import StripForms
-from reliapoly.symbolic.transfer import strip_chain, transfer_matrix
+from reliapoly.symbolic.transfer import shown_chain, transfer_matrix
 
 _READABLE_STATES = 12
 _READABLE_TERMS = 150
@@ -40,6 +41,8 @@ class Derivation:
     basis: str
     whole: bool
     """Whether a part that is too large to read is printed all the same."""
+    is_data: bool
+    """Whether a program reads the result, which then needs every key."""
     digits: int
     job: Job
 
@@ -68,7 +71,13 @@ class Derivation:
             yield pages.asymptotics_page(leading_term(forms.series, self.digits, self.job))
 
     def _matrix(self, strip: Strip) -> Page:
-        chain = strip_chain(strip, self.job)
+        if self.basis != "pq" and has_trace(strip) and not self.is_data:
+            trace = ring_trace(strip, self.job, self.basis)
+            if self.whole or len(trace.states) <= _READABLE_STATES:
+                return pages.ring_page(trace, self.basis)
+            text = f"The ring is the trace of a matrix with {len(trace.states)} states"
+            return _summary(text, Part.MATRIX)
+        chain = shown_chain(strip, self.job, self.basis)
         if self.whole or len(chain.rows) <= _READABLE_STATES:
             return pages.transfer_page(transfer_matrix(strip, chain, self.job, self.basis))
         return _summary(f"The transfer matrix has {len(chain.rows)} states", Part.MATRIX)

@@ -97,5 +97,7 @@ def derive(
         basis = BasisName.PQ if are_independent else BasisName.SHORT
     if weights:
         weights_in(*weights, basis.value)
-    derivation = Derivation(part or (), weights, basis.value, whole, digits, job)
+    derivation = Derivation(
+        part or (), weights, basis.value, whole, request.format is Format.JSON, digits, job
+    )
     return joined(derivation.of_strip(strip), strip.system)

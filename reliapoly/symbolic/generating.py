@@ -141,6 +141,10 @@ def coefficients_of(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
 
 def weight_of(given: object, name: str) -> Exact:
     """Read the ``p=`` or ``q=`` of a closed form: any real number, or a SymPy expression."""
+    if isinstance(given, sympy.IndexedBase):
+        raise InputError(
+            f"only recurrence() takes unequal components; give one number or symbol as {name}"
+        )
     return read_scalar(given, f"{name} must be one number or SymPy expression for all components")
 
 

@@ -14,6 +14,8 @@ from reliapoly.runtime.costs import PYTHON, SYMPY, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.basis import Basis
+from reliapoly.symbolic.layer_machine import is_ring
+from reliapoly.symbolic.ring_trace import RingTrace, has_trace, ring_chain, ring_trace
 from reliapoly.symbolic.strip import Strip
 
 
@@ -49,11 +51,23 @@ class TransferMatrix(Displayed):
     system: Description = field(repr=False)
     basis: str = field(default="pq", repr=False)
     """Any basis but ``"pq"`` uses p + q = 1."""
+    trace: RingTrace | None = field(default=None, repr=False)
+    """For a ring of a local rule, except in the basis ``"pq"``: the same R(n) as a trace."""
 
 
 def strip_chain(strip: Strip, job: Job) -> Chain:
     """The chain that counts a strip's working states."""
     return chain_of(strip.structure, strip.axis, strip.system.kind == "G", job)
+
+
+def shown_chain(strip: Strip, job: Job, basis: str) -> Chain:
+    """The chain whose matrix is given in a basis.
+
+    Except in ``"pq"``, a ring that is no trace is read a layer a step, with no states for lengths.
+    """
+    if basis != "pq" and is_ring(strip) and not has_trace(strip):
+        return ring_chain(strip, job)
+    return strip_chain(strip, job)
 
 
 def transfer_matrix(strip: Strip, chain: Chain, job: Job, basis: str = "pq") -> TransferMatrix:
@@ -87,6 +101,7 @@ def transfer_matrix(strip: Strip, chain: Chain, job: Job, basis: str = "pq") -> 
         tuple(states[i] for i in order),
         strip.system,
         basis,
+        ring_trace(strip, job, basis) if basis != "pq" and has_trace(strip) else None,
     )
 
 
@@ -94,11 +109,12 @@ def _state(strip: Strip, chain: Chain, representative: StateRepresentative) -> S
     structure = strip.structure
     stencils = structure if isinstance(structure, StencilStructure) else None
     memory = max(1, structure.extent(strip.axis) - 1 if stencils else len(representative.layers))
-    is_ring = structure.wrap[strip.axis] and structure.extent(strip.axis) > 1
+    is_closed = structure.wrap[strip.axis] and structure.extent(strip.axis) > 1
+    has_lengths = any(first.lag for first in chain.representatives[:2])
     if representative.met:
         return State((), "works")
-    if is_ring and not representative.layers:
-        return State((), f"length {representative.lag}")
+    if is_closed and not representative.layers:
+        return State((), f"length {representative.lag}" if has_lengths else "start")
     read = [structure.shape[axis] for axis in chain.axes[1:]]
 
     def cells(bits: int) -> tuple[int, ...]:
@@ -112,8 +128,10 @@ def _state(strip: Strip, chain: Chain, representative: StateRepresentative) -> S
         rows = ("/".join(d[i : i + row] for i in range(0, len(d), row)) for d in digits)
         return ("|" if chain.width > 1 else "").join(rows)
 
+    if is_closed and not has_lengths:
+        return State(tuple(map(cells, representative.layers)), text(representative.layers))
     last = ((0,) * memory + representative.layers)[-memory:]
-    label = f"{text(representative.layers[:memory])} ... {text(last)}" if is_ring else text(last)
+    label = f"{text(representative.layers[:memory])} ... {text(last)}" if is_closed else text(last)
     if not stencils and not representative.layers:
         return State((), "start")
     if not stencils or stencils.conjunctions:

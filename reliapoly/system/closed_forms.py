@@ -41,7 +41,7 @@ class ClosedFormMethods(Description):
         """
         strip, job = strip_of(self, axis), self._strip_job("transfer matrix", options)
         name = Basis(basis).name
-        return transfer.transfer_matrix(strip, transfer.strip_chain(strip, job), job, name)
+        return transfer.transfer_matrix(strip, transfer.shown_chain(strip, job, name), job, name)
 
     def generating_function(
         self,

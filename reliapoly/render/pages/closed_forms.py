@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import sympy
 
@@ -11,13 +12,23 @@ from reliapoly.model.letters import p, q, z
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
 from reliapoly.render.pages.abbreviations import abbreviated
+from reliapoly.render.pages.ring_trace import trace_page
 from reliapoly.render.pages.values import accuracy_note
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
+from reliapoly.symbolic.ring_trace import RingTrace
 from reliapoly.symbolic.transfer import TransferMatrix
 
 R = sympy.Function("R")
+_BEGINNINGS = Note(
+    "Each state is named by one beginning that leads to it. Its entry of ", Math("v"),
+    " is 1 if the system works when it ends there, or when its ring is closed there.",
+)  # fmt: skip
+_LENGTHS = Note(
+    "A state named by a length only counts the first layers, and its entry of ", Math("v"),
+    " belongs to that short ring. Any other is named by the first and the last layers so far.",
+)  # fmt: skip
 
 
 def at_least(letters: Iterable[sympy.Expr], least: int) -> Math:
@@ -65,6 +76,10 @@ def transfer_page(transfer: TransferMatrix) -> Page:
         blocks.append(Note("Every entry of ", Math("v"), " is 1."))
     else:
         blocks.append(Matrix(Math("v"), transfer.end))
+    if "length 0" in labels:
+        blocks.append(_LENGTHS)
+    elif "start" in labels:
+        blocks.append(_BEGINNINGS)
     data = {
         "status": "exact",
         **basis_data(transfer.basis),
@@ -73,7 +88,17 @@ def transfer_page(transfer: TransferMatrix) -> Page:
         "matrix": transfer.matrix.tolist(),
         "end": list(transfer.end),
     }
+    if transfer.trace is not None:
+        trace = ring_page(transfer.trace, transfer.basis)
+        return Page(trace.blocks, {**data, **trace.data}, system=transfer.system)
     return Page(blocks, data, system=transfer.system)
+
+
+def ring_page(trace: RingTrace, basis: str) -> Page:
+    """A ring as a trace, with the repeated entries of its matrix named."""
+    page = trace_page(trace)
+    parts = (matrix_blocks(x, basis) if isinstance(x, Matrix) else [x] for x in page.blocks)
+    return replace(page, blocks=[block for part in parts for block in part])
 
 
 def generating_page(
