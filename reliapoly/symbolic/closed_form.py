@@ -27,10 +27,9 @@ from reliapoly.runtime.costs import WORD, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.generating import Series, coefficients_of, series_of, weight_of
-from reliapoly.symbolic.root_sum import KroneckerDelta, RootSum
+from reliapoly.symbolic.residues import Ratio, Residues
+from reliapoly.symbolic.root_sum import KroneckerDelta, PartialFractions, RootSum
 from reliapoly.symbolic.strip import Strip
-
-Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,52 @@ def closed_form(series: Series, job: Job) -> sympy.Expr:
     for factor, multiplicity in _factors(bottom):
         job.tick("finding the closed form", 0)
         terms.append(writer.term(factor, list(_expansion(top, bottom, factor, multiplicity))[::-1]))
+    form = sympy.Add(*terms)
+    with_poles = [term for term in sympy.Add.make_args(form) if _has_poles(term)]
+    if len(with_poles) > 1 and form.has(RootSum) and form.free_symbols - {series.strip.letter}:
+        return PartialFractions(*form.args)
+    return form
+
+
+def _has_poles(term: sympy.Expr) -> bool:
+    return any(power.exp.as_coeff_Add()[0] < 0 for power in term.atoms(sympy.Pow))
+
+
+def power_series(total: RootSum, symbol: sympy.Symbol, order: int) -> sympy.Expr | None:
+    """The first terms of a sum over roots that holds x^n, as a series in a symbol at 0.
+
+    The function whose residues are summed is expanded first. Each of its coefficients then has a
+    closed form in n, also where roots collide at 0. None is returned for any other kind of sum.
+    """
+    x = total.args[2]
+    term = total.fun(x)
+    powers = [w for w in term.atoms(sympy.Pow) if w.base == x and not w.exp.is_Integer]
+    lengths = {w.exp.as_coeff_Add()[1] for w in powers}
+    if len(lengths) != 1 or (n := lengths.pop()).has(symbol):
+        return None
+    term, constant = (
+        term.xreplace({w: c * x ** (w.exp - n) for w in powers}) for c in (sympy.S.One, 0)
+    )
+    found = None if constant != 0 else Residues.of(total.expr, term, x, symbol)
+    if found is None:
+        return None
+    writer, terms = _Writer(tuple(found.variables), n), []
+    for k, (top, bottom), divisor in found.expansion(order):
+        shares = (
+            writer.term(factor, list(_expansion(top, bottom, factor, multiplicity))[::-1])
+            for factor, multiplicity in _factors(bottom)
+        )
+        coefficient = sympy.Add(*shares) / factored(divisor, found.variables)
+        parts = sympy.Add.make_args(sympy.expand_mul(coefficient))
+        terms.append(sympy.Add(*(_at_its_length(part, n) for part in parts)) * symbol**k)
     return sympy.Add(*terms)
+
+
+def _at_its_length(term: sympy.Expr, n: sympy.Expr) -> sympy.Expr:
+    """A term with a delta counts at one length only, which its other factors may as well hold."""
+    for delta in term.atoms(KroneckerDelta):
+        return term.subs(n, sum(delta.args) - n) * delta if n.is_Symbol else term
+    return term
 
 
 @dataclass(frozen=True)
