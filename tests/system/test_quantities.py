@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import reliapoly as rp
+from reliapoly.system.quantities import QUANTITIES, Quantity
 
 ARCHITECTURE = Path(__file__).parents[2] / "docs" / "architecture.md"
 
@@ -21,13 +22,13 @@ def test_one_new_file_adds_a_quantity(tmp_path):
 import reliapoly as rp
 table = rp.table("2-out-of-n:F", {"n": "2..3"}, "odds", p=0.9, decimals=2)
 print([str(row[1]) for row in table.rows])
-report = rp.check("n,odds of working\\n2,99.00\\n3,34.17", system="2-out-of-n:F", p=0.9)
+report = rp.check("n,odds of working\\n1,5\\n2,99.00\\n3,34.17", system="2-out-of-n:F", p=0.9)
 print([claim.verdict for claim in report.claims])
 """
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     )
-    assert done.stdout == "['99.00', '34.71']\n['confirmed', 'differs']\n", done.stderr
+    assert done.stdout == "['99.00', '34.71']\n['unchecked', 'confirmed', 'differs']\n", done.stderr
 
 
 def test_a_table_of_mean_lives_reads_back():
@@ -38,3 +39,13 @@ def test_a_table_of_mean_lives_reads_back():
         rp.table("3-out-of-n:F", {"n": "2..3"}, "mttf")
     with pytest.raises(rp.InputError, match="whole table for each system"):
         rp.table("3-out-of-n:F", {"n": "3..4"}, "signature")
+
+
+@pytest.mark.parametrize("numerator", [0, 1])
+def test_a_quantity_that_divides_by_zero_is_undefined(numerator, monkeypatch):
+    def ratio(query):
+        return numerator / query.system.evaluate(query.p, query.q, exact=True).unreliability
+
+    monkeypatch.setitem(QUANTITIES, "ratio", Quantity("ratio", ratio, parameters=("p", "q")))
+    with pytest.raises(rp.InputError, match="ratio is undefined for 2-out-of-1:F"):
+        rp.table("2-out-of-n:F", {"n": "1..2"}, "ratio", p=0.9)

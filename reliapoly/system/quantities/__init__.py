@@ -97,6 +97,8 @@ class Quantity:
             if not 1 <= x <= end:
                 raise InputError(f"{name} must lie between 1 and {end} for {system}, not at {x}")
             entries = entries[x - 1]
+        if isinstance(entries, sympy.Expr) and entries.has(sympy.zoo, sympy.nan):
+            raise NotApplicableError(f"{self.name} is undefined for {system}: it divides by 0")
         return cast(Entry, entries)
 
     def of_empty_lattice(self, family: System, j: int = 0) -> int:
