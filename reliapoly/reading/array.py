@@ -17,6 +17,8 @@ from reliapoly.reading.tables import Source, read_tables
 _Rows = list[list[Cell]]
 _COMMON_FACTOR = re.compile(r"1\.0+e([-+]\d{1,3}) ?\*")
 """The line that MATLAB prints above an array of small or large numbers."""
+_WHOLE_FLOAT = re.compile(r"\d{1,9}[.,]0{1,2}|\d\.\d{1,20}[eE]\+0{1,2}\d", re.ASCII)
+"""How programs that hold a table as floats write its labels: 2.0, or 2.000000e+00."""
 
 
 def read_array(
@@ -190,10 +192,20 @@ def _squared(rows: _Rows, grid: Grid, shape: tuple[int, ...]) -> _Rows:
     return rows
 
 
-def _counts(cells: list[Cell]) -> bool:
-    """Whether the cells count up from 0 or 1."""
+def _counts(cells: list[Cell], beyond_one: bool = False) -> bool:
+    """Whether the cells count up from 0 or 1. As floats, they must always go beyond 1."""
     texts = [cell.text for cell in cells]
-    return any(texts == [str(first + i) for i in range(len(texts))] for first in (0, 1))
+    for first in (0, 1):
+        count = range(first, first + len(texts))
+        is_long = count.stop > 2
+        if texts == list(map(str, count)) and (is_long or not beyond_one):
+            return True
+        if is_long and all(
+            _WHOLE_FLOAT.fullmatch(text) and Fraction(text.replace(",", ".")) == number
+            for text, number in zip(texts, count, strict=True)
+        ):
+            return True
+    return False
 
 
 def _are_margins(rows: _Rows, top: int, left: int, blank_corner: bool) -> bool:
@@ -207,11 +219,11 @@ def _are_margins(rows: _Rows, top: int, left: int, blank_corner: bool) -> bool:
     if top and left and not cornered:
         return False
     headings, labels = rows[0][left:], [row[0] for row in rows[top:]]
-    if top and not (_counts(headings) and (cornered or int(headings[-1].text) > 1)):
+    if top and not _counts(headings, beyond_one=not cornered):
         return False
     if not left or all(map(_is_word, labels)):
         return True
-    return _counts(labels) and (cornered or blank_corner or int(labels[-1].text) > 1)
+    return _counts(labels, beyond_one=not (cornered or blank_corner))
 
 
 def _misfit(grid: Grid, body: _Rows, shape: tuple[int, ...]) -> InputError:
@@ -225,6 +237,8 @@ def _misfit(grid: Grid, body: _Rows, shape: tuple[int, ...]) -> InputError:
         message += f"; {odd.where} is {quoted(odd.text) if odd.text else 'empty'}"
     elif (width, height) in _layouts(shape):
         message += "; exchange the rows and columns, or the axes in the name"
+    if any(height == rows and width > columns for rows, columns in _layouts(shape) if rows > 1):
+        message += "; beside the entries there may be only one column of labels, on the left"
     return InputError(message)
 
 
