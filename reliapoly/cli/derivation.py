@@ -8,14 +8,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from reliapoly.model import letters
-from reliapoly.model.notes import Note
+from reliapoly.model.description import Description
+from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.numbers import Exact
-from reliapoly.render.blocks import Page
+from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
+from reliapoly.render.pages.families import family_generating_page, family_recurrence_page
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import leading_term
+from reliapoly.symbolic.families.generating import family_generating_function
+from reliapoly.symbolic.families.recognition import has_rule_letters, run_family
+from reliapoly.symbolic.families.recurrence import family_recurrence
 from reliapoly.symbolic.ring_trace import has_trace, ring_trace
-from reliapoly.symbolic.strip import Strip
+from reliapoly.symbolic.strip import Strip, strip_of
 from reliapoly.symbolic.strip_forms import StripForms
 from reliapoly.symbolic.transfer import shown_chain, transfer_matrix
 
@@ -29,6 +34,9 @@ class Part(enum.StrEnum):
     RECURRENCE = "recurrence"
     CLOSED_FORM = "closed-form"
     ASYMPTOTICS = "asymptotics"
+
+
+_ONLY_OF_STRIPS = {Part.MATRIX, Part.CLOSED_FORM, Part.ASYMPTOTICS}
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,25 @@ class Derivation:
         """The weights, or the two letters if none is given."""
         return self.weights or (letters.p, letters.q)
 
-    def of_strip(self, strip: Strip) -> Iterator[Page]:
+    def page(self, system: Description, axis: int | None) -> Page:
+        """The whole page. A part that only strips have refuses letters in the rule."""
+        if has_rule_letters(system) and not _ONLY_OF_STRIPS & set(self.named_parts):
+            return self._of_family(system, axis)
+        strip = strip_of(system, axis)
+        return joined(self._of_strip(strip), strip.system)
+
+    def _of_family(self, system: Description, axis: int | None) -> Page:
+        family, given = run_family(system, axis), (*self.p_and_q, self.basis)
+        parts = list(self._weights())
+        if not self.weights and self.basis != "pq":
+            parts.append(Page([Note("With ", Math("p + q = 1"), ":")], {"basis": self.basis}))
+        if self.wants(Part.GENERATING_FUNCTION):
+            parts.append(family_generating_page(family_generating_function(family, *given), family))
+        if self.wants(Part.RECURRENCE):
+            parts.append(family_recurrence_page(family_recurrence(family, *given)))
+        return joined(parts, family.system)
+
+    def _of_strip(self, strip: Strip) -> Iterator[Page]:
         """The pages for a system whose only letter is its length."""
         # The generating function comes first because it is the first to be refused.
         only_matrix = set(self.named_parts) == {Part.MATRIX}

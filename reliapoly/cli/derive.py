@@ -11,11 +11,10 @@ from reliapoly.cli.common import Format, Name, Request
 from reliapoly.cli.derivation import Derivation, Part
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
-from reliapoly.render.blocks import Page, joined
+from reliapoly.render.blocks import Page
 from reliapoly.render.pages import closed_forms as pages
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import both_weights, rational_weights
-from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.strip_forms import weights_in
 from reliapoly.system import system
 
@@ -63,8 +62,11 @@ def derive(
 ) -> Page:
     """Derive the transfer matrix, generating function, recurrence and closed form of a strip.
 
+    With letters in the rule, the results hold for all their values.
+
     \b
     Examples:
+      reliapoly derive "consecutive-k-out-of-n:F"
       reliapoly derive "2-within-(2,2)-out-of-(n,2):F"
       reliapoly derive "connected 2-out-of-(n,2,2):F" --part matrix --format latex
       reliapoly derive "circular consecutive-3-out-of-n:F" --p 0.9
@@ -80,7 +82,6 @@ def derive(
         return pages.count_formula_page(
             named.count_formula(j or 0, of, axis=axis, **request.options)
         )
-    strip = strip_of(named, axis)
     weights = None if (p, q) == (None, None) else both_weights(p, q)
     if part and Part.ASYMPTOTICS in part:
         if weights is None:
@@ -88,7 +89,7 @@ def derive(
         rational_weights(*weights)
     whole = full or bool(part) or request.format in (Format.JSON, Format.LATEX)
     job = Job.of(
-        f"the derivation for {strip.system}",
+        f"the derivation for {named}",
         "try a narrower strip or a smaller rule",
         request.options,
     )
@@ -100,4 +101,4 @@ def derive(
     derivation = Derivation(
         part or (), weights, basis.value, whole, request.format is Format.JSON, digits, job
     )
-    return joined(derivation.of_strip(strip), strip.system)
+    return derivation.page(named, axis)

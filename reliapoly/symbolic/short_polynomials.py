@@ -99,20 +99,25 @@ def _sums(polynomial: fmpq_poly, peeled: int) -> Iterator[Sum]:
 
 
 def _product(term: Term, factors: Iterable[tuple[fmpq_poly, int]], absorb: bool) -> Product:
-    """Each factor as its shortest sum. If asked, it takes in a p, as 1 + q + q^2 gives 1 - q^3."""
+    """Each factor as its shortest sum. It may absorb a letter: p(1 + q + q^2) is 1 - q^3."""
     (i, j), number = term
     sums = []
     for factor, power in factors:
-        scale = fmpq(factor.numer().content(), factor.denom()) * (1 if factor[0] > 0 else -1)
-        number *= scale**power
-        if factor.degree() < 1:
-            continue
+        scale = fmpq(factor.numer().content(), factor.denom())
         terms = min(_sums(factor / scale, _MOST_PEELED), key=_length)
         if absorb and i >= power:
             other = min(_sums(factor * _P / scale, 0), key=_length)
             if _length(other) < _length(terms) + 3 * (i == power):
                 terms, i = other, i - power
-        sums.append((terms, power))
+        if absorb and j >= power:
+            other = min(_sums(in_q(terms).left_shift(1), 0), key=_length)
+            if _length(other) < _length(terms) + 3 * (j == power):
+                terms, j = other, j - power
+        if terms[0][1] < 0:
+            scale, terms = -scale, tuple((powers, -c) for powers, c in terms)
+        number *= scale**power
+        if factor.degree() > 0:
+            sums.append((terms, power))
     return Product(((i, j), number), tuple(sums))
 
 
@@ -134,6 +139,8 @@ def shortest(terms: Iterable[tuple[Sequence[int], fmpq | int]]) -> Product:
     found = []
     if rest.degree() and 0 < i <= _MOST_FACTORED:
         found.append(_product(((0, j), one), [(rest * _P**i, 1)], False))
+    if rest.degree() and 0 < j <= _MOST_FACTORED:
+        found.append(_product(((i, 0), one), [(rest.left_shift(j), 1)], False))
     found.append(_product(((i, j), one), [(rest, 1)], False))
     if rest.degree() > 1 and found[-1].length > 10:
         splits = [rest.factor_squarefree()]

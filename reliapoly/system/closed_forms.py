@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import sympy
 
@@ -12,8 +12,14 @@ from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
 from reliapoly.symbolic import generating, transfer
 from reliapoly.symbolic.basis import Basis
+from reliapoly.symbolic.families.generating import family_generating_function
+from reliapoly.symbolic.families.recognition import has_rule_letters, run_family
+from reliapoly.symbolic.families.recurrence import FamilyRecurrence, family_recurrence
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.strip_forms import StripForms
+
+if TYPE_CHECKING:
+    from reliapoly.symbolic.unequal import UnequalRecurrence
 
 
 class ClosedFormMethods(Description):
@@ -22,10 +28,23 @@ class ClosedFormMethods(Description):
     def transfer_matrix(
         self, *, axis: int | None = None, basis: str = "pq", **options: Unpack[Options]
     ) -> transfer.TransferMatrix:
-        """The lumped transfer matrix of a strip: R(n) = start · matrix^n · end.
+        """The transfer matrix of a strip's Markov chain imbedding: R(n) = start · matrix^n · end.
 
         One side must be a letter. If none is, this and the other closed forms are for the family
-        along ``axis``, counted from 1, or along the longest axis.
+        along ``axis``, or along the longest axis.
+
+        Parameters
+        ----------
+        axis
+            The axis that grows, counted from 1.
+        basis
+            ``"pq"`` treats p and q as independent weights. ``"p"`` and ``"q"`` use p + q = 1 to
+            remove the other letter, and ``"short"`` to give the shortest form found.
+
+        Returns
+        -------
+        TransferMatrix
+            With its lumped ``states``. Except in ``"pq"``, a ring of a local rule has a ``trace``.
 
         Examples
         --------
@@ -52,18 +71,34 @@ class ClosedFormMethods(Description):
         basis: str = "pq",
         **options: Unpack[Options],
     ) -> sympy.Expr:
-        """Σ R(n) z^n over n ≥ 0, in lowest terms, with the denominator's constant term 1.
+        """The generating function Σ R(n) z^n over n ≥ 0, of a strip or of a family.
 
-        ``p`` and ``q`` are independent weights: symbols or exact numbers. With both 1, the
-        function counts the working states.
+        Parameters
+        ----------
+        p, q
+            Symbols or exact numbers. In the basis ``"pq"`` they are independent weights, and with
+            both 1 the function counts the working states. In any other, one fixes the other.
+        axis, basis
+            As for ``transfer_matrix``.
+
+        Returns
+        -------
+        sympy.Expr
+            For a strip, a fraction whose denominator has the constant term 1. It is in lowest
+            terms, except that ``"short"`` prefers fewer terms, and keeps factors. With letters in
+            the rule it has symbolic exponents, and is right for all their values.
 
         Examples
         --------
         >>> from reliapoly import system
         >>> system("2-within-(2,2)-out-of-(n,2):F").generating_function()
         (2*p*q*z + 1)/(-2*p**3*q*z**2 - p**2*z + 1)
+        >>> system("consecutive-3-out-of-n:F").generating_function(basis="short")
+        (-q**3*z**3 + 1)/(p*q**3*z**4 - z + 1)
         """
         job = self._strip_job("generating function", options)
+        if has_rule_letters(self):
+            return family_generating_function(run_family(self, axis), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).function()
 
     def recurrence(
@@ -74,16 +109,38 @@ class ClosedFormMethods(Description):
         axis: int | None = None,
         basis: str = "pq",
         **options: Unpack[Options],
-    ) -> generating.Recurrence:
-        """The proved recurrence of least order, R(n) = c1·R(n-1) + c2·R(n-2) + ….
+    ) -> generating.Recurrence | FamilyRecurrence | UnequalRecurrence:
+        """A proved linear recurrence, R(n) = c1·R(n-1) + c2·R(n-2) + …, of a strip or a family.
+
+        Parameters
+        ----------
+        p, q
+            As for ``generating_function``. With ``p=sympy.IndexedBase("p")``, or the same for
+            ``q``, it is the recurrence for unequal components p[1], p[2], ….
+        axis, basis
+            As for ``transfer_matrix``.
+
+        Returns
+        -------
+        Recurrence, FamilyRecurrence or UnequalRecurrence
+            Its ``equation`` holds from ``valid_from`` on. A strip's has the least order, except
+            that ``"short"`` prefers fewer terms.
 
         Examples
         --------
         >>> from reliapoly import system
         >>> system("consecutive-2-out-of-n:F").recurrence()
         Recurrence(coefficients=(p, p*q), initial=(1, p + q), valid_from=2)
+        >>> system("consecutive-3-out-of-n:F").recurrence(basis="short").equation
+        Eq(R(n), -p*q**3*R(n - 4) + R(n - 1))
         """
         job = self._strip_job("recurrence", options)
+        if isinstance(p, sympy.IndexedBase) or isinstance(q, sympy.IndexedBase):
+            from reliapoly.symbolic.unequal import unequal_recurrence
+
+            return unequal_recurrence(self, p, q, axis, basis, job)
+        if has_rule_letters(self):
+            return family_recurrence(run_family(self, axis), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
 
     def closed_form(
@@ -97,7 +154,15 @@ class ClosedFormMethods(Description):
     ) -> sympy.Expr:
         """R(n) as an expression in the strip's letter, with radicals or sums over roots.
 
-        With symbols it holds for generic p and q. Where roots collide, give the numbers here.
+        Parameters
+        ----------
+        p, q, axis, basis
+            As for ``generating_function``.
+
+        Returns
+        -------
+        sympy.Expr
+            With symbols it holds for generic p and q. Where roots collide, give the numbers here.
 
         Examples
         --------

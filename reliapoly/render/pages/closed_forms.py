@@ -11,6 +11,7 @@ from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q, z
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
+from reliapoly.render.pages import families  # noqa: F401
 from reliapoly.render.pages.abbreviations import abbreviated
 from reliapoly.render.pages.ring_trace import trace_page
 from reliapoly.render.pages.values import accuracy_note
@@ -98,7 +99,8 @@ def ring_page(trace: RingTrace, basis: str) -> Page:
     """A ring as a trace, with the repeated entries of its matrix named."""
     page = trace_page(trace)
     parts = (matrix_blocks(x, basis) if isinstance(x, Matrix) else [x] for x in page.blocks)
-    return replace(page, blocks=[block for part in parts for block in part])
+    blocks = [block for part in parts for block in part]
+    return replace(page, blocks=[*blocks, Note("Throughout, ", Math("p + q = 1"), ".")])
 
 
 def generating_page(
