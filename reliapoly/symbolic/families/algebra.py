@@ -27,7 +27,8 @@ def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, int]:
     """Read y^(2k) as the square of y^k."""
     base, exponent = atom.as_base_exp()
     times, rest = exponent.primitive()
-    return base**rest, int(times)
+    sign = -1 if rest.could_extract_minus_sign() else 1
+    return base ** (sign * rest), sign * int(times)
 
 
 def _quotient(function: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sympy.Expr]]:
@@ -49,9 +50,10 @@ def _quotient(function: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sympy.
             return top, bottom
         if part.is_Pow and part.exp.is_Integer:
             (top, bottom), power = convert(part.base), int(part.exp)
-            return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
-        variable, power = _as_power(part)
-        return generators[variable] ** power, one
+        else:
+            variable, power = _as_power(part)
+            top, bottom = generators[variable], one
+        return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
 
     return *convert(function), variables
 

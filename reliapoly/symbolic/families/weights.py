@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import sympy
 
-from reliapoly.errors import InputError, quoted
+from reliapoly.errors import InputError
 from reliapoly.model import letters
-from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import order_by_kind
 from reliapoly.numerics.numbers import to_sympy
 from reliapoly.symbolic.families.algebra import by_length, factors_of, x, y
 from reliapoly.symbolic.families.recognition import Family
+from reliapoly.symbolic.strip_forms import weights_in
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class CellWeights:
             elif base.is_Add:
                 base = sympy.Add(*map(self.of_words, base.args))
             powers[base] = powers.get(base, 0) + exponent
-        return sympy.Mul(*(base**exponent for base, exponent in powers.items()))
+        return sympy.Mul(*(base ** sympy.expand(exponent) for base, exponent in powers.items()))
 
     def times(self, weight: sympy.Expr, other: sympy.Expr = sympy.S.One) -> sympy.Expr:
         """A weight of words of one length, factored and in p and q, times something else."""
@@ -69,30 +69,17 @@ def cell_weights(
     family: Family, p: object = letters.p, q: object = letters.q, basis: str = "pq"
 ) -> CellWeights:
     """The weights of a family's cells. In every basis but ``"pq"``, p + q is 1."""
-    if basis not in ("pq", "p", "q", "short"):
-        raise InputError(f"basis must be 'pq', 'p', 'q' or 'short', not {quoted(basis)}")
-    works, fails = (
-        to_sympy(
-            read_scalar(v, f"{name} must be one number or SymPy expression for all components")
-        )
-        for v, name in ((p, "p"), (q, "q"))
-    )
+    *given, written = weights_in(p, q, basis)
+    works, fails = map(to_sympy, given)
     taken = {letter.name for letter in (letters.z, *family.system.letters)}
     if clash := sorted(taken & {s.name for s in works.free_symbols | fails.free_symbols}):
         raise InputError(f"p and q cannot contain {clash[0]}, which the result uses for itself")
-    total = works + fails
-    if basis != "pq":
-        if works != letters.p and fails != letters.q:
-            if sympy.expand(total) != 1:
-                raise InputError(
-                    f"the basis {basis!r} uses p + q = 1, but p + q is {total}; "
-                    "give only one of them, or use the basis 'pq'"
-                )
-        elif works != letters.p or (fails == letters.q and basis == "p"):
-            fails = 1 - works
-        elif fails != letters.q or basis == "q":
-            works = 1 - fails
-        total = sympy.S.One
+    total = works + fails if basis == "pq" else sympy.S.One
+    if (works, fails) == (written.p, written.q):
+        works, fails = (
+            (1 - fails if basis == "q" else works),
+            (1 - works if basis == "p" else fails),
+        )
     unmarked, marked = order_by_kind(family.system, (works, fails))
     if family.height == 1:
         return CellWeights(unmarked, marked, total)

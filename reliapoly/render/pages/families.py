@@ -1,0 +1,82 @@
+"""Pages for the results that hold for a whole family, with letters in the rule."""
+
+from __future__ import annotations
+
+import sympy
+
+from reliapoly.model.letters import z
+from reliapoly.model.notes import Content, Math, Note
+from reliapoly.render.blocks import Block, Equation, Page, own_page
+from reliapoly.render.expressions import plain_text
+from reliapoly.symbolic.families.coefficients import Case
+from reliapoly.symbolic.families.recognition import Family
+from reliapoly.symbolic.families.recurrence import FamilyRecurrence
+
+
+def _chain(*sizes: sympy.Expr, sign: str = "<=") -> Math:
+    """A condition such as 0 <= n <= k - 1."""
+    command = {"<=": r" \le ", ">=": r" \ge ", "=": " = "}[sign]
+    sizes = tuple(map(sympy.S, sizes))
+    return Math(f" {sign} ".join(map(plain_text, sizes)), command.join(map(sympy.latex, sizes)))
+
+
+def _for_all(letters: list[sympy.Symbol]) -> list[Content]:
+    if not letters:
+        return []
+    names = ", ".join(map(str, letters)), ", ".join(map(sympy.latex, letters))
+    return [" for all ", Math(f"{names[0]} >= 1", rf"{names[1]} \ge 1")]
+
+
+def family_generating_page(function: sympy.Expr, family: Family) -> Page:
+    """The generating function."""
+    n, length = family.letter, sympy.latex(family.letter)
+    series = Math(f"sum of R({n}) z^{n}", rf"\sum_{{{length} \ge 0}} R({length})\,z^{{{length}}}")
+    others = _for_all([letter for letter in family.system.letters if letter != n])
+    blocks: list[Block] = [
+        Note("Generating function ", Math("G(z)"), " = ", series, ", exact", *others, ":"),
+        Equation(sympy.Function("G")(z), function),
+    ]
+    return Page(blocks, {"status": "exact", "generating_function": function}, system=family.system)
+
+
+def _initial_block(left: sympy.Expr, case: Case) -> Block:
+    n = left.args[0]
+    lengths = _chain(case.first, n, case.last)
+    if case.value.has(sympy.Subs):
+        return Note("For ", lengths, ", ", left, " is the coefficient of ", z**n, " in ",
+                    Math("G(z)"), ".")  # fmt: skip
+    if case.first != case.last:
+        return Equation(left, case.value, condition=lengths)
+    if case.value.has(left.func):
+        return Equation(left, case.value, condition=_chain(n, case.first, sign="="))
+    return Equation(left.xreplace({n: case.first}), case.value.xreplace({n: case.first}))
+
+
+@own_page.register
+def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
+    """The recurrence, where it starts, and the values before that."""
+    left, right = recurrence.equation.args
+    n, *second = left.args
+    start = recurrence.valid_from
+    *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, True)]
+    others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
+    blocks: list[Block] = [Note("Recurrence, proved", *_for_all(others), ":")]
+    if second and second != [recurrence.second_index]:
+        ours = left.func(n, recurrence.second_index)
+        blocks.insert(0, Note("Let ", left, " be the reliability when the rule asks for ",
+                              second[0], " runs. This system has ", ours, "."))  # fmt: skip
+    blocks.append(Equation(left, right, condition=_chain(n, general, sign=">=")))
+    blocks += [_initial_block(left, case) for case in recurrence.initial]
+    if recurrence.boundary is not None:
+        blocks.append(Equation(*recurrence.boundary.args))
+    for least, condition in exceptions:
+        blocks.append(Note("If ", _chain(*condition.args, sign="="), ", the recurrence holds for ",
+                           _chain(n, least, sign=">="), "."))  # fmt: skip
+    data = {
+        "equation": recurrence.equation,
+        "valid_from": start,
+        "initial": [vars(case) for case in recurrence.initial],
+        "boundary": recurrence.boundary,
+        "second_index": recurrence.second_index,
+    }
+    return Page(blocks, {"status": "exact", "recurrence": data}, system=recurrence.system)
