@@ -205,7 +205,7 @@ def test_flags_are_the_options_of_python(run):
     flags = "--part recurrence --two-columns --terms 1 --label a --caption B --symbols q=r,p=s"
     status, out, _ = run("derive", name, *flags.split(), "--standalone")
     options = {"two_columns": True, "terms": 1, "label": "a", "caption": "B", "standalone": True}
-    recurrence = rp.system(name).recurrence()
+    recurrence = rp.system(name).recurrence(basis="short")
     assert (status, out) == (0, rp.latex(recurrence, symbols={"q": "r", "p": "s"}, **options))
     assert run("poly", "2/3", "--terms", 2) == (
         2,
