@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 from typing import Annotated
 
+import sympy
 import typer
 
 from reliapoly.cli.common import Format, Name, Request
@@ -12,6 +13,7 @@ from reliapoly.cli.derivation import Derivation, Part
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
 from reliapoly.render.blocks import Page
+from reliapoly.render.output import page_of
 from reliapoly.render.pages import closed_forms as pages
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import both_weights, rational_weights
@@ -58,6 +60,9 @@ def derive(
         int | None,
         typer.Option(metavar="J", help="Instead, count the failed states with J failures."),
     ] = None,
+    unequal: Annotated[
+        bool, typer.Option("--unequal", help="Instead, the recurrence for unequal components.")
+    ] = False,
     digits: Digits = 12,
 ) -> Page:
     """Derive the transfer matrix, generating function, recurrence and closed form of a strip.
@@ -73,6 +78,15 @@ def derive(
       reliapoly derive "2-within-(2,2)-out-of-(n,n):F" --working 3
     """
     named = system(name)
+    if unequal:
+        if (p, q, working, failed) != (None,) * 4 or set(part or ()) - {Part.RECURRENCE}:
+            raise InputError(
+                "--unequal gives only the recurrence, and goes with no --p, --q, --working, "
+                "--failed or other --part"
+            )
+        both = sympy.IndexedBase("p"), sympy.IndexedBase("q")
+        chosen = (basis or BasisName.PQ).value
+        return page_of(named.recurrence(*both, axis=axis, basis=chosen, **request.options))
     if working is not None or failed is not None:
         if part or basis or (p, q) != (None, None) or None not in (working, failed):
             raise InputError(

@@ -19,7 +19,7 @@ from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.strip_forms import StripForms
 
 if TYPE_CHECKING:
-    from reliapoly.symbolic.unequal import UnequalRecurrence
+    from reliapoly.symbolic.unequal_parts import UnequalRecurrence
 
 
 class ClosedFormMethods(Description):
