@@ -15,13 +15,13 @@ import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from reliapoly.engine.build.generic import structure_of
-from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.clusters import Expansion, least_side
 from reliapoly.exact.counts import fewest_unmarked, state_counts
 from reliapoly.exact.polynomials import factored
 from reliapoly.model.description import Description
 from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
-from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.numerics.integers import LARGEST
 from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
@@ -43,9 +43,7 @@ class CountFormula(Displayed):
 
 def count_formula(system: Description, j: int, of: str, axis: int | None, job: Job) -> CountFormula:
     """See ``System.count_formula``."""
-    if of not in ("working", "failed"):
-        raise InputError(f"of must be 'working' or 'failed', not {quoted(of)}")
-    family, j = family_of(system, axis), whole(j, "j")
+    family = family_of(system, axis)
     ring = fmpq_mpoly_ctx.get(("side", len(family.letters)), "lex")
     variables = dict(zip(family.letters, ring.gens(), strict=True))
     job.admit(Cost(PYTHON * float(len(family.shape) * j) ** (2 + min(len(variables), 3))))

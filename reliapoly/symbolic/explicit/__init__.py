@@ -1,0 +1,1 @@
+"""Reliabilities and counts as finite sums of binomial coefficients."""

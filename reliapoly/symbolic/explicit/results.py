@@ -1,0 +1,55 @@
+"""The results that are sums of binomial coefficients."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import sympy
+
+from reliapoly.errors import InputError
+from reliapoly.model import letters
+from reliapoly.model.description import Description
+from reliapoly.numerics.numbers import Exact, to_sympy
+from reliapoly.runtime.display import Displayed
+
+
+class NoExplicitFormula(InputError):
+    """The system is outside those for which a sum of binomial coefficients is derived."""
+
+
+@dataclass(frozen=True)
+class ExplicitFormula(Displayed):
+    """R(n) for p + q = 1, as finite sums of binomial coefficients, for n ≥ ``valid_from``.
+
+    ``expr`` is right under SymPy's rules. ``printed`` is the same formula as a paper has it: there
+    C(a, b) is 0 unless 0 ≤ b ≤ a, and a sum whose upper limit is below its lower one is 0.
+    """
+
+    expr: sympy.Expr
+    valid_from: sympy.Expr
+    printed: sympy.Expr = field(repr=False)
+    letter: sympy.Symbol = field(repr=False)
+    system: Description = field(repr=False)
+
+    def at(self, p: Exact, q: Exact) -> ExplicitFormula:
+        """The formula with values for p and q, which must sum to 1."""
+        values = {letters.p: to_sympy(p), letters.q: to_sympy(q)}
+        if sympy.expand(sum(values.values())) != 1 or 0 in values.values():
+            raise NoExplicitFormula("the explicit formula needs p + q = 1, with neither of them 0")
+        return replace(self, expr=self.expr.xreplace(values), printed=self.printed.xreplace(values))
+
+
+@dataclass(frozen=True)
+class ExplicitCount(Displayed):
+    """The number of states with ``j`` failures, for a length of ``valid_from`` or more.
+
+    A letter j runs from 0 to the number of components. ``printed`` is as in ``ExplicitFormula``.
+    """
+
+    expr: sympy.Expr
+    valid_from: sympy.Expr
+    j: int | sympy.Symbol
+    of: str
+    printed: sympy.Expr = field(repr=False)
+    letter: sympy.Symbol = field(repr=False)
+    system: Description = field(repr=False)
