@@ -89,7 +89,7 @@ def chain_of(structure: Structure, axis: int, of_met: bool, job: Job) -> Chain:
 
 def lumped_chain(builder: LayerSource, of_met: bool, job: Job) -> Chain:
     """The same from any source of states."""
-    keys, rows, representatives = _explored(builder, job)
+    keys, rows, representatives = explored_states(builder, job)
     end = [builder.end(key) for key in keys]
     if of_met:
         every = 1 + (1 << builder.slot)
@@ -120,7 +120,7 @@ def lumped_chain(builder: LayerSource, of_met: bool, job: Job) -> Chain:
     )
 
 
-def _explored(
+def explored_states(
     builder: LayerSource, job: Job
 ) -> tuple[list[Hashable], list[dict[int, int]], list[StateRepresentative]]:
     """All states in the order of the fewest marks that reach them, with their weights."""

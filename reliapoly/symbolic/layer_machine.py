@@ -117,7 +117,7 @@ def _layer_table(structure: Structure, axis: int, job: Job) -> tuple[Table, Tabl
     _admit(order.states / 8, width, job)
     job.admit(order.cost(job))
     automaton = order.automaton(job)
-    table = np.arange(automaton.final)
+    table: NDArray[Any] = np.arange(automaton.final)
     for cell in range(width):
         table = automaton.successors(cell)[table]
     read = np.arange(width).reshape([structure.shape[a] for a in order.axes[1:]])

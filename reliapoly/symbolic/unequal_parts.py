@@ -92,5 +92,6 @@ class IndexedChances:
     def at(self, place: Sequence[sympy.Expr | int], kind_of: Description) -> tuple[sympy.Expr, ...]:
         """The chances that the component at a place is unmarked, and that it is marked."""
         works, fails = (None if base is None else base[*place] for base in (self.p, self.q))
-        pair = (1 - fails if works is None else works, 1 - works if fails is None else fails)
+        one = sympy.S.One
+        pair = (one - fails if works is None else works, one - works if fails is None else fails)
         return order_by_kind(kind_of, pair)

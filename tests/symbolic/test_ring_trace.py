@@ -39,6 +39,7 @@ def lengths(system):
         "toroidal (2,2)-out-of-(n,3)",
         "circular 3-within-(2,3)-out-of-(2,n)",
         "toroidal connected 3-out-of-(2,n)",
+        "circular {(0,0,0),(0,1,1)}-out-of-(3,2,n)",
     ],
 )
 def test_the_trace_and_the_shorter_rings_agree_with_enumeration(name, kind):
@@ -82,3 +83,17 @@ def test_the_page_states_the_dual_and_lists_the_shorter_rings():
     assert "R(n) = 1 - tr M^n   for n >= 3" in page_text(page)
     assert "R(2) = 0" in page_text(page)
     assert json.loads(page_json(page))["trace"]["states"] == ["11", "10", "00"]
+
+
+def test_a_tall_ring_is_not_read_layer_by_layer():
+    trace = rp.system("circular (30,2)-out-of-(30,n):F").transfer_matrix(basis="q").trace
+    assert trace.matrix == sympy.Matrix([[1 - q**30, q**30], [1 - q**30, 0]])
+
+
+@pytest.mark.parametrize("name", ["consecutive-3-out-of-n:G", "consecutive-2-or-4-out-of-n:G"])
+def test_start_matrix_and_end_keep_their_meaning_in_the_short_basis(name):
+    system = rp.system(f"circular {name}")
+    transfer, at = system.transfer_matrix(basis="short"), {p: P, q: 1 - P}
+    for n in range(1, 8):
+        (found,) = transfer.start * transfer.matrix.subs(at) ** n * transfer.end.subs(at)
+        assert found == enumeration.reliability(system.subs(n=n), P)

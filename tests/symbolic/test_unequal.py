@@ -1,5 +1,6 @@
 """Recurrences for unequal components, followed step by step and compared with enumeration."""
 
+import collections
 import functools
 import itertools
 import json
@@ -17,15 +18,14 @@ from strategies import local_rules
 import reliapoly as rp
 from reliapoly.render.data import page_json
 from reliapoly.render.pages.unequal import unequal_page
-from reliapoly.runtime.job import Job
-from reliapoly.symbolic.unequal import unequal_recurrence
 
 P, Q, R = sympy.IndexedBase("p"), sympy.IndexedBase("q"), sympy.Function("R")
 i, k, n = sympy.symbols("i k n")
 
 
 def recurrence(system, p=None, q=None, basis="pq"):
-    return unequal_recurrence(system, p, q, None, basis, Job())
+    given = {name: x for name, x in (("p", p), ("q", q)) if x is not None}
+    return system.recurrence(**given, basis=basis)
 
 
 def chance(place):
@@ -38,6 +38,9 @@ def follower(result, fixed, shape):
     main = sympy.And(n >= result.valid_from, *(r >= 1 for r in runs))
     clauses = [(c.equation, c.condition) for c in (*result.auxiliary, *result.initial)]
     clauses.append((result.equation, main))
+    by_function = collections.defaultdict(list)
+    for equation, condition in clauses:
+        by_function[equation.lhs.name].append((equation, condition))
 
     def value(e, at):
         if e.is_Symbol:
@@ -68,18 +71,17 @@ def follower(result, fixed, shape):
             return {">=": parts[0] >= parts[1], "<": parts[0] < parts[1]}[e.rel_op]
         if isinstance(e, sympy.And) or e == sympy.true:
             return all(parts)
-        return math.floor(*parts) if isinstance(e, sympy.floor) else call(e.func, *parts)
+        return math.floor(*parts) if isinstance(e, sympy.floor) else call(e.name, *parts)
 
     @functools.cache
     def call(function, *numbers):
         found = []
-        for equation, condition in clauses:
-            if equation.lhs.func == function:
-                pairs = list(zip(equation.lhs.args, numbers, strict=True))
-                free = {x: y for x, y in pairs if x.is_Symbol and (x not in fixed or x in runs)}
-                at = {**fixed, **free}
-                if all(value(x, at) == y for x, y in pairs) and value(condition, at):
-                    found.append(value(equation.rhs, at))
+        for equation, condition in by_function[function]:
+            pairs = list(zip(equation.lhs.args, numbers, strict=True))
+            free = {x: y for x, y in pairs if x.is_Symbol and (x not in fixed or x in runs)}
+            at = {**fixed, **free}
+            if all(value(x, at) == y for x, y in pairs) and value(condition, at):
+                found.append(value(equation.rhs, at))
         assert len(found) == 1
         return found[0]
 
@@ -159,10 +161,11 @@ class EndsAlike(rp.StateRule):
     ("shape", "rule", "wrap"),
     [
         ((n, 4), rp.Block((2, 3)), False),
-        ((2, n), rp.Pattern([(0, 0), (1, 2)]), True),
+        ((2, n), rp.Pattern([(0, 0), (1, 1)]), True),
         ((2, n, 3), rp.Pattern([(0, 0, 0), (1, 1, 2)]), False),
         ((2, n), rp.Block((2, 2)) & rp.Total(6), True),
-        ((n,), rp.Runs(2, 2) | rp.Within(4, 5), True),
+        ((n,), rp.Pattern([0, 1, 3]), True),
+        ((n,), rp.Runs(2, 2) | rp.Within(3, 4), True),
         ((n,), rp.Runs(2, 2) & rp.Total(5), True),
         ((n,), rp.Runs(2, 2) & rp.Total(5), False),
         ((n,), EndsAlike() | rp.Block(3), False),
