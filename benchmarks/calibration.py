@@ -25,7 +25,7 @@ import numpy as np
 from flint import arb
 
 import reliapoly as rp
-from reliapoly.bounds import enclosure, estimate, ratios, sampling
+from reliapoly.bounds import enclosure, estimate, sampling, strip_ratios
 from reliapoly.bounds.placements import Placements
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.exact.values import certified_pair, marking_probabilities
@@ -93,7 +93,7 @@ def without_exact_route(whole: Structure, widest: int) -> Iterator[None]:
         return certified_pair(structure, *others)
 
     with contextlib.ExitStack() as stack:
-        for module in (estimate, enclosure, ratios):
+        for module in (estimate, enclosure, strip_ratios):
             stack.enter_context(mock.patch.object(module, "certified_split", limited))
         yield
 
@@ -131,13 +131,13 @@ def trials(system: rp.System, p: Any, draw: random.Random) -> Iterator[tuple[str
         }
         if structure.total is None and not structure.conjunctions:
             deadline = time.monotonic() + SECONDS
-            guesses["Ratios of strips"] = ratios.by_strips(structure, chances, deadline, job)
+            guesses["Ratios of strips"] = strip_ratios.by_strips(structure, chances, deadline, job)
             places = Placements(structure, chances, job)
             guesses["Sampling of rare clumps"] = sampling.by_clumps(places, seed, SECONDS / 2, job)
-    proved = estimate._range_of(ends)
+    proved = estimate._log_interval_of(ends)
     for method, guess in guesses.items():
         if guess:
-            miss = _miss(arb(guess[0]), enclosure.log_of(split))
+            miss = _miss(arb(guess[0]), enclosure.log_unmet(split))
             yield method, miss, arb(guess[1]), proved.high - proved.low
 
 

@@ -18,7 +18,7 @@ from reliapoly.numerics.numbers import to_sympy
 from reliapoly.numerics.rings import Element
 
 
-class Cells:
+class Arithmetic:
     """The chances of a lattice's cells in one kind of number.
 
     ``marked`` and ``unmarked`` are arrays shaped like the lattice, or lone numbers where all
@@ -44,13 +44,13 @@ class Cells:
         """The product of an array, or of ``count`` equal factors."""
         return factors**count if self.is_equal else math.prod(factors.flat, start=self.one)
 
-    def least(self, *values: Any) -> Any:
+    def minimum(self, *values: Any) -> Any:
         raise NotImplementedError
 
-    def most(self, *values: Any) -> Any:
+    def maximum(self, *values: Any) -> Any:
         raise NotImplementedError
 
-    def either(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
+    def piecewise(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
         """``then()`` if one number is positive and some others never rise, else ``otherwise``."""
         raise NotImplementedError
 
@@ -59,7 +59,7 @@ class Cells:
         raise NotImplementedError
 
 
-def run_chance(k: int, marked: Sequence[Element], one: Element) -> Element:
+def run_probability(k: int, marked: Sequence[Element], one: Element) -> Element:
     """The chance of k marked cells in a row, in any ring, by where the first such run ends."""
     chances = [0 * one] * min(k, len(marked) + 1)
     for end in range(k, len(marked) + 1):
@@ -70,7 +70,7 @@ def run_chance(k: int, marked: Sequence[Element], one: Element) -> Element:
     return chances[-1]
 
 
-class BallCells(Cells):
+class BallArithmetic(Arithmetic):
     """Certified numbers, at the current precision."""
 
     exp, log = staticmethod(arb.exp), staticmethod(arb.log)
@@ -79,16 +79,16 @@ class BallCells(Cells):
         self.one = arb(1)
         super().__init__([(ball(1 - value), ball(value)) for value in chances.values], chances)
 
-    def least(self, *values: Any) -> Any:
-        return -self.most(*(-value for value in values))
+    def minimum(self, *values: Any) -> Any:
+        return -self.maximum(*(-value for value in values))
 
-    def most(self, *values: Any) -> Any:
+    def maximum(self, *values: Any) -> Any:
         best = arb(values[0])
         for value in map(arb, values[1:]):
             best = best if best >= value else value if value >= best else best.max(value)
         return best
 
-    def either(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
+    def piecewise(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
         rises = any(a < b for a, b in itertools.pairwise(falling))
         return then() if positive > 0 and not rises else otherwise
 
@@ -96,10 +96,10 @@ class BallCells(Cells):
         row = [marked] * length if self.is_equal else list(marked)
         # A sure run must give exactly 1, which a sum of rounded terms would not.
         sure = "1" * k in "".join(str(int(chance == 1)) for chance in row)
-        return self.one if sure else run_chance(k, row, self.one)
+        return self.one if sure else run_probability(k, row, self.one)
 
 
-class SymbolicCells(Cells):
+class SymbolicArithmetic(Arithmetic):
     """SymPy expressions."""
 
     one = sympy.S.One
@@ -109,13 +109,13 @@ class SymbolicCells(Cells):
         pairs = [(to_sympy(1 - value), to_sympy(value)) for value in chances.values]
         super().__init__(pairs if unmarked is None else [(unmarked, pairs[0][1])], chances)
 
-    def least(self, *values: Any) -> Any:
+    def minimum(self, *values: Any) -> Any:
         return sympy.Min(*values, evaluate=False) if len(values) > 1 else values[0]
 
-    def most(self, *values: Any) -> Any:
+    def maximum(self, *values: Any) -> Any:
         return sympy.Max(*values, evaluate=False) if len(values) > 1 else values[0]
 
-    def either(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
+    def piecewise(self, positive: Any, falling: Sequence[Any], then: Any, otherwise: Any) -> Any:
         pairs = itertools.pairwise(falling)
         tests = [sympy.Ge(a, b, evaluate=False) for a, b in pairs if b != 0]
         condition = sympy.And(sympy.Gt(positive, 0, evaluate=False), *tests)
@@ -123,6 +123,6 @@ class SymbolicCells(Cells):
 
     def line(self, k: int, marked: Any, length: int) -> Any:
         if not self.is_equal:
-            return run_chance(k, list(marked), self.one)
-        polynomial = run_chance(k, [fmpz_poly([0, 1])] * length, fmpz_poly([1]))
+            return run_probability(k, list(marked), self.one)
+        polynomial = run_probability(k, [fmpz_poly([0, 1])] * length, fmpz_poly([1]))
         return expression((((i,), c) for i, c in enumerate(polynomial.coeffs())), [marked])

@@ -10,7 +10,7 @@ import itertools
 import math
 from typing import Any
 
-from reliapoly.bounds.arithmetic import Cells
+from reliapoly.bounds.arithmetic import Arithmetic
 
 Zone = tuple[range, range]
 
@@ -18,7 +18,7 @@ Zone = tuple[range, range]
 class Blocks:
     """The r × s blocks of an m × n lattice, on which they fit."""
 
-    def __init__(self, cells: Cells, block: tuple[int, int], shape: tuple[int, int]) -> None:
+    def __init__(self, cells: Arithmetic, block: tuple[int, int], shape: tuple[int, int]) -> None:
         self.cells, (self.r, self.s), self.shape = cells, block, shape
         self.corners: Zone = (range(shape[0] - self.r + 1), range(shape[1] - self.s + 1))
         self._products = {} if cells.is_equal else {(1, 1): cells.marked.reshape(shape)}
@@ -103,11 +103,11 @@ def fu_koutras(blocks: Blocks) -> Any:
 def chen_stein(blocks: Blocks) -> Any:
     """e^-λ + (1 - e^-λ)·((2k-1)² q^(k²) + 4(Σ q^(k²-ab) - 1)), with q the largest chance."""
     cells, k = blocks.cells, blocks.r
-    q = cells.most(*cells.values)
+    q = cells.maximum(*cells.values)
     none = cells.exp(-cells.total(blocks.failed(blocks.corners), _count(blocks.corners)))
     shared = [a * b for a in range(1, k + 1) for b in range(1, k + 1)][:-1]
     error = (2 * k - 1) ** 2 * q ** (k * k) + 4 * sum(q ** (k * k - area) for area in shared)
-    return 1 - (1 - none) * (1 - cells.least(cells.one, error))
+    return 1 - (1 - none) * (1 - cells.minimum(cells.one, error))
 
 
 def compound_poisson(blocks: Blocks) -> Any:
@@ -115,13 +115,13 @@ def compound_poisson(blocks: Blocks) -> Any:
     cells = blocks.cells
     rates = _clump_rates(blocks)
     mean, gap = sum(rates), rates[0] - 2 * rates[1]
-    constant = cells.either(
+    constant = cells.piecewise(
         gap,
         [size * rate for size, rate in enumerate(rates, 1)],
-        lambda: cells.least(cells.one, (1 / (4 * gap) + cells.most(0, cells.log(2 * gap))) / gap),
-        cells.exp(mean) / cells.most(cells.one, rates[0]),
+        lambda: cells.minimum(1, (1 / (4 * gap) + cells.maximum(0, cells.log(2 * gap))) / gap),
+        cells.exp(mean) / cells.maximum(cells.one, rates[0]),
     )
-    return cells.least(cells.one, cells.exp(-mean) + constant * _pair_sums(blocks))
+    return cells.minimum(cells.one, cells.exp(-mean) + constant * _pair_sums(blocks))
 
 
 def _clump_rates(blocks: Blocks) -> list[Any]:

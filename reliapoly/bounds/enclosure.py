@@ -65,7 +65,7 @@ class Enclosure(Displayed):
 
 
 @dataclass(frozen=True)
-class Range:
+class LogInterval:
     """Bounds on the logarithm of the chance that a rule is not met, as exact balls.
 
     Near 0 the logarithm keeps the relative accuracy of the chance that the rule is met.
@@ -76,8 +76,8 @@ class Range:
     method: str
 
     @classmethod
-    def of(cls, low: Ball, high: Ball, method: str) -> Range:
-        return cls(_end(low, True), _end(high, False), method)
+    def of(cls, low: Ball, high: Ball, method: str) -> LogInterval:
+        return cls(_outer_end(low, True), _outer_end(high, False), method)
 
     def ends(self) -> tuple[tuple[Ball, Ball], tuple[Ball, Ball]]:
         """The ends for the chance that the rule is not met, and that it is."""
@@ -89,17 +89,18 @@ class Range:
         return all(high == 0 or high - low <= low * tolerance for low, high in self.ends())
 
 
-_UNKNOWN = Range(arb.neg_inf(), arb(0), "none")
+_UNKNOWN = LogInterval(arb.neg_inf(), arb(0), "none")
 
 
-def _end(value: Ball, lower: bool) -> Ball:
+def _outer_end(value: Ball, lower: bool) -> Ball:
+    """The lower or upper end of a ball around a logarithm, which is at most 0."""
     if not value.is_finite():
         return arb.neg_inf() if lower or value == arb.neg_inf() else arb(0)
     return value.lower() if lower else value.upper() if value.upper() < 0 else arb(0)
 
 
-def log_of(split: tuple[Ball, Ball]) -> Ball:
-    """The logarithm of the first of two complementary chances."""
+def log_unmet(split: tuple[Ball, Ball]) -> Ball:
+    """The logarithm of the chance that a rule is unmet, from that chance and its complement."""
     unmet, met = split
     return (-met).log1p() if met < 0.5 else arb.neg_inf() if unmet == 0 else unmet.log()
 
@@ -113,16 +114,16 @@ def enclose(
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, q)
     chances.require_numbers()
     bits = bits_for(max(11, math.ceil(-math.log10(min(tolerance, 1.0))) + 1))
-    search = Enclosing(tolerance / 1.05, bits, deadline, job.within(seconds))
+    search = EnclosureSearch(tolerance / 1.05, bits, deadline, job.within(seconds))
     best = search.narrowest(structure, chances)
     with precision(bits + 400):
-        unmet, met = (_interval(*ends) for ends in best.ends())
+        unmet, met = (_decimal_interval(*ends) for ends in best.ends())
         reached = best.is_within(search.tolerance)
     return Enclosure(*order_by_kind(system, (unmet, met)), best.method, tolerance, reached, system)
 
 
 @dataclass(frozen=True)
-class Enclosing:
+class EnclosureSearch:
     """The search for an enclosure: the relative width at which it stops, and its means."""
 
     tolerance: float
@@ -130,23 +131,26 @@ class Enclosing:
     deadline: float
     job: Job
 
-    def narrowest(self, structure: Structure, chances: ComponentProbabilities) -> Range:
+    def narrowest(self, structure: Structure, chances: ComponentProbabilities) -> LogInterval:
         """The intersection of what the methods give, until it is narrow enough or time is up."""
         low = high = _UNKNOWN
         with precision(self.bits + 400):
             for found in self.intervals(structure, chances):
                 low = found if found.low > low.low or low.method == "none" else low
                 high = found if found.high < high.high or high.method == "none" else high
-                if found.method == EXACT or Range(low.low, high.high, "").is_within(self.tolerance):
+                both = LogInterval(low.low, high.high, "")
+                if found.method == EXACT or both.is_within(self.tolerance):
                     break
         names = low.method if low.method == high.method else f"{low.method}, and {high.method}"
-        return Range(low.low, high.high, names)
+        return LogInterval(low.low, high.high, names)
 
-    def intervals(self, structure: Structure, chances: ComponentProbabilities) -> Iterator[Range]:
+    def intervals(
+        self, structure: Structure, chances: ComponentProbabilities
+    ) -> Iterator[LogInterval]:
         """The interval of each method that applies, starting with the exact sweep."""
         with contextlib.suppress(TooLargeError):
-            value = log_of(certified_pair(structure, chances, self.bits, self.job))
-            yield Range.of(value, value, EXACT)
+            value = log_unmet(certified_pair(structure, chances, self.bits, self.job))
+            yield LogInterval.of(value, value, EXACT)
         job = self.job.alone()
         if not isinstance(structure, StencilStructure):
             # The methods below need monotonicity and placements, and a machine may have neither.
@@ -161,26 +165,26 @@ class Enclosing:
                 parts = [replace(structure, total=None), replace(structure, stencils=())]
                 local, total = (replace(self, job=job).narrowest(part, chances) for part in parts)
             # By Harris's inequality, both rules are unmet at least as often as if independent.
-            yield Range.of(local.low + total.low, min(total.high, local.high), local.method)
+            yield LogInterval.of(local.low + total.low, min(total.high, local.high), local.method)
         else:
             if chances.index is None:
                 brief = job.within(min(1, job.max_seconds / 20))
-                yield from _by_few_marks(structure, chances, brief)
-            yield from _by_factors(structure, chances, self.deadline, job)
+                yield from _by_few_failures(structure, chances, brief)
+            yield from _by_conditioning(structure, chances, self.deadline, job)
         if chances.index is not None:
             # The rule is monotone, so the least and the greatest probability bound all between.
-            def with_equal(chance: Exact) -> Range:
+            def with_equal(chance: Exact) -> LogInterval:
                 deadline = min(self.deadline, time.monotonic() + 1)
                 quick = replace(rough, deadline=deadline, job=job.within(1))
                 return quick.narrowest(structure, ComponentProbabilities((chance,)))
 
             least, most = with_equal(min(chances.values)), with_equal(max(chances.values))
-            yield Range(most.low, least.high, "comparison with equal components")
+            yield LogInterval(most.low, least.high, "comparison with equal components")
 
 
 def _by_conjunctions(
-    structure: StencilStructure, enclosed: Callable[[StencilStructure], Range]
-) -> Range:
+    structure: StencilStructure, enclosed: Callable[[StencilStructure], LogInterval]
+) -> LogInterval:
     """Bound each part by itself. By Harris's inequality the parts are positively correlated."""
     parts = [enclosed(replace(structure, conjunctions=()))]
     for conjunction in structure.conjunctions:
@@ -193,17 +197,17 @@ def _by_conjunctions(
             met.append((low if condition.times == 1 else arb(0), high**condition.times))
         least = math.prod((low for low, _ in met), start=arb(1))
         most = min(high.upper() for _, high in met)
-        parts.append(Range.of((-most).log1p(), (-least.lower()).log1p(), ""))
-    return Range.of(
+        parts.append(LogInterval.of((-most).log1p(), (-least.lower()).log1p(), ""))
+    return LogInterval.of(
         sum((part.low for part in parts), arb(0)),
         min(part.high for part in parts),
         "each rule by itself",
     )
 
 
-def _by_few_marks(
+def _by_few_failures(
     structure: StencilStructure, chances: ComponentProbabilities, job: Job
-) -> Iterator[Range]:
+) -> Iterator[LogInterval]:
     """Count the states with few marks exactly. The rest count as met, and then as unmet."""
     fewest = min(stencil.k for stencil in structure.stencils)
     if not structure.size * ball(chances.values[0]) < 1 + fewest / 2:
@@ -213,31 +217,31 @@ def _by_few_marks(
             unmet, met = certified_pair(replace(structure, total=total), chances, 200, job)
             total_alone = replace(structure, stencils=(), total=total)
             _, more = certified_pair(total_alone, chances, 200, job)
-            low, high = log_of((unmet, met)), log_of((unmet + more, met - more))
-            yield Range.of(low, high, "counts of few failures")
+            low, high = log_unmet((unmet, met)), log_unmet((unmet + more, met - more))
+            yield LogInterval.of(low, high, "counts of few failures")
 
 
-def _by_factors(
+def _by_conditioning(
     structure: StencilStructure, chances: ComponentProbabilities, deadline: float, job: Job
-) -> Iterator[Range]:
+) -> Iterator[LogInterval]:
     try:
         places = Placements(structure, chances, replace(job, max_seconds=max(5, job.max_seconds)))
     except TooLargeError:
         return
-    yield Range.of(*places.log_bounds(), "single windows")
+    yield LogInterval.of(*places.log_bounds(), "single windows")
     from reliapoly.bounds.refining import refinements
 
     for method in refinements(places, deadline, job):
-        yield Range.of(*places.log_bounds(), method)
+        yield LogInterval.of(*places.log_bounds(), method)
 
 
-def _interval(low: Ball, high: Ball) -> Interval:
+def _decimal_interval(low: Ball, high: Ball) -> Interval:
     width = (high - low) / high if high > 0 else arb(1)
     digits = 12 if not width > 0 else max(6, 4 - int(float(width.log().mid()) / math.log(10)))
-    return Interval(_outward(low, digits, -1), _outward(high, digits, 1))
+    return Interval(_rounded_outwards(low, digits, -1), _rounded_outwards(high, digits, 1))
 
 
-def _outward(value: Ball, digits: int, direction: int) -> Real:
+def _rounded_outwards(value: Ball, digits: int, direction: int) -> Real:
     """The nearest decimal of this many digits in a direction, between 0 and 1."""
     end = value.upper() if direction > 0 else value.lower()
     if not 0 < end < 1:

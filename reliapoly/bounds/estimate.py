@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 
 from flint import arb
 
-from reliapoly.bounds.enclosure import EXACT, Enclosing, Enclosure, Range, log_of
+from reliapoly.bounds.enclosure import EXACT, Enclosure, EnclosureSearch, LogInterval, log_unmet
 from reliapoly.bounds.placements import Placements
-from reliapoly.bounds.ratios import by_strips
 from reliapoly.bounds.sampling import by_clumps, by_lattices
+from reliapoly.bounds.strip_ratios import by_strips
 from reliapoly.bounds.sublattices import sublattices
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError
@@ -28,7 +28,7 @@ from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, positive
 from reliapoly.symbolic.generating import weight_of
 
-Guess = tuple[Ball, Ball, str]
+LogEstimate = tuple[Ball, Ball, str]
 """The logarithm of the chance that a rule is not met, its likely error, and the method."""
 _MOST_DIGITS = 12
 _ON_SUBLATTICES = ", on independent sublattices"
@@ -68,15 +68,15 @@ def estimate(
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, q)
     chances.require_numbers()
     with precision(_bits(structure)):
-        proved = _range_of(enclosure) if enclosure else None
+        proved = _log_interval_of(enclosure) if enclosure else None
         guess = _Estimator(seed, job).best(structure, chances, seconds, proved)
-        return _written(system, guess, False)
+        return _as_estimate(system, guess, False)
 
 
-def _range_of(enclosure: Enclosure) -> Range:
+def _log_interval_of(enclosure: Enclosure) -> LogInterval:
     unmet, met = order_by_kind(enclosure.system, (enclosure.reliability, enclosure.unreliability))
-    low = log_of((arb(unmet.lower), arb(met.upper)))
-    return Range.of(low, log_of((arb(unmet.upper), arb(met.lower))), enclosure.method)
+    low = log_unmet((arb(unmet.lower), arb(met.upper)))
+    return LogInterval.of(low, log_unmet((arb(unmet.upper), arb(met.lower))), enclosure.method)
 
 
 def infinite_limit(
@@ -87,7 +87,7 @@ def infinite_limit(
     given = {name: weight_of(x, name) for name, x in (("p", p), ("q", q)) if x is not None}
     failing = failure_probabilities((1,), **given)
     failing.require_numbers()
-    # On a torus of this size, neither its edges nor its finiteness show in any digit.
+    # A torus has no edges, and one of this size agrees with the limit in every printed digit.
     axes = len(system.shape)
     torus = replace(structure_of(system, [LARGEST] * axes), wrap=(True,) * axes).fitted()
     if not isinstance(torus, StencilStructure):
@@ -97,16 +97,16 @@ def infinite_limit(
             can_work = failing.values[0] != 1 and torus.can_be_met
             guess = arb(0) if can_work else arb.neg_inf(), arb(0), "R tends to 1 or is 0"
         else:
-            guess = _per_cell(torus, failing, seconds, _Estimator(seed, job, per_cell=True))
-        return _written(system, guess, True)
+            guess = _log_limit(torus, failing, seconds, _Estimator(seed, job, per_cell=True))
+        return _as_estimate(system, guess, True)
 
 
-def _per_cell(
+def _log_limit(
     torus: StencilStructure, failing: ComponentProbabilities, seconds: float, estimator: _Estimator
-) -> Guess:
+) -> LogEstimate:
     if torus.total is not None:
         working = ball(1 - failing.values[0]), ball(failing.values[0])
-        return log_of(working), arb(0), "nearly all components must work"
+        return log_unmet(working), arb(0), "nearly all components must work"
     if torus.conjunctions:
         # A conjunction is unmet if one condition is, and in the limit only the likeliest such
         # case counts. Nor does the limit depend on how many runs a condition asks for.
@@ -114,9 +114,9 @@ def _per_cell(
         missed = [Conjunction((Condition(c.stencils),)) for c in conjunction.conditions]
         missed += [Conjunction((), conjunction.total)] if conjunction.total else []
         ways = (torus.with_conjunctions([part, *others]) for part in missed)
-        guesses = [_per_cell(way, failing, seconds / len(missed), estimator) for way in ways]
+        guesses = [_log_limit(way, failing, seconds / len(missed), estimator) for way in ways]
         value, error, method = max(guesses, key=lambda guess: guess[0].mid())
-        # A way that seems less likely may be the likeliest within its own error.
+        # Another case may be the likeliest within its own error, so the error must reach that too.
         reaches = [(other + e - value).mid() for other, e, _ in guesses if other.is_finite()]
         return value, max([error.mid(), *reaches]), method
     value, error, method = estimator.best(torus, failing, seconds)
@@ -140,12 +140,12 @@ class _Estimator:
         structure: Structure,
         chances: ComponentProbabilities,
         seconds: float,
-        proved: Range | None = None,
-    ) -> Guess:
+        proved: LogInterval | None = None,
+    ) -> LogEstimate:
         """The estimate with the least error, inside an enclosure that is ``proved`` or found."""
         job = self.job.within(seconds)
         with contextlib.suppress(TooLargeError):
-            value = log_of(certified_pair(structure, chances, 41, job))
+            value = log_unmet(certified_pair(structure, chances, 41, job))
             return value.mid(), value.rad() if value.is_finite() else arb(0), EXACT
         if not isinstance(structure, StencilStructure):
             job.refuse(
@@ -163,14 +163,14 @@ class _Estimator:
             # An enclosure that takes long to find will not be narrower than so small an error.
             is_sharp = any(error <= abs(value) * 1e-9 for value, error, _ in guesses)
             deadline = time.monotonic() + seconds / (30 if is_sharp else 3)
-            proved = Enclosing(_TOLERANCE, 41, deadline, job).narrowest(structure, chances)
-        if best := _confined(guesses, proved, is_final or proved.is_within(_TOLERANCE)):
+            proved = EnclosureSearch(_TOLERANCE, 41, deadline, job).narrowest(structure, chances)
+        if best := _best_within(guesses, proved, is_final or proved.is_within(_TOLERANCE)):
             return best
         raise TooLargeError(f"no method gives {job.subject} in this time; try more seconds")
 
     def _by_sublattices(
         self, structure: StencilStructure, chances: ComponentProbabilities, seconds: float
-    ) -> Guess | None:
+    ) -> LogEstimate | None:
         if not (parts := sublattices(structure, chances)):
             return None
         value, error, methods = arb(0), arb(0), {}
@@ -187,7 +187,7 @@ class _Estimator:
 
     def _guesses(
         self, structure: StencilStructure, chances: ComponentProbabilities, seconds: float
-    ) -> Iterator[Guess]:
+    ) -> Iterator[LogEstimate]:
         sampled, seed, job = [], self.seed, self.job
         if structure.total is None and not structure.conjunctions:
             if parts := self._by_sublattices(structure, chances, seconds * 2 / 3):
@@ -200,7 +200,7 @@ class _Estimator:
                 sampled.append(by_clumps(Placements(structure, chances, job), seed, seconds, job))
         elif structure.stencils and not structure.conjunctions:
             with contextlib.suppress(TooLargeError):
-                total = log_of(certified_pair(replace(structure, stencils=()), chances, 41, job))
+                total = log_unmet(certified_pair(replace(structure, stencils=()), chances, 41, job))
                 stencils = replace(structure, total=None)
                 local, error, method = _Estimator(seed, job).best(stencils, chances, seconds / 2)
                 # The truth lies between the product of the two chances and the smaller of them.
@@ -212,12 +212,14 @@ class _Estimator:
         yield from ((arb(x), arb(error), method) for x, error, method in filter(None, sampled))
 
 
-def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | None:
+def _best_within(
+    guesses: list[LogEstimate], proved: LogInterval, is_final: bool
+) -> LogEstimate | None:
     """The guess with the least error, moved into the enclosure.
 
-    If the enclosure ``is_final``, all of value ± error is moved in. That leaves the value within
-    one error of the truth, or nearer to it than before. Otherwise only the value is, since the
-    longer move could take it out of the narrower enclosure that more time would give.
+    If the enclosure ``is_final``, the value is moved until all of value ± error lies inside. It is
+    then within one error of the truth, or nearer to it than before. Otherwise it is moved only to
+    the nearest end: further in, it could miss the narrower enclosure that more time would give.
     """
     low, high = proved.low, proved.high
     if not high.is_finite():
@@ -236,9 +238,9 @@ def _confined(guesses: list[Guess], proved: Range, is_final: bool) -> Guess | No
     return max(value, (low + margin).mid()) if low.is_finite() else value, error.mid(), method
 
 
-def _written(system: Description, guess: Guess, per_component: bool) -> Estimate:
+def _as_estimate(system: Description, guess: LogEstimate, per_component: bool) -> Estimate:
     value, spread, method = guess
-    notes = [_grown_sides(system)] if per_component else []
+    notes = [_note_on_fixed_sides(system)] if per_component else []
     if not value.is_finite():
         split, error = (arb(0), arb(1)), arb(0)
     elif spread <= 1 or value + spread > math.log(0.01):
@@ -247,7 +249,7 @@ def _written(system: Description, guess: Guess, per_component: bool) -> Estimate
         split = (low.exp() + high.exp()) / 2, -(low.expm1() + high.expm1()) / 2
         error = low.exp() * (high - low).expm1() / 2
     else:
-        # Of so small and so uncertain a chance, the order of magnitude is what can be told.
+        # The chance is tiny and its logarithm uncertain by over 1, so only its exponent is known.
         split, error = (value.exp(), -value.expm1()), value.exp() * spread.expm1()
         notes.append(
             f"The decimal exponent has a likely error of {Real.of(spread / math.log(10), 2)}."
@@ -278,7 +280,7 @@ def _to_supported_digits(value: Ball, error: Ball) -> Real:
     return Real.of(value, max(1, min(_MOST_DIGITS, digits)))
 
 
-def _grown_sides(system: Description) -> str:
+def _note_on_fixed_sides(system: Description) -> str:
     """A warning that the limit does not keep the sides which the system gives as numbers."""
     fixed = [
         f"{side} on axis {axis}"

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from reliapoly.bounds.placements import Integers, Placements, down, up
-from reliapoly.bounds.surroundings import Near, Surroundings
+from reliapoly.bounds.surroundings import Neighbour, Surroundings
 from reliapoly.engine.sweep import Doubles
 from reliapoly.errors import TooLargeError
 from reliapoly.model.stencil import Cell
@@ -22,7 +22,7 @@ from reliapoly.runtime.costs import PYTHON, WORD
 from reliapoly.runtime.job import Job
 
 _MOST_COUNTS = 200_000
-Condition = tuple[Near, bool]
+Condition = tuple[Neighbour, bool]
 """A placement, and whether it is to be met."""
 
 
@@ -50,7 +50,9 @@ def _successors(
     return np.append(np.where(dead, len(dead), np.ravel_multi_index(counts, sizes)), len(dead))
 
 
-def _joint(conditions: Sequence[Condition], weights: Mapping[Cell, Doubles]) -> tuple[float, int]:
+def _joint_chance(
+    conditions: Sequence[Condition], weights: Mapping[Cell, Doubles]
+) -> tuple[float, int]:
     """The chance that all conditions hold, and a bound on the roundings in any of its terms."""
     sizes = tuple(near.k + met for near, met in conditions)
     met = tuple(flag for _, flag in conditions)
@@ -91,7 +93,7 @@ class FewWindows:
             raise TooLargeError("the threshold is too large")
         known = {(near.stencil, near.offset): near for near in overlapping}
         self._terms = [
-            [(own, True), (near, True), *_nearer(near, known), *self._first[1:]]
+            [(own, True), (near, True), *_one_step_nearer(near, known), *self._first[1:]]
             for near in overlapping
             if both_sides and (near, False) not in self._first
         ]
@@ -110,26 +112,28 @@ class FewWindows:
         rows = places.weights[places.cell_indices(samples, np.array(self._cells))]
         weights = [dict(zip(self._cells, row, strict=True)) for row in rows]
         low = np.array([self._lower(w, job) if self._both_sides else 0.0 for w in weights])
-        high = np.array([up(*_joint(self._upper, w)) for w in weights])
+        high = np.array([up(*_joint_chance(self._upper, w)) for w in weights])
         safe = places.none_met(members, self._touching)
         return low[kind], np.where(safe > 1e-100, up(high[kind] / np.maximum(safe, 1e-100), 1), 1.0)
 
     def _lower(self, weights: Mapping[Cell, Doubles], job: Job) -> Any:
-        first = down(*_joint(self._first, weights))
+        first = down(*_joint_chance(self._first, weights))
         lost: Doubles | float = 0.0
         for number, conditions in enumerate(self._terms):
             job.tick("bounding the placements", number / len(self._terms))
             # Leaving conditions out only makes a term larger, and most are small enough even so.
-            term = up(*_joint(_affordable(conditions[:3], _MOST_COUNTS), weights))
+            term = up(*_joint_chance(_affordable(conditions[:3], _MOST_COUNTS), weights))
             if term * len(self._terms) > 0.02 * first:
-                term = up(*_joint(_affordable(conditions, _MOST_COUNTS), weights))
+                term = up(*_joint_chance(_affordable(conditions, _MOST_COUNTS), weights))
             lost += term
             if lost > first:
                 return 0.0
         return float(down(first - up(lost, len(self._terms)), 1))
 
 
-def _nearer(near: Near, known: Mapping[tuple[int, Cell], Near]) -> list[Condition]:
+def _one_step_nearer(
+    near: Neighbour, known: Mapping[tuple[int, Cell], Neighbour]
+) -> list[Condition]:
     """The condition that the next placement towards ours is not met, if it is a ``known`` one."""
     offset = near.offset
     for axis in sorted(range(len(offset)), key=lambda a: -abs(offset[a])):

@@ -44,7 +44,7 @@ def down(value: Doubles | float, operations: int) -> Any:
 
 
 @dataclass
-class Factors:
+class FactorBounds:
     """For each corner of one stencil: its own chance, and bounds on its conditional chance."""
 
     chance: Doubles
@@ -115,7 +115,7 @@ class Placements:
         starts = [m + f + x for m, f, x in zip(self.margins, self._first, offset, strict=True)]
         return self.index[tuple(slice(s, s + n) for s, n in zip(starts, self.shape, strict=True))]
 
-    def _factors(self, stencil: Stencil, chances: ComponentProbabilities, job: Job) -> Factors:
+    def _factors(self, stencil: Stencil, chances: ComponentProbabilities, job: Job) -> FactorBounds:
         if chances.index is None:
             inside = sum((self._shifted(cell) == 0).astype(np.int64) for cell in stencil.cells())
             counts, which = np.unique(inside, return_inverse=True)
@@ -147,7 +147,7 @@ class Placements:
         )
         most = np.where(possible >= stencil.k, np.minimum(1.0, up(chance, operations)), 0.0)
         # By Harris's inequality, that earlier placements are not met makes this one no likelier.
-        return Factors(most, down(chance, operations), np.zeros(self.shape), most.copy())
+        return FactorBounds(most, down(chance, operations), np.zeros(self.shape), most.copy())
 
     def corners(self, places: Integers) -> Integers:
         """The corners, one to a row, of some places in the flattened arrays."""
@@ -184,7 +184,7 @@ class Placements:
             covered = 1
             while covered < length:
                 step = min(covered, length - covered)
-                kinds, covered = paired(kinds[:-step], kinds[step:]), covered + step
+                kinds, covered = label_pairs(kinds[:-step], kinds[step:]), covered + step
             kinds = np.moveaxis(kinds, 0, axis)
         return kinds.reshape(-1)
 
@@ -204,7 +204,7 @@ class Placements:
         return lower, upper
 
 
-def paired(first: NDArray[np.int64], second: NDArray[np.int64]) -> Integers:
+def label_pairs(first: NDArray[np.int64], second: NDArray[np.int64]) -> Integers:
     """Label the distinct pairs (first, second) by 0, 1, 2, …, entry by entry."""
     keys = first * (int(second.max()) + 1) + second
     return np.unique(keys, return_inverse=True)[1].reshape(keys.shape).astype(np.int64)

@@ -14,7 +14,7 @@ import sympy
 from flint import arb
 
 from reliapoly.bounds import blocks
-from reliapoly.bounds.arithmetic import BallCells, Cells, SymbolicCells
+from reliapoly.bounds.arithmetic import Arithmetic, BallArithmetic, SymbolicArithmetic
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError, TooLargeError, quoted
@@ -33,7 +33,7 @@ from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.overlaps import cut_set_counts
 
-Formula = Callable[[Cells], Any]
+Formula = Callable[[Arithmetic], Any]
 Preparer = Callable[[Job], tuple[Formula, str]]
 """Admits the cost of a bound, and gives its formula and a note."""
 NAMES = ("esary-proschan", "yuge", "koutras", "fu-koutras", "chen-stein", "compound-poisson")
@@ -86,13 +86,13 @@ def bounds(
     job = job.alone() if only else job.alone().within(SECONDS_FOR_EACH)
     monotone_structure(system, "published bounds")
     structure = structure_of(system)
-    for name, prepare in _applying(structure, chances, bits):
+    for name, prepare in _applicable_bounds(structure, chances, bits):
         if only not in (None, name):
             continue
         try:
             formula, note = prepare(replace(job, subject=f"the bound {name}", advice=""))
             if chances.symbols:
-                value = formula(SymbolicCells(chances, unmarked))
+                value = formula(SymbolicArithmetic(chances, unmarked))
                 split = value, 1 - value
             else:
                 split = _rounded(formula, chances, digits)
@@ -107,7 +107,7 @@ def bounds(
 
 def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> tuple[Real, Real]:
     def both() -> tuple[Ball, Ball]:
-        value = arb(formula(BallCells(chances)))
+        value = arb(formula(BallArithmetic(chances)))
         return value, 1 - value
 
     balls = functools.cache(lambda bits: refined(both, bits, 192))
@@ -118,15 +118,17 @@ def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> 
     )
 
 
-def _applying(
+def _applicable_bounds(
     structure: Structure, chances: ComponentProbabilities, bits: int
 ) -> Iterator[tuple[str, Preparer]]:
     """The name and the preparer of each bound on the chance that the rule is not met."""
-    slow = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
+    # How many times longer an operation takes than with balls of a few digits.
+    slowdown = 300.0 if chances.symbols else 1 + (bits / 600) ** 1.6
     if not isinstance(structure, StencilStructure) or structure.conjunctions:
-        yield "esary-proschan", functools.partial(_by_searched_cut_sets, structure.fitted(), slow)
+        fitted = structure.fitted()
+        yield "esary-proschan", functools.partial(_by_searched_cut_sets, fitted, slowdown)
         return
-    yield "esary-proschan", functools.partial(_esary_proschan, structure, chances, slow)
+    yield "esary-proschan", functools.partial(_esary_proschan, structure, chances, slowdown)
     if structure.total is not None or any(structure.wrap) or len(structure.stencils) != 1:
         return
     (stencil,) = structure.stencils
@@ -144,7 +146,7 @@ def _applying(
         def prepare(job: Job) -> tuple[Formula, str]:
             if r > m or s > n:
                 return lambda cells: cells.one, ""
-            job.admit(Cost(operations * 4 * PYTHON * slow, operations * 30))
+            job.admit(Cost(operations * 4 * PYTHON * slowdown, operations * 30))
             return lambda cells: bound(blocks.Blocks(cells, (r, s), (m, n))), ""
 
         return prepare
@@ -159,7 +161,7 @@ def _applying(
 
 
 def _esary_proschan(
-    unfitted: StencilStructure, chances: ComponentProbabilities, slow: float, job: Job
+    unfitted: StencilStructure, chances: ComponentProbabilities, slowdown: float, job: Job
 ) -> tuple[Formula, str]:
     """Π(1 - Q(c)) over the minimal cut sets c."""
     structure = unfitted.fitted()
@@ -170,37 +172,38 @@ def _esary_proschan(
                 ((1 - cells.marked**size) ** count for size, count in sizes), start=cells.one
             ), ""
         listing = listing_cost(structure)
-        job.admit(Cost(listing.seconds * slow, listing.memory))
+        job.admit(Cost(listing.seconds * slowdown, listing.memory))
     except TooLargeError:
-        return _by_windows(structure, slow, job), "over whole windows, as the cut sets are too many"
+        note = "over whole windows, as the cut sets are too many"
+        return _by_windows(structure, slowdown, job), note
 
-    return lambda cells: _product(cells, structure, minimal_meeting_sets(structure)), ""
+    return lambda cells: _cut_set_product(cells, structure, minimal_meeting_sets(structure)), ""
 
 
-def _product(
-    cells: Cells, structure: Structure, sets: Iterable[Iterable[int]]
+def _cut_set_product(
+    cells: Arithmetic, structure: Structure, sets: Iterable[Iterable[int]]
 ) -> Ball | sympy.Expr:
     marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1).tolist()
     return math.prod((1 - math.prod(marked[c] for c in cut) for cut in sets), start=cells.one)
 
 
-def _by_searched_cut_sets(structure: Structure, slow: float, job: Job) -> tuple[Formula, str]:
+def _by_searched_cut_sets(structure: Structure, slowdown: float, job: Job) -> tuple[Formula, str]:
     """The same product where the cut sets have no local shape, and must be searched for."""
     from reliapoly.measures.minimal_sets import search
 
-    most = int(_MOST_STEPS / slow)
+    most = int(_MOST_STEPS / slowdown)
     steps = [s and tuple(s) for s in itertools.islice(search(structure, True, job), most)]
     if len(steps) == most:
         raise TooLargeError(f"{job.subject} has too many cut sets to list")
-    return lambda cells: _product(cells, structure, filter(None, steps)), ""
+    return lambda cells: _cut_set_product(cells, structure, filter(None, steps)), ""
 
 
-def _by_windows(structure: StencilStructure, slow: float, job: Job) -> Formula:
+def _by_windows(structure: StencilStructure, slowdown: float, job: Job) -> Formula:
     """The same inequality with one factor for each placement, and one for the total."""
     work = sum(s.size * s.k for s in structure.stencils) + (structure.total or 0)
-    job.admit(Cost(min(structure.size, 10**100) * work * 6 * PYTHON * slow))
+    job.admit(Cost(min(structure.size, 10**100) * work * 6 * PYTHON * slowdown))
 
-    def formula(cells: Cells) -> Any:
+    def formula(cells: Arithmetic) -> Any:
         marked = np.broadcast_to(np.array(cells.marked, object), structure.shape).reshape(-1)
         total = [(structure.total, list(range(structure.size)))] if structure.total else []
         bound = cells.one

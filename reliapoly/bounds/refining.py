@@ -12,13 +12,13 @@ import numpy as np
 
 from reliapoly.bounds.few_windows import FewWindows
 from reliapoly.bounds.neighbourhood import Neighbourhood
-from reliapoly.bounds.placements import MOST_RINGS, Placements, paired
-from reliapoly.bounds.surroundings import Surroundings, reach_of, shapes_of
+from reliapoly.bounds.placements import MOST_RINGS, Placements, label_pairs
+from reliapoly.bounds.surroundings import Surroundings, reach_of, seam_labels
 from reliapoly.errors import TooLargeError
 from reliapoly.runtime.costs import PYTHON
 from reliapoly.runtime.job import Job
 
-Maker = Callable[[Surroundings], Any]
+Method = Callable[[Surroundings], Any]
 _BUILD_SECONDS, _BUILD_BYTES = 1.5 * PYTHON, 40
 _BATCH_SECONDS = 0.4
 
@@ -34,7 +34,7 @@ def refinements(places: Placements, deadline: float, job: Job) -> Iterator[str]:
             return
         # A rule whose smallest neighbourhood is huge should not use up the time to find that out.
         limit = most if states else min(most, 1e7)
-        make: Maker = functools.partial(Neighbourhood, most_states=limit, job=job)
+        make: Method = functools.partial(Neighbourhood, most_states=limit, job=job)
         size = refine(places, rings, make, deadline, job)
         if size is None:
             break
@@ -46,7 +46,7 @@ def refinements(places: Placements, deadline: float, job: Job) -> Iterator[str]:
             yield "groups of windows"
 
 
-def refine(places: Placements, rings: int, make: Maker, deadline: float, job: Job) -> int | None:
+def refine(places: Placements, rings: int, make: Method, deadline: float, job: Job) -> int | None:
     """Apply one method. Gives the most states that it built, or None if it did not apply."""
     reach = reach_of(places, rings)
     volume = math.prod(2 * far + 2 * e for far, e in zip(reach, places.extents, strict=True))
@@ -56,8 +56,8 @@ def refine(places: Placements, rings: int, make: Maker, deadline: float, job: Jo
         or listing > 20
     ):
         return None
-    shapes = shapes_of(places, rings)
-    kinds = paired(shapes, places.kinds(reach))
+    shapes = seam_labels(places, rings)
+    kinds = label_pairs(shapes, places.kinds(reach))
     multiplicity = places.multiplicity.reshape(-1)
     by_kind = np.argsort(kinds, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(kinds)))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliapoly.bounds.placements import Integers, Placements
-from reliapoly.bounds.surroundings import Surroundings, shapes_of
+from reliapoly.bounds.surroundings import Surroundings, seam_labels
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.structure import StencilStructure
 from reliapoly.numerics.balls import approximate
@@ -31,7 +31,7 @@ def by_clumps(places: Placements, seed: int, seconds: float, job: Job) -> Sample
     """
     random = np.random.default_rng(seed)
     models = _away_from_seams(places)
-    shapes = shapes_of(places, 0)[models]
+    shapes = seam_labels(places, 0)[models]
     volume = math.prod(3 * extent for extent in places.extents)
     listing = 10 * PYTHON * volume * sum(stencil.size + 20 for stencil in places.structure.stencils)
     if listing * len(np.unique(shapes)) * len(places.factors) > max(2, seconds):
@@ -106,14 +106,14 @@ def _first_of_clump(
             places.cell_indices(members[start : start + batch], np.array(cells))
         ]
         marks = random.random(chances.shape) < chances
-        marks[:, : len(own.cells)] = _given_met(chances[:, : len(own.cells)], own.k, random)
+        marks[:, : len(own.cells)] = _sample_given_met(chances[:, : len(own.cells)], own.k, random)
         first.append((marks.astype(np.float32) @ holds < thresholds).all(axis=1))
     distinct, which = np.unique(members, return_inverse=True)
     nearby = [(near.stencil, near.offset) for near in around.touching(every, True)]
     return np.concatenate(first), places.none_met(distinct, nearby)[which]
 
 
-def _given_met(
+def _sample_given_met(
     chances: NDArray[np.float64], k: int, random: np.random.Generator
 ) -> NDArray[np.bool_]:
     """Marks for each row of chances, drawn under the condition that at least k are marked."""

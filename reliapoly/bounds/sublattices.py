@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliapoly.bounds.ratios import part_of
+from reliapoly.bounds.strip_ratios import chances_of_part
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import StencilStructure
@@ -25,23 +25,23 @@ def sublattices(
         step = math.gcd(*(x for stencil in structure.stencils for x in _offsets(stencil, axis)))
         if step < 2:
             continue
-        closed_up = replace(
-            structure, stencils=tuple(_closed_up(s, axis, step) for s in structure.stencils)
+        contracted = replace(
+            structure, stencils=tuple(_contracted(s, axis, step) for s in structure.stencils)
         )
         # On a ring the steps lead round more than once, until they return to where they began.
         count = math.gcd(step, side) if structure.wrap[axis] else step
         length, longer = divmod(side, count)
         if chances.index is None:
             return [
-                (closed_up.with_side(axis, its_length).fitted(), chances, copies)
+                (contracted.with_side(axis, its_length).fitted(), chances, copies)
                 for its_length, copies in ((length + 1, longer), (length, count - longer))
                 if copies
             ]
         parts = []
         for start in range(count):
             cells = start + step * np.arange(length + (start < longer))
-            its_chances = part_of(chances, chances.index.take(cells % side, axis))
-            parts.append((closed_up.with_side(axis, len(cells)).fitted(), its_chances, 1))
+            its_chances = chances_of_part(chances, chances.index.take(cells % side, axis))
+            parts.append((contracted.with_side(axis, len(cells)).fitted(), its_chances, 1))
         return parts
     return []
 
@@ -51,6 +51,6 @@ def _offsets(stencil: Stencil, axis: int) -> list[int]:
     return [cell[axis] for cell in stencil.pattern] or [min(1, stencil.extent[axis] - 1)]
 
 
-def _closed_up(stencil: Stencil, axis: int, step: int) -> Stencil:
+def _contracted(stencil: Stencil, axis: int, step: int) -> Stencil:
     cells = [(*c[:axis], c[axis] // step, *c[axis + 1 :]) for c in stencil.pattern]
     return Stencil.of_cells(cells) if cells else stencil

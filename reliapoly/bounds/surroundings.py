@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliapoly.bounds.placements import Integers, Placements, paired
+from reliapoly.bounds.placements import Integers, Placements, label_pairs
 from reliapoly.model.stencil import Cell
 
 
 @dataclass(frozen=True)
-class Near:
+class Neighbour:
     """A placement: its stencil, and the offsets of its corner and cells from another corner."""
 
     stencil: int
@@ -26,7 +26,7 @@ def reach_of(places: Placements, rings: int) -> list[int]:
     return [extent - 1 + rings if extent > 1 else 0 for extent in places.extents]
 
 
-def shapes_of(places: Placements, rings: int) -> Integers:
+def seam_labels(places: Placements, rings: int) -> Integers:
     """Label the places by which nearby placements come earlier, which varies only near a seam."""
     numbers = np.zeros(places.shape, np.int64)
     for axis, far in enumerate(reach_of(places, rings)):
@@ -34,7 +34,7 @@ def shapes_of(places: Placements, rings: int) -> Integers:
             side, sight = places.shape[axis], far + places.extents[axis]
             along = np.arange(side)
             along[sight : max(0, side - sight)] = sight
-            numbers = paired(numbers, along.reshape([-1] + [1] * (numbers.ndim - axis - 1)))
+            numbers = label_pairs(numbers, along.reshape([-1] + [1] * (numbers.ndim - axis - 1)))
     return numbers.reshape(-1)
 
 
@@ -47,8 +47,8 @@ class Surroundings:
         self._stencils = structure.stencils
         corner = tuple(places.corners(np.array([place]))[0].tolist())
         self.own = self._placed(stencil, (0,) * len(corner))
-        self.inside: list[Near] = []
-        self._outside: list[Near] = []
+        self.inside: list[Neighbour] = []
+        self._outside: list[Neighbour] = []
         reach, seen = reach_of(places, rings), set()
         for number, other in enumerate(structure.stencils):
             axes = list(zip(reach, self._stencils[stencil].extent, other.extent, strict=True))
@@ -73,19 +73,19 @@ class Surroundings:
         pairs = zip(cell, self._axes, strict=True)
         return tuple(x % side if wrapped else x for x, (side, wrapped) in pairs)
 
-    def _placed(self, number: int, offset: Cell) -> Near:
+    def _placed(self, number: int, offset: Cell) -> Neighbour:
         stencil = self._stencils[number]
         cells = np.array(stencil.cells()) + offset
         for column, (side, wrapped) in zip(cells.T, self._axes, strict=True):
             if wrapped:
                 column[:] = (column + (side - 1) // 2) % side - (side - 1) // 2
-        return Near(number, offset, stencil.k, frozenset(map(tuple, cells.tolist())))
+        return Neighbour(number, offset, stencil.k, frozenset(map(tuple, cells.tolist())))
 
-    def overlapping(self) -> list[Near]:
+    def overlapping(self) -> list[Neighbour]:
         """The earlier placements that share a cell with this one."""
         return [near for near in self.inside if near.cells & self.own.cells]
 
-    def touching(self, cells: frozenset[Cell], inside_too: bool) -> list[Near]:
+    def touching(self, cells: frozenset[Cell], inside_too: bool) -> list[Neighbour]:
         """The earlier placements that have one of these cells of the neighbourhood."""
         candidates = [*self.inside, *self._outside] if inside_too else self._outside
         return [near for near in candidates if not near.cells.isdisjoint(cells)]

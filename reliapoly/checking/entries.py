@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reliapoly.checking.asides import asides_around, settings_in
 from reliapoly.checking.headings import OPPOSITES, SKIP, Column, Vocabulary
+from reliapoly.checking.surrounding_text import captions_and_scales, settings_in
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading import Cell, Grid, is_number
 from reliapoly.reading.grid import located
@@ -43,18 +43,18 @@ def has_numbers(grid: Grid) -> bool:
     return any(_is_figure(cell) for row in grid.rows for cell in row)
 
 
-def _line(row: Row) -> str:
+def _where(row: Row) -> str:
     first = next((cell for cell in row if cell.text), row[0])
     return re.sub(r", column \d+$", "", first.where)
 
 
-def _as_text(row: Row) -> Cell:
-    return Cell(" ".join(cell.text for cell in row if cell.text), _line(row))
+def _row_as_text(row: Row) -> Cell:
+    return Cell(" ".join(cell.text for cell in row if cell.text), _where(row))
 
 
-def _ragged(row: Row, expected: int) -> InputError:
+def _row_length_error(row: Row, expected: int) -> InputError:
     return InputError(
-        f"{_line(row)} has {len(row)} cells where {expected} are expected, and spaces do not show "
+        f"{_where(row)} has {len(row)} cells where {expected} are expected, and spaces do not show "
         "which is which; put a dash in each empty cell, or separate the cells by tabs"
     )
 
@@ -65,37 +65,37 @@ def _has_data(row: Row, grid: Grid) -> bool:
     return numbers > 0 if grid.positional else 2 * numbers >= sum(bool(c.text) for c in row) > 0
 
 
-class Finder:
+class EntryFinder:
     """Goes through one grid. ``notes`` tells of everything that it does not take for a claim.
 
-    ``asides`` holds the text that it has passed over: titles, captions, remarks and footnotes.
+    ``other_text`` holds the text that it has passed over: titles, captions, remarks and footnotes.
     """
 
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
         self._grid, self._vocabulary = grid, vocabulary
         self.notes: list[str] = []
-        self.asides = [Cell(grid.caption, "the caption")]
+        self.other_text = [Cell(grid.caption, "the caption")]
         self._above: dict[str, Cell] = {}
         for comment in grid.comments:
             self._pass_over([comment])
         self._above = {}
-        self.asides += asides_around(grid)
+        self.other_text += captions_and_scales(grid)
 
     def _pass_over(self, row: Row) -> None:
         """A row with no claim. If it says k = 3, that holds for the empty cells below it."""
-        aside = _as_text(row)
-        self.notes.append(f"{aside.where} is not read as claims: {quoted(aside.text)}")
+        line = _row_as_text(row)
+        self.notes.append(f"{line.where} is not read as claims: {quoted(line.text)}")
         # Cells stay apart: after a number, a % would pass for part of that value, not for a scale.
-        self.asides += [c for c in row if not _numeric(c)] if self._grid.positional else [aside]
-        settings = settings_in(aside.text)
+        self.other_text += [c for c in row if not _numeric(c)] if self._grid.positional else [line]
+        settings = settings_in(line.text)
         for name, value in settings:
             if sum(name == other for other, _ in settings) == 1:
-                self._above[name] = Cell(value, aside.where)
+                self._above[name] = Cell(value, line.where)
 
     def under_headings(self) -> Iterator[Entry]:
         """A table with one heading for each parameter and each quantity."""
         rows = self._grid.rows
-        scores = [self._score(row) for row in rows]
+        scores = [self._count_headings(row) for row in rows]
         if not any(scores):
             raise InputError(
                 "no heading names a quantity; map one with --heading, or describe the table with "
@@ -121,7 +121,7 @@ class Finder:
         for row, score in zip(rows[top + 1 :], scores[top + 1 :], strict=True):
             if score >= max(2, scores[top]):
                 columns, self._above = self._columns(row), {}
-            elif scaled := self._under_units(row, columns):
+            elif scaled := self._with_units_row(row, columns):
                 columns = scaled
             elif _has_data(row, self._grid):
                 for entry in self._entries(row, columns):
@@ -144,15 +144,15 @@ class Finder:
                     f"what the column means with --heading {number}=NAME or --heading {number}=skip"
                 )
 
-    def _score(self, row: Row) -> int:
+    def _count_headings(self, row: Row) -> int:
         """How many of a row's cells are headings."""
-        if all(map(_numeric, row)) or any(map(_numeric, joined := self._joined(row))):
+        if all(map(_numeric, row)) or any(map(_numeric, joined := self._pasted_headings(row))):
             return 0
         by_number = any(key.isdigit() for key in self._vocabulary.renamed)
         known = sum(self._vocabulary.knows(cell.text) for cell in joined)
         return known or (by_number and sum(bool(cell.text) for cell in row) > 1)
 
-    def _joined(self, row: Row) -> Row:
+    def _pasted_headings(self, row: Row) -> Row:
         """Put together the words of a pasted heading."""
         if self._grid.positional or not row or len(row) > 200:
             return row
@@ -162,16 +162,16 @@ class Finder:
             # Join a heading with its scale or its "1 -", but never two headings with each other.
             is_one = (scale and " " not in rest.partition("(")[0]) or re.fullmatch(r"1 - \S+", rest)
             if is_one and self._vocabulary.knows(text):
-                return [replace(row[0], text=text), *self._joined(row[size:])]
+                return [replace(row[0], text=text), *self._pasted_headings(row[size:])]
         for size in (3, 2):
             text = " ".join(cell.text for cell in row[:size])
             long = len(row) >= size and all(len(cell.text) > 1 for cell in row[:size])
             if long and self._vocabulary.knows(text):
-                return [replace(row[0], text=text), *self._joined(row[size:])]
-        return [row[0], *self._joined(row[1:])]
+                return [replace(row[0], text=text), *self._pasted_headings(row[size:])]
+        return [row[0], *self._pasted_headings(row[1:])]
 
     def _columns(self, row: Row) -> list[Column | None]:
-        cells = self._joined(row)
+        cells = self._pasted_headings(row)
         columns = self._vocabulary.columns(cells)
         seen: set[str] = set()
         for number, (cell, column) in enumerate(zip(cells, columns, strict=True), 1):
@@ -190,7 +190,7 @@ class Finder:
                 self.notes.append(f"the column {quoted(cell.text)} is read as {column}")
         return columns
 
-    def _under_units(self, row: Row, columns: list[Column | None]) -> list[Column | None] | None:
+    def _with_units_row(self, row: Row, columns: list[Column | None]) -> list[Column | None] | None:
         """The columns with their scales, if the row holds nothing but scales, such as (%)."""
         if not self._grid.positional or any(map(_numeric, row)):
             return None
@@ -219,7 +219,7 @@ class Finder:
 
     def _entries(self, row: Row, columns: Sequence[Column | None]) -> Iterator[Entry]:
         if len(row) != len(columns):
-            raise _ragged(row, len(columns))
+            raise _row_length_error(row, len(columns))
         parameters, claimed = {}, []
         for number, (cell, column) in enumerate(zip(row, columns, strict=True), 1):
             if column is None:
@@ -233,7 +233,7 @@ class Finder:
             elif column.meaning != SKIP:
                 parameters[column.meaning] = self._parameter(cell, column.meaning), column.scale
             else:
-                self.asides += [cell] * column.remarks
+                self.other_text += [cell] * column.remarks
         if not claimed:
             for name, (cell, _) in parameters.items():
                 if name not in ("p", "q", "rate") and re.fullmatch(r"0?[.,]\d+", cell.text):
@@ -247,7 +247,7 @@ class Finder:
     def _parameter(self, cell: Cell, name: str) -> Cell:
         """The cell without a leading ``n =``; or, if it is empty, the one above it."""
         if cell.text or cell.problem:
-            self._above[name] = self._bare(cell, [name])
+            self._above[name] = self._without_name(cell, [name])
         elif name in self._above:
             self.notes.append(f"where {name} is empty, it is taken from the row above")
         else:
@@ -262,11 +262,11 @@ class Finder:
                 used = list(row[: len(stubs) + 1]) + [c for c in row[len(stubs) + 1 :] if c.text]
                 if len(used) > len(stubs) + 1:
                     raise InputError(
-                        f"{_line(row)} has more than one value; say what varies with --columns"
+                        f"{_where(row)} has more than one value; say what varies with --columns"
                     )
                 yield from self._entries(used, columns)
                 continue
-            headings, rest = self._joined(row), list(row)
+            headings, rest = self._pasted_headings(row), list(row)
             if len(headings) == len(columns):
                 self._require_same_order(headings, columns)
                 columns, rest = self._described(headings, columns)
@@ -293,14 +293,14 @@ class Finder:
         ]
         for row in self._grid.rows:
             stub = row[: len(stubs)]
-            starts_data = any(_numeric(self._bare(cell, stubs)) for cell in stub)
-            found = self._heads(row, len(stubs), across, max(widths, default=0))
+            starts_data = any(_numeric(self._without_name(cell, stubs)) for cell in stub)
+            found = self._column_values(row, len(stubs), across, max(widths, default=0))
             is_data = starts_data and (heads or self._grid.positional)
             if found and not is_data and (not heads or any(cell.text for cell in stub)):
                 heads = found
-                corner = self._joined(row[: len(row) - len(found)])
+                corner = self._pasted_headings(row[: len(row) - len(found)])
                 leading, corner = self._described(corner, leading)
-                self.asides += corner
+                self.other_text += corner
                 continue
             if (
                 not heads
@@ -309,17 +309,17 @@ class Finder:
                 and _has_data(row[1:], self._grid)
             ):
                 raise InputError(
-                    f"{_line(row)} has values, but no row above it gives {across}; "
+                    f"{_where(row)} has values, but no row above it gives {across}; "
                     "that row must have a number over each column"
                 )
             if not heads or not _has_data(row, self._grid):
                 self._pass_over(row)
                 continue
             if len(row) != len(stubs) + len(heads):
-                raise _ragged(row, len(stubs) + len(heads))
+                raise _row_length_error(row, len(stubs) + len(heads))
             if not any(cell.text for cell in stub):
                 raise InputError(
-                    f"{_line(row)} has no {stubs[-1]}; give it, or if these are further values "
+                    f"{_where(row)} has no {stubs[-1]}; give it, or if these are further values "
                     f"of {across}, write {across} in the row's first cell"
                 )
             named = {
@@ -335,13 +335,13 @@ class Finder:
             raise InputError(f"no row gives the values of {across} over the columns")
 
     @staticmethod
-    def _bare(cell: Cell, names: Sequence[str]) -> Cell:
+    def _without_name(cell: Cell, names: Sequence[str]) -> Cell:
         pattern = "^(" + "|".join(map(re.escape, names)) + ") ?= ?"
         return replace(cell, text=re.sub(pattern, "", cell.text, flags=re.IGNORECASE))
 
-    def _heads(self, row: Row, stubs: int, across: str, width: int) -> Row:
+    def _column_values(self, row: Row, stubs: int, across: str, width: int) -> Row:
         """The row's values of the parameter, if it can be the row of headings."""
-        cells = [self._bare(cell, [across]) for cell in row]
+        cells = [self._without_name(cell, [across]) for cell in row]
         if self._grid.positional:
             heads = cells[stubs:]
             given = [cell for cell in heads if cell.text]

@@ -71,7 +71,7 @@ class Column:
         return Column(self.meaning, scale)
 
 
-def _key(text: str) -> str:
+def _normalised(text: str) -> str:
     """A heading without its scale, case and punctuation, and the arguments of R(n) or L(n, j)."""
     text = unicodedata.normalize("NFKC", split_scale(text)[0])
     return _PUNCTUATION.sub("", _ARGUMENTS.sub(r"\1", text).lower())
@@ -79,7 +79,7 @@ def _key(text: str) -> str:
 
 def quantities_among(texts: Iterable[str]) -> list[Quantity]:
     """The quantities that some texts name."""
-    meanings = {_MEANINGS.get(_key(x), "") for x in set(texts) if not is_number(x)}
+    meanings = {_MEANINGS.get(_normalised(x), "") for x in set(texts) if not is_number(x)}
     return [quantity for name, quantity in QUANTITIES.items() if name in meanings]
 
 
@@ -110,7 +110,7 @@ class Vocabulary:
         if name in (*self.letters, *self.extra, *QUANTITIES, SKIP):
             return Column(name)
         rest, scale = split_scale(name)
-        found = [rest] if rest in (*self.letters, *QUANTITIES) else self._readings(name)
+        found = [rest] if rest in (*self.letters, *QUANTITIES) else self._meanings(name)
         if not found:
             raise InputError(f"{option} cannot be {quoted(name)}; {self.choices()}")
         return Column(found[0]).scaled(scale, name)
@@ -121,7 +121,7 @@ class Vocabulary:
             [*self.letters, "p", "q", "j", *QUANTITIES, *self.extra]
         )
 
-    def _readings(self, text: str) -> list[str]:
+    def _meanings(self, text: str) -> list[str]:
         rest = split_scale(text)[0]
         if speaks_of_scale(rest):
             return []
@@ -129,44 +129,45 @@ class Vocabulary:
             inner = complement[1] or complement[2]
             if inner in self.letters or split_scale(inner)[1]:
                 return []
-            opposite = OPPOSITES.get(_MEANINGS.get(_key(inner), ""))
+            opposite = OPPOSITES.get(_MEANINGS.get(_normalised(inner), ""))
             return [opposite] if opposite else []
-        key = _key(text)
-        own = [name for name in (*self.letters, *self.extra) if _key(name) == key]
+        key = _normalised(text)
+        own = [name for name in (*self.letters, *self.extra) if _normalised(name) == key]
         return own + ([_MEANINGS[key]] if key in _MEANINGS else [])
 
-    def _given(self, text: str, number: int | None) -> Column | None:
+    def _from_option(self, text: str, number: int | None) -> Column | None:
         exact = self.renamed.get(text) or self.renamed.get(str(number))
         # A lone letter is matched with its case, since that may be all that tells r from R.
-        alike = (m for h, m in self.renamed.items() if len(_key(h)) > 1 and _key(h) == _key(text))
+        key = _normalised(text)
+        alike = (m for h, m in self.renamed.items() if len(key) > 1 and _normalised(h) == key)
         name = exact or next(alike, None)
         return None if name is None else self.column(name, "--heading")
 
     def described(self, text: str, column: Column) -> Column | None:
         """A column that an option names, with the scale in its heading; None for another text."""
-        if column.meaning not in self._readings(text):
+        if column.meaning not in self._meanings(text):
             return None
         return column.scaled(split_scale(text)[1], text)
 
     def knows(self, text: str) -> bool:
         """Whether a heading has a meaning."""
-        return bool(text and (self._given(text, None) or self._readings(text)))
+        return bool(text and (self._from_option(text, None) or self._meanings(text)))
 
     def columns(self, cells: Sequence[Cell]) -> list[Column | None]:
         """The meaning of each heading; None under an empty one."""
         texts = [cell.text for cell in cells]
         columns: list[Column | None] = []
         for number, cell in enumerate(cells, 1):
-            column = self._given(cell.text, number)
+            column = self._from_option(cell.text, number)
             if column is None and cell.text:
-                meaning = self._settled(cell, number, texts)
+                meaning = self._only_meaning(cell, number, texts)
                 column = Column(meaning, remarks=meaning == SKIP)
             with located(cell.where):
                 columns.append(column and _with_scale_of(cell.text, column, number))
         return columns
 
-    def _settled(self, cell: Cell, number: int, texts: list[str]) -> str:
-        readings = list(dict.fromkeys(self._readings(cell.text)))
+    def _only_meaning(self, cell: Cell, number: int, texts: list[str]) -> str:
+        readings = list(dict.fromkeys(self._meanings(cell.text)))
         letter, equals, _ = map(str.strip, cell.text.partition("="))
         if not readings and equals and self.knows(letter):
             raise InputError(
@@ -183,7 +184,7 @@ class Vocabulary:
             return readings[0]
         letter, quantity = readings
         others = [text for i, text in enumerate(texts, 1) if i != number]
-        given = (self._given(text, i) for i, text in enumerate(texts, 1))
+        given = (self._from_option(text, i) for i, text in enumerate(texts, 1))
         elsewhere = any(column and column.meaning == letter for column in given)
         bare = split_scale(cell.text)[0]
         if bare == letter and letter not in others and not elsewhere:

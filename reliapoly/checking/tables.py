@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from reliapoly.checking.asides import require_agreement, require_no_scale
 from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim, joined
-from reliapoly.checking.entries import Entry, Finder
+from reliapoly.checking.entries import Entry, EntryFinder
 from reliapoly.checking.headings import Vocabulary, quantities_among
-from reliapoly.checking.oracle import Oracle, Question
+from reliapoly.checking.surrounding_text import require_agreement, require_no_scale
+from reliapoly.checking.true_values import Question, TrueValues
 from reliapoly.checking.verdicts import Source, judge_number
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
@@ -27,7 +27,7 @@ from reliapoly.system.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)
-class Function:
+class PaperFunction:
     """A quantity of a paper's own: a whole number that depends on whole parameters."""
 
     parameters: tuple[str, ...]
@@ -44,7 +44,7 @@ class Layout:
     quantity: str | None = None
     fix: Mapping[str, object] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)
-    functions: Mapping[str, Function] = field(default_factory=dict)
+    functions: Mapping[str, PaperFunction] = field(default_factory=dict)
 
 
 def table_claims(
@@ -63,13 +63,13 @@ def table_claims(
         )
     open_letters = [name for name in dict.fromkeys(names) if name not in (*layout.fix, "j")]
     vocabulary = Vocabulary(open_letters, layout.headings, layout.functions)
-    finder = Finder(grid, vocabulary)
+    finder = EntryFinder(grid, vocabulary)
     with located(grid.name):
         entries = list(_entries(finder, layout, vocabulary))
-        require_agreement(finder.asides, layout.fix)
+        require_agreement(finder.other_text, layout.fix)
         if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in entries):
-            require_no_scale(finder.asides)
-    reader = _Reader(grid, layout, prefix)
+            require_no_scale(finder.other_text)
+    reader = _EntryReader(grid, layout, prefix)
     read = [reader.read(entry) for entry in entries]
     if "j" not in names:
         _require_use_of_j(entries, layout)
@@ -79,7 +79,7 @@ def table_claims(
             most = most_failures.get(question.system, 0)
             most_failures[question.system] = max(most, *question.place)
     report = options.get("progress")
-    oracle = Oracle(options, most_failures)
+    true_values = TrueValues(options, most_failures)
     claims: list[Claim] = []
     for entry, (where, printed, question) in zip(entries, read, strict=True):
         if report:
@@ -88,7 +88,7 @@ def table_claims(
             if printed is None:
                 claims.append(Claim(where, entry.cell.text, "", UNCHECKED, "this is not a number"))
             elif isinstance(question, Question):
-                claims.append(oracle.judge(where, printed, question))
+                claims.append(true_values.judge(where, printed, question))
             else:
                 claims.append(judge_number(where, printed, question))
         if printed is not None and claims[-1].verdict == DIFFERS:
@@ -105,7 +105,7 @@ def _with_scale(claim: Claim, scale: Scale | None) -> Claim:
 
 
 def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
-    """R beside a number of failures is not the R of the system."""
+    """Refuse a j that no quantity uses: R beside a number of failures means something else."""
     given = "j" in layout.fix or any("j" in entry.parameters for entry in entries)
     quantities = filter(None, (QUANTITIES.get(entry.column.meaning) for entry in entries))
     used = (x.kind == "count" or x.index == "component" for x in quantities)
@@ -117,7 +117,7 @@ def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
 
 
 def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
-    """These have a meaning only beside their measure: elsewhere l is the count L."""
+    """The parameters, such as i and l, of the measures that appear. Elsewhere l is the count L."""
     texts = (cell.text for row in grid.rows for cell in row)
     found = quantities_among([*texts, *layout.headings.values(), layout.quantity or ""])
     axes = min(3, len(layout.system.shape)) if layout.system else 3
@@ -125,7 +125,7 @@ def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     return sorted({name for x in measures for name in (*x.indices(axes), *x.parameters)} - {*"pq"})
 
 
-def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
+def _entries(finder: EntryFinder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
     if (layout.rows, layout.columns, layout.quantity) == (None, None, None):
         return finder.under_headings()
     if layout.rows is None or layout.quantity is None:
@@ -142,7 +142,7 @@ def _entries(finder: Finder, layout: Layout, vocabulary: Vocabulary) -> Iterator
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _EntryReader:
     """Turns an entry into its place, its printed number, and what it should equal."""
 
     grid: Grid

@@ -21,7 +21,7 @@ Source = Callable[[int | None], Ball | Fraction]
 """Gives the true number: a ball good to some digits, or for None a fraction. It may give a fraction
 at any time, and raises ``TooLargeError`` if it cannot do what is asked."""
 
-_ROUNDED, _CUT, _WRONG, _OPEN = "rounded", "cut", "wrong", "open"
+_ROUNDED, _CUT, _WRONG, _UNDECIDED = "rounded", "cut", "wrong", "open"
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,13 @@ def _offset(printed: Printed, value: Ball | Fraction, digits: int) -> Ball | fmp
 def _relation(printed: Printed, value: Ball | Fraction, digits: int) -> str:
     offset, half = _offset(printed, value, digits), fmpq(1, 2)
     if printed.unit is None or printed.whole:
-        return _ROUNDED if offset == 0 else _WRONG if offset < 0 or offset > 0 else _OPEN
+        return _ROUNDED if offset == 0 else _WRONG if offset < 0 or offset > 0 else _UNDECIDED
     # A spreadsheet may have rounded digits that the program before it had already rounded.
     if (-1 < offset < 1) if printed.note else (-half <= offset <= half):
         return _ROUNDED
     if half < offset < 1:
         return _CUT
-    return _WRONG if offset < -half or offset >= 1 else _OPEN
+    return _WRONG if offset < -half or offset >= 1 else _UNDECIDED
 
 
 def compared(printed: Printed, source: Source) -> Judgement:
@@ -71,20 +71,20 @@ def compared(printed: Printed, source: Source) -> Judgement:
     digits = max(12, significant_digits(printed) + 4)
     value = source(digits)
     for more in (2 * digits, None, 10 * digits + 500):
-        if _relation(printed, value, digits) != _OPEN:
+        if _relation(printed, value, digits) != _UNDECIDED:
             break
         try:
             value, digits = source(more), more or digits
         except TooLargeError:
             continue
     relation = _relation(printed, value, digits)
-    if relation == _OPEN and printed.unit is not None and not printed.whole:
+    if relation == _UNDECIDED and printed.unit is not None and not printed.whole:
         # Whether it was rounded or cut cannot be told, but it is one of the two.
         offset = _offset(printed, value, digits)
         # A value with no exact form is taken for a tie if it agrees with it this far.
         is_tie = -fmpq(1, 10**400) < offset + fmpq(1, 2) < fmpq(1, 10**400)
         inside = is_tie or fmpq(-1, 2) <= offset < 1
-        relation = _ROUNDED if inside else _OPEN
+        relation = _ROUNDED if inside else _UNDECIDED
     return Judgement(relation, value)
 
 
@@ -150,7 +150,7 @@ def judge_number(
         computed = fraction_text(value)
     else:
         computed = value_text(value, max(6, significant_digits(printed)))
-    if judgement.relation == _OPEN:
+    if judgement.relation == _UNDECIDED:
         reason = "what can be computed within the limits does not decide its digits"
         return Claim(where, printed.text, computed, UNCHECKED, reason)
     if judgement.agrees:

@@ -28,7 +28,7 @@ Move: TypeAlias = tuple[Any, int, tuple[int, ...]]
 
 
 def open_strip_order(structure: Structure, axis: int) -> SweepOrder:
-    """The layout of the endless strip."""
+    """The order in which the endless open strip is swept."""
     if not isinstance(structure, StencilStructure):
         return best_sweep_order(structure.with_side(axis, LARGEST))
     wrap = tuple(wrapped and a != axis for a, wrapped in enumerate(structure.wrap))

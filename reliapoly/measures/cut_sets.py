@@ -46,10 +46,10 @@ def meeting_search(structure: StencilStructure) -> Iterator[tuple[int, ...] | No
         for subset in itertools.combinations(sorted(cells), k):
             yield subset if placed.first_met(subset) == number else None
     if structure.total is not None:
-        yield from _free_sets(placed, structure.size, structure.total)
+        yield from _unmet_sets(placed, structure.size, structure.total)
 
 
-def _free_sets(placed: PlacementIndex, size: int, k: int) -> Iterator[tuple[int, ...] | None]:
+def _unmet_sets(placed: PlacementIndex, size: int, k: int) -> Iterator[tuple[int, ...] | None]:
     """The sets of k cells that meet no placement."""
     chosen: list[int] = []
     cell = 0

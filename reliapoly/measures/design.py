@@ -96,12 +96,12 @@ class Comparison(Displayed):
         return f"Comparison({', '.join(fields)})"
 
 
-def _chance(given: object, name: str) -> Exact:
+def _read_probability(given: object, name: str) -> Exact:
     """One number between 0 and 1."""
     return read_scalar(given, f"{name} must be one number between 0 and 1", lambda x: 0 <= x <= 1)
 
 
-def _in_p(system: Description, job: Job) -> fmpz_poly:
+def _reliability_in_p(system: Description, job: Job) -> fmpz_poly:
     """The reliability as a FLINT polynomial in p."""
     working = every_working_count(system, job)
     powers = {power: c for (power, _), c in terms_in(working, len(working) - 1, "p")}
@@ -110,7 +110,7 @@ def _in_p(system: Description, job: Job) -> fmpz_poly:
 
 def least_p(system: Description, target: object, digits: int, exact: bool, job: Job) -> Threshold:
     """See ``System.least_p``."""
-    bits, goal = bits_for(checked_digits(digits)), _chance(target, "the target")
+    bits, goal = bits_for(checked_digits(digits)), _read_probability(target, "the target")
     structure = monotone_structure(system, "a least p for a target")
     if goal and not structure.can_be_met and system.kind == "G":
         raise InputError(f"{system} never works, so no p reaches {number_text(goal)}")
@@ -120,7 +120,8 @@ def least_p(system: Description, target: object, digits: int, exact: bool, job: 
     if exact:
         if not isinstance(goal, Fraction):
             raise InputError(f"an exact p needs a target that is a fraction, not {goal}")
-        (root,) = roots_inside(_in_p(system, job) * goal.denominator - goal.numerator, 1, job)
+        gap = _reliability_in_p(system, job) * goal.denominator - goal.numerator
+        (root,) = roots_inside(gap, 1, job)
         p = exact_root([int(c) for c in root.factor.coeffs()], root.lower)
         return Threshold(p, 1 - p, "exact")
 
@@ -140,11 +141,11 @@ def least_p(system: Description, target: object, digits: int, exact: bool, job: 
         return (arb(reliability * ball(1 - goal) / (unreliability * ball(goal)))).log()
 
     with precision(working):
-        p, q = chances(_zero(excess, arb(2) ** -(bits + 1)))
+        p, q = chances(_find_zero(excess, arb(2) ** -(bits + 1)))
     return Threshold(Real.of(p, digits), Real.of(q, digits), "certified", digits)
 
 
-def _zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
+def _find_zero(function: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
     """A point within the tolerance of the zero of a function whose slope is at least 1.
 
     The log-odds of R are such a function of those of p, since p·q·R' ≥ R·(1 - R) for a monotone
@@ -177,10 +178,10 @@ def longest_strip(
     system: Description, target: object, p: object, q: object, job: Job
 ) -> int | sympy.Expr:
     """See ``System.longest_strip``."""
-    goal = _chance(target, "the target")
+    goal = _read_probability(target, "the target")
     if (p is None) == (q is None):
         raise InputError("give either p (a component works) or q (it has failed), and not both")
-    failing = _chance(q, "q") if p is None else 1 - _chance(p, "p")
+    failing = _read_probability(q, "q") if p is None else 1 - _read_probability(p, "p")
     require_numbers(system, system.rule._sizes())
     if len(system.letters) != 1:
         raise InputError(
@@ -204,7 +205,7 @@ def longest_strip(
 
     def meets(length: int, family: Description = line) -> bool:
         part = replace(job, subject=f"the value of {family.subs({letter: length})}")
-        return _reaches(at(family, length), failing, goal, part)
+        return _reaches_target(at(family, length), failing, goal, part)
 
     # An open strip holds every shorter one, so its reliability only falls.
     low, stride = 0, 1
@@ -230,7 +231,7 @@ def longest_strip(
     return low
 
 
-def _reaches(structure: Structure, failing: Exact, goal: Exact, job: Job) -> bool:
+def _reaches_target(structure: Structure, failing: Exact, goal: Exact, job: Job) -> bool:
     """Whether the chance that a rule is not met is at least the goal. A tie is settled exactly."""
     if goal == 1:
         return not structure.can_be_met
@@ -254,7 +255,7 @@ def compare(system: Description, other: Description, digits: int, job: Job) -> C
     bits = bits_for(checked_digits(digits))
     size = min(max(math.prod(numeric_shape(each)) for each in (system, other)), 10**100)
     job.admit(Cost(3 * WORD * size**2.3, 2.0 * size**2))
-    gap = _in_p(system, job) - _in_p(other, job)
+    gap = _reliability_in_p(system, job) - _reliability_in_p(other, job)
     if gap.is_zero():
         return Comparison(system, other, "equal", (), ("equal",), digits)
     roots = roots_inside(gap, bits, job)

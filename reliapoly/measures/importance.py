@@ -78,7 +78,7 @@ def importance(
     # Reading many unequal components takes a while, so a refusal comes first.
     job.admit(order.cost(job) + gradient_cost(order, job, WORD, 20 * PYTHON, 8))
     failing = None if p is None and q is None else failure_probabilities(structure.shape, p, q)
-    measure = _Measure(system, order, "birnbaum" if kind == "structural" else kind, job)
+    measure = _ImportanceSweeps(system, order, "birnbaum" if kind == "structural" else kind, job)
     if kind == "structural":
         failing = ComponentProbabilities((Fraction(1, 2),))
     if kind == "barlow-proschan":
@@ -98,7 +98,7 @@ def importance(
     return Importance._of(entries, system, kind, None if exact else digits)
 
 
-class _Measure:
+class _ImportanceSweeps:
     """One kind of importance of one system, in each arithmetic. Entries come row by row."""
 
     def __init__(self, system: Description, order: SweepOrder, kind: str, job: Job) -> None:
@@ -109,7 +109,7 @@ class _Measure:
         """Pairs for working and failed, as pairs for unmarked and marked."""
         return [order_by_kind(self.system, pair) for pair in chances]
 
-    def _parts(
+    def _ratio_terms(
         self,
         split: tuple[Any, Any],
         slopes: Iterable[Any],
@@ -135,17 +135,17 @@ class _Measure:
         def attempt(solve: Solver) -> list[Ball | None] | None:
             chances = [(ball(1 - chance), ball(chance)) for chance in failing.values]
             found = solve(self._marks(chances), failing.index)
-            parts = self._parts((found.unmet, found.met), found.slopes, chances, failing)
-            endless = np.zeros(self.size, np.bool_)
+            parts = self._ratio_terms((found.unmet, found.met), found.slopes, chances, failing)
+            is_infinite = np.zeros(self.size, np.bool_)
             if self.kind == "rrw" and not all(below > 0 for _, below in parts):
-                # A sound component rules failure out if it alone saves the worst possible state.
+                # F1 is 0 if the component is critical when all others that can fail have failed.
                 worst = [(arb(int(c == 0)), arb(int(c != 0))) for c in failing.values]
                 saves = solve(self._marks(worst), failing.index).slopes
                 can_fail = np.array([c != 0 for c in failing.values])[failing.indices(0, self.size)]
-                endless = can_fail & np.array([2 * slope > 1 for slope in saves])
+                is_infinite = can_fail & np.array([2 * slope > 1 for slope in saves])
             entries = [
                 None if infinite else part[0] / part[1] if len(part) > 1 else part[0]
-                for part, infinite in zip(parts, endless, strict=True)
+                for part, infinite in zip(parts, is_infinite, strict=True)
             ]
             return entries if are_accurate((x for x in entries if x is not None), bits) else None
 
@@ -192,7 +192,7 @@ class _Measure:
         chances = [(fmpq(p, p + q), fmpq(q, p + q)) for p, q in tops]
         return [
             sympy.oo if below == [0] else rational(above / below[0] if below else above)
-            for above, *below in self._parts((unmet, 1 - unmet), slopes, chances, failing)
+            for above, *below in self._ratio_terms((unmet, 1 - unmet), slopes, chances, failing)
         ]
 
     def _in_q(self) -> tuple[Gradient, list[tuple[fmpz_poly, fmpz_poly]]]:
@@ -209,7 +209,7 @@ class _Measure:
         seen: dict[Hashable, sympy.Expr] = {}
 
         def written(name: str, value: fmpz_poly) -> sympy.Expr:
-            # A quantity that is free of the component's own chances has one factor less.
+            # A quantity that does not depend on the component's own p and q has degree N - 1.
             degree = self.size - (name not in ("gain", "unreliability"))
             key = (degree, *value.coeffs())
             if key not in seen:
@@ -219,7 +219,7 @@ class _Measure:
                 seen[key] = polynomial(list(map(int, counts[::-1])), degree, basis)
             return seen[key]
 
-        parts = self._parts(
+        parts = self._ratio_terms(
             (found.unmet, found.met), found.slopes, chances, ComponentProbabilities((0,))
         )
         return [_ratio(list(map(written, map(str, _RATIOS[self.kind]), part))) for part in parts]
@@ -249,7 +249,7 @@ class _Measure:
             size,
             self.job,
         )
-        parts = self._parts((found.unmet, found.met), found.slopes, chances, failing)
+        parts = self._ratio_terms((found.unmet, found.met), found.slopes, chances, failing)
         return [_ratio([expression(x.terms(), symbols) for x in part]) for part in parts]
 
 

@@ -136,7 +136,7 @@ def _by_automaton(structure: Structure, meeting: bool, job: Job) -> Search:
 
 
 def _follow_automaton(order: SweepOrder, meeting: bool, job: Job) -> Search:
-    """For any rule: follow the automaton, and with it each run that leaves one chosen cell out.
+    """For any rule: run the automaton on a set of cells, and on each subset that lacks one cell.
 
     A set is minimal if its own run reaches the goal and none of the others does. States with the
     same futures are merged first, so a run is given up as soon as another one joins it.

@@ -51,7 +51,7 @@ def _sign_changes(polynomial: fmpz_poly) -> int:
     return sum(a != b for a, b in itertools.pairwise(signs))
 
 
-def _isolated(polynomial: fmpz_poly) -> list[tuple[fmpq, fmpq]]:
+def _isolating_intervals(polynomial: fmpz_poly) -> list[tuple[fmpq, fmpq]]:
     """Rising intervals for the roots between 0 and 1 of a polynomial with no rational root."""
     found, stack = [], [(polynomial, fmpq(0), fmpq(1))]
     while stack:
@@ -74,7 +74,7 @@ def roots_inside(polynomial: fmpz_poly, bits: int, job: Job) -> list[Root]:
     roots = []
     for factor, multiplicity in polynomial.factor()[1]:
         if factor.degree() > 1:
-            roots += [Root(factor, *ends, multiplicity) for ends in _isolated(factor)]
+            roots += [Root(factor, *ends, multiplicity) for ends in _isolating_intervals(factor)]
         elif 0 < (x := fmpq(-factor[0], factor[1])) < 1:
             roots.append(Root(factor, x, x, multiplicity))
     for root in roots:
@@ -99,7 +99,7 @@ def exact_root(coefficients: list[int], lower: fmpq) -> sympy.Expr:
             f"{_MOST_DEGREE}; use its certified digits"
         )
     # x = 1 - 1/y takes the y between 0 and 1 to all negative x.
-    before = len(_isolated(_reversed(factor(fmpz_poly([1, -1])))))
-    for low, high in _isolated(factor):
+    before = len(_isolating_intervals(_reversed(factor(fmpz_poly([1, -1])))))
+    for low, high in _isolating_intervals(factor):
         before += high <= lower or (low < lower and (factor(low) > 0) != (factor(lower) > 0))
     return sympy.rootof(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), before, radicals=True)

@@ -141,7 +141,7 @@ def _unmet_counts(
         total: Objects = unmarked + (marked << shifts[own[cell]])
         return total
 
-    # The counts tell the number of marks, so a total only chooses between ways to end.
+    # Each count has a known number of marks, so a total only selects the terminal vector.
     @functools.cache
     def counts(column: bytes) -> list[int]:
         unmet = as_integers(~np.frombuffer(column, np.bool_))

@@ -11,7 +11,7 @@ import math
 import sympy
 from flint import fmpq
 
-from reliapoly.bounds.arithmetic import SymbolicCells, run_chance
+from reliapoly.bounds.arithmetic import SymbolicArithmetic, run_probability
 from reliapoly.errors import InputError
 from reliapoly.exact.values import rational
 from reliapoly.model import letters
@@ -47,18 +47,18 @@ def R(k: int, n: int, q: object = letters.q) -> sympy.Expr:
     chances = failure_probabilities((n,), q=q)
     if chances.is_rational:
         values = [fmpq(value.numerator, value.denominator) for value in chances.values]
-        return rational(1 - run_chance(k, [values[i] for i in chances.indices(0, n)], fmpq(1)))
+        return rational(1 - run_probability(k, [values[i] for i in chances.indices(0, n)], fmpq(1)))
     # With unequal symbols the expression is nested, and about doubles with every k components.
     job.admit(
         Cost(0.1 * WORD * n**3 if chances.index is None else 10 * SYMPY * 2.0 ** min(n / k, 300))
     )
-    cells = SymbolicCells(chances)
+    cells = SymbolicArithmetic(chances)
     return 1 - cells.line(k, cells.marked, n)
 
 
 def _rows(n: int, p: object, q: object) -> list[list[sympy.Expr]]:
     chances = failure_probabilities((n, n), p, letters.q if p is None and q is None else q)
-    cells = SymbolicCells(chances)
+    cells = SymbolicArithmetic(chances)
     return [[cells.marked] * n] * n if cells.is_equal else list(map(list, cells.marked))
 
 

@@ -9,8 +9,8 @@ import pytest
 from flint import arb
 
 import reliapoly as rp
-from reliapoly.bounds import estimate, ratios, sampling
-from reliapoly.bounds.enclosure import Range, log_of
+from reliapoly.bounds import estimate, sampling, strip_ratios
+from reliapoly.bounds.enclosure import LogInterval, log_unmet
 from reliapoly.bounds.placements import Placements
 from reliapoly.bounds.sublattices import sublattices
 from reliapoly.engine.build.generic import structure_of
@@ -27,7 +27,7 @@ def parts_of(name, q):
 
 
 def exact_log(structure, chances):
-    return log_of(certified_pair(structure, chances, 70, Job()))
+    return log_unmet(certified_pair(structure, chances, 70, Job()))
 
 
 def strips_up_to(widest, structure, chances, monkeypatch):
@@ -36,8 +36,8 @@ def strips_up_to(widest, structure, chances, monkeypatch):
             raise rp.TooLargeError
         return certified_pair(box, *others)
 
-    monkeypatch.setattr(ratios, "certified_pair", limited)
-    return ratios.by_strips(structure, chances, time.monotonic() + 60, Job())
+    monkeypatch.setattr(strip_ratios, "certified_pair", limited)
+    return strip_ratios.by_strips(structure, chances, time.monotonic() + 60, Job())
 
 
 def test_a_pattern_with_gaps_is_four_copies_of_a_block():
@@ -138,8 +138,8 @@ def test_sublattices_multiply_to_the_whole(wrap, side, equal):
     ],
 )
 def test_a_guess_is_moved_into_the_enclosure_or_refuted(guess, is_final, expected):
-    proved = Range(arb(-4), arb(-2), "a proof")
-    value, error, _ = estimate._confined([(*map(arb, guess), "a guess")], proved, is_final)
+    proved = LogInterval(arb(-4), arb(-2), "a proof")
+    value, error, _ = estimate._best_within([(*map(arb, guess), "a guess")], proved, is_final)
     assert (float(value), float(error)) == expected
 
 
@@ -149,7 +149,7 @@ def test_a_guess_is_moved_into_the_enclosure_or_refuted(guess, is_final, expecte
 def test_the_last_digit_is_no_finer_than_the_first_of_the_error(kind, value, share):
     system = rp.system(f"(2,2)-out-of-(50,50):{kind}")
     with precision(500):
-        found = estimate._written(system, (arb(value), arb(-value * share), "a guess"), False)
+        found = estimate._as_estimate(system, (arb(value), arb(-value * share), "a guess"), False)
     error = Decimal(str(found.error))
     for number in (found.reliability, found.unreliability):
         shown = Decimal(str(number)).as_tuple()

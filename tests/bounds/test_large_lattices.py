@@ -54,7 +54,7 @@ CASES = with_chances(solvable(), SMALL_Q) | with_chances(solvable()) | long_and_
 
 def assert_holds(found, structure, chances):
     with precision(600):
-        exact = enclosure.log_of(certified_pair(structure, chances, 300, Job()))
+        exact = enclosure.log_unmet(certified_pair(structure, chances, 300, Job()))
         if exact.is_finite():
             assert not found.low > exact
             assert not found.high < exact
@@ -74,7 +74,7 @@ def test_each_method_holds_the_exact_value(method, case):
     if METHODS[method]:
         refining.refine(places, *METHODS[method], time.monotonic() + 0.4, Job())
     with precision(128):
-        assert_holds(enclosure.Range.of(*places.log_bounds(), method), structure, chances)
+        assert_holds(enclosure.LogInterval.of(*places.log_bounds(), method), structure, chances)
 
 
 def conditional_chances(places, p):
@@ -113,7 +113,7 @@ def test_counts_of_few_failures_hold_the_exact_value(name):
     system = rp.system(name)
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, None, "1e-4")
     with precision(400):
-        ranges = list(enclosure._by_few_marks(structure, chances, Job()))
+        ranges = list(enclosure._by_few_failures(structure, chances, Job()))
     for found in ranges:
         assert_holds(found, structure, chances)
     assert ranges[-1].is_within(1e-9)
@@ -157,7 +157,7 @@ def test_each_method_is_also_narrow(method, width):
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, None, 0.1)
     places = Placements(structure, chances, Job())
     refining.refine(places, METHODS[method][0], METHODS[method][1], math.inf, Job())
-    found = enclosure.Range.of(*places.log_bounds(), method)
+    found = enclosure.LogInterval.of(*places.log_bounds(), method)
     assert_holds(found, structure, chances)
     assert found.is_within(width)
 

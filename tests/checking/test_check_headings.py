@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import reliapoly as rp
-from reliapoly.checking.asides import require_agreement
+from reliapoly.checking.surrounding_text import require_agreement
 from reliapoly.reading import Cell, read_array
 
 LINE = "consecutive-2-out-of-n:F"

@@ -13,7 +13,7 @@ from flint import arb, fmpq
 
 import reliapoly as rp
 from reliapoly.bounds import enclosure
-from reliapoly.bounds.arithmetic import BallCells
+from reliapoly.bounds.arithmetic import BallArithmetic
 from reliapoly.bounds.placements import down, up
 from reliapoly.checking import verdicts
 from reliapoly.engine.build.generic import structure_of
@@ -106,14 +106,16 @@ def test_the_bounds_for_joined_rules_hold_where_each_rule_matters(name):
     structure, chances = structure_of(system).fitted(), ComponentProbabilities((1 - p,))
     with precision(400):
         exact = ball(enumeration.reliability(system, p)).log()
-        _, joined = enclosure.Enclosing(1e-6, 60, math.inf, Job()).intervals(structure, chances)
+        _, joined = enclosure.EnclosureSearch(1e-6, 60, math.inf, Job()).intervals(
+            structure, chances
+        )
         assert joined.low < exact < joined.high
 
 
 def test_the_sharp_compound_poisson_constant_needs_falling_rates():
-    cells = BallCells(ComponentProbabilities((Fraction(1, 2),)))
+    cells = BallArithmetic(ComponentProbabilities((Fraction(1, 2),)))
     for gap, rates, sharp in ((1, [3, 2, 2], True), (1, [3, 1, 2], False), (-1, [3, 2, 1], False)):
-        assert cells.either(arb(gap), list(map(arb, rates)), lambda: True, False) == sharp
+        assert cells.piecewise(arb(gap), list(map(arb, rates)), lambda: True, False) == sharp
 
 
 def test_the_primes_suffice_at_every_length_of_the_coefficients():

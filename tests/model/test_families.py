@@ -123,8 +123,8 @@ def test_bounding_each_rule_by_itself_encloses_the_value(case):
     structure, chances = structure_of(system).fitted(), marking_probabilities(system, p, None)
 
     def exactly(part):
-        value = enclosure.log_of(certified_pair(part, chances, 60, Job()))
-        return enclosure.Range.of(value, value, "")
+        value = enclosure.log_unmet(certified_pair(part, chances, 60, Job()))
+        return enclosure.LogInterval.of(value, value, "")
 
     with precision(400):
         found, exact = enclosure._by_conjunctions(structure, exactly), exactly(structure)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.claims_file.identities import Side, identity, side_of
-from reliapoly.checking.claims_file.item import Item
+from reliapoly.checking.claims_file.item import ClaimItem
 from reliapoly.checking.formulas import Value
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.errors import InputError, TooLargeError, quoted
@@ -21,7 +21,7 @@ Member = tuple[int, ...]
 MAX_POWER = 1000
 
 
-def matrix_claims(item: Item) -> Iterable[Claim]:
+def matrix_claims(item: ClaimItem) -> Iterable[Claim]:
     """A claim for each entry; or, given ``start`` and ``end``, one for the transfer matrix."""
     rows = item.keys.rows("matrix")
     true = side_of(item.expression("equals"), item)
@@ -50,7 +50,7 @@ def _fixed(side: Side, case: Case) -> Side:
     return Side(side.text, lambda _: side.value(case))
 
 
-def _transfer(item: Item, rows: list[list[str]], true: Side) -> Claim:
+def _transfer(item: ClaimItem, rows: list[list[str]], true: Side) -> Claim:
     def values(texts: Sequence[str], key: str) -> list[Value]:
         with located(key):
             if len(texts) != len(rows):
@@ -80,7 +80,7 @@ def _transfer(item: Item, rows: list[list[str]], true: Side) -> Claim:
     return identity(item.where, true, [Side(f"start · matrix^{letter} · end", product)], item.cases)
 
 
-def set_claims(item: Item) -> Iterable[Claim]:
+def set_claims(item: ClaimItem) -> Iterable[Claim]:
     """The verdict on a set, which should list the cases at which ``equals`` is not 0, once each."""
     texts, letters = item.keys.texts("set"), item.cases.varying
     if not letters:

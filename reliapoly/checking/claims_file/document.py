@@ -26,7 +26,7 @@ _TYPES = {bool: "true or false", int: "a number", str: "text", list: "a list", d
 
 
 @dataclass(frozen=True)
-class Section:
+class TomlTable:
     """A TOML table. Its methods give a key's value, or say what is wrong with it."""
 
     data: Mapping[str, Any]
@@ -76,7 +76,7 @@ class Section:
 
     def mapping(self, key: str) -> dict[str, str]:
         """A table of texts, which may be left out."""
-        table = section(self.data.get(key, {}), key).data
+        table = toml_table(self.data.get(key, {}), key).data
         return {name: _text(x, f"{quoted(name)} in {key}") for name, x in table.items()}
 
     def _value(self, key: str) -> Any:
@@ -85,14 +85,14 @@ class Section:
         return self.data[key]
 
 
-def section(value: object, what: str) -> Section:
+def toml_table(value: object, what: str) -> TomlTable:
     """Check that a value is a table."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a table, not {_type(value)}")
-    return Section(value)
+    return TomlTable(value)
 
 
-def read_document(data: bytes) -> Section:
+def read_document(data: bytes) -> TomlTable:
     """The top table of a claims file of a version that this release reads."""
     require_at_most(len(data), MAX_BYTES, "bytes")
     try:
@@ -123,7 +123,7 @@ def read_document(data: bytes) -> Section:
             f"it has format version {version}, and this release reads up to version {VERSION}; "
             "upgrade reliapoly"
         )
-    return Section(top)
+    return TomlTable(top)
 
 
 def _type(value: object) -> str:

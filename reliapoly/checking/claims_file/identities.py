@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.claims_file.cases import Cases
-from reliapoly.checking.claims_file.item import NEEDS_RANGE, Item
+from reliapoly.checking.claims_file.item import NEEDS_RANGE, ClaimItem
 from reliapoly.checking.claims_file.notation import named_system, require_known
 from reliapoly.checking.formulas import Expression, Formula, Value, judge_formula
 from reliapoly.checking.formulas.differences import difference, shortened
@@ -35,12 +35,12 @@ class Side(NamedTuple):
     value: Callable[[Case], Value]
 
 
-def side_of(expression: Expression, item: Item) -> Side:
+def side_of(expression: Expression, item: ClaimItem) -> Side:
     """An expression in the file's notation."""
     return Side(expression.text, lambda case: item.notation.value(expression, case))
 
 
-def formula_claims(item: Item) -> Iterable[Claim]:
+def formula_claims(item: ClaimItem) -> Iterable[Claim]:
     """A claim for each formula under the key ``formula``."""
     texts = item.keys.texts("formula")
     if "quantity" in item.keys and "at_most" in item.keys:
@@ -65,7 +65,7 @@ def formula_claims(item: Item) -> Iterable[Claim]:
         yield claim
 
 
-def _quantity(where: str, text: str, item: Item) -> Claim:
+def _quantity(where: str, text: str, item: ClaimItem) -> Claim:
     quantity = item.keys.text("quantity")
     if quantity not in _QUANTITIES:
         raise InputError(f"a formula's quantity is one of {', '.join(_QUANTITIES)}")
@@ -83,7 +83,7 @@ def _quantity(where: str, text: str, item: Item) -> Claim:
         return Claim(where, shortened(text), "", UNCHECKED, str(error))
 
 
-def _chain(where: str, text: str, item: Item) -> Claim:
+def _chain(where: str, text: str, item: ClaimItem) -> Claim:
     formula = item.notation.read(text)
     if len(formula.sides) < 2:
         raise InputError("the formula needs an equals sign, or the key quantity or at_most")
@@ -97,7 +97,7 @@ def _chain(where: str, text: str, item: Item) -> Claim:
 
 
 def _require_ranges(formula: Formula, cases: Cases) -> None:
-    """A condition such as (4 ≤ m ≤ 7) ends many a printed formula; over must keep within it."""
+    """Refuse cases of ``over`` that a formula's own condition, such as (4 ≤ m ≤ 7), excludes."""
     tied = (name for relation in formula.relations for name in relation.letters)
     for name in sorted({*formula.ranges, *tied} - {*cases.letters}):
         raise InputError(f"the letter {quoted(name)} of the condition has no value; {NEEDS_RANGE}")
@@ -141,7 +141,7 @@ def identity(
     return Claim(where, text, str(right), CONFIRMED, joined(*notes))
 
 
-def _bound(where: str, text: str, item: Item) -> Claim:
+def _bound(where: str, text: str, item: ClaimItem) -> Claim:
     lower = item.notation.expression(text, item.cases.letters, NEEDS_RANGE)
     upper = item.expression("at_most")
     printed, tested = f"{lower.text} ≤ {upper.text}", str(item.cases)

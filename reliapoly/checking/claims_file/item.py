@@ -6,7 +6,7 @@ import functools
 from dataclasses import dataclass, field
 
 from reliapoly.checking.claims_file.cases import Cases
-from reliapoly.checking.claims_file.document import Section
+from reliapoly.checking.claims_file.document import TomlTable
 from reliapoly.checking.claims_file.notation import Notation
 from reliapoly.checking.formulas import Expression
 from reliapoly.reading.grid import located
@@ -16,11 +16,11 @@ NEEDS_RANGE = "give it a range in over"
 
 
 @dataclass
-class Item:
+class ClaimItem:
     """``system`` is the claim's own or the file's. ``notes`` go to the foot of the report."""
 
     where: str
-    keys: Section
+    keys: TomlTable
     system: str | None
     notation: Notation
     options: Options

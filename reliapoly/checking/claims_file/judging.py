@@ -9,8 +9,8 @@ from typing import Any
 
 from reliapoly.checking.claims import UNCHECKED, Claim, Report, joined
 from reliapoly.checking.claims_file import arrays, identities, numbers
-from reliapoly.checking.claims_file.document import MAX_ITEMS, Section, read_document, section
-from reliapoly.checking.claims_file.item import Item
+from reliapoly.checking.claims_file.document import MAX_ITEMS, TomlTable, read_document, toml_table
+from reliapoly.checking.claims_file.item import ClaimItem
 from reliapoly.checking.claims_file.notation import Method, Notation, named_system
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.decoding import load
@@ -21,7 +21,7 @@ from reliapoly.runtime.job import Job, Options
 
 _TOP = ("version", "name", "notes", "system", "define", "claim")
 _NUMBERS = ("quantity", "equals", "system", "p", "q", "fix", "decimal")
-_KINDS: dict[str, tuple[Callable[[Item], Iterable[Claim]], tuple[str, ...]]] = {
+_KINDS: dict[str, tuple[Callable[[ClaimItem], Iterable[Claim]], tuple[str, ...]]] = {
     "table": (numbers.table_of_claims, (*_NUMBERS, "rows", "columns", "headings", "delimiter")),
     "number": (numbers.number_claims, _NUMBERS),
     "formula": (identities.formula_claims, ("over", "quantity", "system", "at_most")),
@@ -76,7 +76,7 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
     return Report(name, tuple(claims), (*notes, *own_notes))
 
 
-def _judged(kind: str, item: Item) -> list[Claim]:
+def _judged(kind: str, item: ClaimItem) -> list[Claim]:
     try:
         # Each formula of a list has a limit of its own.
         with time_limit(math.inf if kind == "formula" else item.max_seconds):
@@ -85,7 +85,9 @@ def _judged(kind: str, item: Item) -> list[Claim]:
         return [Claim(item.where, f"the {kind}", "", UNCHECKED, str(error))]
 
 
-def _items(top: Section, notation: Notation, options: Options) -> list[tuple[str, str, Item]]:
+def _items(
+    top: TomlTable, notation: Notation, options: Options
+) -> list[tuple[str, str, ClaimItem]]:
     """Each claim's place in the file, its kind and its keys, all checked before any is judged."""
     entries: Any = top.data.get("claim", [])
     if not isinstance(entries, list):
@@ -96,7 +98,7 @@ def _items(top: Section, notation: Notation, options: Options) -> list[tuple[str
     paper, family = top.optional("name"), top.optional("system")
     items = []
     for number, entry in enumerate(entries, 1):
-        keys = section(entry, f"claim {number}")
+        keys = toml_table(entry, f"claim {number}")
         label = keys.data.get("where")
         place = f"claim {number}" + (f" ({quoted(label)})" if isinstance(label, str) else "")
         with located(place):
@@ -104,6 +106,6 @@ def _items(top: Section, notation: Notation, options: Options) -> list[tuple[str
             kind = keys.one_of(_KINDS, "a claim")
             keys.allow(("where", "note", kind, *_KINDS[kind][1]), f"a {kind}")
             where = ", ".join(filter(None, [paper, keys.text("where")]))
-            item = Item(where, keys, keys.optional("system") or family, notation, options)
+            item = ClaimItem(where, keys, keys.optional("system") or family, notation, options)
         items.append((place, kind, item))
     return items

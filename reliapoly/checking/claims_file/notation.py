@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from reliapoly.checking.claims_file.document import Section, section
+from reliapoly.checking.claims_file.document import TomlTable, toml_table
 from reliapoly.checking.claims_file.spellings import Spellings
 from reliapoly.checking.formulas import Expression, Formula, Value, read_formula
 from reliapoly.checking.formulas.exact import Quantities
@@ -66,7 +66,7 @@ class _TooDeepError(Exception):
 class Notation:
     """Reads and evaluates formulas with the file's functions. Each value is computed once."""
 
-    def __init__(self, top: Section, methods: Mapping[str, Method], options: Options) -> None:
+    def __init__(self, top: TomlTable, methods: Mapping[str, Method], options: Options) -> None:
         self._methods, self._quantities = methods, Quantities(options)
         self._definitions: dict[str, _Definition] = {}
         self._values: dict[Call, Value] = {}
@@ -74,7 +74,7 @@ class Notation:
         self._nested: list[Call] = []
         self.functions: dict[str, Method] = {}
         self.spellings = Spellings()
-        given = section(top.data.get("define", {}), "define").data
+        given = toml_table(top.data.get("define", {}), "define").data
         heads = {head: _head(head) for head in given}
         for name, _ in heads.values():
             if name in self.functions:
@@ -82,7 +82,7 @@ class Notation:
             self.functions[name] = functools.partial(self._call, name)
         for head, (name, parameters) in heads.items():
             with located(f"the definition of {quoted(head)}"):
-                body = section(given[head], "it")
+                body = toml_table(given[head], "it")
                 compute = self._recipe(body, parameters, top)
                 initial = _initial(body, len(parameters))
                 self._definitions[name] = _Definition(parameters, initial, compute)
@@ -108,7 +108,7 @@ class Notation:
         return expression.value(letters, self.functions)
 
     def _recipe(
-        self, body: Section, parameters: tuple[str, ...], top: Section
+        self, body: TomlTable, parameters: tuple[str, ...], top: TomlTable
     ) -> Callable[[dict[str, Any]], Any]:
         body.allow((*_KEYS, "system", "initial", "shown"), "a definition")
         kind = body.one_of(_KEYS, "a definition")
@@ -206,7 +206,7 @@ def _head(text: str) -> tuple[str, tuple[str, ...]]:
     return name, parameters
 
 
-def _initial(body: Section, count: int) -> dict[tuple[int, ...], Value]:
+def _initial(body: TomlTable, count: int) -> dict[tuple[int, ...], Value]:
     initial = {}
     for key, text in body.mapping("initial").items():
         with located(f"initial, {quoted(key)}"):

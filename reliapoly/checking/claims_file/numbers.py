@@ -8,10 +8,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from reliapoly.checking.claims import Claim, joined
-from reliapoly.checking.claims_file.item import Item
+from reliapoly.checking.claims_file.item import ClaimItem
 from reliapoly.checking.claims_file.notation import named_system, spelled
 from reliapoly.checking.formulas.exact import at
-from reliapoly.checking.tables import Function, Layout, table_claims
+from reliapoly.checking.tables import Layout, PaperFunction, table_claims
 from reliapoly.errors import InputError, quoted
 from reliapoly.numerics.numbers import read_decimal
 from reliapoly.reading import Cell, Grid, read_number, tables_from_text
@@ -23,7 +23,7 @@ _VALUE = "value"
 _OPTION = re.compile(r"--(rows|columns|quantity|system|fix|heading|decimal|delimiter|p|q)\b")
 
 
-def number_claims(item: Item) -> Iterable[Claim]:
+def number_claims(item: ClaimItem) -> Iterable[Claim]:
     """The verdict on one number, which is judged as a table of one cell."""
     text, decimal = item.keys.text("number"), item.keys.optional("decimal") or "."
     quantity = _VALUE
@@ -38,7 +38,7 @@ def number_claims(item: Item) -> Iterable[Claim]:
     return [replace(claim, where=item.where) for claim in claims]
 
 
-def table_of_claims(item: Item) -> Iterable[Claim]:
+def table_of_claims(item: ClaimItem) -> Iterable[Claim]:
     """The verdict on each entry of a table."""
     keys = item.keys
     axes = [keys.optional("rows") or "", keys.optional("columns") or ""]
@@ -64,7 +64,7 @@ def table_of_claims(item: Item) -> Iterable[Claim]:
     ]
 
 
-def _judged(grid: Grid, layout: Layout, item: Item) -> tuple[list[Claim], list[str]]:
+def _judged(grid: Grid, layout: Layout, item: ClaimItem) -> tuple[list[Claim], list[str]]:
     try:
         return table_claims(grid, layout, item.options, item.where)
     except InputError as error:
@@ -72,7 +72,7 @@ def _judged(grid: Grid, layout: Layout, item: Item) -> tuple[list[Claim], list[s
         raise InputError(message.replace("key heading ", "key headings, as ")) from None
 
 
-def _layout(item: Item, letters: list[str]) -> Layout:
+def _layout(item: ClaimItem, letters: list[str]) -> Layout:
     keys = item.keys
     fix: dict[str, str] = {spelled(name): x for name, x in keys.mapping("fix").items()}
     if "p" in keys and "q" in keys:
@@ -91,14 +91,14 @@ def _layout(item: Item, letters: list[str]) -> Layout:
     parameters = tuple(dict.fromkeys([*letters, *fix]))
     if {"p", "q"} & {*parameters}:
         raise InputError("the letters of equals are whole numbers; one p or q may go under its key")
-    function = Function(parameters, _Formula(item, parameters, chance))
+    function = PaperFunction(parameters, _Formula(item, parameters, chance))
     return Layout(None, rows, columns, _VALUE, fix, functions={_VALUE: function})
 
 
 class _Formula:
     """The formula under ``equals``, as a function of its letters."""
 
-    def __init__(self, item: Item, letters: tuple[str, ...], chance: dict[str, str]) -> None:
+    def __init__(self, item: ClaimItem, letters: tuple[str, ...], chance: dict[str, str]) -> None:
         self._notation, self._letters = item.notation, letters
         advice = "name it in rows, columns or fix"
         self._expression = item.notation.expression(item.keys.text("equals"), letters, advice)

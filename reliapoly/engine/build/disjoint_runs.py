@@ -61,14 +61,12 @@ def _implying(clauses: list[Clause]) -> dict[Clause, int]:
 
 def _outcomes(clause: Clause, placements: set[int], bits: dict[Clause, int]) -> tuple[int, int]:
     cells, left = clause
-    methods = [
-        clause,
-        *((cells | more, left - 1) for more in placements if left and not cells & more),
-    ]
+    choices = [clause]
+    choices += [(cells | more, left - 1) for more in placements if left and not cells & more]
     # A clause that is missing is the one that is always live, or one that nothing can leave.
     unmarked, marked = (
         functools.reduce(
-            operator.or_, (bits.get((c >> 1, n), 0) for c, n in methods if mark or not c & 1), 0
+            operator.or_, (bits.get((c >> 1, n), 0) for c, n in choices if mark or not c & 1), 0
         )
         for mark in (False, True)
     )

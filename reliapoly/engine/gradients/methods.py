@@ -51,7 +51,7 @@ Solver: TypeAlias = Callable[[Weights, Index], Gradient]
 
 
 class _Sweeps:
-    """The automaton of a layout, and the way between its order of cells and the lattice's."""
+    """Both sweeps of an automaton. It also converts between its cell order and the lattice's."""
 
     def __init__(self, order: SweepOrder, job: Job) -> None:
         self.order, self.job = order, job

@@ -16,7 +16,7 @@ from reliapoly.engine.gradients.methods import Solver, are_accurate, refine_grad
 from reliapoly.errors import InputError, quoted
 from reliapoly.exact.polynomials import check_basis, terms_in
 from reliapoly.measures.lifetimes.laws import Laws
-from reliapoly.measures.lifetimes.numeric import chances_at, sharpened, t, value_at
+from reliapoly.measures.lifetimes.numeric import accurate_balls, chances_at, t, value_at
 from reliapoly.measures.lifetimes.weibull import Terms, power_terms
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model.description import Description, order_by_kind
@@ -56,7 +56,7 @@ def lifetime_formula(
         if not density:
             return _sum(terms, survivals)
         return sympy.Add(
-            *(-law.diff(t) * _sum(_derived(terms, k), survivals) for k, law in enumerate(survivals))
+            *(-law.diff(t) * _sum(_partial(terms, k), survivals) for k, law in enumerate(survivals))
         )
     counts = every_working_count(system, job)
     job.admit(Cost(len(counts) * 10 * SYMPY))
@@ -74,7 +74,7 @@ def _sum(terms: Iterable[tuple[Sequence[int], int]], bases: Sequence[sympy.Expr]
     )
 
 
-def _derived(terms: Terms, k: int) -> Terms:
+def _partial(terms: Terms, k: int) -> Terms:
     return [((*e[:k], e[k] - 1, *e[k + 1 :]), e[k] * count) for e, count in terms if e[k]]
 
 
@@ -90,7 +90,7 @@ def instant(system: Description, laws: Laws, time: Exact, digits: int, job: Job)
         return fmpq(time.numerator, time.denominator) if isinstance(time, Fraction) else ball(time)
 
     def own_density(expression: sympy.Expr) -> Ball:
-        (value,) = sharpened(lambda: (value_at(expression, now()),))
+        (value,) = accurate_balls(lambda: (value_at(expression, now()),))
         if value < 0:
             raise InputError(f"a survival function never rises, but this one does at t = {when}")
         return value

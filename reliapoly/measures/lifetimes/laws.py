@@ -100,7 +100,7 @@ def _expression(given: sympy.Expr, what: str) -> sympy.Expr:
 def _survival(given: object) -> sympy.Expr:
     stats = sys.modules.get("sympy.stats")
     if stats and isinstance(given, sympy.Expr) and stats.random_symbols(given):
-        given = _of_variable(stats, given)
+        given = _survival_of_variable(stats, given)
     survival = _expression(given, "a survival function")
     if not survival.has(t) and survival != 1:
         raise InputError(
@@ -108,11 +108,11 @@ def _survival(given: object) -> sympy.Expr:
             f"but {quoted(survival)} does not"
         )
     if survival.free_symbols == {t}:
-        _check(survival)
+        _require_survival_function(survival)
     return survival
 
 
-def _of_variable(stats: types.ModuleType, variable: sympy.Expr) -> sympy.Expr:
+def _survival_of_variable(stats: types.ModuleType, variable: sympy.Expr) -> sympy.Expr:
     if not stats.pspace(variable).is_Continuous:
         raise InputError(f"a lifetime must be a continuous random variable, but {variable} is not")
     time = sympy.Symbol("t", positive=True)
@@ -125,7 +125,7 @@ def _of_variable(stats: types.ModuleType, variable: sympy.Expr) -> sympy.Expr:
 
 
 @functools.lru_cache(maxsize=64)
-def _check(survival: sympy.Expr) -> None:
+def _require_survival_function(survival: sympy.Expr) -> None:
     """Refuse a function that is seen not to start at 1, to leave [0, 1], or to rise."""
     with precision(64), contextlib.suppress(UnknownFunctionError):
         start = arb(value_at(survival, arb(2) ** -(10**6)))

@@ -20,8 +20,8 @@ from reliapoly.exact.counts import complementary_counts
 from reliapoly.exact.values import certified_methods, certified_pair
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import chances_at
-from reliapoly.measures.lifetimes.quadrature import integrated
-from reliapoly.measures.lifetimes.weibull import MOST_TERMS, Weibulls
+from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
+from reliapoly.measures.lifetimes.weibull import MOST_TERMS, WeibullFamily
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model.description import Description, order_by_kind
 from reliapoly.model.probabilities import ComponentProbabilities
@@ -56,7 +56,7 @@ def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job)
     if not monotone_structure(system, "a lifetime").can_be_met:
         life = sympy.oo if system.kind == "F" else sympy.S.Zero
         return Moments(life, None if life else life, "exact")
-    weibulls = Weibulls(laws)
+    weibulls = WeibullFamily(laws)
     if exact:
         if weibulls.shape is None:
             raise InputError(
@@ -76,12 +76,12 @@ def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job)
         return Moments(Real.of(mean, digits), Real.of(variance, digits), "certified", digits)
     if digits > _MOST_DIGITS:
         raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
-    split = _splitter(system, laws, bits + 12, job)
+    split = _survival_and_failure(system, laws, bits + 12, job)
     with precision(bits + size.bit_length() + 64):
-        return Moments(*integrated(split, digits, job), "estimated", digits)
+        return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
 
 
-def _splitter(
+def _survival_and_failure(
     system: Description, laws: Laws, bits: int, job: Job
 ) -> Callable[[Ball], tuple[Ball, Ball]]:
     """A quick function from the time to the reliability and the unreliability."""
@@ -133,12 +133,12 @@ def _splitter(
 
     def by_sweeps(time: Ball) -> tuple[Ball, Ball]:
         pairs = (order_by_kind(system, pair) for pair in chances(time))
-        marked = tuple(_near(mark) if mark < no else 1 - _near(no) for no, mark in pairs)
+        marked = tuple(_centre(mark) if mark < no else 1 - _centre(no) for no, mark in pairs)
         split = certified_pair(structure, ComponentProbabilities(marked, index), bits, quiet)
         return order_by_kind(system, split)
 
     return by_sweeps
 
 
-def _near(chance: Ball) -> Fraction:
+def _centre(chance: Ball) -> Fraction:
     return centre_of(chance) if chance > arb(2) ** -50_000 else Fraction(0)

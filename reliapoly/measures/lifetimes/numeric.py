@@ -64,7 +64,7 @@ def _power(base: Ball | fmpq, exponent: fmpq) -> Ball | fmpq:
     return arb(base) ** arb(exponent)
 
 
-def _chosen(name: str, *values: Any) -> Any:
+def _min_or_max(name: str, *values: Any) -> Any:
     if all(isinstance(value, fmpq) for value in values):
         return (min if name == "min" else max)(values)
     return functools.reduce(getattr(arb, name), map(arb, values))
@@ -83,8 +83,8 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sympy.Mul: lambda *factors: math.prod(factors),
     sympy.Pow: _power,
     sympy.Abs: abs,
-    sympy.Min: functools.partial(_chosen, "min"),
-    sympy.Max: functools.partial(_chosen, "max"),
+    sympy.Min: functools.partial(_min_or_max, "min"),
+    sympy.Max: functools.partial(_min_or_max, "max"),
     sympy.Heaviside: lambda x, _: fmpq(1) if x > 0 else fmpq(0) if x < 0 else arb("nan"),
     Exponent: operator.pos,
     type(sympy.pi): lambda: arb.pi(),
@@ -125,7 +125,7 @@ def _holds(condition: sympy.Expr, time: Ball | fmpq | None) -> bool | None:
     return bool(_TESTS[condition.rel_op](gap, 0)) if gap > 0 or gap < 0 or gap == 0 else None
 
 
-def sharpened(compute: Callable[[], tuple[Ball | fmpq, ...]]) -> tuple[Ball, ...]:
+def accurate_balls(compute: Callable[[], tuple[Ball | fmpq, ...]]) -> tuple[Ball, ...]:
     """Balls about as accurate as the current precision, if 81 times that precision gives them."""
     bits, balls = flint.ctx.prec, tuple[Ball, ...]()
 
@@ -146,7 +146,7 @@ def chances_at(survival: sympy.Expr, time: Callable[[], Ball | fmpq]) -> tuple[B
         working = fmpq(1) if now == 0 else value_at(survival, now)
         return working, 1 - working
 
-    working, failed = sharpened(both)
+    working, failed = accurate_balls(both)
     if working < 0 or failed < 0 or not working.is_finite():
         raise InputError(
             f"the survival function {quoted(survival)} must lie between 0 and 1, but at "

@@ -25,7 +25,7 @@ _FARTHEST = 2**13
 _MOST_CUTS = 400
 
 
-def integrated(
+def moments_by_quadrature(
     split: Callable[[Ball], tuple[Ball, Ball]], digits: int, job: Job
 ) -> tuple[mpmath.mpf, mpmath.mpf]:
     """The mean and the variance, from the reliability and the unreliability at each time.
@@ -55,7 +55,7 @@ def integrated(
 
     @functools.cache
     def tail(u: mpmath.mpf) -> mpmath.mpf:
-        """The chance that T lies beyond c·e^u, seen from c, times dt/du in units of c."""
+        """At t = c·e^u: R if u > 0 and else F, times dt/du in units of c."""
         job.tick("integrating", 1 - 1000 / (1000 + tail.cache_info().currsize))
         reliability, unreliability = split((median * arb(u).exp()).mid())
         return mpf(reliability if u > 0 else unreliability) * context.exp(u)
@@ -63,13 +63,13 @@ def integrated(
     def spread(u: mpmath.mpf) -> mpmath.mpf:
         return 2 * abs(context.expm1(u)) * tail(u)
 
-    # The pieces start as narrow as the lifetime is, and double from there.
+    # The first piece is about as wide as the spread of log T, and the next ones double.
     first = context.mpf(1) / 2
     while first > 1e-12 and max(tail(first), tail(-first)) < 0.05:
         first /= 4
 
     def whole(integrand: Callable[[mpmath.mpf], mpmath.mpf], direction: int) -> mpmath.mpf:
-        return _outwards(context, integrand, direction * first, tolerance, job)
+        return _integral_to_infinity(context, integrand, direction * first, tolerance, job)
 
     shift = whole(tail, 1) - whole(tail, -1)
     if context.isinf(shift):
@@ -81,7 +81,7 @@ def integrated(
     return mean, Real.of(median * median * arb(square - shift**2), digits)
 
 
-def _outwards(
+def _integral_to_infinity(
     context: mpmath.MPContext,
     integrand: Callable[[mpmath.mpf], mpmath.mpf],
     first: mpmath.mpf,
@@ -92,7 +92,7 @@ def _outwards(
 
     @functools.cache
     def rule(a: mpmath.mpf, b: mpmath.mpf) -> mpmath.mpf:
-        # This rule looks closely at both ends, so a kink cannot hide near one.
+        # The nodes of tanh-sinh quadrature crowd at both ends, so it notices a kink near one.
         return abs(context.quad(integrand, [a, b], maxdegree=3 + context.prec // 100))
 
     def piece(

@@ -47,7 +47,7 @@ def power_terms(system: Description, laws: Laws, job: Job) -> Terms:
     return [(powers, int(count)) for powers, count in polynomial.terms() if count]
 
 
-class Weibulls:
+class WeibullFamily:
     """Survival functions exp(-c·t^shape) with one shape, whose products are of the same form."""
 
     def __init__(self, laws: Laws) -> None:
@@ -59,7 +59,7 @@ class Weibulls:
         for survival in laws.survivals:
             bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(survival))
             if any(base.is_Add and base.has(t) for base in bases):
-                # It is no single power, and SymPy could take long over the sign of a sum.
+                # A sum in t is no Weibull function, and SymPy could take long to find its sign.
                 shapes.add(None)
                 continue
             base, power = survival.xreplace(positives).as_base_exp()
@@ -74,7 +74,7 @@ class Weibulls:
             shapes.add(shape if fits else None)
             self.scales.append(scale)
         self.shape: sympy.Expr = shapes.pop() if len(shapes) == 1 else None
-        # Where all are small powers of one function, the reliability is a polynomial in that one.
+        # If the scales are small multiples of one c, R is a polynomial in exp(-c·t^shape) alone.
         self.multiples: list[int] | None = None
         self.size = math.prod(count + 1 for count in Counter(laws.own).values())
         ratios = [scale / self.scales[0] for scale in self.scales] if self.shape else [t]

@@ -22,7 +22,7 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from reliapoly.bounds.enclosure import log_of
+from reliapoly.bounds.enclosure import log_unmet
 from reliapoly.errors import TooLargeError
 from reliapoly.exact.values import certified_pair
 from reliapoly.model.probabilities import ComponentProbabilities
@@ -53,24 +53,24 @@ def by_strips(
             break
         widths, period = _widths(structure, chances, step)
         try:
-            values.append(_ratio(structure, chances, widths, deadline, job))
+            values.append(_log_ratio(structure, chances, widths, deadline, job))
         except TooLargeError:
             break
         took.append(time.monotonic() - start)
         if not values[-1].is_finite():
             return values[-1], arb(0), "a strip that is sure to fail"
-        error, swept = _remainder(values, period), widths
+        error, swept = _truncation_error(values, period), widths
         scale = abs(values[-1]).min(arb(structure.size if per_cell else 1))
         if error is not None and (not period or error <= _STEADY * scale):
             break
     if error is None:
         return None
-    error += values[-1].rad() + _seams(structure, swept, values[-1])
+    error += values[-1].rad() + _seam_error(structure, swept, values[-1])
     width = min((w for w in swept if w > 1), default=1)
     return values[-1].mid(), error, f"ratios of strips of width {width}"
 
 
-def _seams(structure: StencilStructure, widths: list[int], value: Ball) -> Ball:
+def _seam_error(structure: StencilStructure, widths: list[int], value: Ball) -> Ball:
     """What the strips may have lost by cutting rings open.
 
     Where a window's worth of cells seldom escapes the rule, the unmarked cells line up in a regular
@@ -97,8 +97,8 @@ def _widths(
         stride = math.ceil((extent - 1) / _LONGEST_PERIOD)
         width = extent + step * stride
         if axis == along and extent > 1:
-            # Length costs a sweep little. It grows unevenly: where failures are so common that the
-            # rest form a regular pattern, sides that kept their parities would repeat one bias.
+            # A long strip costs little more. Its length changes parity from step to step, since
+            # at a high q the working cells form a periodic pattern, which one parity would favour.
             in_pieces = chances.index is None or structure.wrap[axis]
             width, stride = 3 * width + step // 2 if in_pieces else side, 3 * stride
         if extent > 1 and width < side:
@@ -107,7 +107,7 @@ def _widths(
     return widths, period
 
 
-def _remainder(values: list[Ball], period: int) -> Ball | None:
+def _truncation_error(values: list[Ball], period: int) -> Ball | None:
     """How much wider strips are likely to change the last value, or None if that cannot be told.
 
     It is the range of the values over the last period. If that is not well below the range over
@@ -128,7 +128,9 @@ def _remainder(values: list[Ball], period: int) -> Ball | None:
     return (last * last / (before - last)).mid() if last < 0.9 * before else None
 
 
-def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple[int, int, int]]:
+def _strips_along(
+    side: int, width: int, wrapped: bool, equal: bool
+) -> Iterator[tuple[int, int, int]]:
     """The strips along one axis: start, length, and exponent in the ratio of their products."""
     if width >= side:
         yield 0, side, 1
@@ -141,7 +143,7 @@ def _pieces(side: int, width: int, wrapped: bool, equal: bool) -> Iterator[tuple
             yield from ((start, length, sign) for start in starts)
 
 
-def _ratio(
+def _log_ratio(
     structure: StencilStructure,
     chances: ComponentProbabilities,
     widths: list[int],
@@ -151,8 +153,8 @@ def _ratio(
     equal = chances.index is None
     axes = zip(structure.shape, widths, structure.wrap, strict=True)
     boxes: Counter[tuple[tuple[int, ...], bytes]] = Counter()
-    for pieces in itertools.product(*(_pieces(*axis, equal) for axis in axes)):
-        _left(deadline)
+    for pieces in itertools.product(*(_strips_along(*axis, equal) for axis in axes)):
+        _time_left(deadline)
         index: Any = np.zeros(0, np.int32) if chances.index is None else chances.index
         for axis, (start, length, _) in enumerate(() if equal else pieces):
             index = index.take(np.arange(start, start + length), axis, mode="wrap")
@@ -164,23 +166,26 @@ def _ratio(
         wrap = tuple(
             w and a == b for w, a, b in zip(structure.wrap, shape, structure.shape, strict=True)
         )
-        part = chances if equal else part_of(chances, np.frombuffer(data, np.int32).reshape(shape))
-        brief = replace(job.quiet(), max_seconds=2 * _left(deadline) / (len(boxes) - number))
+        index = np.frombuffer(data, np.int32)
+        part = chances if equal else chances_of_part(chances, index.reshape(shape))
+        brief = replace(job.quiet(), max_seconds=2 * _time_left(deadline) / (len(boxes) - number))
         box = replace(structure, shape=shape, wrap=wrap).fitted()
-        value = log_of(certified_pair(box, part, 70 if abs(count) > 100 else 38, brief))
+        value = log_unmet(certified_pair(box, part, 70 if abs(count) > 100 else 38, brief))
         if not value.is_finite():
             return value
         total += count * value
     return total
 
 
-def _left(deadline: float) -> float:
+def _time_left(deadline: float) -> float:
     if time.monotonic() > deadline:
         raise TooLargeError("the time is up")
     return deadline - time.monotonic()
 
 
-def part_of(chances: ComponentProbabilities, index: NDArray[np.int32]) -> ComponentProbabilities:
+def chances_of_part(
+    chances: ComponentProbabilities, index: NDArray[np.int32]
+) -> ComponentProbabilities:
     """The chances of the cells that were taken out of ``chances.index``."""
     used, which = np.unique(index, return_inverse=True)
     values = tuple(chances.values[i] for i in used)

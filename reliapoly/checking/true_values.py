@@ -29,7 +29,7 @@ from reliapoly.system import System
 from reliapoly.system.quantities import QUANTITIES, NotApplicableError, Quantity, Query, Results
 from reliapoly.system.quantities.standard import published_bound
 
-_ASIDE_SECONDS = 1.5
+_NOTE_SECONDS = 1.5
 """The most time for a value that serves only a note."""
 _QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
 
@@ -49,7 +49,7 @@ class _InfiniteError(Exception):
     """The true value is infinite, so that no printed number equals it."""
 
 
-class Oracle:
+class TrueValues:
     """Answers questions, and computes what several of them share only once."""
 
     def __init__(self, options: Options, most_failures: dict[System, int]) -> None:
@@ -92,7 +92,7 @@ class Oracle:
         for cause, other in others:
             yield cause, functools.partial(self._answer, other, True)
 
-    def _answer(self, question: Question, aside: bool, digits: int | None) -> Ball | Fraction:
+    def _answer(self, question: Question, for_note: bool, digits: int | None) -> Ball | Fraction:
         quantity, system = question.quantity, question.system
         digits = None if quantity.kind == "count" else digits
         j = question.place[0] if quantity.index == "failures" else None
@@ -101,7 +101,7 @@ class Oracle:
 
         def results(upto: int | None) -> Results:
             found = self._once(
-                quantity.compute, self._query(system, question.chance, aside, digits, upto)
+                quantity.compute, self._query(system, question.chance, for_note, digits, upto)
             )
             return found if isinstance(found, dict) else {quantity.name: found}
 
@@ -110,7 +110,7 @@ class Oracle:
         except TooLargeError:
             if j is not None:
                 found = results(j)
-            elif aside or digits is None or quantity.family != "value":
+            elif for_note or digits is None or quantity.family != "value":
                 raise
             else:
                 self._asked[question] += 1
@@ -118,9 +118,9 @@ class Oracle:
                 return self._enclosed(question, _THOROUGH_SECONDS if again else _QUICK_SECONDS)
         value = quantity.entry(system, found, question.place)
         if value == math.inf:
-            raise TooLargeError("it is infinite") if aside else _InfiniteError
+            raise TooLargeError("it is infinite") if for_note else _InfiniteError
         if isinstance(value, Real):
-            return _tight(value, found.get(f"1 - {quantity.name}"))
+            return _narrowest_ball(value, found.get(f"1 - {quantity.name}"))
         if isinstance(exact := exact_number(value), Fraction):
             return exact
         if digits is None:
@@ -132,12 +132,12 @@ class Oracle:
         self,
         system: System,
         chance: tuple[str, Any] | None,
-        aside: bool,
+        for_note: bool,
         digits: int | None,
         upto: int | None = None,
     ) -> Query:
         job = Job.of(f"this claim about {system}", "", self._options)
-        job = job.within(_ASIDE_SECONDS) if aside else job
+        job = job.within(_NOTE_SECONDS) if for_note else job
         return Query(system, job, digits, upto=upto, **dict([chance] if chance else []))
 
     def _enclosed(self, question: Question, seconds: float) -> Ball:
@@ -150,8 +150,8 @@ class Oracle:
     def _bound_remark(self, printed: Printed, question: Question) -> str:
         """Say if the printed bound cannot be one at all, whatever formula it came from."""
 
-        def side_of(name: str, aside: bool) -> str:
-            query = self._query(question.system, question.chance, aside, 12)
+        def side_of(name: str, for_note: bool) -> str:
+            query = self._query(question.system, question.chance, for_note, 12)
             return published_bound(name, query).side
 
         own = question.quantity.name
@@ -161,7 +161,7 @@ class Oracle:
             with contextlib.suppress(TooLargeError, NotApplicableError):
                 if name != "R" and side_of(name, True) == side:
                     continue
-                value = self._limit(replace(question, quantity=QUANTITIES[name]))
+                value = self._value_for_note(replace(question, quantity=QUANTITIES[name]))
                 if lies_beyond(printed, value, above=side == "lower"):
                     other = "the exact value" if name == "R" else f"the {opposite} bound {name}"
                     direction = "a lower bound above" if side == "lower" else "an upper bound below"
@@ -170,17 +170,17 @@ class Oracle:
             return "differs only from a formula that was rebuilt from printed tables"
         return ""
 
-    def _limit(self, question: Question) -> Ball | Fraction:
-        """A bound or the true value, as narrowly as a note deserves."""
+    def _value_for_note(self, question: Question) -> Ball | Fraction:
+        """A bound or the true value, or an enclosure of it, in the short time that a note gets."""
         try:
             return self._answer(question, True, 12)
         except TooLargeError:
             if question.quantity.name != "R":
                 raise
-            return self._enclosed(question, _ASIDE_SECONDS / 3)
+            return self._enclosed(question, _NOTE_SECONDS / 3)
 
 
-def _tight(value: Real, complement: object) -> Ball:
+def _narrowest_ball(value: Real, complement: object) -> Ball:
     """A ball for a certified number. Near 1, one minus its complement is the narrower."""
     if not (isinstance(complement, Real) and complement < 0.5):
         return ball_around(value)

@@ -30,7 +30,7 @@ def settings_in(text: str) -> list[tuple[str, str]]:
     return [(name, value) for name, value in _SETTING.findall(text) if is_number(value)]
 
 
-def asides_around(grid: Grid) -> list[Cell]:
+def captions_and_scales(grid: Grid) -> list[Cell]:
     """The captions and the talk of scales near a table. Other prose may be about anything."""
     for cell in grid.context:
         if cell.problem:
@@ -38,9 +38,9 @@ def asides_around(grid: Grid) -> list[Cell]:
     return [c for c in grid.context if speaks_of_scale(c.text) or c.text.startswith("Table:")]
 
 
-def require_no_scale(asides: Iterable[Cell]) -> None:
+def require_no_scale(other_text: Iterable[Cell]) -> None:
     """Refuse a title or a note that speaks of a scale, since it does not say for which column."""
-    for cell in asides:
+    for cell in other_text:
         if speaks_of_scale(cell.text):
             raise InputError(
                 f"{cell.where}: {quoted(cell.text)} may give a scale to the entries; state it in "
@@ -50,7 +50,7 @@ def require_no_scale(asides: Iterable[Cell]) -> None:
 
 
 def require_agreement(
-    asides: Iterable[Cell], fixed: Mapping[str, object], system: str = ""
+    other_text: Iterable[Cell], fixed: Mapping[str, object], system: str = ""
 ) -> None:
     """Refuse a title or a note that gives another value to a parameter than an option does.
 
@@ -64,7 +64,7 @@ def require_agreement(
     for name, other in ("pq", "qp"):
         if name in values:
             values.setdefault(other, 1 - values[name])
-    for cell in asides:
+    for cell in other_text:
         for name, text in settings_in(cell.text):
             printed = read_number(text, ".")
             if printed is None or name not in values:
