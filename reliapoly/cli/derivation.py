@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import enum
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,12 +14,10 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.numbers import Exact
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
-from reliapoly.render.pages.families import family_generating_page, family_recurrence_page
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import leading_term
-from reliapoly.symbolic.families.generating import family_generating_function
-from reliapoly.symbolic.families.recognition import has_rule_letters, run_family
-from reliapoly.symbolic.families.recurrence import family_recurrence
+from reliapoly.symbolic.families.recognition import find_family, has_rule_letters, run_family
+from reliapoly.symbolic.generating import Series
 from reliapoly.symbolic.ring_trace import has_trace, ring_trace
 from reliapoly.symbolic.strip import Strip, strip_of
 from reliapoly.symbolic.strip_forms import StripForms
@@ -33,6 +32,7 @@ class Part(enum.StrEnum):
     GENERATING_FUNCTION = "generating-function"
     RECURRENCE = "recurrence"
     CLOSED_FORM = "closed-form"
+    EXPLICIT_FORMULA = "explicit-formula"
     ASYMPTOTICS = "asymptotics"
 
 
@@ -65,12 +65,23 @@ class Derivation:
 
     def page(self, system: Description, axis: int | None) -> Page:
         """The whole page. A part that only strips have refuses letters in the rule."""
+        if set(self.named_parts) == {Part.EXPLICIT_FORMULA}:
+            return self._only_explicit(system, axis)
         if has_rule_letters(system) and not _ONLY_OF_STRIPS & set(self.named_parts):
             return self._of_family(system, axis)
         strip = strip_of(system, axis)
         return joined(self._of_strip(strip), strip.system)
 
     def _of_family(self, system: Description, axis: int | None) -> Page:
+        from reliapoly.render.pages.families import family_generating_page, family_recurrence_page
+        from reliapoly.symbolic.explicit.results import NoExplicitFormula
+        from reliapoly.symbolic.families.generating import family_generating_function
+        from reliapoly.symbolic.families.recurrence import family_recurrence
+
+        if not self.named_parts and find_family(system, axis) is None:
+            # An (n, f, k) system has an explicit formula, but no generating function in f.
+            with contextlib.suppress(NoExplicitFormula):
+                return self._only_explicit(system, axis)
         family, given = run_family(system, axis), (*self.p_and_q, self.basis)
         parts = list(self._weights())
         if not self.weights and self.basis != "pq":
@@ -79,7 +90,29 @@ class Derivation:
             parts.append(family_generating_page(family_generating_function(family, *given), family))
         if self.wants(Part.RECURRENCE):
             parts.append(family_recurrence_page(family_recurrence(family, *given)))
-        return joined(parts, family.system)
+        return joined([*parts, *self._explicit(family.system)], family.system)
+
+    def _only_explicit(self, system: Description, axis: int | None) -> Page:
+        page = self._explicit_page(system, axis)
+        return joined([*self._weights(), page], page.system)
+
+    def _explicit_page(self, system: Description, axis: int | None = None) -> Page:
+        from reliapoly.render.pages.explicit import explicit_page
+        from reliapoly.symbolic.explicit.formulas import explicit_formula
+
+        formula, p, q = explicit_formula(system, axis, self.job), letters.p, letters.q
+        weights = self.weights or {"p": (p, 1 - p), "q": (1 - q, q)}.get(self.basis)
+        return explicit_page(formula.at(*weights) if weights else formula)
+
+    def _explicit(self, system: Description, is_small: bool = True) -> Iterator[Page]:
+        """The explicit formula if it is asked for, or else if a small system in letters has one."""
+        from reliapoly.symbolic.explicit.results import NoExplicitFormula
+
+        if Part.EXPLICIT_FORMULA in self.named_parts:
+            yield self._explicit_page(system)
+        elif is_small and not self.named_parts and not self.weights:
+            with contextlib.suppress(NoExplicitFormula):
+                yield self._explicit_page(system)
 
     def _of_strip(self, strip: Strip) -> Iterator[Page]:
         """The pages for a system whose only letter is its length."""
@@ -92,6 +125,7 @@ class Derivation:
             return
         yield from self._weights()
         yield from self._formulas(forms)
+        yield from self._explicit(strip.system, _is_readable(forms.series))
         are_fractions = all(isinstance(x, Fraction) and x >= 0 for x in self.p_and_q)
         if self.wants(Part.ASYMPTOTICS) and are_fractions:
             yield pages.asymptotics_page(leading_term(forms.series, self.digits, self.job))
@@ -117,9 +151,8 @@ class Derivation:
     def _formulas(self, forms: StripForms) -> Iterator[Page]:
         series, system = forms.series, forms.series.strip.system
         order = series.denominator.degrees()[0]
-        terms = len(series.numerator) + len(series.denominator)
-        bits = sum(c.height_bits() for c in series.denominator.coeffs())
-        if not self.whole and terms + bits / 50 > _READABLE_TERMS:
+        if not self.whole and not _is_readable(series):
+            terms = len(series.numerator) + len(series.denominator)
             text = f"The generating function has {terms} terms and a denominator of degree {order}"
             yield _summary(text, Part.GENERATING_FUNCTION)
             yield _summary(f"The least recurrence has order {order}, proved", Part.RECURRENCE)
@@ -132,6 +165,11 @@ class Derivation:
             yield pages.recurrence_page(forms.recurrence())
         if self.wants(Part.CLOSED_FORM):
             yield pages.closed_form_page(forms.closed_form(), system, self.basis)
+
+
+def _is_readable(series: Series) -> bool:
+    bits = sum(c.height_bits() for c in series.denominator.coeffs())
+    return bool(len(series.numerator) + len(series.denominator) + bits / 50 <= _READABLE_TERMS)
 
 
 def _summary(text: str, part: Part) -> Page:

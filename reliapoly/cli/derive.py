@@ -10,15 +10,22 @@ import typer
 
 from reliapoly.cli.common import Format, Name, Request
 from reliapoly.cli.derivation import Derivation, Part
+from reliapoly.cli.proofs import Certificate, Proof, proved
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
 from reliapoly.render.blocks import Page
-from reliapoly.render.output import page_of
-from reliapoly.render.pages import closed_forms as pages
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import both_weights, rational_weights
 from reliapoly.symbolic.strip_forms import weights_in
 from reliapoly.system import system
+
+_GOES_WITH = {
+    "--proof": ["--certificate", "--basis"],
+    "--certificate": ["--proof", "--basis"],
+    "--unequal": ["--basis"],
+    "--working": [],
+    "--failed": [],
+}
 
 
 class BasisName(enum.StrEnum):
@@ -52,13 +59,21 @@ def derive(
         list[Part] | None, typer.Option(help="Print only this part, in full. May be repeated.")
     ] = None,
     full: Annotated[bool, typer.Option("--full", help="Summarise nothing.")] = False,
+    proof: Proof = False,
+    certificate: Certificate = None,
     working: Annotated[
-        int | None,
-        typer.Option(metavar="J", help="Instead, count the working states with J failures."),
+        str | None,
+        typer.Option(
+            metavar="J",
+            help="Instead, count the working states with J failures, a number or a letter.",
+        ),
     ] = None,
     failed: Annotated[
-        int | None,
-        typer.Option(metavar="J", help="Instead, count the failed states with J failures."),
+        str | None,
+        typer.Option(
+            metavar="J",
+            help="Instead, count the failed states with J failures, a number or a letter.",
+        ),
     ] = None,
     unequal: Annotated[
         bool, typer.Option("--unequal", help="Instead, the recurrence for unequal components.")
@@ -76,32 +91,36 @@ def derive(
       reliapoly derive "connected 2-out-of-(n,2,2):F" --part matrix --format latex
       reliapoly derive "circular consecutive-3-out-of-n:F" --p 0.9
       reliapoly derive "2-within-(2,2)-out-of-(n,n):F" --working 3
+      reliapoly derive "(2,3)-out-of-(n,4):F" --proof --certificate verify.py
     """
     named = system(name)
+    given = {
+        "--proof": proof,
+        "--certificate": certificate is not None,
+        "--unequal": unequal,
+        "--working": working is not None,
+        "--failed": failed is not None,
+        "--part": bool(part) and not (unequal and set(part or ()) == {Part.RECURRENCE}),
+        "--p": p is not None,
+        "--q": q is not None,
+        "--basis": basis is not None,
+    }
+    _refuse_mixtures([option for option, is_given in given.items() if is_given])
+    if proof or certificate is not None:
+        return proved(request, named, proof, certificate, axis, basis and basis.value, full)
     if unequal:
-        if (p, q, working, failed) != (None,) * 4 or set(part or ()) - {Part.RECURRENCE}:
-            raise InputError(
-                "--unequal gives only the recurrence, and goes with no --p, --q, --working, "
-                "--failed or other --part"
-            )
         both = sympy.IndexedBase("p"), sympy.IndexedBase("q")
         chosen = (basis or BasisName.PQ).value
-        return page_of(named.recurrence(*both, axis=axis, basis=chosen, **request.options))
-    if working is not None or failed is not None:
-        if part or basis or (p, q) != (None, None) or None not in (working, failed):
-            raise InputError(
-                "--working and --failed go with no --part, --p, --q or each other, nor with --basis"
-            )
-        of, j = ("failed", failed) if working is None else ("working", working)
-        return pages.count_formula_page(
-            named.count_formula(j or 0, of, axis=axis, **request.options)
-        )
+        return _page_of(named.recurrence(*both, axis=axis, basis=chosen, **request.options))
+    for of, j in (("working", working), ("failed", failed)):
+        if j is not None:
+            return _page_of(named.count_formula(_failures(j), of, axis=axis, **request.options))
     weights = None if (p, q) == (None, None) else both_weights(p, q)
     if part and Part.ASYMPTOTICS in part:
         if weights is None:
             raise InputError("the asymptotics need a number: give --p or --q")
         rational_weights(*weights)
-    whole = full or bool(part) or request.format in (Format.JSON, Format.LATEX)
+    whole = full or bool(part) or request.format not in (Format.TEXT, Format.MARKDOWN, Format.CSV)
     job = Job.of(
         f"the derivation for {named}",
         "try a narrower strip or a smaller rule",
@@ -116,3 +135,27 @@ def derive(
         part or (), weights, basis.value, whole, request.format is Format.JSON, digits, job
     )
     return derivation.page(named, axis)
+
+
+def _refuse_mixtures(options: list[str]) -> None:
+    """An option that asks for another result must not leave any other without effect."""
+    for option in options:
+        allowed = _GOES_WITH.get(option, options)
+        if others := [other for other in options if other != option and other not in allowed]:
+            raise InputError(
+                f"{option} asks for a result of its own, and goes with no {' or '.join(others)}"
+            )
+
+
+def _failures(text: str) -> int | sympy.Symbol:
+    """The J of ``--working`` and ``--failed``: a number, or a letter."""
+    try:
+        return int(text)
+    except ValueError:
+        return sympy.Symbol(text)
+
+
+def _page_of(result: object) -> Page:
+    from reliapoly.render.output import page_of
+
+    return page_of(result)

@@ -12,13 +12,12 @@ from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
 from reliapoly.symbolic import generating, transfer
 from reliapoly.symbolic.basis import Basis
-from reliapoly.symbolic.families.generating import family_generating_function
 from reliapoly.symbolic.families.recognition import has_rule_letters, run_family
-from reliapoly.symbolic.families.recurrence import FamilyRecurrence, family_recurrence
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.strip_forms import StripForms
 
 if TYPE_CHECKING:
+    from reliapoly.symbolic.families.recurrence import FamilyRecurrence
     from reliapoly.symbolic.unequal_parts import UnequalRecurrence
 
 
@@ -98,6 +97,8 @@ class ClosedFormMethods(Description):
         """
         job = self._strip_job("generating function", options)
         if has_rule_letters(self):
+            from reliapoly.symbolic.families.generating import family_generating_function
+
             return family_generating_function(run_family(self, axis), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).function()
 
@@ -140,6 +141,8 @@ class ClosedFormMethods(Description):
 
             return unequal_recurrence(self, p, q, axis, basis, job)
         if has_rule_letters(self):
+            from reliapoly.symbolic.families.recurrence import family_recurrence
+
             return family_recurrence(run_family(self, axis), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
 

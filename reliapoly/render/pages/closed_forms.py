@@ -11,7 +11,6 @@ from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q, z
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
-from reliapoly.render.pages import families, unequal  # noqa: F401
 from reliapoly.render.pages.abbreviations import abbreviated
 from reliapoly.render.pages.ring_trace import trace_page
 from reliapoly.render.pages.values import accuracy_note
