@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from reliapoly.model.state_rule import StateRule
     from reliapoly.papers.check import check
     from reliapoly.render import plots
-    from reliapoly.render.output import latex, show
+    from reliapoly.render.output import code, latex, show
     from reliapoly.runtime.forecast import forecast
     from reliapoly.system import System, system
     from reliapoly.system.tables.table import table
@@ -40,7 +40,7 @@ _MODULES = {
     "model.state_rule": ["StateRule"],
     "papers": ["papers"],
     "papers.check": ["check"],
-    "render.output": ["latex", "show"],
+    "render.output": ["code", "latex", "show"],
     "render.plots": ["plots"],
     "runtime.forecast": ["forecast"],
     "system": ["System", "system"],
@@ -97,6 +97,7 @@ __all__ = [
     "Within",
     "__version__",
     "check",
+    "code",
     "forecast",
     "latex",
     "n",

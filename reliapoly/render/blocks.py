@@ -48,6 +48,10 @@ class Matrix:
     labels: Sequence[str] = ()
 
 
+class Paragraph(Note):
+    """Running prose, which plain text breaks into lines."""
+
+
 @dataclass(frozen=True)
 class Gap:
     """The end of a paragraph."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from fractions import Fraction
 
 import sympy
@@ -10,7 +11,7 @@ import sympy
 from reliapoly.model.notes import Content, Note
 from reliapoly.numerics.integers import integer_text
 from reliapoly.numerics.numbers import number_text
-from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table
+from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Paragraph, Records, Table
 from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
 
@@ -68,7 +69,20 @@ def _matrix_lines(matrix: Matrix) -> list[str]:
     return lines
 
 
+def _unbroken(content: Content) -> str:
+    """Text in which the spaces within formulas are null characters, so that no line ends there."""
+    if isinstance(content, Note):
+        return "".join(map(_unbroken, content.pieces))
+    text = without_controls(content_text(content))
+    return text if isinstance(content, str) or len(text) > 60 else text.replace(" ", "\0")
+
+
 def _lines(block: Block) -> list[str]:
+    if isinstance(block, Paragraph):
+        broken = textwrap.wrap(
+            _unbroken(block), 100, break_long_words=False, break_on_hyphens=False
+        )
+        return [line.replace("\0", " ") for line in broken]
     if isinstance(block, Note):
         return [content_text(block)]
     if isinstance(block, Gap):

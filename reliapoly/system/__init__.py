@@ -9,6 +9,7 @@ from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
 from reliapoly.system.explicit import ExplicitMethods
 from reliapoly.system.measures import MeasureMethods
+from reliapoly.system.proofs import ProofMethods
 from reliapoly.system.values import ValueMethods
 
 __all__ = ["System", "as_system", "system"]
@@ -18,6 +19,7 @@ class System(
     ValueMethods,
     ClosedFormMethods,
     ExplicitMethods,
+    ProofMethods,
     BoundMethods,
     MeasureMethods,
     DesignMethods,

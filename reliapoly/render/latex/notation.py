@@ -24,7 +24,7 @@ _BASIC_COMMANDS = {
     *("left", "right", "langle", "rangle", "mathcal", "mathrm"),
 }
 _LETTER = re.compile(
-    r"\\(?:text|texttt|mathrm|mathsf|operatorname|begin|end)\{[^{}]*\}"
+    r"\\(?:text|textbf|texttt|mathrm|mathsf|operatorname|begin|end)\{[^{}]*\}"
     r"|(?P<letter>\\[a-zA-Z]+|[a-zA-Z])(?P<index>_\{\w+\})?|\\."
 )
 

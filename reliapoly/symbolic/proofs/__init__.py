@@ -1,0 +1,1 @@
+"""Results with their proofs: theorems to read, and certificates to run."""
