@@ -217,9 +217,17 @@ def test_the_forms_are_those_of_the_textbook():
     assert pascal.equation == sympy.Eq(R(n, k), p * R(n - 1, k - 1) + q * R(n - 1, k))
 
 
+def test_first_values_that_are_given_as_coefficients():
+    system = rp.system("circular 2-consecutive-k-out-of-n:F")
+    value = system.recurrence().initial[-1].value.subs({k: 2, n: 5}).doit()
+    assert equals(value, engine(system.subs(k=2), n, 5))
+
+
 def test_a_long_run_is_not_multiplied_out():
     recurrence = short(family_recurrence, "circular m-consecutive-1000000-out-of-n:F")
     assert recurrence.valid_from == 10**6 * m + 10**6 + 1
+    with pytest.raises(rp.TooLargeError, match="leave p and q as letters"):
+        short(family_recurrence, "m-consecutive-1000000000000-out-of-n:F", p=0.9)
     many = short(family_recurrence, "1000000-consecutive-k-out-of-n:F")
     assert (many.equation.lhs, many.second_index) == (R(n, m), 10**6)
 
@@ -253,7 +261,7 @@ def test_bases_and_numbers(basis, weights, works, fails):
     ("name", "options", "message"),
     [
         ("k-within-consecutive-m-out-of-n:F", {}, "fix k and m"),
-        ("(r,s)-out-of-(m,n):F", {}, "fix m and r and s"),
+        ("(r,s)-out-of-(m,n):F", {}, "fix m, r and s"),
         ("(2,s)-out-of-(3,n):F", {}, "fix s"),
         ("k-out-of-(2,n):F", {}, "fix k"),
         ("consecutive-n-out-of-n:F", {}, "both a side and a size"),

@@ -41,14 +41,13 @@ def family_generating_page(function: sympy.Expr, family: Family) -> Page:
 
 def _initial_block(left: sympy.Expr, case: Case) -> Block:
     n = left.args[0]
-    lengths = _chain(case.first, n, case.last)
+    single = case.first == case.last
+    lengths = _chain(n, case.first, sign="=") if single else _chain(case.first, n, case.last)
     if case.value.has(sympy.Subs):
         return Note("For ", lengths, ", ", left, " is the coefficient of ", z**n, " in ",
                     Math("G(z)"), ".")  # fmt: skip
-    if case.first != case.last:
+    if not single or case.value.has(left.func):
         return Equation(left, case.value, condition=lengths)
-    if case.value.has(left.func):
-        return Equation(left, case.value, condition=_chain(n, case.first, sign="="))
     return Equation(left.xreplace({n: case.first}), case.value.xreplace({n: case.first}))
 
 
@@ -58,7 +57,7 @@ def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
     left, right = recurrence.equation.args
     n, *second = left.args
     start = recurrence.valid_from
-    *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, True)]
+    *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, sympy.true)]
     others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
     blocks: list[Block] = [Note("Recurrence, proved", *_for_all(others), ":")]
     if second and second != [recurrence.second_index]:

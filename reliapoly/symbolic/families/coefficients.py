@@ -73,8 +73,8 @@ def eventual_coefficient(function: sympy.Expr, n: sympy.Symbol) -> sympy.Expr:
         regular = sympy.Mul(*(f for f in factors if f is not pole))
         series = []
         for j in range(order):
+            regular = times_length(regular) if j else regular
             series.append(_at_pole(regular, rate) / math.factorial(j))
-            regular = times_length(regular)
         series = _product(series, [(-n) ** j / math.factorial(j) for j in range(order)])
         for _ in range(order):
             # This is v/(1 - e^v), with the Bernoulli numbers B(j, 0).

@@ -91,16 +91,18 @@ def _read_along(system: Description, axis: int) -> Family | None:
         return Family(system, axis, "runs", rule.shape[axis], 1, sympy.Mul(*across))
     if any(side != 1 for side in across):
         return None
-    if isinstance(rule, Total):
+    # The comparisons turn away a rule that has further options set.
+    if isinstance(rule, Total) and rule == Total(rule.k):
         return Family(system, axis, "runs", 1, rule.k)
     if isinstance(rule, Connected):
         return Family(system, axis, "runs", rule.k)
     if isinstance(rule, Runs) and rule == Runs(rule.m, rule.k):
         return Family(system, axis, "runs", rule.k, rule.m)
-    if isinstance(rule, Within) and rule.k in (1, rule.window[axis]):
-        return Family(system, axis, "runs", rule.k)
-    if isinstance(rule, Within) and rule.k == 2:
-        return Family(system, axis, "spaced", rule.window[axis])
+    if isinstance(rule, Within) and rule == Within(rule.k, rule.window):
+        if rule.k in (1, rule.window[axis]):
+            return Family(system, axis, "runs", rule.k)
+        if rule.k == 2:
+            return Family(system, axis, "spaced", rule.window[axis])
     return None
 
 
@@ -139,16 +141,19 @@ def run_family(system: Description, axis: int | None = None) -> Family:
     sides = letters.letters_in(system.shape)
     if axis is not None and (other := find_family(system)) is not None:
         raise InputError(f"{system} is a family along axis {other.axis + 1}, not axis {axis}")
-    if letters.n in in_rule & sides and sides <= in_rule:
+    if set(system.shape) <= in_rule:
         raise InputError(
-            f"in {system} the letter n is both a side and a size in the rule; "
+            f"in {system} the length {system.shape[-1]} is both a side and a size in the rule; "
             "give the length a letter of its own, or put numbers in the rule"
         )
     lengths = sorted(sides - in_rule, key=lambda letter: (letter != letters.n, letter.name))
     names = sorted(map(str, in_rule | set(lengths[1:])))
+    if not names:
+        raise InputError(f"{system} is none of the families {_KNOWN}")
+    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     example = ", ".join(f"{name}=…" for name in names)
     subject = f"letter {names[0]} is" if len(names) == 1 else f"letters {', '.join(names)} are"
     raise InputError(
-        f"the {subject} still free in {system}; fix {' and '.join(names)} in the name, or use "
+        f"the {subject} still free in {system}; fix {listed} in the name, or use "
         f"subs({example}). Letters may stay in the rule of {_KNOWN}"
     )

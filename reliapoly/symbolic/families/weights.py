@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import sympy
 
-from reliapoly.errors import InputError
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model import letters
 from reliapoly.model.description import order_by_kind
 from reliapoly.numerics.numbers import to_sympy
 from reliapoly.symbolic.families.algebra import by_length, factors_of, x, y
 from reliapoly.symbolic.families.recognition import Family
 from reliapoly.symbolic.strip_forms import weights_in
+
+_HIGHEST_POWER = 10_000
+"""Of a fraction. SymPy multiplies such a power out as soon as it is written."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,15 @@ def cell_weights(
         works, fails = (
             (1 - fails if basis == "q" else works),
             (1 - works if basis == "p" else fails),
+        )
+    power = math.prod(int(s) for s in map(sympy.S, (family.span, family.height)) if s.is_Integer)
+    if power > _HIGHEST_POWER and any(
+        weight != 0 and abs(weight.as_independent(*weight.free_symbols, as_Add=False)[0]) != 1
+        for weight in (works, fails, total)
+    ):
+        raise TooLargeError(
+            f"the formulas for {family.system} hold p or q to the power {power}, and with numbers "
+            f"the limit is {_HIGHEST_POWER}; leave p and q as letters"
         )
     unmarked, marked = order_by_kind(family.system, (works, fails))
     if family.height == 1:
