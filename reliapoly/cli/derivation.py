@@ -19,12 +19,14 @@ from reliapoly.symbolic.closed_form import leading_term
 from reliapoly.symbolic.families.recognition import find_family, has_rule_letters, run_family
 from reliapoly.symbolic.generating import Series
 from reliapoly.symbolic.ring_trace import has_trace, ring_trace
+from reliapoly.symbolic.short_series import terms_in_z
 from reliapoly.symbolic.strip import Strip, strip_of
 from reliapoly.symbolic.strip_forms import StripForms
 from reliapoly.symbolic.transfer import shown_chain, transfer_matrix
 
 _READABLE_STATES = 12
 _READABLE_TERMS = 150
+_TERMS_OF_ONE_SUM, _MOST_TERMS_OF_SUMS = 3, 5
 
 
 class Part(enum.StrEnum):
@@ -104,13 +106,13 @@ class Derivation:
         weights = self.weights or {"p": (p, 1 - p), "q": (1 - q, q)}.get(self.basis)
         return explicit_page(formula.at(*weights) if weights else formula)
 
-    def _explicit(self, system: Description, is_small: bool = True) -> Iterator[Page]:
-        """The explicit formula if it is asked for, or else if a small system in letters has one."""
+    def _explicit(self, system: Description) -> Iterator[Page]:
+        """The explicit formula if it is asked for, or else if it exists and p and q are letters."""
         from reliapoly.symbolic.explicit.results import NoExplicitFormula
 
         if Part.EXPLICIT_FORMULA in self.named_parts:
             yield self._explicit_page(system)
-        elif is_small and not self.named_parts and not self.weights:
+        elif not self.named_parts and not self.weights:
             with contextlib.suppress(NoExplicitFormula):
                 yield self._explicit_page(system)
 
@@ -125,10 +127,22 @@ class Derivation:
             return
         yield from self._weights()
         yield from self._formulas(forms)
-        yield from self._explicit(strip.system, _is_readable(forms.series))
+        yield from self._explicit_of_strip(forms)
         are_fractions = all(isinstance(x, Fraction) and x >= 0 for x in self.p_and_q)
         if self.wants(Part.ASYMPTOTICS) and are_fractions:
             yield pages.asymptotics_page(leading_term(forms.series, self.digits, self.job))
+
+    def _explicit_of_strip(self, forms: StripForms) -> Iterator[Page]:
+        """Each term of a denominator past the third costs a sum, and nested sums are not read."""
+        system = forms.series.strip.system
+        if self.named_parts:
+            yield from self._explicit(system)
+        elif not self.weights and _is_readable(forms.series):
+            terms = max((terms_in_z(factor) for factor, _ in forms.short.factors), default=0)
+            if self.whole or terms <= _TERMS_OF_ONE_SUM:
+                yield from self._explicit(system)
+            elif terms_in_z(forms.short.series.denominator) <= _MOST_TERMS_OF_SUMS:
+                yield _summary("The explicit formula has nested sums", Part.EXPLICIT_FORMULA)
 
     def _matrix(self, strip: Strip) -> Page:
         if self.basis != "pq" and has_trace(strip) and not self.is_data:

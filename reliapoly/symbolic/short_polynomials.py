@@ -40,7 +40,9 @@ class Product:
         bare = self.sums and powers == (0, 0) and abs(number) == 1
         brackets = 0 if bare and [power for _, power in self.sums] == [1] else 2
         sums = sum(_length(terms) + brackets + 2 * (power > 1) for terms, power in self.sums)
-        return sums + (0 if bare else _length([self.term]))
+        # Of two spellings that are nearly as long, the one with its common letters outside wins.
+        common = sum(all(x[k] for x, _ in terms) for terms, _ in self.sums for k in (0, 1))
+        return sums + 4 * common + (0 if bare else _length([self.term]))
 
     def factors(self, letters: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         """Its factors, in the two letters that stand for p and q."""

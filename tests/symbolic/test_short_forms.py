@@ -182,3 +182,26 @@ def test_derive_shows_no_states_for_the_lengths_of_a_ring(run):
     assert (
         "length" not in run("derive", "circular 2-consecutive-2-out-of-n:F", "--part", "matrix")[1]
     )
+
+
+def test_derive_gathers_equal_first_terms(run):
+    out = run("derive", "consecutive-9-out-of-n:F", "--part", "recurrence")[1]
+    assert out.endswith("R(n) = 1   for 0 <= n <= 8\nR(9) = 1 - q^9\n")
+
+
+def test_derive_prints_a_family_with_all_its_parts(run):
+    out = run("derive", "consecutive-k-out-of-n:F")[1]
+    assert "G(z) = (1 - q^k z^k)/(1 - z + p q^k z^(k + 1))" in out
+    assert "R(n) = R(n - 1) - p q^k R(n - k - 1)   for n >= k + 1" in out
+    assert "Explicit formula" in out
+    assert "Explicit formula" in run("derive", "consecutive-k-or-f-out-of-n:F")[1]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--proof --unequal", "--unequal --p 0.5", "--working 1 --failed 2", "--failed j --basis q"],
+)
+def test_derive_ignores_no_option(run, flags):
+    status, _, error = run("derive", "consecutive-2-out-of-n:F", *flags.split())
+    assert status == 2
+    assert "asks for a result of its own" in error

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 import sympy
 
 from reliapoly.render.blocks import Equation
+from reliapoly.render.expressions import Abbreviation
 from reliapoly.symbolic.short_series import size_of
 
 # A name such as a_1 is no shorter than 1 + 3q.
@@ -58,5 +59,5 @@ def _coefficients(part: sympy.Expr, bound: set[sympy.Symbol]) -> Iterator[sympy.
 def _names(parts: list[sympy.Expr], letter: str, taken: set[str]) -> dict[sympy.Expr, sympy.Symbol]:
     indexed = (f"{letter}_{i}" for i in itertools.count(1))
     names = itertools.chain([letter] * (len(parts) == 1), indexed)
-    free = (sympy.Symbol(name) for name in names if name not in taken)
+    free = (Abbreviation(name) for name in names if name not in taken)
     return dict(zip(parts, free, strict=False))

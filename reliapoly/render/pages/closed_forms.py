@@ -21,6 +21,7 @@ from reliapoly.symbolic.ring_trace import RingTrace
 from reliapoly.symbolic.transfer import TransferMatrix
 
 R = sympy.Function("R")
+_MOST_EQUAL_LINES = 6
 _BEGINNINGS = Note(
     "Each state is named by one beginning that leads to it. Its entry of ", Math("v"),
     " is 1 if the system works when it ends there, or when its ring is closed there.",
@@ -120,6 +121,17 @@ def generating_page(
     return Page(blocks, data, system=system)
 
 
+def _first_terms(recurrence: Recurrence) -> list[Equation]:
+    """The initial terms. A long run of equal ones at the start takes one line."""
+    (n,), initial = recurrence.system.letters, recurrence.initial
+    equations = [Equation(R(k), term) for k, term in enumerate(initial)]
+    equal = next((k for k, term in enumerate(initial) if term != initial[0]), len(initial))
+    if equal <= _MOST_EQUAL_LINES:
+        return equations
+    lengths = Math(f"0 <= {n} <= {equal - 1}", rf"0 \le {sympy.latex(n)} \le {equal - 1}")
+    return [Equation(R(n), initial[0], condition=lengths), *equations[equal:]]
+
+
 @own_page.register
 def recurrence_page(recurrence: Recurrence) -> Page:
     """The recurrence and the terms before it."""
@@ -131,7 +143,7 @@ def recurrence_page(recurrence: Recurrence) -> Page:
     blocks: list[Block] = [
         Note(f"Recurrence of {order}, proved", with_basis(basis, right, *recurrence.initial), ":"),
         Equation(R(n), right, condition=at_least([n], recurrence.valid_from)),
-        *(Equation(R(k), term) for k, term in enumerate(recurrence.initial)),
+        *_first_terms(recurrence),
     ]
     data = {
         "coefficients": recurrence.coefficients,
