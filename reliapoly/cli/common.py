@@ -46,9 +46,29 @@ class Format(enum.StrEnum):
     CSV = "csv"
     LATEX = "latex"
     MARKDOWN = "markdown"
+    MATHEMATICA = "mathematica"
+    MAPLE = "maple"
+    MATLAB = "matlab"
+    R = "r"
+    PYTHON = "python"
+
+    @property
+    def is_code(self) -> bool:
+        """Whether it is a programming language."""
+        return self is not Format.LATEX and self not in _WRITERS
 
 
-_SUFFIXES = {".json": Format.JSON, ".csv": Format.CSV, ".tex": Format.LATEX, ".md": Format.MARKDOWN}
+_SUFFIXES = {
+    ".json": Format.JSON,
+    ".csv": Format.CSV,
+    ".tex": Format.LATEX,
+    ".md": Format.MARKDOWN,
+    ".wl": Format.MATHEMATICA,
+    ".mpl": Format.MAPLE,
+    ".m": Format.MATLAB,
+    ".r": Format.R,
+    ".py": Format.PYTHON,
+}
 _WRITERS = {
     Format.TEXT: page_text,
     Format.JSON: page_json,
@@ -69,7 +89,11 @@ def _run(
     command: Callable[[Request], Page],
     format: Annotated[
         Format | None,
-        typer.Option(help="The default follows the output file's ending, or is text."),
+        typer.Option(
+            metavar="FORMAT",
+            help="text, json, csv, latex or markdown; or formulas as code: mathematica, maple, "
+            "matlab, r or python. The default follows the output file's ending, or is text.",
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
@@ -107,6 +131,7 @@ def _run(
         format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
     write = _writer(
         format,
+        output,
         standalone=standalone or None,
         two_columns=two_columns or None,
         width=width,
@@ -122,13 +147,17 @@ def _run(
     raise Finished(page.exit_status)
 
 
-def _writer(format: Format, **latex_options: Any) -> Callable[[Page], str]:
+def _writer(format: Format, output: Path | None, **latex_options: Any) -> Callable[[Page], str]:
     """The format's writer. Its options are checked here, before any long job starts."""
     given = {name: value for name, value in latex_options.items() if value is not None}
     if format is not Format.LATEX:
         for name in given:
             raise InputError(f"--{name.replace('_', '-')} is for LaTeX, but the format is {format}")
-        return _WRITERS[format]
+        if not format.is_code:
+            return _WRITERS[format]
+        from reliapoly.render.code.document import page_code
+
+        return functools.partial(page_code, language=format, name=output.stem if output else "")
     from reliapoly.render.latex.document import page_latex
     from reliapoly.render.latex.style import Style
 

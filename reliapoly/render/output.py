@@ -1,7 +1,9 @@
-"""``latex`` and ``show``: any result for a paper, or for a notebook."""
+"""``latex``, ``code`` and ``show``: any result for a paper, a program or a notebook."""
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,14 +12,18 @@ import sympy
 from reliapoly.errors import InputError
 from reliapoly.model.description import Description
 from reliapoly.model.names import as_description
+from reliapoly.render import pages
 from reliapoly.render.blocks import Page, list_page, own_page
 from reliapoly.render.latex.document import page_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.notebook import notebook_display
-from reliapoly.render.pages import bounds, closed_forms, design, forecast, measures, tables, values  # noqa: F401
 from reliapoly.render.pages.plain import plain_page
 from reliapoly.render.text import page_text
 from reliapoly.runtime.display import Displayed
+
+# Each module registers the pages of its own classes.
+for _module in pkgutil.iter_modules(pages.__path__):
+    importlib.import_module(f"{pages.__name__}.{_module.name}")
 
 
 def page_of(result: object, name: str | None = None) -> Page:
@@ -77,6 +83,37 @@ def latex(
     """
     style = Style(standalone, two_columns, width, terms, label, caption, symbols or {})
     return page_latex(page_of(thing, name), style)
+
+
+def code(thing: object, language: str, *, name: str | None = None) -> str:
+    """The formulas of a result as functions in another language, with its sentences as comments.
+
+    Parameters
+    ----------
+    thing
+        A result that holds formulas, such as a recurrence, or a SymPy expression or matrix.
+    language
+        ``"mathematica"``, ``"maple"``, ``"matlab"``, ``"r"`` or ``"python"``.
+    name
+        The function's name for a plain expression or matrix, such as ``"R"``.
+
+    Returns
+    -------
+    The text of a file that needs nothing from reliapoly.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> print(code(system("consecutive-2-out-of-3:F").reliability("q"), "python", name="R"))
+    # Formulas from reliapoly
+    <BLANKLINE>
+    def R(q):
+        return 1 - 2*q**2 + q**3
+    <BLANKLINE>
+    """
+    from reliapoly.render.code.document import page_code
+
+    return page_code(page_of(thing, name), language)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 Terms and coefficients are *trees* of plain tuples, so that they can stand in the source code that
 ``lambdify`` writes without losing a digit: ``("x",)`` is the root, ``("/", a, b)`` a fraction,
-``("leaf", i)`` a given number, ``("i",)`` the imaginary unit, ``("sum", term, *coefficients)`` a sum
-over roots, and ``"+"``, ``"*"``, ``"^"``, ``"log"`` and ``"delta"`` head other trees.
+``("leaf", i)`` a given number, ``("i",)`` the imaginary unit, ``("sum", term, *coefficients)`` a
+sum over roots, and ``"+"``, ``"*"``, ``"^"``, ``"log"`` and ``"delta"`` head other trees.
 """
 
 from __future__ import annotations

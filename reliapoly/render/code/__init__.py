@@ -1,0 +1,1 @@
+"""The formulas of a page as code for Mathematica, Maple, MATLAB, R and Python."""
