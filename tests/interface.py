@@ -29,6 +29,7 @@ COMMANDS = [
     f"eval {LINE} --p 0.9",
     f"derive {STRIP} --p 0.9",
     f"derive {STRIP} --working 2",
+    f"derive {STRIP} --unequal",
     f"bounds {GRID} --p 0.9 --infinite-limit --seconds 1",
     f"table {STRIP} --over n=2..3",
     f"check --system {LINE} --reliability 1",
@@ -48,6 +49,8 @@ COMMANDS = [
 def results():
     """One result of each kind, by the call that gives it."""
     line, grid, strip = map(rp.system, (LINE, GRID, STRIP))
+    unequal = strip.recurrence(p=sympy.IndexedBase("p"))
+    ring = rp.system("circular consecutive-2-out-of-n:F")
     enclosure, life = grid.enclose(0.9), line.lifetime("exp(-t)")
     report, comparison = rp.check(system=line, reliability="1"), grid.compare("6-out-of-10:F")
     return {
@@ -55,6 +58,9 @@ def results():
         "transfer_matrix": strip.transfer_matrix(),
         "transfer_matrix().states[i]": strip.transfer_matrix().states[0],
         "recurrence": strip.recurrence(),
+        "recurrence(p=IndexedBase)": unequal,
+        "recurrence(p=IndexedBase).initial[i]": unequal.initial[0],
+        "transfer_matrix().trace": ring.transfer_matrix(basis="short").trace,
         "asymptotics": strip.asymptotics(0.9),
         "count_formula": strip.count_formula(2),
         "bounds": grid.bounds(0.9),

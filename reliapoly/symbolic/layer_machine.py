@@ -70,9 +70,9 @@ def word_text(strip: Strip, word: Word) -> str:
     return ("|" if width > 1 else "").join(rows)
 
 
-def layer_machine(strip: Strip, job: Job, *, opened: bool = False) -> LayerMachine:
-    """The automaton of a strip or a ring. ``opened`` ignores that the ends are joined."""
-    structure, ring = strip.structure, is_ring(strip) and not opened
+def layer_machine(strip: Strip, job: Job) -> LayerMachine:
+    """The automaton of a strip or a ring."""
+    structure, ring = strip.structure, is_ring(strip)
     width = structure.size // structure.shape[strip.axis]
     _admit(1, width, job)
     start, after, is_met = (_ring if ring else _open)(structure, strip.axis, job)
