@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from reliapoly.model.letters import z
 from reliapoly.numerics.integers import integer_text
+from reliapoly.render.expressions import condition_of, is_summand, summand_rank
 from reliapoly.render.latex import terms
 from reliapoly.render.latex.notation import Notation, symbol, sympy_latex
 from reliapoly.render.latex.pieces import (
@@ -119,6 +121,8 @@ class Setter:
     ) -> Pieces:
         """A product with a number that is not negative."""
         below = [1 / factor for factor in factors if terms.is_below(factor)]
+        if factors and is_summand(_product(coefficient, factors)) and _has_index(factors):
+            return self._summand(coefficient, factors)
         is_ratio = coefficient.is_Rational and coefficient.q > 1
         if below:
             above = [factor for factor in factors if not terms.is_below(factor)]
@@ -143,6 +147,33 @@ class Setter:
         if is_ratio and factors and not first[0].latex.startswith(r"\frac"):
             first = bracketed(first)
         return self._times([first, *rest])
+
+    def _summand(self, coefficient: sympy.Expr, factors: list[sympy.Expr]) -> Pieces:
+        """Binomial coefficients and powers side by side, after a fraction such as n/(n - j)."""
+        below = [1 / factor for factor in factors if terms.is_below(factor)]
+        above = sorted((f for f in factors if not terms.is_below(f)), key=summand_rank)
+        top, bottom = coefficient.as_numer_denom()
+        if not below and bottom == 1:
+            return self._times([self._operand(f) for f in [top, *above] if f != 1])
+        before, small, after = (
+            [f for f in above if low <= summand_rank(f)[0] < high]
+            for low, high in ((0, 3), (3, 4), (4, 10))
+        )
+        fraction = self._fraction(_product(top, small), _product(bottom, below))
+        return self._times([*map(self._operand, before), fraction, *map(self._operand, after)])
+
+    def _summation(self, total: sympy.Expr) -> Pieces:
+        """Sum signs, the outermost first. A line may break after each."""
+        limit = replace(self, inline=True, room=_UNLIMITED)
+        heads = [
+            rf"\sum_{{{index} = {low}}}^{{{high}}}"
+            for index, low, high in ((flat(limit(x)) for x in row) for row in total.limits[::-1])
+        ]
+        heads = [re.sub(r"\\[bB]igg?[lr]", "", head) for head in heads]
+        first, *rest = self._narrower(_SIGN)._operand(total.function)
+        tied = f"{heads[-1]} {first.latex}"
+        last = [tied] if math_width(tied) <= self.room else [heads[-1], first.latex]
+        return [*(Piece(latex) for latex in [*heads[:-1], *last]), *rest]
 
     def _ratio(self, value: sympy.Expr) -> Pieces:
         top = self._number(integer_text(value.p))
@@ -221,10 +252,8 @@ class Setter:
             inner = replace(inner, variable=root, roots_of=polynomial)
             head = r"\sum_{" + inner._name(polynomial, r"\chi") + " = 0} "
             return between(head, inner._narrower(_BRACKETS)._operand(value.fun.expr))
-        if isinstance(value, sympy.Sum) and len(value.limits) == 1:
-            index, low, high = (flat(replace(self, inline=True)(x)) for x in value.limits[0])
-            head = rf"\sum_{{{index} = {low}}}^{{{high}}} "
-            return between(head, self._narrower(math_width(head))._operand(value.function))
+        if isinstance(value, sympy.Sum):
+            return self._summation(value)
         if isinstance(value, sympy.exp):
             raised = replace(self, inline=True)
             if raised._width(value.exp) <= _LEAST_ROOM - _BRACKETS:
@@ -243,6 +272,8 @@ class Setter:
         if isinstance(value, sympy.KroneckerDelta):
             indices = (flat(self(x)) for x in sorted(value.args, key=lambda x: bool(x.is_Number)))
             return [Piece(rf"\delta_{{{','.join(indices)}}}")]
+        if (condition := condition_of(value)) is not None:
+            return between("[", inner(condition), "]")
         if isinstance(value, sympy.Piecewise):
             return [Piece(self._name(value, "C"))]
         if isinstance(value, sympy.core.relational.Relational):
@@ -265,6 +296,12 @@ class Setter:
 
     def _operand(self, value: sympy.Expr) -> Pieces:
         return self._bracketed(value) if value.is_Add else self(value)
+
+
+def _has_index(factors: list[sympy.Expr]) -> bool:
+    """Whether a product holds a condition, or a binomial coefficient with a letter below."""
+    lower = (b.args[1] for factor in factors for b in factor.atoms(sympy.binomial))
+    return any(x.free_symbols for x in lower) or any(f.is_Piecewise for f in factors)
 
 
 def _product(coefficient: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:

@@ -33,13 +33,14 @@ _SILENT = {
     r"\textbf",
     r"\scriptstyle",
 }
+_BOTH_LIMITS = re.compile(r"\\sum_(\{[^{}]*\})\^")
 _TOKEN = re.compile(r"\\hspace\{0pt\}|\\[a-zA-Z]+|\\.|\d+|.", re.DOTALL)
 
 
 @functools.lru_cache(512)
 def math_width(latex: str) -> float:
     """The width of a formula in display style. It errs on the wide side."""
-    return _group(iter(_TOKEN.findall(latex)), "math")
+    return _group(iter(_TOKEN.findall(_BOTH_LIMITS.sub(r"\\limits\1", latex))), "math")
 
 
 def text_width(latex: str) -> float:
@@ -80,6 +81,8 @@ def _item(token: str, tokens: Iterator[str], mode: str) -> float:
         return 0.5 + 0.82 * argument("script")
     if token in (r"\frac", r"\binom"):
         return max(argument(), argument()) + (2.4 if token == r"\frac" else 14.8)
+    if token == r"\limits":
+        return 3.4 + max(14.5, 0.82 * argument("script"), 0.82 * argument("script"))
     if token == r"\sqrt":
         return 10.6 + argument()
     if token in _SPACED:

@@ -27,6 +27,11 @@ class Cyclic(sympy.Function):  # type: ignore[misc]
     """
 
 
+def _height(monomial: sympy.Expr) -> sympy.Expr:
+    """A key that is least for the term of the lowest degree, such as the 1 of 1 - q^m."""
+    return monomial.as_coeff_Mul()[1].xreplace(dict.fromkeys(monomial.free_symbols, sympy.S(3)))
+
+
 @dataclass(frozen=True)
 class Extraction:
     """Which coefficient is wanted: the exponent of each variable, on a system of ``length``."""
@@ -76,6 +81,8 @@ class Extraction:
                 yield from self._powers(base, raised)
             elif base.is_Add and self._varies(base):
                 yield from self._without_common_factor(base, raised)
+            elif base.is_Add and min(base.args, key=_height).could_extract_minus_sign():
+                yield from ((sympy.S.NegativeOne, raised), (-base, raised))
             else:
                 yield base, raised
 

@@ -2,25 +2,60 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
+
+Values = dict[sympy.Symbol, int]
 
 
 class FiniteSum(sympy.Sum):  # type: ignore[misc]
     """A ``sympy.Sum`` whose ``doit`` starts with the outermost index.
 
     SymPy starts with the innermost one, whose limits still hold letters, and looks for a closed
-    form at great cost. While a limit holds a letter, this sum stays as it is.
+    form at great cost. While a limit holds a letter other than an index, this sum stays as it is.
     """
 
     def doit(self, **hints: Any) -> sympy.Expr:
-        *inner, (index, low, high) = self.limits
-        if not (low.is_Integer and high.is_Integer):
+        if any(limit.free_symbols - {*self.variables} for limit in self.limits):
             return self
-        rest = FiniteSum(self.function, *inner) if inner else self.function
-        values = (rest.xreplace({index: sympy.Integer(i)}) for i in range(low, high + 1))
-        return sympy.Add(*(_without_poles(value.doit(**hints)) for value in values))
+        terms = (sympy.S(_value(self.function, values)) for values in _points(self.limits, {}))
+        return sympy.Add(*map(_without_poles, terms))
+
+
+def _points(limits: Sequence[sympy.Tuple], outer: Values) -> Iterator[Values]:
+    if not limits:
+        yield outer
+        return
+    index, low, high = limits[-1]
+    for value in range(_value(low, outer), _value(high, outer) + 1):
+        yield from _points(limits[:-1], {**outer, index: value})
+
+
+def _value(expression: sympy.Basic, values: Values) -> Any:
+    """What ``subs`` gives, but in Python's integers as far as they go, which is far quicker."""
+    if expression.is_Integer:
+        return expression.p
+    if not expression.args:
+        return values.get(expression, expression)
+    if expression.is_Piecewise:
+        return expression.xreplace({index: sympy.Integer(x) for index, x in values.items()})
+    parts = [_value(part, values) for part in expression.args]
+    if all(isinstance(part, int) for part in parts):
+        if expression.is_Add or expression.is_Mul:
+            return sum(parts) if expression.is_Add else math.prod(parts)
+        if isinstance(expression, sympy.Min | sympy.Max):
+            return min(parts) if isinstance(expression, sympy.Min) else max(parts)
+        if isinstance(expression, sympy.binomial) and parts[0] >= 0:
+            return math.comb(*parts) if parts[1] >= 0 else 0
+        if expression.is_Pow and parts[1] >= 0:
+            return parts[0] ** parts[1]
+    if expression.is_Mul and any(isinstance(part, int) and not part for part in parts):
+        return 0
+    result = expression.func(*parts)
+    return result.p if result.is_Integer else result
 
 
 def _without_poles(term: sympy.Expr) -> sympy.Expr:

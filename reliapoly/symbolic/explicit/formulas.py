@@ -81,10 +81,9 @@ def _expanded(
     for coefficient in coefficients:
         job.tick("expanding the generating function", 0)
         exponents = {v: forms(e) for v, e in coefficient.exponents.items()}
+        extraction = Extraction(forms, exponents, whole.source.letter)
         try:
-            for terms in Extraction(forms, exponents, whole.source.letter).terms(
-                coefficient.series
-            ):
+            for terms in extraction.terms(coefficient.series):
                 if (terms, coefficient.is_met) not in found:
                     found.append((terms, coefficient.is_met))
         except NoExplicitFormula:
@@ -206,7 +205,7 @@ def _without_short_lengths(
         (condition,) = term.conditions
         sign = condition.diff(n)
         least = n - condition if sign == 1 else n + condition + 1
-        if sign in (1, -1) and not any(least.degree(j) > 0 for j in forms.from_zero):
-            if forms.is_plainly_natural(least - 1) and is_seen(term, least - 1):
-                return others + [replace(term, conditions=())] * (sign == 1), least.as_expr()
+        is_length = sign in (1, -1) and not any(least.degree(j) > 0 for j in forms.from_zero)
+        if is_length and forms.is_plainly_natural(least - 1) and is_seen(term, least - 1):
+            return others + [replace(term, conditions=())] * (sign == 1), least.as_expr()
     return terms, sympy.S.One

@@ -47,6 +47,8 @@ def _lower_limit(group: Sequence[Term], forms: Forms) -> Form:
     for form in group[0].conditions if indices else ():
         if not involves(indices[0] - form, indices) and forms.proves(indices[0] - form):
             return indices[0] - form
+    if indices and all(term.divisor == indices[0] for term in group):
+        return forms.one
     return forms.zero
 
 
@@ -126,8 +128,10 @@ class Summation:
             found = [powers.get(base, self.forms.zero) for powers in exponents]
             below = (e for e in found if all(self.forms.is_plainly_natural(x - e) for x in found))
             common[base] = next(below, found[0])
+        sign = -1 if self.group[0].scale.could_extract_minus_sign() else 1
         parts = [
             sympy.Mul(
+                sign,
                 term.scale.xreplace(dict(zip(self.forms.ring.symbols, symbols, strict=False))),
                 *(b ** plain(powers.get(b, 0) - e) for b, e in common.items()),
                 *self._factors(term, guards, symbols, guarded),
@@ -138,11 +142,10 @@ class Summation:
         rest = sympy.Add(*(sympy.Mul(*set(sympy.Mul.make_args(x)) - shared) for x in parts))
         body = sympy.Mul(*shared, rest, *(base ** plain(e) for base, e in common.items()))
         if not self.indices:
-            return body
+            return sign * body
         limits = [self._range(i, symbols, guarded) for i in range(len(self.indices))]
-        sign = -1 if body.as_coeff_Mul()[0] < 0 else 1
         ranges = [(name, *limit) for name, limit in zip(names, limits, strict=False)]
-        return sign * FiniteSum(sign * body, *ranges[::-1])
+        return sign * FiniteSum(body, *ranges[::-1])
 
     def _range(
         self, depth: int, symbols: Sequence[sympy.Symbol], guarded: bool
@@ -152,10 +155,16 @@ class Summation:
         for form in self.bounds[depth]:
             step = -form.diff(index)
             top, bottom = (_collected(x, symbols, self.forms) for x in (form + step * index, step))
-            quotient = sympy.Mul(top, 1 / bottom, evaluate=False) if top.is_Add else top / bottom
-            highs.append(top if step == 1 else sympy.floor(quotient, evaluate=top.is_Number))
+            quotient = top / bottom
+            highs.append(top if step == 1 else sympy.floor(quotient, evaluate=quotient.is_Number))
             is_ordered &= self.forms.proves(form.compose(index, start - 1), self._limits(depth))
         high = sympy.Min(*highs, evaluate=False) if len(highs) > 1 else highs[0]
+        # Below 0, a binomial coefficient with the index as its lower argument is 0.
+        is_ordered |= not start and all(
+            term.divisor is None
+            and any(bottom in (index, index - 1) for _, bottom in term.binomials)
+            for term in self.group
+        )
         # SymPy gives a sum whose limits cross by more than 1 a value other than 0.
         return low, sympy.Max(high, low - 1, evaluate=False) if guarded and not is_ordered else high
 
@@ -185,9 +194,8 @@ class Summation:
         factors += [sympy.KroneckerDelta(*map(plain, _sides(form))) for form in term.zeros]
         if term.divisor is not None:
             divisor = plain(term.divisor)
-            factors.append(
-                1 / (sympy.Max(divisor, 1, evaluate=False) if guards.divisor else divisor)
-            )
+            positive = sympy.Max(divisor, 1, evaluate=False) if guards.divisor else divisor
+            factors.append(1 / positive)
         return factors
 
 

@@ -105,8 +105,16 @@ def _by_pascal(first: Term, second: Term, forms: Forms) -> Term | None:
 
 def gathered(terms: list[Term], forms: Forms) -> list[list[Term]]:
     """The terms in groups that can stand under the same sum signs."""
+    ordered = sorted(terms, key=lambda term: bool(term.scale.could_extract_minus_sign()))
+    return min(
+        (_grouped(order, forms) for order in (ordered, ordered[::-1])),
+        key=lambda groups: len({top for g in groups for term in g for top, _ in term.binomials}),
+    )
+
+
+def _grouped(terms: list[Term], forms: Forms) -> list[list[Term]]:
     groups: list[list[Term]] = []
-    for term in sorted(terms, key=lambda t: bool(t.scale.could_extract_minus_sign())):
+    for term in terms:
         group = next((g for g in groups if _can_share(g[0], term)), None)
         if group is None:
             groups.append([term])

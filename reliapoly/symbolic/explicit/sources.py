@@ -76,9 +76,10 @@ class FamilySource:
             if family.ring:
                 top, bottom = fraction(runs.kernel)
                 others = runs.unbroken_ring + runs.short_rings
+                rest = _with_few_marks(others, family.times) if marks else factored(others)
                 choices = [
                     [Cyclic(top), factored(times_length(bottom) / bottom - 1 + others)],
-                    [Cyclic(1 - factored(1 - runs.kernel)), factored(others)],
+                    [Cyclic(1 - factored(1 - runs.kernel)), rest],
                 ]
             else:
                 inner = runs.first * runs.separator * runs.last
@@ -114,6 +115,16 @@ class FamilySource:
             yield Coefficient(words.series, exponents, words.is_met)
 
 
+def _with_few_marks(words: sympy.Expr, times: letters.Size) -> sympy.Expr:
+    """Sum a geometric series in t over the powers below ``times``, and put it at the last one."""
+    first = words.xreplace({t: 0})
+    ratio = factored((1 - first / words) / t)
+    base, exponent = ratio.as_base_exp()
+    if base not in (x, y):
+        return factored(words)
+    return factored(first / (1 - ratio)) * (1 - base ** (exponent * times)) * t ** (times - 1)
+
+
 Quotient = tuple[fmpq_mpoly, list[tuple[fmpq_mpoly, int]], list[tuple[fmpq_mpoly, int]]]
 """A numerator; the factors below it, with their powers; and multiples of ``Cyclic`` series."""
 
@@ -140,9 +151,8 @@ class StripSource:
                 (top, factors, []),
                 _as_traces(top, bottom, factors),
             ):
-                is_short = all(
-                    terms_in_z(f) <= MOST_TERMS + 1 for f, _ in quotient[1] + quotient[2]
-                )
+                below = quotient[1] + quotient[2]
+                is_short = all(terms_in_z(f) <= MOST_TERMS + 1 for f, _ in below)
                 if is_short and quotient not in self._quotients:
                     self._quotients.append(quotient)
 
