@@ -129,7 +129,7 @@ def test_a_printed_closed_form_gives_the_reliability(name):
         (Fraction(1, 3), r"\frac{1}{3}"),
         (sympy.Symbol("50%"), r"\text{50\%}"),
         (rp.system("2-within-(2,2)/(n1,4)"), "2-within-$(2,2)$-out-of-$(n_{1},4)$:F"),
-        (sayed.closed_sum(), r"\binom{n - j + 1}{j} 2^{j} p^{2 n - j} q^{j}"),
+        (sayed.closed_sum(), r"2^{j} \binom{n - j + 1}{j} p^{2 n - j} q^{j}"),
         (yuge.formula(2), r"(n - 1)^{2} \binom{n^{2} - 4}{m - 4} - 2 (n - 1) (n - 2) \binom"),
         (sayed.table_recurrence("2-within-(2,2)/(n,2)"), "L(n - 1, j) + 2 L(n - 2, j - 1)"),
     ],
