@@ -131,9 +131,8 @@ def holds_for(name, most, longest):
         for case in recurrence.initial:
             first, last = (int(side.xreplace(values)) for side in (case.first, case.last))
             covered |= set(range(first, last + 1))
-            if not case.value.has(sympy.Subs):
-                for size in range(first, last + 1):
-                    assert equals(at(case.value, size), known(size), known), (values, case, size)
+            for size in range(first, last + 1):
+                assert equals(at(case.value, size), known(size), known), (values, case, size)
         assert covered >= set(range(start))
 
 
@@ -215,12 +214,6 @@ def test_the_forms_are_those_of_the_textbook():
     assert [case.value for case in de_moivre.initial] == [1, 1 - q**k]
     pascal = short(family_recurrence, "k-out-of-n:G")
     assert pascal.equation == sympy.Eq(R(n, k), p * R(n - 1, k - 1) + q * R(n - 1, k))
-
-
-def test_first_values_that_are_given_as_coefficients():
-    system = rp.system("circular 2-consecutive-k-out-of-n:F")
-    value = system.recurrence().initial[-1].value.subs({k: 2, n: 5}).doit()
-    assert equals(value, engine(system.subs(k=2), n, 5))
 
 
 def test_a_long_run_is_not_multiplied_out():

@@ -8,7 +8,7 @@ from reliapoly.model.letters import z
 from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
-from reliapoly.symbolic.families.coefficients import Case
+from reliapoly.symbolic.families.coefficients import Case, Coefficient
 from reliapoly.symbolic.families.recognition import Family
 from reliapoly.symbolic.families.recurrence import FamilyRecurrence
 
@@ -43,7 +43,7 @@ def _initial_block(left: sympy.Expr, case: Case) -> Block:
     n = left.args[0]
     single = case.first == case.last
     lengths = _chain(n, case.first, sign="=") if single else _chain(case.first, n, case.last)
-    if case.value.has(sympy.Subs):
+    if case.value.has(Coefficient):
         return Note("For ", lengths, ", ", left, " is the coefficient of ", z**n, " in ",
                     Math("G(z)"), ".")  # fmt: skip
     if not single or case.value.has(left.func):

@@ -5,9 +5,11 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
+from reliapoly.model.letters import z
 from reliapoly.symbolic.families.algebra import (
     by_length,
     factored,
@@ -29,6 +31,30 @@ class Case:
     first: sympy.Expr
     last: sympy.Expr
     value: sympy.Expr
+
+
+class Coefficient(sympy.Function):  # type: ignore[misc]
+    """The coefficient of z^n in a quotient. It is worked out once n and all exponents are numbers.
+
+    >>> Coefficient(1 / (1 - z - z**2), 10)
+    89
+    """
+
+    @classmethod
+    def eval(cls, function: sympy.Expr, n: sympy.Expr) -> sympy.Expr | None:
+        if not (n.is_Integer and function.is_rational_function(z)):
+            return None
+        (top, bottom), _ = sympy.parallel_poly_from_expr(function.as_numer_denom(), z)
+        # Polynomials in p and q are far quicker than their quotients.
+        domain = top.domain if bottom.TC() in (1, -1) else top.domain.get_field()
+        above, below = (part.set_domain(domain).rep.to_list()[::-1] for part in (top, bottom))
+        terms: list[Any] = []
+        for i in range(n + 1):
+            earlier = sum(c * term for c, term in zip(below[1:], reversed(terms), strict=False))
+            terms.append(
+                domain.exquo((above[i] if i < len(above) else domain.zero) - earlier, below[0])
+            )
+        return domain.to_sympy(terms[-1]) if terms else sympy.S.Zero
 
 
 def for_large_letters(length: sympy.Expr) -> int:

@@ -22,6 +22,7 @@ from reliapoly.symbolic.families.algebra import (
 )
 from reliapoly.symbolic.families.coefficients import (
     Case,
+    Coefficient,
     degree,
     eventual_coefficient,
     first_coefficients,
@@ -165,8 +166,7 @@ def _in_one_index(family: Family, weights: CellWeights) -> FamilyRecurrence:
         cases = _before_the_rule_is_met(family)
     initial = [replace(case, value=_in_weights(case.value, weights)) for case in cases]
     if family.times != 1:
-        taylor = sympy.Derivative(weights.in_z(function), (letters.z, n))
-        value = sympy.Subs(taylor, letters.z, 0) / sympy.factorial(n)
+        value = Coefficient(weights.in_z(function), n)
         initial.append(Case(cases[-1].last + 1, end - 1, value))
     return FamilyRecurrence(
         sympy.Eq(R(n), right, evaluate=False),
