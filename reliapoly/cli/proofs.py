@@ -10,6 +10,7 @@ import typer
 from reliapoly.cli.common import Format, Request
 from reliapoly.model.notes import Note, Verbatim
 from reliapoly.render.blocks import Page, joined
+from reliapoly.symbolic.strip import strip_of
 from reliapoly.system import System
 
 Proof = Annotated[
@@ -36,7 +37,7 @@ def proved(
     from reliapoly.render.pages.proofs import theorem_page
 
     basis = basis or ("pq" if request.format is Format.JSON else "short")
-    pages, shown = [], None
+    pages = []
     if certificate is not None:
         system.certificate(certificate, axis=axis, basis=basis, **request.options)
         note = Note(
@@ -44,9 +45,10 @@ def proved(
             Verbatim(certificate),
             " was written. Run it with Python and SymPy to verify the generating function.",
         )
+        shown = strip_of(system, axis).system
         pages.append(Page([note], {"certificate": str(certificate)}))
     if proof:
         theorem = system.theorem(axis=axis, basis=basis, **request.options)
         pages.insert(0, theorem_page(theorem, full))
         shown = theorem.system
-    return joined(pages, shown or system)
+    return joined(pages, shown)

@@ -92,26 +92,27 @@ M = layer_matrix(starts)
 v = {s: int(not is_met(s[1], True) and (not RING or s[0] == s[2])) for s in M}
 group, size = v, 0
 while size < len(set(group.values())):  # Merge the states that move to each group alike.
-    size, rows, numbers = len(set(group.values())), {s: {} for s in M}, {}
+    size, rows, seen = len(set(group.values())), {s: {} for s in M}, {}
     for s, t in ((s, t) for s in M for t in M[s]):
         rows[s][group[t]] = rows[s].get(group[t], 0) + M[s][t]
-    old, group = group, {s: numbers.setdefault((group[s], frozenset(rows[s].items())), s) for s in M}
+    old, group = group, {s: seen.setdefault((group[s], frozenset(rows[s].items())), s) for s in M}
 M, v, R = {old[s]: rows[s] for s in M}, {old[s]: polynomials(v[s]) for s in M}, []
 
 # Past both degrees and the short rings, the coefficients of DENOMINATOR * G - NUMERATOR obey a
 # recurrence of order size + 1 (Cayley-Hamilton). So if that many more vanish, then all do.
-N, D = ([f.coeff_wrt(z, i) for i in range(max(0, f.degree(z)) + 1)]
+N, D = ([sum(c * q**j for (k, j), c in f.items() if k == i) for i in range(max(0, f.degree(z)) + 1)]
         for f in map(polynomials, (NUMERATOR, DENOMINATOR)))
 for n in range(max(len(N), len(D) + SPAN) + size + 1):
     unmet, v = sum(v[old[s]] for s in starts), {i: sum(M[i][j] * v[j] for j in M[i]) for i in M}
     if RING and n < SPAN:  # A short ring is read whole, with its own placements.
-        ends = sweep((0, START), range(n * WIDTH), [list(placements(x, (n, *LAYER), WRAP)) for x in PARTS])
+        placed = [list(placements(x, (n, *LAYER), WRAP)) for x in PARTS]
+        ends = sweep((0, START), range(n * WIDTH), placed)
         unmet = sum(chance for state, chance in ends.items() if not is_met(state[1], True))
     R.append(unmet if KIND == "F" else 1 - unmet)
     if D[0] != 1 or sum(d * r for d, r in zip(D, reversed(R))) != (N[n] if n < len(N) else 0):
         raise SystemExit(f"FAILED: the formula is wrong at n = {n}")
 print(f"Verified for all n, by a matrix of {size} merged states and {len(R)} exact terms.")
-"""  # noqa: E501
+"""
 
 _LEGEND = {
     "shapes": (

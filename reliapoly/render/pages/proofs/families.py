@@ -55,7 +55,7 @@ def _statement(theorem: FamilyTheorem, say: Words) -> Iterator[Block]:
     if corollary := theorem.corollary:
         yield say("Consequently,")
         condition = say.math(r"<n> \ge <start>", start=corollary.start)
-        yield Equation(*corollary.equation.args, condition=condition)
+        yield Equation(corollary.equation.lhs, corollary.equation.rhs, condition=condition)
 
 
 def _cells(theorem: FamilyTheorem, say: Words) -> Iterator[Content]:

@@ -22,8 +22,8 @@ def definitions(theorem: StripTheorem) -> Iterator[Content]:
     stencils, wraps = theorem.definition.stencils, any(theorem.system.wrap)
     if any(not s.pattern and s.k < s.size for s in stencils):
         yield "A window that is longer than the lattice is cut to it."
-    if wraps and stencils:
-        yield "A shape may go round a ring, but no component counts twice in it."
+    if wraps and any(not isinstance(part, Count) for part in theorem.definition.parts):
+        yield "A run or shape may go round a ring, but no component counts twice in it."
 
 
 def _shape(stencil: Stencil, theorem: StripTheorem) -> Note:
@@ -52,7 +52,7 @@ def _value(part: Part, theorem: StripTheorem, say: Words) -> Note:
         return say("the number of <marked> components so far, counted up to <k>", k=part.k)
     if isinstance(part, Shapes):
         shapes = _shapes(part.stencils, theorem)
-        return Note("whether a placement within the layers read is met, for ", shapes)
+        return Note("whether a placement that ends in the layers read is met, for ", shapes)
     if isinstance(part, Machine):
         return Note("the state of the rule's machine")
     return say(
@@ -122,7 +122,7 @@ def _record(theorem: StripTheorem, say: Words) -> Iterator[Content]:
     if definition.is_local:
         yield "The rule is met if and only if some placement is."
     else:
-        yield "Each part of the rule that names a shape holds if one of its placements is met."
+        yield "A part of the rule with such shapes holds if and only if a placement of one is met."
     if definition.span == 1:
         yield "Each placement lies within one layer."
         return
@@ -185,7 +185,8 @@ def ring_argument(theorem: StripTheorem, say: Words, is_trace: bool) -> list[Blo
             "length of a run or more. "
         )
     if not (ring and has_record):
-        closed = "Closing the ring adds no placement. " * (ring and bool(definition.stencils))
+        added = "adds no placement" if definition.stencils else "changes no count"
+        closed = f"Closing the ring {added}. " * (ring and not seam)
         return paragraph(
             "",
             say(
@@ -208,7 +209,8 @@ def ring_argument(theorem: StripTheorem, say: Words, is_trace: bool) -> list[Blo
         "itself. Starting from that one, every placement on the ring is judged at the layer in "
         "which it ends, also one that crosses from the last layer to the first. If the ring does "
         "not meet the rule, that record is also reached from a record that is all <unmarked>, by "
-        "reading just those last layers, so only records reached in this way are needed. "
+        "reading just those last layers, so only the records that can be reached from there are "
+        "needed. "
     )
     if is_trace:
         closing += (

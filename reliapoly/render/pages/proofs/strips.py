@@ -227,8 +227,14 @@ def _by_computation(theorem: StripTheorem, check: Check, say: Words) -> Iterator
         ),
         END,
     )
-    option = Verbatim("derive --certificate")
-    yield from paragraph("", Note(option, " writes a script that repeats this computation."))
+    yield from paragraph(
+        "",
+        say(
+            "The method <call>, or <option>, writes a script that repeats this computation.",
+            call=Verbatim("certificate"),
+            option=Verbatim("derive --certificate"),
+        ),
+    )
 
 
 def _by_the_engine(theorem: StripTheorem, say: Words) -> list[Block]:
