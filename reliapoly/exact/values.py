@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TypeAlias
 
 import sympy
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -35,6 +37,13 @@ from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 
 MOST_TERMS = 200_000
+_QUICK = 0.02
+"""A method that takes fewer seconds than this is not worth planning a sweep against."""
+
+Offer: TypeAlias = Callable[[Structure, ComponentProbabilities, int, Job], list[CostedMethod]]
+OFFERS: list[Offer] = [
+    # Each takes the arguments of ``certified_pair``, and lists no method where it does not apply.
+]
 
 
 @dataclass(frozen=True)
@@ -106,6 +115,22 @@ def certified_methods(
         return [(Cost(0), lambda: (arb(1), arb(0)))]
     if stencils and chances.values in ((0,), (1,)):
         return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
+    offered = [method for offer in OFFERS for method in offer(structure, chances, bits, job)]
+    if any(cost.seconds < _QUICK and job.fits(cost) for cost, _ in offered):
+        return offered
+    try:
+        return offered + _methods_by_automaton(structure, chances, bits, job)
+    except TooLargeError:
+        if not offered:
+            raise
+        return offered
+
+
+def _methods_by_automaton(
+    structure: Structure, chances: ComponentProbabilities, bits: int, job: Job
+) -> list[CostedMethod]:
+    """The methods that serve every rule."""
+    stencils = structure if isinstance(structure, StencilStructure) else None
     order = best_sweep_order(structure)
     methods = rounded_methods(order, chances, bits, job)
     if chances.is_rational and bits > 80:
