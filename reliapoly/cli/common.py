@@ -131,7 +131,7 @@ def _run(
         format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
     write = _writer(
         format,
-        output,
+        output=output,
         standalone=standalone or None,
         two_columns=two_columns or None,
         width=width,
@@ -147,7 +147,9 @@ def _run(
     raise Finished(page.exit_status)
 
 
-def _writer(format: Format, output: Path | None, **latex_options: Any) -> Callable[[Page], str]:
+def _writer(
+    format: Format, output: Path | None = None, **latex_options: Any
+) -> Callable[[Page], str]:
     """The format's writer. Its options are checked here, before any long job starts."""
     given = {name: value for name, value in latex_options.items() if value is not None}
     if format is not Format.LATEX:

@@ -109,8 +109,6 @@ def derive(
     if proof or certificate is not None:
         return proved(request, named, proof, certificate, axis, basis and basis.value, full)
     if unequal:
-        if request.format.is_code:
-            raise InputError("--unequal is not written as code; use --format text, latex or json")
         both = sympy.IndexedBase("p"), sympy.IndexedBase("q")
         chosen = (basis or BasisName.PQ).value
         return _page_of(named.recurrence(*both, axis=axis, basis=chosen, **request.options))

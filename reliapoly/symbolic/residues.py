@@ -145,7 +145,7 @@ class Residues:
         if bottom.degrees()[0] > 0:
             adjugate, bottom = _inverse(bottom, f)
             slope = slope * adjugate % f
-        return None if bottom == 0 else cls(*_lowest(top * slope % f, bottom), f, variables)
+        return None if bottom.is_zero() else cls(*_lowest(top * slope % f, bottom), f, variables)
 
     def total(self) -> sympy.Expr:
         """The sum, in lowest terms."""
@@ -163,7 +163,7 @@ class Residues:
                 x.compose(second, first, *rest) for x in (self.top, self.bottom, self.f)
             )
         )
-        pole = next(k for k, c in enumerate(bottom) if c != 0)
+        pole = next(k for k, c in enumerate(bottom) if not c.is_zero())
         whole = [
             sum(
                 (b * f[k - i] for i, b in enumerate(bottom[pole:]) if 0 <= k - i < len(f)),
@@ -175,5 +175,5 @@ class Residues:
         for k in range(order + pole):
             earlier = sum(whole[i] * scaled[k - i] * whole[0] ** (i - 1) for i in range(1, k + 1))
             scaled.append((top[k] if k < len(top) else 0 * first) * whole[0] ** k - earlier)
-            if scaled[k] != 0:
+            if not scaled[k].is_zero():
                 yield k - pole, _lowest(scaled[k], f[0] ** (k + 1)), bottom[pole] ** (k + 1)

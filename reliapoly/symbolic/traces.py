@@ -101,7 +101,7 @@ def _ball(folded: Any, root: Any = None) -> Any:
     if head in ("x", "i"):
         return root if head == "x" else acb(0, 1)
     if head == "sum":
-        roots = fmpq_poly(rest[1:]).complex_roots()
+        roots: Any = fmpq_poly(rest[1:]).complex_roots()
         return sum((k * _ball(rest[0], x) for x, k in roots), acb(0))
     return _applied(head, [_ball(x, root) for x in rest], lambda base, e: acb(base) ** e)
 

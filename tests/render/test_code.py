@@ -1,14 +1,13 @@
 """Exported code, run by Python, R and Octave, against enumeration."""
 
-import contextlib
 import functools
-import io
 import math
 import os
 import re
 import shutil
 import subprocess
 from fractions import Fraction
+from unittest import mock
 
 import enumeration
 import numpy as np
@@ -16,9 +15,9 @@ import pytest
 import sympy
 
 import reliapoly as rp
-from reliapoly import n, p, q
+from reliapoly import code, p, q
 from reliapoly.cli import main
-from reliapoly.render.output import code
+from reliapoly.render.code.document import page_code
 
 LANGUAGES = ["mathematica", "maple", "matlab", "r", "python"]
 P = Fraction(3, 4)
@@ -28,13 +27,16 @@ UNEQUAL = {"p": CHANCES, "q": [1 - x for x in CHANCES]}
 
 
 def printed(*arguments):
-    def export(language):
-        with contextlib.redirect_stdout(io.StringIO()) as out, pytest.raises(SystemExit) as stop:
-            main([*arguments, "--format", language, "--quiet"])
-        assert stop.value.code == 0
-        return out.getvalue()
-
-    return export
+    """A command's export to any language. The command itself runs once."""
+    pages = []
+    with (
+        mock.patch(
+            "reliapoly.render.code.document.page_code", lambda x, **_: pages.append(x) or ""
+        ),
+        pytest.raises(SystemExit, match="0"),
+    ):
+        main([*arguments, "--format", "python", "--quiet"])
+    return functools.partial(page_code, pages[0])
 
 
 def reliability(name, chance=P, **sizes):
@@ -59,6 +61,13 @@ def unequal(name, **sizes):
     return printed("derive", name, "--unequal"), calls
 
 
+def unequal_lattice(name):
+    rows = [CHANCES[k : k + 2] for k in (0, 2, 4)]
+    at = {"n": 3, "p": rows, "q": [[1 - x for x in row] for row in rows]}
+    expected = rp.system(name).subs(n=3).evaluate(p=rows, exact=True).reliability
+    return printed("derive", name, "--unequal"), [("R", at, expected)]
+
+
 def plain(expression, **at):
     expected = expression.subs({sympy.Symbol(x): v for x, v in at.items()}).doit()
     return functools.partial(code, expression, name="f"), [("f", at, expected)]
@@ -67,7 +76,7 @@ def plain(expression, **at):
 @functools.cache
 def cases():
     """For each case a way to export it, and calls with their right values."""
-    j, k, t = sympy.symbols("j k t")
+    j, k, n, t = sympy.symbols("j k n t")
     every, line = "R_matrix R_recurrence R_closed_form", "consecutive-3-out-of-n:F"
     binomials = sympy.Sum(
         (-1) ** j * n / (n - j) * sympy.binomial(n - j * k, j - 1) * q**j * sympy.Max(j, 2),
@@ -84,9 +93,10 @@ def cases():
         derived("2-within-(2,2)-out-of-(n,2):F", every, "--p", "3/4", lengths=(1, 4)),
         derived("m-consecutive-k-out-of-n:F", "R_recurrence R_sum", m=2, k=2),
         derived("circular consecutive-k-out-of-n:G", "R_recurrence", k=3),
+        derived("2-consecutive-k-out-of-n:F", "R", "--part", "recurrence", lengths=(5, 9), k=2),
         unequal("consecutive-k-out-of-n:F", k=3),
         unequal("circular consecutive-k-out-of-n:F", k=2),
-        unequal("2-within-consecutive-3-out-of-n:F"),
+        unequal_lattice("2-within-(2,2)-out-of-(n,2):F"),
         (printed("derive", line, "--part", "recurrence"), [("R", {"n": 300, **AT}, far)]),
         (
             printed("poly", str(long)),
@@ -102,6 +112,7 @@ def cases():
         ),
         plain(binomials, n=11, k=2, q=P),
         plain(huge, **AT),
+        plain(1 - sympy.CRootOf(t**5 - t - 1, 0) * q, q=P),
         plain(choice, n=4, k=1, q=P),
         plain(sympy.exp(-t / 2) * t ** sympy.Rational(1, 3) - sympy.pi / t**2, t=2),
     ]
@@ -149,6 +160,10 @@ def test_r_and_octave_agree_with_enumeration(language, tmp_path):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
     def spelt(x):
+        if isinstance(x, list) and isinstance(x[0], list):
+            return ("rbind({})" if language == "r" else "vertcat({})").format(
+                ", ".join(map(spelt, x))
+            )
         template = "c({})" if language == "r" else "[{}]"
         return template.format(", ".join(map(str, x))) if isinstance(x, list) else str(x)
 
@@ -211,7 +226,7 @@ def test_sums_over_roots_in_the_algebra_systems(language, expected):
     assert expected in code(
         rp.system("circular consecutive-3-out-of-n:F").closed_form(1, 1), language
     )
-    for export, _ in calls()[:7]:
+    for export, _ in calls()[:2] + calls()[4:8]:
         text = re.sub(r"(?m)^(#|\(\*).*", "", export(language))
         assert all(text.count(a) == text.count(b) for a, b in ("()", "[]", "{}"))
         assert "**" not in text
@@ -221,6 +236,17 @@ def test_names_that_a_language_keeps_are_changed():
     expression = sympy.Symbol("lambda") * sympy.Symbol("N")
     assert python_functions(code(expression, "python", name="f"))["f"](2, 3) == 6
     assert "f[N1_, lambda_] := N1*lambda;" in code(expression, "mathematica", name="f")
+
+
+def test_the_ending_chooses_the_language(run, tmp_path):
+    assert run("poly", "2-out-of-3:F", "-o", tmp_path / "strip.m")[0] == 0
+    text = (tmp_path / "strip.m").read_text()
+    assert text.startswith("function value = strip()")
+    assert "value = p.^3 + 3.*p.^2.*q;" in text
+
+
+def test_a_table_of_formulas():
+    assert python_functions(code({1: p, 2: p * q}, "python", name="R"))["R_2"](2, 3) == 6
 
 
 def test_refusals(run, tmp_path):

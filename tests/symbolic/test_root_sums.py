@@ -14,12 +14,12 @@ from reliapoly import n, p, q
 
 NAMES = [
     "consecutive-3-out-of-n:F",
-    "circular consecutive-3-out-of-n:F",
-    "2-consecutive-3-out-of-n:F",
+    pytest.param("circular consecutive-3-out-of-n:F", marks=pytest.mark.slow),
+    pytest.param("2-consecutive-3-out-of-n:F", marks=pytest.mark.slow),
     pytest.param("consecutive-3-out-of-n:G", marks=pytest.mark.slow),
     pytest.param("consecutive-5-out-of-n:F", marks=pytest.mark.slow),
     pytest.param("3-within-consecutive-4-out-of-n:F", marks=pytest.mark.slow),
-    pytest.param("{0,3}-out-of-n:F", marks=pytest.mark.slow),
+    "{0,3}-out-of-n:F",
     pytest.param("(2,2)-out-of-(n,3):F", marks=pytest.mark.slow),
 ]
 

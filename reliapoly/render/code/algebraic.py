@@ -14,11 +14,16 @@ from sympy.printing.mathematica import mathematica_code
 from reliapoly.render.code.definitions import Definition
 from reliapoly.render.code.printer import CodePrinter
 
+_MAPLE_WORDS = (
+    "D I O Pi Psi Chi Beta Zeta GAMMA gamma add mul sum max min and or not by do od fi if in to "
+    "end for from mod proc then use"
+)
+
 
 class Mathematica(CodePrinter):
     title = "Mathematica"
     comment = "(* {} *)"
-    reserved = frozenset(["C", "D", "E", "I", "K", "N", "O", "Pi", "Re", "Im", "Sum", "Max", "Min", "Log", "Exp", "Tr"])
+    reserved = frozenset([*"CDEIKNO", "Pi", "Re", "Im", "Sum", "Max", "Min", "Log", "Exp", "Tr"])
     spelling: ClassVar = {
         "call": "{0}[{1}]",
         "argument": "{0}",
@@ -39,6 +44,7 @@ class Mathematica(CodePrinter):
         "Sum": "Sum[{0}, {{{1}, {2}, {3}}}]",
         "Product": "Product[{0}, {{{1}, {2}, {3}}}]",
         "RootSum": "RootSum[Function[{1}, {2}], Function[{1}, {0}]]",
+        "root": "Root[Function[{0}, {1}], {2}]",
         "entry": "Indexed[{0}, {{{1}}}]",
         "row": "{{{0}}}",
         "matrix": "{{{0}}}",
@@ -89,9 +95,7 @@ class Mathematica(CodePrinter):
 
 class Maple(CodePrinter):
     title = "Maple"
-    reserved = frozenset(
-        ["D", "I", "O", "Pi", "Psi", "Chi", "Beta", "Zeta", "GAMMA", "gamma", "add", "mul", "sum", "max", "min", "and", "or", "not", "by", "do", "od", "fi", "if", "in", "to", "end", "for", "from", "mod", "proc", "then", "use"]
-    )
+    reserved = frozenset(_MAPLE_WORDS.split())
     spelling: ClassVar = {
         "call": "{0}({1})",
         "argument": "{0}",
@@ -114,6 +118,7 @@ class Maple(CodePrinter):
         "Sum": "add({0}, {1} = {2} .. {3})",
         "Product": "mul({0}, {1} = {2} .. {3})",
         "RootSum": "sum({0}, {1} = RootOf({2}, {1}))",
+        "root": "RootOf({1}, {0}, {3})",
         "entry": "{0}[{1}]",
         "row": "[{0}]",
         "matrix": "Matrix([{0}])",

@@ -21,8 +21,10 @@ from reliapoly.errors import InputError
 from reliapoly.model.notes import Content, Math, Name, Note
 from reliapoly.numerics.real import Real
 from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Table
+from reliapoly.render.code.first_terms import coefficient_of
 from reliapoly.render.code.notation import TRACE, WALK, condition_of, formula_of
 from reliapoly.render.text import content_text, page_text
+from reliapoly.symbolic.families.coefficients import Coefficient
 
 _WORDS = {"P(T > t)": "survival", "P(T <= t)": "failure", "": "formula"}
 
@@ -74,7 +76,9 @@ def program_of(page: Page) -> list[str | Definition]:
     letters = set(page.system.letters if page.system else ())
     program = [x for k, blocks in enumerate(paragraphs) for x in _paragraph(blocks, k, letters)]
     definitions = [item for item in program if isinstance(item, Definition)]
-    _link(definitions)
+    for d in definitions:
+        _add_first_terms(d, page)
+    _link(definitions, re.findall("[A-Za-z]+", str(page.system or "")))
     counts = Counter(tuple(d.words) for d in definitions)
     for d in definitions:
         if counts[tuple(d.words)] > 1:
@@ -82,14 +86,39 @@ def program_of(page: Page) -> list[str | Definition]:
     return program
 
 
-def _clauses(data: object) -> Iterator[Equation]:
-    if isinstance(data, Mapping) and data.keys() == {"left", "right", "condition"}:
-        tests = sympy.And.make_args(data["condition"])
-        text = ", ".join(f"{x.lhs} {x.rel_op} {x.rhs}" for x in tests if x is not sympy.true)
-        yield Equation(data["left"], data["right"], condition=Math(text) if text else None)
-    elif isinstance(data, Mapping | list):
+def _add_first_terms(d: Definition, page: Page) -> None:
+    """Complete a recurrence whose first terms are only named as coefficients of G(z)."""
+    left = sympy.Function(d.head)(*d.indices)
+    is_recursive = [bool(value.has(left.func)) for _, value in d.cases]
+    if not any(is_recursive):
+        return
+    functions = [x.args[0] for x in _leaves(page.data) if isinstance(x, Coefficient)]
+    if all(is_recursive):
+        equations = [block for block in page.blocks if isinstance(block, Equation)]
+        functions += [x.right for x in equations if content_text(x.left) == "G(z)"]
+    if functions and len(d.indices) == 1:
+        d.cases.append((d.indices[0] >= 0, coefficient_of(functions[0], left)))
+    elif functions:
+        raise InputError(
+            f"the first terms of {left} are not written out here, so it has no code; "
+            "leave out --proof, or put in numbers for the rule's letters"
+        )
+
+
+def _leaves(data: object) -> Iterator[object]:
+    """Every part of a page's data."""
+    yield data
+    if isinstance(data, Mapping | list):
         for part in data.values() if isinstance(data, Mapping) else data:
-            yield from _clauses(part) if isinstance(part, Mapping | list) else ()
+            yield from _leaves(part)
+
+
+def _clauses(data: object) -> Iterator[Equation]:
+    for part in _leaves(data):
+        if isinstance(part, Mapping) and part.keys() == {"left", "right", "condition"}:
+            tests = sympy.And.make_args(part["condition"])
+            text = ", ".join(f"{x.lhs} {x.rel_op} {x.rhs}" for x in tests if x is not sympy.true)
+            yield Equation(part["left"], part["right"], condition=Math(text) if text else None)
 
 
 def _is_formula(block: Block) -> bool:
@@ -163,12 +192,12 @@ def _paragraph(
                 program += [] if group else [group]
                 group.append(block)
                 continue
-            call = isinstance(block.left, AppliedUndef)
-            words = _words(block.left.name if call else _WORDS.get(left, _bare(left)))
+            call: sympy.Expr = block.left if isinstance(block.left, AppliedUndef) else None
+            words = _words(call.name if call else _WORDS.get(left, _bare(left)))
             words += _words(author or {"~": "approximate"}.get(sign, "bound" * (sign != "=")))
             head = left if left.isidentifier() and sign == "=" else f"_{len(program)}"
             case = _condition(block), _value(block.right, named)
-            indices = tuple(x for x in block.left.args if x.is_Symbol) if call else ()
+            indices = tuple(x for x in call.args if x.is_Symbol) if call else ()
             program.append(Definition(head, indices, [case], number, words))
             named[left] = head
     for item in program:
@@ -235,7 +264,7 @@ def _functions(
     yield Definition(general.name, general.args, cases, number, _words(general.name))
 
 
-def _link(definitions: list[Definition]) -> None:
+def _link(definitions: list[Definition], title: list[str]) -> None:
     """Find what each function calls, and from that the letters that it needs."""
     own: dict[Definition, set[sympy.Symbol]] = {}
     bound: dict[Definition, set[sympy.Symbol]] = {}
@@ -265,8 +294,13 @@ def _link(definitions: list[Definition]) -> None:
     for _ in range(max(len(d.reached()) for d in definitions)):
         for d in definitions:
             own[d] |= set().union(*map(own.__getitem__, d.calls.values())) - bound[d] - {*d.indices}
+    order = ["z", "t", "n", *(word for word in title if word not in ("p", "q"))]
+
+    def place(x: sympy.Symbol) -> tuple[int, bool, str]:
+        return [*order, x.name].index(x.name), x.name in ("p", "q"), x.name
+
     for d in definitions:
-        d.letters = tuple(sorted(own[d], key=lambda x: (x.name in ("p", "q"), x.name)))
+        d.letters = tuple(sorted(own[d], key=place))
         d.is_recursive = d in d.reached()
 
 

@@ -12,11 +12,13 @@ def binomial(n, k):
     return math.comb(n, k) if n >= 0 else (-1)**k*math.comb(k - n - 1, k)
 """,
     "entry": """
-def entry(values, i):
+def entry(values, *place):
     # Components are numbered from 1.
-    if i < 1:
-        raise IndexError(i)
-    return values[i - 1]
+    for i in place:
+        if i < 1:
+            raise IndexError(i)
+        values = values[i - 1]
+    return values
 """,
     "real_part": """
 def real_part(x):
@@ -51,9 +53,9 @@ R = {
 choices <- function(n, k) (n >= 0)*choose(n, k)
 """,
     "entry": """
-entry <- function(values, i) {
-    stopifnot(i >= 1)
-    values[[i]]
+entry <- function(values, ...) {
+    stopifnot(c(...) >= 1)
+    values[[...]]
 }
 """,
     "over_range": """

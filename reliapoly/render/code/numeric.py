@@ -160,7 +160,7 @@ class Python(_Numeric):
     def _print_Rational(self, number: sympy.Rational) -> str:
         top, bottom = (self._print_Integer(sympy.Integer(x)) for x in (abs(number.p), number.q))
         text = f"Fraction({top}, {bottom})" if self._is_exact else f"({top}/{bottom})"
-        return "-" * (number.p < 0) + (top if number.q == 1 else text)
+        return ("-" if number.p < 0 else "") + (top if number.q == 1 else text)
 
     def _print_Mul(self, product: sympy.Expr) -> str:
         number, rest = product.as_coeff_Mul()
@@ -206,7 +206,7 @@ class _Floats(_Numeric):
                 logarithms.append(f"{power}*log({self._print(base)})")
             else:
                 others.append(f"({self._print(factor)})")
-        return "-" * (number.p < 0) + "*".join([f"exp({' + '.join(logarithms)})", *others])
+        return ("-" if number.p < 0 else "") + "*".join([f"exp({' + '.join(logarithms)})", *others])
 
 
 class R(_Floats):

@@ -16,6 +16,12 @@ from reliapoly.render.code.definitions import Definition
 from reliapoly.render.code.notation import TRACE, WALK
 from reliapoly.render.expressions import ordered_terms
 
+_KNOWN = (
+    sympy.Number, sympy.NumberSymbol, sympy.Symbol, sympy.Indexed, sympy.Add, sympy.Mul, sympy.Pow,
+    sympy.Function, sympy.Max, sympy.Min, sympy.And, sympy.Or, sympy.Rel, sympy.Sum, sympy.Product,
+    sympy.RootSum, sympy.CRootOf, sympy.MatrixBase,
+)  # fmt: skip
+
 
 class CodePrinter(Printer):
     """Writes the functions of one page. A language fills in the tables, and ``function``."""
@@ -95,13 +101,22 @@ class CodePrinter(Printer):
         every = self.listed([*arguments, *map(self.symbol, target.letters)])
         return self.spelt("call", self.names[target], every)
 
-    def emptyPrinter(self, expression: sympy.Expr) -> str:
+    def _other(self, expression: sympy.Expr) -> str:
         if isinstance(expression, str):
             return expression
         raise InputError(f"{type(expression).__name__} cannot be written in {self.title}")
 
-    _print_Basic = _print_Derivative = _print_Integral = _print_Order = emptyPrinter
-    _print_Subs = _print_MatrixExpr = _print_FiniteSet = _print_Tuple = emptyPrinter
+    def _print(self, expression: sympy.Expr, **options: object) -> str:
+        # SymPy's printer would write anything else in its own notation, which would not run.
+        is_known = isinstance(expression, _KNOWN) or expression is sympy.I
+        return str(super()._print(expression, **options)) if is_known else self._other(expression)
+
+    def _print_ComplexRootOf(self, root: sympy.Expr) -> str:
+        rounded = root.evalf(17)
+        if not root.is_real or "root" not in self.spelling:
+            return f"({self._print(rounded)})"
+        x = sympy.Symbol("x")
+        return self.spelt("root", x, root.poly.as_expr(x), str(root.index + 1), rounded)
 
     def _as_ordered_terms(self, expression: sympy.Expr, order: object = None) -> list[sympy.Expr]:
         return ordered_terms(expression)
@@ -132,6 +147,7 @@ class CodePrinter(Printer):
 
     _print_Exp1 = _print_Pi = _print_EulerGamma = _print_Catalan = _print_Function
     _print_Infinity = _print_NegativeInfinity = _print_NaN = _print_Heaviside = _print_Function
+    _print_GoldenRatio = _print_TribonacciConstant = _print_Function
 
     def _print_binomial(self, binomial: sympy.Expr) -> str:
         return self.spelt(self._binomial, *binomial.args)
