@@ -44,8 +44,7 @@ def bits_to_prove_tie(chances: ComponentProbabilities, size: int) -> float:
     """
     if not chances.is_rational:
         return bits_to_presume_tie(chances)
-    pairs = zip(chances.values, chances.multiplicities(size), strict=True)
-    return 16 + sum(min(count, 10**100) * math.log2(c.denominator) for c, count in pairs)
+    return 16 + chances.denominator_bits(size)
 
 
 def bits_to_presume_tie(chances: ComponentProbabilities) -> float:

@@ -113,10 +113,12 @@ def certified_methods(
     stencils = structure if isinstance(structure, StencilStructure) else None
     if stencils and not stencils.can_be_met:
         return [(Cost(0), lambda: (arb(1), arb(0)))]
-    if stencils and chances.values in ((0,), (1,)):
+    if stencils and chances.is_equal and chances.values in ((0,), (1,)):
         return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
     offered = [method for offer in OFFERS for method in offer(structure, chances, bits, job)]
-    if any(cost.seconds < _QUICK and job.fits(cost) for cost, _ in offered):
+    # With unequal components, no sweep is quicker than a visit to each cell.
+    quick = _QUICK + (0 if chances.is_equal else 3 * PYTHON * structure.size)
+    if any(cost.seconds < quick and job.fits(cost) for cost, _ in offered):
         return offered
     try:
         return offered + _methods_by_automaton(structure, chances, bits, job)
@@ -135,14 +137,9 @@ def _methods_by_automaton(
     methods = rounded_methods(order, chances, bits, job)
     if chances.is_rational and bits > 80:
         methods += [rounded_exactly(method, bits) for method in exact_methods(order, chances, job)]
-    if (
-        stencils
-        and chances.index is None
-        and job.compiled is None
-        and (stencils.counted or bits > 80)
-    ):
+    if stencils and chances.is_equal and job.compiled is None and (stencils.counted or bits > 80):
         methods += _methods_by_counts(stencils, chances.values[0], bits, job)
-    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+    if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
         methods += methods_by_squaring(structure, chances.values[0], bits, job)
     return methods
 
@@ -215,7 +212,7 @@ def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) 
     if not chances.is_rational:
         return _symbolic_pair(structure, chances, job)
     methods = exact_methods(best_sweep_order(structure), chances, job)
-    if chances.index is None and job.compiled is None and max(structure.shape) > 200:
+    if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
         methods += exact_methods_by_squaring(structure, chances.values[0], job)
     unmet, met = job.cheapest(methods)()
     return rational(unmet), rational(met)

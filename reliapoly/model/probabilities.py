@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -14,9 +16,12 @@ from numpy.typing import NDArray
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import Index, Place, distinct_values
+from reliapoly.numerics.balls import approximate
+from reliapoly.numerics.decimals import SMALLEST, Doubles, decimal_pairs, pair_of
 from reliapoly.numerics.numbers import Exact, exact_number, number_text, read_decimal
 
 MOST_UNEQUAL = 20_000_000
+_MANY_FLOATS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,11 @@ class ComponentProbabilities:
 
     values: tuple[Exact, ...]
     index: Index = None
+
+    @property
+    def is_equal(self) -> bool:
+        """Whether all components have the same chance."""
+        return self.index is None
 
     @property
     def is_rational(self) -> bool:
@@ -62,6 +72,30 @@ class ComponentProbabilities:
             return [size]
         return [int(c) for c in np.bincount(self.index.reshape(-1), minlength=len(self.values))]
 
+    def denominator_bits(self, size: int) -> float:
+        """A bound on the binary logarithm of the product of all cells' denominators."""
+        pairs = zip(self.values, self.multiplicities(size), strict=True)
+        return sum(min(count, 10**100) * math.log2(c.denominator) for c, count in pairs)
+
+    def pairs(self, shape: Sequence[int]) -> Doubles | None:
+        """For each cell, the chances of the opposite event and of the event, each as two doubles.
+
+        Their sum is within a relative ``PAIR_ERROR`` of the chance. The result is None if a chance
+        is positive and under ``SMALLEST``.
+        """
+        table = np.empty((len(self.values), 2, 2))
+        for row, chance in zip(table, self.values, strict=True):
+            both = approximate(1 - chance, 200), approximate(chance, 200)
+            row[:] = parts = [pair_of(value) for value in both]
+            if any(high < SMALLEST and v for (high, _), v in zip(parts, both, strict=True)):
+                return None
+        return np.broadcast_to(table[0], (*shape, 2, 2)) if self.is_equal else table[self.index]
+
+    def doubles(self, shape: Sequence[int]) -> tuple[Doubles, Doubles] | None:
+        """The same two chances as single doubles, each within a relative 2^-52."""
+        pairs = self.pairs(shape)
+        return None if pairs is None else (pairs[..., 0, 0].copy(), pairs[..., 1, 0].copy())
+
     def identity(self) -> list[object]:
         """The chances as plain data."""
         values = [
@@ -78,6 +112,81 @@ class ComponentProbabilities:
             )
 
 
+class _Floats(ComponentProbabilities):
+    """Many unequal floats, or their complements. They become fractions only if that is needed."""
+
+    floats: Doubles
+    opposite: bool
+
+    def __init__(self, floats: Doubles, opposite: bool = False) -> None:
+        vars(self).update(floats=floats, opposite=opposite)
+
+    @functools.cached_property
+    def _distinct(self) -> tuple[Doubles, NDArray[np.int32]]:
+        """The distinct floats in the order in which they first occur, and each cell's index."""
+        floats, first, index = np.unique(self.floats, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return floats[order], np.argsort(order).astype(np.int32)[index].reshape(self.floats.shape)
+
+    @functools.cached_property
+    def values(self) -> tuple[Exact, ...]:  # type: ignore[override]
+        ratios = (Decimal(repr(value)).as_integer_ratio() for value in self._distinct[0].tolist())
+        return tuple(Fraction(b - a if self.opposite else a, b) for a, b in ratios)
+
+    @property
+    def index(self) -> Index:  # type: ignore[override]
+        return self._distinct[1]
+
+    @property
+    def is_equal(self) -> bool:
+        return False
+
+    @property
+    def is_rational(self) -> bool:
+        return True
+
+    @property
+    def symbols(self) -> list[sympy.Expr]:
+        return []
+
+    def complement(self) -> ComponentProbabilities:
+        return _Floats(self.floats, not self.opposite)
+
+    def transposed(self, axes: Sequence[int]) -> ComponentProbabilities:
+        if list(axes) == sorted(axes):
+            return self
+        return ComponentProbabilities(self.values, self.index).transposed(axes)
+
+    @functools.cached_property
+    def _smallest(self) -> float:
+        return float(self.floats.min() or self.floats.min(where=self.floats > 0, initial=1))
+
+    def denominator_bits(self, size: int) -> float:
+        return size * (17 * math.log2(10) - math.log2(self._smallest))
+
+    def pairs(self, shape: Sequence[int]) -> Doubles | None:
+        if self._smallest < SMALLEST:
+            return None
+        pairs = decimal_pairs(self.floats.reshape(-1)).reshape(*shape, 2, 2)
+        return pairs[..., ::-1, :] if self.opposite else pairs
+
+
+def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
+    """A copy of a large array or list of unequal floats, if it has nothing to complain of."""
+    if not _MANY_FLOATS <= math.prod(shape) <= MOST_UNEQUAL:
+        return None
+    is_list = isinstance(given, list | tuple) and set(map(type, given)) <= {float, np.float64}
+    if not is_list and not hasattr(given, "dtype"):
+        return None
+    array = np.array(given)
+    if array.shape != shape or array.dtype not in (np.float32, np.float64):
+        return None
+    if not 0 <= array.min() < array.max() <= 1:
+        return None
+    # A single-precision float stands for its own shortest decimal, which a double keeps.
+    return array if array.dtype == np.float64 else array.astype(str).astype(np.float64)
+
+
 def failure_probabilities(
     shape: Sequence[int], p: object = None, q: object = None
 ) -> ComponentProbabilities:
@@ -92,6 +201,8 @@ def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabil
         given = CellFormula(given, len(shape))
         if not given.used:
             given = given()
+    if (floats := _many_floats(shape, given)) is not None:
+        return _Floats(floats)
     read = functools.partial(_probability, name)
     return ComponentProbabilities(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
 
