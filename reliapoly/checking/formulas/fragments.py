@@ -62,6 +62,13 @@ def _harmless(kind: str, system: System) -> re.Pattern[str]:
     return re.compile(rf"(?:[\s$,.:~{{}}]|(?:{either})(?!\w|\.[0-9]))*+")
 
 
+def without_settings(text: str) -> str:
+    """Blank comments and settings, and join a number that is broken across lines."""
+    for pattern in (_COMMENT, _SETTINGS):
+        text = pattern.sub(lambda found: " " * len(found[0]), text)
+    return _BROKEN_NUMBER.sub(lambda found: re.sub(r"\D", "", found[0]).ljust(len(found[0])), text)
+
+
 def formula_in(text: str, kind: str, system: System) -> tuple[str, list[str]]:
     r"""Blank comments, settings and the sentence before a display. The list has any note on that.
 
@@ -73,10 +80,7 @@ def formula_in(text: str, kind: str, system: System) -> tuple[str, list[str]]:
     >>> formula_in("% Needs amsmath\n\\sloppy 1 - q", "reliability", system("1-out-of-1:F"))[0][-5:]
     '1 - q'
     """
-    bare = text
-    for pattern in (_COMMENT, _SETTINGS):
-        bare = pattern.sub(lambda found: " " * len(found[0]), bare)
-    bare = _BROKEN_NUMBER.sub(lambda found: re.sub(r"\D", "", found[0]).ljust(len(found[0])), bare)
+    bare = without_settings(text)
     displays = [found.start() for found in _DISPLAY.finditer(bare)]
     if further := displays[1:] or [found.start(1) for found in _NEXT_EQUATION.finditer(bare)]:
         reason = "a second equation begins here; give just one, with its named parts written out"

@@ -14,7 +14,8 @@ from reliapoly.checking.formulas.differences import Difference, brief, shortened
 from reliapoly.checking.formulas.exact import Quantities
 from reliapoly.checking.formulas.fragments import formula_in
 from reliapoly.checking.formulas.meaning import KINDS, MEANINGS
-from reliapoly.checking.formulas.ranges import Case
+from reliapoly.checking.formulas.ranges import Case, EmptyRangeError
+from reliapoly.checking.formulas.results import Result, result_in
 from reliapoly.checking.formulas.statement import Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
 from reliapoly.errors import InputError, ReliapolyError, TooLargeError
@@ -24,6 +25,7 @@ from reliapoly.reading.formulas.errors import OversizedError, UntestableError
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
 
+_NO_CASE = "the rule fits in no case of the range"
 _QUICK_SECONDS = 2.0
 """The most time for one case of a range that we chose, and for a test that serves only a note."""
 _OPEN_SECONDS = 10.0
@@ -65,17 +67,67 @@ def judge_formula(
     printed = shortened(" ".join(text[:10_000].split()))
     try:
         with time_limit(job.max_seconds):
+            if result := result_in(text, quantity, system):
+                printed = shortened(result.equations[0].printed)
+                return _verdict_on_all(
+                    result, quantity, over or {}, functions or {}, job, options, where
+                )
             text, remarks = formula_in(text, quantity, system)
             printed = shortened(" ".join(text.split()))
             statement = Statement(text, quantity, system, over or {}, functions or {})
             statement.notes += remarks
-            return _verdict(statement, where, printed, job, options)
+            return _verdict(_Trial(statement, job, options), where, printed)
     except OutOfTimeError as error:
         return Claim(where, printed, "", UNCHECKED, str(error))
 
 
-def _verdict(statement: Statement, where: str, printed: str, job: Job, options: Options) -> Claim:
-    trial = _Trial(statement, job, options)
+def _verdict_on_all(
+    result: Result,
+    kind: str,
+    over: Mapping[str, range],
+    functions: Mapping[str, Callable[..., object]],
+    job: Job,
+    options: Options,
+    where: str,
+) -> Claim:
+    """The verdict on the first equation that differs, or else on the first that is unchecked."""
+    claims, outside, shared = [], 0, dict[float | None, Quantities]()
+    for equation in result.equations:
+        try:
+            statement = Statement(
+                equation.text, kind, result.system, over, functions, result.setting
+            )
+            trial = _Trial(statement, job, options, shared)
+            claim = _verdict(trial, where, shortened(equation.printed))
+            is_outside = claim.note.startswith(_NO_CASE)
+        except EmptyRangeError:
+            if not claims:
+                raise
+            is_outside = True
+        if claims and is_outside:
+            outside += 1
+            continue
+        if claim.verdict != CONFIRMED and len(result.equations) > 1:
+            claim = replace(
+                claim, note=joined(remark("in {}", shortened(equation.printed)), claim.note)
+            )
+        if claim.verdict == DIFFERS:
+            return claim
+        claims.append(claim)
+    if unchecked := [claim for claim in claims if claim.verdict == UNCHECKED]:
+        return unchecked[0]
+    if result.setting.boundaries.keys() - result.setting.used:
+        note = "the recurrence holds, but reaches the value that is given at 0 in no tested case"
+        return replace(claims[0], computed="", verdict=UNCHECKED, note=note)
+    more = len(claims) - 1 + len(result.setting.used)
+    holding = "1 further equation holds" if more == 1 else f"{more} further equations hold"
+    untested = f"{outside} more {'has' if outside == 1 else 'have'} no case in the range"
+    notes = [holding * bool(more), untested * bool(outside), *result.notes]
+    return replace(claims[0], note=joined(claims[0].note, *notes))
+
+
+def _verdict(trial: _Trial, where: str, printed: str) -> Claim:
+    statement = trial.statement
     try:
         found = trial.first_difference()
     except (TooLargeError, UntestableError) as error:
@@ -108,6 +160,8 @@ class _Trial:
     statement: Statement
     job: Job
     options: Options
+    shared: dict[float | None, Quantities] = field(default_factory=dict)
+    """What has been computed, by the time that a case may take. Several trials may share it."""
     passed: list[Case] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     """The reason for each case that could not be tested."""
@@ -116,10 +170,12 @@ class _Trial:
     """The number of rounds up to the last in which not every case was skipped."""
 
     def __post_init__(self) -> None:
-        self._full = Quantities(self.options)
-        seconds = min(self.job.max_seconds, _QUICK_SECONDS)
-        self._quick = Quantities({**self.options, "max_seconds": seconds})
+        self._full = self.shared.setdefault(None, Quantities(self.options))
+        self._quick = self._within(min(self.job.max_seconds, _QUICK_SECONDS))
         self._rounds = self.statement.ranges.rounds()
+
+    def _within(self, seconds: float) -> Quantities:
+        return self.shared.setdefault(seconds, Quantities({**self.options, "max_seconds": seconds}))
 
     def first_difference(self) -> tuple[Case, Difference] | None:
         """Open ranges end where they become costly, and must by then have gone far enough.
@@ -128,7 +184,7 @@ class _Trial:
         """
         ranges, began, done = self.statement.ranges, time.monotonic(), 0
         patience = self.options.get("max_seconds") or _NEEDED_SECONDS
-        patient = Quantities({**self.options, "max_seconds": patience})
+        patient = self._within(patience)
         while True:
             before, skipped = len(self.passed), len(self.skipped)
             is_first, spent = not (before or skipped), time.monotonic() - began
@@ -163,7 +219,7 @@ class _Trial:
             raise UntestableError(f"a fault may not show before {goal}, {way_out}")
         if not self.passed:
             ties = "".join(f" with {tie}" for tie in self.statement.ranges.relations)
-            empty = f"the rule fits in no case of the range{ties}"
+            empty = _NO_CASE + ties
             raise UntestableError(next(iter(self.skipped), empty))
         return None
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from reliapoly.checking.formulas import arguments
 from reliapoly.checking.formulas.arguments import Column
 from reliapoly.checking.formulas.naming import STANDARD, names_in
-from reliapoly.checking.formulas.ranges import Ranges
+from reliapoly.checking.formulas.ranges import Ranges, growing_sides
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.formulas.errors import UnreadableError
 from reliapoly.reading.formulas.expression import Expression, parse_bare
@@ -256,6 +256,7 @@ class Meaning:
 def _length(system: System, over: Collection[str]) -> str:
     """The side over which a generating function sums."""
     free = [name for name in map(str, system.shape) if not name.isdigit() and name not in over]
+    free = [name for name in free if name in growing_sides(system)] or free
     if len(free) != 1:
         raise InputError(
             f"a generating function sums over one side, and {system} has {len(free)} that are "

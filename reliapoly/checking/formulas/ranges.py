@@ -28,6 +28,10 @@ _LEAST_ROUNDS, _MOST_COMPONENTS = 6, 144
 _MOST_ROUNDS = 5000
 
 
+class EmptyRangeError(InputError):
+    """A formula's condition leaves nothing of the range that was given."""
+
+
 class Ranges:
     """The letters' ranges: as given, as the formula states them, or else chosen here.
 
@@ -52,7 +56,13 @@ class Ranges:
         self._low: dict[str, int] = {}
         self._spans: dict[str, range] = {}
         self._endless: list[str] = []
-        sides = set(map(str, system.shape))
+        sides = set(growing_sides(system))
+        self._tied = {
+            name
+            for name, tie in itertools.product(sides, relations)
+            if tie.bounds_below(name) and not tie.letters & {count, *sides} - {name}
+        }
+        """The sides whose first value a condition gives in the other letters."""
         for name in self.letters:
             low, high = stated.get(name, (None, None))
             if name in over:
@@ -66,7 +76,9 @@ class Ranges:
                 self._low[name] = low
         self.open = [name for name in self.letters if name not in (*self._spans, count)]
         self.chosen = [
-            x for x in self.letters if x not in over and stated.get(x, [None])[0] is None
+            x
+            for x in self.letters
+            if x not in (*over, *self._tied) and stated.get(x, [None])[0] is None
         ]
         """The letters of which the first value is our choice."""
         self.needed: dict[str, int] = {}
@@ -83,7 +95,7 @@ class Ranges:
         self._extend_rule_letters(sides)
         tops = {name: span[-1] for name, span in self._spans.items()}
         for name in self.open:
-            first = max(1, self._low.get(name, 1))
+            first = max(int(name not in self._tied), self._low.get(name, 0))
             chosen = name in self.chosen
             self._starts[name] = max(back + 1, self._least_side(name)) if chosen else first
         if not self.open:
@@ -213,7 +225,8 @@ class Ranges:
             return True
         if any(stencil.k > stencil.size for stencil in structure.all_stencils) and self._endless:
             return False
-        chosen = [axis for axis, side in enumerate(system.shape) if str(side) in case]
+        sides = map(str, system.shape)
+        chosen = [axis for axis, x in enumerate(sides) if x in case and x not in self._tied]
         if chosen and structure.total and not structure.stencils:
             return structure.total <= structure.size
         return all(structure.extent(axis) <= structure.shape[axis] for axis in chosen)
@@ -232,6 +245,13 @@ class Ranges:
         return ", ".join(f"{name} = {case[name]}" for name in self.letters)
 
 
+def growing_sides(system: System) -> list[str]:
+    """The sides that are letters. The m of (m,s)-out-of-(m,n) counts as a letter of the rule."""
+    sides = [str(side) for side in system.shape if not isinstance(side, int)]
+    of_rule = {*map(str, system.rule._sizes())}
+    return [side for side in sides if side not in of_rule] or sides
+
+
 def _structure(system: System, case: Case) -> Structure:
     """The structure in a case, with 1 for any letter that the case lacks."""
     return structure_of(system.subs({x: max(1, case.get(str(x), 1)) for x in system.letters}))
@@ -246,7 +266,7 @@ def _within(span: range, low: int | None, high: int | None, name: str) -> range:
     if high is not None:
         span = span[: len(range(span.start, high + 1, span.step))]
     if not span:
-        raise InputError(f"no value is left in the range of {quoted(name)}")
+        raise EmptyRangeError(f"no value is left in the range of {quoted(name)}")
     return span
 
 

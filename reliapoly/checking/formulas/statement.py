@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from reliapoly.checking.formulas import gaps
@@ -39,6 +40,18 @@ class Subject:
     """Whether p and q have changed places."""
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What the text around an equation says about it."""
+
+    p: Fraction | None = None
+    """The number that was put in for p."""
+    boundaries: Mapping[int, int] = field(default_factory=dict)
+    """By the place of an argument, the value of R where that is 0, as in R(n, 0) = 1."""
+    used: set[int] = field(default_factory=set)
+    """The boundaries that some case has reached."""
+
+
 Truth: TypeAlias = Callable[[Subject, Case], Value]
 """What a name is worth in a case."""
 
@@ -53,9 +66,11 @@ class Statement(Meaning):
         system: System,
         over: Mapping[str, range],
         functions: Mapping[str, Callable[..., Any]],
+        setting: Setting | None = None,
     ) -> None:
         super().__init__(text, kind, system, over, functions)
         self.subject, self._functions = Subject(self.quantity, self.system), functions
+        self.setting = setting or Setting()
 
     def true(self, known: Quantities, subject: Subject, case: Case) -> Value:
         """The subject's value in a case; for a generating function, the whole of it."""
@@ -66,6 +81,8 @@ class Statement(Meaning):
             given["j"] = case.get(self.count or "j", 0) if subject.quantity in COUNTS else 0
             value = Value.of(known.value(subject.quantity, subject.system, given))
         value = value.exchanged() if subject.exchanged else value
+        if self.setting.p is not None:
+            value = at(value, "p", self.setting.p)
         if self.is_series and self.length not in case:
             for power in range(self.definition.low + self.definition.shift):
                 value -= self.true(known, subject, {**case, self.length: power}) * _Z**power
@@ -181,6 +198,8 @@ class Statement(Meaning):
 
     def _letters(self, case: Case) -> dict[str, int | Value]:
         values: dict[str, Any] = dict.fromkeys(self.labels - {"z"}, 0)
+        if self.setting.p is not None:
+            values |= {"p": self.setting.p, "q": 1 - self.setting.p}
         if self.uses_size:
             values["N"] = self.ranges.size(case)
         if self.is_series:
@@ -227,6 +246,8 @@ class Statement(Meaning):
         self, subject: Subject, case: Case, truth: Truth, name: str, *arguments: Any
     ) -> Value:
         """The value of a name at its arguments."""
+        if (boundary := self._boundary(case, name, arguments)) is not None:
+            return boundary
         own = subject
         if self.names[name] != self.quantity:
             own = replace(subject, quantity=OPPOSITE[subject.quantity])
@@ -244,6 +265,17 @@ class Statement(Meaning):
                 "leave out the key quantity to test the formula as an identity"
             )
         return value
+
+    def _boundary(self, case: Case, name: str, arguments: Sequence[Any]) -> Value | None:
+        """The value that is given where a letter of the rule is 0, which no system has."""
+        for place, value in self.setting.boundaries.items():
+            if name == "R" and len(arguments) > place and arguments[place] == 0:
+                letter = self.parameters[name][place]
+                if letter in map(str, self.system.rule._sizes()):
+                    self._moved(self.subject, case, name, arguments[:place])
+                    self.setting.used.add(place)
+                    return Value.of(value)
+        return None
 
     def _first_terms(
         self, known: Quantities, basis: str, upto: float, subject: Subject, case: Case

@@ -25,7 +25,13 @@ from reliapoly.reading.formulas.surds import Surd
 from reliapoly.reading.formulas.tree import Node
 from reliapoly.reading.formulas.value import VARIABLES, Value
 
-_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+}
 _VARIABLES = {name: Value.variable(name) for name in VARIABLES}
 _MINUS_ONE = fmpq(-1)
 
@@ -112,6 +118,10 @@ class _Evaluation:
         return terms.total()
 
     def multiply(self, node: Node) -> Operand:
+        # A false condition makes its product 0, even where another factor has no value.
+        for power, child in zip(node.data, node.children, strict=True):
+            if child.kind == "relation" and power > 0 and not self.of(child):
+                return fmpq(0)
         result: Operand = fmpq(1)
         for power, child in zip(node.data, node.children, strict=True):
             factor = self.of(child) if power > 0 else operations.power(self.of(child), _MINUS_ONE)
@@ -141,9 +151,9 @@ class _Evaluation:
         self.deadline += time.monotonic() - began
         return quantity(result)
 
-    def relation(self, node: Node) -> bool:
+    def relation(self, node: Node) -> Operand:
         sides = [operations.number(self.of(side), "a compared value") for side in node.children]
-        return bool(_RELATIONS[node.data](*sides))
+        return fmpq(int(_RELATIONS[node.data](*sides)))
 
     def big(self, node: Node) -> Operand:
         (kind, index), (first, last, body, *conditions) = node.data, node.children

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from reliapoly.errors import InputError
 from reliapoly.reading.formulas.errors import MOST_CHARACTERS
-from reliapoly.reading.formulas.relations import LESS, MORE, RELATION, STRICT, Relation
+from reliapoly.reading.formulas.relations import EQUALITY, LESS, MORE, RELATION, STRICT, Relation
 
 Limits: TypeAlias = tuple[int | None, int | None]
 """The least and the greatest value of a letter, where they are stated."""
@@ -19,7 +19,8 @@ Limits: TypeAlias = tuple[int | None, int | None]
 EQUATION_NUMBER = "is read as the equation's number"
 THIN = "\u2009"
 _LAYOUT = re.compile(
-    r"""(?P<keep>\\\\)(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
+    r"""(?<=,)\s?(?:\\notag\s?)?\\\\\s*+&
+    | (?P<keep>\\\\)(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
     | (?P<thin>\\,|\{,\}|\u202f)
     | \\(?:left|right)\s*\.
     | \\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text|script)style|(?:no)?limits
@@ -63,6 +64,12 @@ _CONDITION = re.compile(
     )(?:\s*\))?$""",
     re.VERBOSE,
 )
+# One bound for several letters, as in "for m, n ≥ 2".
+_SHARED = re.compile(
+    rf"""(?:[,;]\s*+(?:for\s+(?:all\s+)?)?|\sfor\s+(?:all\s+)?)
+    (?P<letters>[a-or-y](?:,\s*+[a-or-y])++)\s*+(?P<from>{MORE})\s*+(?P<least>{_WHOLE})$""",
+    re.VERBOSE,
+)
 
 
 class BareFormula(NamedTuple):
@@ -98,9 +105,16 @@ def strip_layout(text: str) -> BareFormula:
     relations: list[Relation] = []
     while len(relations) < _MOST_RELATIONS:
         tail = max(0, len(text) - _TAIL)
-        found = RELATION.search(text, tail)
+        found = RELATION.search(text, tail) or EQUALITY.search(text, tail)
         if found and _is_complete(found) and len((tie := Relation(found["chain"])).letters) > 1:
             relations.insert(0, tie)
+        elif (found := _SHARED.search(text, tail)) and _is_complete(found):
+            letters = re.findall("[a-z]", found["letters"])
+            if ranges.keys() & letters:
+                break
+            ranges |= dict.fromkeys(
+                letters, (int(found["least"]) + (found["from"] in STRICT), None)
+            )
         elif (found := _CONDITION.search(text, tail)) and (stated := _stated(found)):
             if stated[0] in ranges:
                 break

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import math
 import operator
 import re
 from collections.abc import Mapping
@@ -11,22 +13,29 @@ from fractions import Fraction
 LESS = r"(?:<=?|≤|\\leq?(?:slant)?(?![a-z])|\\lt)"
 MORE = r"(?:>=?|≥|\\geq?(?:slant)?(?![a-z])|\\gt)"
 STRICT = ("<", ">", r"\lt", r"\gt")
-_TERM = r"(?:[0-9]{0,18}\s?[A-Za-z](?:\s?/\s?[1-9][0-9]?)?|[0-9]{1,18})"
+_PRODUCT = r"(?!if\s)[A-Za-z](?:\^(?:[2-4]|\{[2-4]\}))?(?:[\s*]?(?!if\s)[a-z]){0,2}"
+_TERM = rf"(?:[0-9]{{0,18}}[\s*]?{_PRODUCT}(?:\s?/\s?[1-9][0-9]?)?|[0-9]{{1,18}})"
 _SUM = rf"{_TERM}(?:\s*+[-+]\s*+{_TERM})*+"
-_SIGN = re.compile(f"({LESS}|{MORE})")
+_SIGN = re.compile(f"({LESS}|{MORE}|=)")
+_WORDS = r"(?:for(?:\s+all)?|if|when|where|with|and)"
 # One space does not set it apart from the formula: "p + n ≥ k" has no clear start.
 RELATION = re.compile(
-    rf"""(?:[,;]\s*+|\s\s++|\s(?=[a-z]{{2}})|(?=\())(?P<open>\(\s*+)?
-    (?:(?:for(?:\s+all)?|if|when|where|with|and)\s++)?
-    (?P<chain>{_SUM}(?:\s*+(?:{LESS}|{MORE})\s*+{_SUM})++)(?(open)\s*+\))$""",
+    rf"""(?:[,;]\s*+|\s\s++|\s(?={_WORDS}\s)|(?=\())(?P<open>\(\s*+)?
+    (?:{_WORDS}\s++)?+
+    (?P<chain>{_SUM}(?:\s*+(?:{LESS}|{MORE})\s*+(?:-\s?)?{_SUM})++)(?(open)\s*+\))$""",
     re.VERBOSE,
 )
-_PARTS = re.compile(r"([-+]?)([0-9]*)([A-Za-z]?)(?:/([0-9]+))?")
+# Only a comma or a word tells "n = k + 1" from one more side of the equation.
+EQUALITY = re.compile(
+    rf"(?:[,;]\s*+(?:{_WORDS}\s++)?+|\s{_WORDS}\s++)(?P<chain>[a-or-y]\s*+=\s*+(?:-\s?)?{_SUM})$"
+)
+_PARTS = re.compile(r"([-+]?)([0-9]*)([A-Za-z]*)(?:/([0-9]+))?")
+_TESTS = {"<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge, "=": operator.eq}
 
 
 @dataclass(frozen=True)
 class Relation:
-    """A chain of inequalities between sums of multiples of letters.
+    """A chain of inequalities, or one equation, between sums of products of letters.
 
     Examples
     --------
@@ -39,7 +48,8 @@ class Relation:
     def __str__(self) -> str:
         parts = [part.strip() for part in _SIGN.split(self.text)]
         parts[1::2] = [
-            "<>≤≥"[2 * (sign not in STRICT) + bool(re.match(MORE, sign))] for sign in parts[1::2]
+            "=" if x == "=" else "<>≤≥"[2 * (x not in STRICT) + bool(re.match(MORE, x))]
+            for x in parts[1::2]
         ]
         return " ".join(parts)
 
@@ -48,24 +58,41 @@ class Relation:
         """The letters that it ties."""
         return frozenset(re.findall("[A-Za-z]", str(self)))
 
+    @functools.cached_property
+    def _parts(self) -> list[str]:
+        """The sums, with each power written as a product, and the signs between them."""
+        packed = re.sub(r"[\s*{}]", "", str(self))
+        packed = re.sub(r"(\w)\^([2-4])", lambda power: power[1] * int(power[2]), packed)
+        return re.split("([<>≤≥=])", packed)
+
+    def bounds_below(self, letter: str) -> bool:
+        """Whether it says where a letter starts, as ``k ≤ n`` and ``n = 2k`` do for n."""
+        triples = zip(self._parts[::2], self._parts[1::2], self._parts[2::2], strict=False)
+        return any(
+            (left == letter and sign in ">≥=") or (right == letter and sign in "<≤")
+            for left, sign, right in triples
+        )
+
     def threshold(self, sizes: Mapping[str, int]) -> int:
         """A size past which the letters that are not in ``sizes`` have passed every bound."""
-        terms = _PARTS.findall("".join(str(self).split()))
-        bounds = (int(x or 1) * sizes.get(name, not name) for _, x, name, _ in terms if x or name)
+        terms = _PARTS.findall("".join(self._parts))
+        bounds = (
+            int(times or 1) * math.prod(sizes.get(letter, 0) for letter in letters)
+            for _, times, letters, _ in terms
+            if times or letters
+        )
         return sum(bounds) * max(int(over or 1) for *_, over in terms)
 
     def holds(self, case: Mapping[str, int]) -> bool:
         """Whether a case meets it."""
-        parts = re.split("([<>≤≥])", "".join(str(self).split()))
-        values = [_value(part, case) for part in parts[::2]]
-        tests = {"<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge}
-        return all(tests[sign](values[i], values[i + 1]) for i, sign in enumerate(parts[1::2]))
+        values, signs = [_value(part, case) for part in self._parts[::2]], self._parts[1::2]
+        return all(_TESTS[sign](values[i], values[i + 1]) for i, sign in enumerate(signs))
 
 
 def _value(text: str, case: Mapping[str, int]) -> Fraction:
     terms = (
-        Fraction(int(sign + (times or "1")) * (case[letter] if letter else 1), int(over or 1))
-        for sign, times, letter, over in _PARTS.findall(text)
-        if times or letter
+        Fraction(int(sign + (times or "1")) * math.prod(case[x] for x in letters), int(over or 1))
+        for sign, times, letters, over in _PARTS.findall(text)
+        if times or letters
     )
     return sum(terms, Fraction(0))

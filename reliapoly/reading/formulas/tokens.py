@@ -36,6 +36,7 @@ _INDEX = re.compile(
     rf"|([{vocabulary.LOWERED}]+)"
 )
 _APPLIED = re.compile(rf"\s*[(_{vocabulary.LOWERED}]")
+_TWO_INDICES = re.compile(r"\s*+_\s*+\{[^{},]{1,100},[^{},]{1,100}\}")
 _ENDS_OPERAND = {"NUMBER", "LETTER", "BANG", "_CLOSE", "_END", "_RIGHT"}
 _MATRIX, _STACK = "matrix", "substack"
 
@@ -150,6 +151,8 @@ class _Scanner:
         applied = _APPLIED.match(text, end)
         if name in self.functions and applied and self.back() != "_BELOW":
             self.add("FUNCTION", name)
+        elif name == "delta" and _TWO_INDICES.match(text, end):
+            self.add("DELTA", "δ")
         elif name == "O" and applied and applied[0].endswith("("):
             self.add("ORDER", name)
         elif (index := _INDEX.match(text, end)) and not (in_script and index[0].isdigit()):

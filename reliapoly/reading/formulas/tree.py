@@ -31,7 +31,7 @@ class Node:
     built_in  the function's name             the arguments
     call      the function's name             the arguments
     big       "sum" or "prod", and the index  first, last, body, then any conditions
-    relation  "<", "<=", ">" or ">="          its two sides
+    relation  "<", "<=", ">", ">=" or "="     its two sides; it is worth 1 or 0
     ellipsis
     order                                     what stands in O(…)
     ========  ==============================  ====================================
@@ -166,6 +166,17 @@ class Builder(Transformer[Token, Any]):
             return self.group(inner)
         note = "square brackets around a fraction are read as its floor"
         return Node("built_in", "floor", (inner,), _at(token), note)
+
+    def indicator(self, token: Token, *parts: Any) -> Node:
+        if token not in ("[", "δ"):
+            raise UnreadableError("a condition as a factor stands in square brackets", _at(token))
+        triples = zip(parts[::2], parts[1::2], parts[2::2], strict=False)
+        tests = [Node("relation", str(sign), (a, b), _at(token)) for a, sign, b in triples]
+        product = Node("multiply", (1,) * len(tests), tests, _at(token))
+        return self.group(tests[0] if len(tests) == 1 else product)
+
+    def equality(self, token: Token, left: Node, right: Node) -> Node:
+        return self.indicator(token, left, "=", right)
 
     def built_in(self, token: Token, entries: tuple[Node, ...]) -> Node:
         count = BUILT_IN[token.value][0]

@@ -1,0 +1,224 @@
+"""A result of several equations with the sentences around them, as ``derive`` prints one.
+
+Each sentence must be one whose meaning is known. It is applied, or it is said to be unchecked.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy
+
+from reliapoly.checking.formulas.fragments import without_settings
+from reliapoly.checking.formulas.ranges import growing_sides
+from reliapoly.checking.formulas.statement import Setting
+from reliapoly.errors import InputError, quoted
+from reliapoly.model.families import Runs
+from reliapoly.model.rules import Total
+from reliapoly.reading.formulas.errors import MOST_CHARACTERS
+from reliapoly.reading.formulas.expression import read_formula
+from reliapoly.reading.formulas.passages import passage_of, sides_of, written_out
+from reliapoly.reading.formulas.preprocessing import strip_layout
+from reliapoly.symbolic.strip import family_of
+from reliapoly.system import System
+
+_HEADINGS = {
+    "generating-function": r"Generating function G\(z\) = (?:sum of R\((?P<n>\w)\) z\^(?P=n)"
+    r"|\\sum_\{(?P<index>\w) >= 0\} R\((?P=index)\) z\^\{(?P=index)\})",
+    "recurrence": r"Recurrence(?=,| of (?:least )?order)",
+    "reliability": r"Explicit formula",
+    "working": r"Exact number of working states with (?P<j>\w{1,9}) failed components",
+    "failed": r"Exact number of failed states with (?P<j>\w{1,9}) failed components",
+}
+_NAMES = {
+    "generating-function": "G",
+    "recurrence": "R",
+    "reliability": "R",
+    "working": "L",
+    "failed": "alpha",
+}
+_NUMBER = r"(?:[0-9./]{0,200}[0-9]|\\t?frac\{[0-9]{1,200}\}\{[0-9]{1,200}\})"
+_PHRASES = {
+    "idle": r"[,.:{}]|exact\b|proved\b|and\b|where\b(?! \w runs)"
+    r"|(?:[Ww]ith|Throughout,) p \+ q = 1(?=[,:]|\.(?![0-9]))|with$"
+    # These conventions are the reader's own.
+    r"|As usual|;|(?:C\(a, b\)|\\binom\{a\}\{b\}) is 0 unless 0 <= b <= a"
+    r"|a sum with no terms is 0|a condition in square brackets is 1 if it holds, and 0 if not"
+    r"|(?:\[a = b\]|\\delta_\{a,b\}) is 1 if its two sides are equal, else 0"
+    # This is how G(z) is defined.
+    r"|For [-+<=\w ]{1,60}, R\(\w\) is the coefficient of z\^\{?\w\}? in G\(z\)",
+    "unchecked": r"in lowest terms|of (?:least )?order [0-9]+"
+    r"(?: \(the least order, [0-9]+, takes more terms\))?",
+    "range": r"for all (?P<letters>\w(?:, \w)*) >= (?P<least>[0-9]{1,9})(?![0-9])",
+    "failures": r"where \w runs from 0 to (?P<size>[\w *^{}]{1,40})(?=:)",
+    "runs": r"Let R\(\w, (?P<letter>[a-or-y])\) be the reliability when the rule asks for "
+    r"(?P=letter) runs\. This system has R\(\w, (?P<times>\w{1,9})\)",
+    "weights": rf"With p = (?P<p>{_NUMBER}) and q = (?P<q>{_NUMBER})",
+    "exception": r"If (?P<case>\w = [0-9]+), the (?:recurrence|formula) holds for "
+    r"(?P<start>\w >= [-+\w ]{1,60})\.",
+}
+
+
+class Equation(NamedTuple):
+    """One claim: as it is tested, with its conditions and its parts written out; and as printed."""
+
+    text: str
+    printed: str
+
+
+@dataclass
+class Result:
+    """The equations about a system. The first is the formula, and the others go with it."""
+
+    system: System
+    equations: list[Equation] = field(default_factory=list)
+    setting: Setting = field(default_factory=Setting)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Said:
+    """What the sentences say."""
+
+    system: System
+    length: str = ""
+    ranges: dict[str, int] = field(default_factory=dict)
+    exceptions: list[str] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    p: Fraction | None = None
+    failures: str = ""
+
+
+def result_in(text: str, kind: str, system: System) -> Result | None:
+    """The result in a text; None if it has neither a known heading nor several equations.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> line = system("consecutive-k-out-of-n:F")
+    >>> result_in("R(n) = 1, 0 <= n < k\\nR(k) = 1 - q^k", "recurrence", line).equations[1].text
+    'R(n) = 1 - q^k, n = k'
+    """
+    if kind not in _HEADINGS or len(text) > MOST_CHARACTERS:
+        return None
+    prose, equations = passage_of(without_settings(text))
+    names = [_NAMES[kind], "\\" + _NAMES[kind]]
+    if not equations or sides_of(equations[0])[0].partition("(")[0] not in names:
+        return None
+    has_several = len(equations) > 1 and all(sides_of(x)[0] for x in equations)
+    is_own = kind in ("recurrence", "generating-function")
+    if not re.search(_HEADINGS[kind], prose[:2000]) and (prose or not (has_several and is_own)):
+        return None
+    if is_own and not system.letters:
+        system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
+    said = _said(prose, kind, system)
+    result = Result(
+        said.system, notes=[f"it is tested for {said.system}"] * (said.system != system)
+    )
+    system = said.system
+    if prose:
+        # Such a result is for every rule, also for one that does not fit the lattice.
+        of_rule = [x for x in map(str, system.letters) if x not in growing_sides(system)]
+        said.ranges = dict.fromkeys(of_rule, 1) | said.ranges
+    for left, _ in map(sides_of, equations):
+        if left in (*map(str, system.letters), *"pqzjN"):
+            raise InputError(f"{quoted(left)} has a meaning already, and cannot be defined")
+    claims = written_out(equations, names)
+    claims += [f"{strip_layout(claims[0]).text}, {case}" for case in said.exceptions]
+    boundaries: dict[int, int] = {}
+    for claim in claims:
+        printed = " ".join(claim.replace("&", "").split())
+        zero = re.fullmatch(r"R\([a-z], 0\) = ([0-9]{1,9})", printed)
+        if zero and result.equations and not boundaries:
+            boundaries[1] = int(zero[1])
+        else:
+            result.equations.append(Equation(_as_claim(claim, kind, said, system), printed))
+    result.setting = replace(result.setting, p=said.p, boundaries=boundaries)
+    result.notes += [f"{quoted(words)} is not checked" for words in said.unchecked]
+    if said.p is not None:
+        result.notes.append(f"it is compared at p = {said.p}")
+    return result
+
+
+def _as_claim(equation: str, kind: str, said: _Said, system: System) -> str:
+    """An equation that says by itself what the sentences say of it."""
+    left, right = sides_of(equation)
+    sides = growing_sides(system)
+    if said.length and left == "G(z)":
+        equation = rf"\sum_{{{said.length}=0}}^\infty R({said.length}) z^{said.length} ={right}"
+    elif kind == "recurrence" and len(sides) == 1 and left.startswith("R("):
+        length, comma, others = left[2:-1].partition(",")
+        # An initial value, such as R(k), is R(n) for n = k.
+        if not re.search(rf"{sides[0]}|R", length + right):
+            equation = f"R({sides[0]}{comma}{others}) ={right}, {sides[0]} = {length}"
+    elif said.failures:
+        arguments, _, count = left[:-1].rpartition(", ")
+        if count != said.failures:
+            raise InputError(f"{quoted(left)} is not about {said.failures} failed components")
+        if count.isdigit():
+            equation = f"{arguments}, j) ={right}, j = {count}"
+    stated = strip_layout(equation).ranges
+    return equation + "".join(f", {x} >= {y}" for x, y in said.ranges.items() if x not in stated)
+
+
+def _said(prose: str, kind: str, system: System) -> _Said:
+    said = _Said(system)
+    name = r"[\s\\{},]*?".join(map(re.escape, re.sub(r"[\s,{}]", "", str(system))))
+    phrases = {
+        "title": rf"(?:The )?[\\{{]*{name}(?: system)?(?!\w)",
+        "heading": _HEADINGS[kind],
+        **_PHRASES,
+    }
+    while prose := prose.lstrip():
+        matches = ((x, re.match(pattern, prose)) for x, pattern in phrases.items())
+        role, found = next(((x, found) for x, found in matches if found), ("", None))
+        if found is None:
+            raise InputError(
+                f"the words {quoted(prose[:60])} may bear on the claim about {system}; "
+                "give one part of a derivation, for this system and under its own option"
+            )
+        _apply(role, found, said, system)
+        prose = prose[found.end() :]
+    return said
+
+
+def _apply(role: str, found: re.Match[str], said: _Said, system: System) -> None:
+    groups = found.groupdict()
+    if role == "heading" and (length := groups.get("n") or groups.get("index")):
+        if length not in growing_sides(system):
+            raise InputError(f"the series sums over {length}, which is no side of {system}")
+        said.length = length
+    elif role == "heading" and (count := groups.get("j")):
+        said.failures = count
+    elif role == "failures":
+        if found["size"] != sympy.latex(sympy.Mul(*system.shape)):
+            raise InputError(f"{quoted(found['size'])} is not the number of components of {system}")
+    elif role == "runs":
+        said.system = _with_runs(system, found["times"], found["letter"])
+    elif role == "unchecked":
+        said.unchecked.append(found[0].removeprefix("of "))
+    elif role == "range":
+        said.ranges |= dict.fromkeys(found["letters"].split(", "), int(found["least"]))
+    elif role == "exception":
+        said.exceptions.append(f"{found['case']}, {found['start']}")
+    elif role == "weights":
+        p, q = (read_formula(found[x]).sides[0].value().fraction for x in "pq")
+        if p is None or q is None or p + q != 1:
+            raise InputError(
+                "a formula is compared with p + q = 1, which these numbers do not meet"
+            )
+        said.p = p
+
+
+def _with_runs(system: System, times: str, letter: str) -> System:
+    """The family that has a new letter for the number of runs."""
+    rule = system.rule
+    if letter not in map(str, system.letters):
+        if isinstance(rule, Runs) and str(rule.m) == times:
+            return replace(system, rule=replace(rule, m=sympy.Symbol(letter)))
+        if isinstance(rule, Total) and str(rule.k) == times:
+            return replace(system, rule=replace(rule, k=sympy.Symbol(letter)))
+    raise InputError(f"{system} does not ask for {times} runs, or has the letter {letter} already")
