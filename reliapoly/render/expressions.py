@@ -93,8 +93,10 @@ def ordered_terms(expression: sympy.Expr) -> list[sympy.Expr]:
     terms = sorted(sympy.Add.make_args(expression), key=key)
     if _is_index_form(terms):
         return sorted(terms, key=_place_in_index_form)
+    if not terms[0].could_extract_minus_sign():
+        return terms
     exponents = (power.exp for power in expression.atoms(sympy.Pow) if power.base in (p, q))
-    if terms[0].could_extract_minus_sign() and any(e.free_symbols for e in exponents):
+    if expression.has(sympy.Sum) or any(e.free_symbols for e in exponents):
         # 1 - n p q^k, not -n p q^k + 1.
         alike = (t for t in terms if key(t)[0] == key(terms[0])[0])
         first = next((t for t in alike if not t.could_extract_minus_sign()), terms[0])

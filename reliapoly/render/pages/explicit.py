@@ -18,6 +18,10 @@ def _from(letter: sympy.Symbol, least: sympy.Expr) -> Math:
     )
 
 
+def _least(formula: ExplicitFormula | ExplicitCount) -> int | sympy.Expr:
+    return int(formula.valid_from) if formula.valid_from.is_Integer else formula.valid_from
+
+
 def _conventions(formula: sympy.Expr) -> list[Block]:
     """What the signs of a formula mean at the edges of their ranges."""
     rules: list[tuple[str | Math, ...]] = []
@@ -44,7 +48,7 @@ def explicit_page(formula: ExplicitFormula) -> Page:
         Equation(sympy.Function("R")(n), formula.printed, None, _from(n, formula.valid_from)),
         *_conventions(formula.printed),
     ]
-    data = {"expr": formula.expr, "valid_from": formula.valid_from}
+    data = {"expr": formula.expr, "valid_from": _least(formula)}
     return Page(blocks, {"status": "exact", "explicit_formula": data}, system=formula.system)
 
 
@@ -60,5 +64,5 @@ def explicit_count_page(formula: ExplicitCount) -> Page:
         Equation(name(n, j), formula.printed, None, _from(n, formula.valid_from)),
         *_conventions(formula.printed),
     ]
-    data = {"j": j, "of": formula.of, "expr": formula.expr, "valid_from": formula.valid_from}
+    data = {"j": j, "of": formula.of, "expr": formula.expr, "valid_from": _least(formula)}
     return Page(blocks, {"status": "exact", "count_formula": data}, system=formula.system)

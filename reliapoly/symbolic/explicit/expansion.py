@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from reliapoly.symbolic.explicit.inequalities import MOST_INDICES, Form, Forms
+from reliapoly.symbolic.explicit.inequalities import Form, Forms
 from reliapoly.symbolic.explicit.results import NoExplicitFormula
 from reliapoly.symbolic.explicit.terms import Term, tidied
 
@@ -39,6 +39,7 @@ class Extraction:
     forms: Forms
     exponents: Mapping[sympy.Symbol, Form]
     length: sympy.Symbol
+    most_sums: int
 
     def terms(self, series: sympy.Expr) -> Iterator[list[Term]]:
         """The coefficient as a list of terms, once for each way to split the denominators."""
@@ -54,8 +55,9 @@ class Extraction:
         return not value.free_symbols.isdisjoint(self.exponents)
 
     def _new_index(self, term: Term) -> tuple[Term, Form]:
-        if len(term.indices) == MOST_INDICES - 1:
-            raise NoExplicitFormula(f"the formula would need over {MOST_INDICES - 3} nested sums")
+        # Each equation for an exponent will remove one index.
+        if len(term.indices) == self.most_sums + len(self.exponents):
+            raise NoExplicitFormula(f"the formula would need over {self.most_sums} nested sums")
         index = self.forms.indices[len(term.indices)]
         return replace(term, indices=(*term.indices, index)), index
 

@@ -18,6 +18,12 @@ class FiniteSum(sympy.Sum):  # type: ignore[misc]
     form at great cost. While a limit holds a letter other than an index, this sum stays as it is.
     """
 
+    def __new__(cls, function: sympy.Expr, *limits: Sequence[sympy.Expr]) -> Any:
+        # SymPy's own constructor would turn a summand with conditions into one case for each.
+        total = sympy.Expr.__new__(cls, sympy.S(function), *(sympy.Tuple(*x) for x in limits))
+        total.is_commutative = True
+        return total
+
     def doit(self, **hints: Any) -> sympy.Expr:
         if any(limit.free_symbols - {*self.variables} for limit in self.limits):
             return self
@@ -54,6 +60,8 @@ def _value(expression: sympy.Basic, values: Values) -> Any:
             return parts[0] ** parts[1]
     if expression.is_Mul and any(isinstance(part, int) and not part for part in parts):
         return 0
+    if isinstance(expression, sympy.binomial) and not isinstance(parts[1], int):
+        return sympy.binomial(*parts, evaluate=False)
     result = expression.func(*parts)
     return result.p if result.is_Integer else result
 

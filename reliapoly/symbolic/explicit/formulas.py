@@ -15,7 +15,7 @@ from reliapoly.model.description import Description, order_by_kind
 from reliapoly.model.letters import p, q
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.explicit.expansion import Extraction
-from reliapoly.symbolic.explicit.inequalities import Form, Forms
+from reliapoly.symbolic.explicit.inequalities import MOST_INDICES, Form, Forms
 from reliapoly.symbolic.explicit.limits import Summation
 from reliapoly.symbolic.explicit.merging import gathered, merged, size
 from reliapoly.symbolic.explicit.results import ExplicitCount, ExplicitFormula, NoExplicitFormula
@@ -26,6 +26,7 @@ from reliapoly.symbolic.explicit.thresholds import Thresholded, thresholded
 __all__ = ["NoExplicitFormula", "explicit_count", "explicit_formula"]
 
 _FINALISTS = 3
+_MOST_SUMS = MOST_INDICES - 4
 
 
 def explicit_formula(system: Description, axis: int | None, job: Job) -> ExplicitFormula:
@@ -38,13 +39,14 @@ def explicit_formula(system: Description, axis: int | None, job: Job) -> Explici
     one = Term(sympy.S.One)
 
     def candidates() -> Iterator[tuple[list[Term], Forms, str]]:
-        for counts, is_met in _counts(whole, j, j, counting, job):
+        direct = [] if whole.has_totals else _expanded(whole.source.chances(), whole, forms, job)
+        most = min((_depth(terms) for terms, _ in direct), default=_MOST_SUMS)
+        for counts, is_met in _counts(whole, j, j, counting, job, most):
             for terms, met in ((counts, is_met), (_others(counts, whole, j, counting), not is_met)):
                 summed = [_weighted(term, whole, counting) for term in merged(terms, counting)]
                 yield _complete(summed, met == works_if_met, one), counting, "j"
-        if not whole.has_totals:
-            for terms, met in _expanded(whole.source.chances(), whole, forms, job):
-                yield _complete(terms, met == works_if_met, one), forms, ""
+        for terms, met in direct:
+            yield _complete(terms, met == works_if_met, one), forms, ""
 
     expr, printed, least = _shortest(candidates(), whole, job)
     return ExplicitFormula(expr, least, printed, whole.source.letter, whole.system)
@@ -74,22 +76,27 @@ def explicit_count(
 
 
 def _expanded(
-    coefficients: Iterable[Coefficient], whole: Thresholded, forms: Forms, job: Job
-) -> Iterator[tuple[list[Term], bool]]:
+    coefficients: Iterable[Coefficient],
+    whole: Thresholded,
+    forms: Forms,
+    job: Job,
+    most: int = _MOST_SUMS,
+) -> list[tuple[list[Term], bool]]:
     """The shorter expansions, each with whether it is about the states that meet the rule."""
     found: list[tuple[list[Term], bool]] = []
     for coefficient in coefficients:
         job.tick("expanding the generating function", 0)
         exponents = {v: forms(e) for v, e in coefficient.exponents.items()}
-        extraction = Extraction(forms, exponents, whole.source.letter)
+        extraction = Extraction(forms, exponents, whole.source.letter, most)
         try:
             for terms in extraction.terms(coefficient.series):
                 if (terms, coefficient.is_met) not in found:
                     found.append((terms, coefficient.is_met))
+                most = min(most, _depth(terms))
         except NoExplicitFormula:
             continue  # Another form of the function may need fewer indices.
     least = min((_depth(terms) for terms, _ in found), default=0)
-    return (pair for pair in found if _depth(pair[0]) == least)
+    return [pair for pair in found if _depth(pair[0]) == least]
 
 
 def _depth(terms: Iterable[Term]) -> int:
@@ -111,10 +118,15 @@ def _complete(terms: list[Term], as_they_are: bool, total: Term) -> list[Term]:
 
 
 def _counts(
-    whole: Thresholded, j: int | sympy.Symbol, marked: sympy.Expr, forms: Forms, job: Job
+    whole: Thresholded,
+    j: int | sympy.Symbol,
+    marked: sympy.Expr,
+    forms: Forms,
+    job: Job,
+    most: int = _MOST_SUMS,
 ) -> Iterator[tuple[list[Term], bool]]:
     """Counts of the states with so many marked components, which number C(N, j) in all."""
-    for terms, is_met in _expanded(whole.source.counts(marked), whole, forms, job):
+    for terms, is_met in _expanded(whole.source.counts(marked), whole, forms, job, most):
         terms = merged(terms, forms)
         if not whole.has_totals:
             yield terms, is_met
@@ -148,7 +160,7 @@ def _shortest(
         groups = [group for group in gathered(terms, forms) if group]
         length = size(terms) - sum(6 * len(g[0].indices) * (len(g) - 1) for g in groups)
         ranked.append((length, groups, forms, outermost, least))
-    results = []
+    results: list[tuple[int, int, sympy.Expr, list[Summation], Sequence[sympy.Symbol], Form]] = []
     for length, groups, forms, outermost, least in sorted(ranked, key=lambda row: row[0]):
         if results and (len(results) == _FINALISTS or length > results[0][0] + 2):
             break
@@ -161,7 +173,9 @@ def _shortest(
         printed = sympy.Add(*(total.written(names, guarded=False) for total in sums))
         results.append((length, sympy.count_ops(printed), printed, sums, names, least))
     if not results:
-        raise NoExplicitFormula(f"a formula for {whole.system} would need too many nested sums")
+        raise NoExplicitFormula(
+            f"a formula for {whole.system} would need over {_MOST_SUMS} nested sums"
+        )
     _, _, printed, sums, names, least = min(results, key=lambda row: row[0] * 3 + row[1])
     return sympy.Add(*(total.written(names, guarded=True) for total in sums)), printed, least
 

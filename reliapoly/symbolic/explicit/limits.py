@@ -179,11 +179,14 @@ class Summation:
         factors, conditions = [], list(guards.conditions)
         for top, bottom in term.binomials:
             upper = plain(top)
-            if guarded and (top, bottom) in guards.negative:
-                if forms.proves_at_zero(top, bottom, [*self._limits(), *guards.conditions]):
-                    upper = sympy.Max(upper, 0, evaluate=False)
-                else:
-                    conditions.append(top)
+            is_negative = guarded and (top, bottom) in guards.negative
+            # SymPy takes C(-1, i) for infinite while i is a letter, so subs must never make one.
+            is_exposed = guarded and not involves(top, self.indices) and not forms.proves(top)
+            if is_negative or is_exposed:
+                upper = sympy.Max(upper, 0, evaluate=False)
+            known = [*self._limits(), *guards.conditions]
+            if is_negative and not forms.proves_at_zero(top, bottom, known):
+                conditions.append(top)
             factors.append(sympy.binomial(upper, plain(bottom), evaluate=False))
         for form in conditions:
             small, large = map(plain, _sides(form + int(form.const() == -1)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from reliapoly.symbolic.explicit.inequalities import Form, Forms, involves
+from reliapoly.symbolic.explicit.inequalities import Form, Forms, involves, replaced
 
 Powers = tuple[tuple[sympy.Expr, Form], ...]
 """Bases, each with its exponent."""
@@ -45,7 +45,7 @@ class Term:
 
     def put(self, variable: Form, value: Form) -> Term:
         """The term with a value in place of a letter or an index."""
-        changed = self.mapped(lambda form: form.compose(variable, value))
+        changed = self.mapped(lambda form: replaced(form, variable, value))
         return replace(changed, scale=self.scale.xreplace({variable.as_expr(): value.as_expr()}))
 
     def renamed(self, old: Iterable[Form], indices: tuple[Form, ...]) -> Term:
