@@ -29,6 +29,7 @@ COMMANDS = [
     f"eval {LINE} --p 0.9",
     f"derive {STRIP} --p 0.9",
     f"derive {STRIP} --working 2",
+    f"derive {STRIP} --proof",
     f"derive {STRIP} --unequal",
     f"bounds {GRID} --p 0.9 --infinite-limit --seconds 1",
     f"table {STRIP} --over n=2..3",

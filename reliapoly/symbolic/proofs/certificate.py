@@ -174,9 +174,9 @@ def _comment(text: str) -> str:
 
 
 def _polynomial(name: str, value: sympy.Expr) -> str:
-    line = f"{name} = {Printer({'order': 'rev-lex'}).doprint(value)}"
-    if len(line) <= 100:
-        return line
+    # Sorting terms takes long, and is worth it only for a formula that fits a line.
+    terms = ", ".join(map(Printer({"order": "none"}).doprint, sympy.Add.make_args(value)))
+    if len(terms) <= 80:
+        return f"{name} = {Printer({'order': 'rev-lex'}).doprint(value)}"
     # Python cannot compile a sum of thousands of terms, so they stand in a list.
-    terms = ", ".join(str(Printer().doprint(term)) for term in sympy.Add.make_args(value))
     return f"{name} = sum([\n{_wrapped(terms, '    ')}\n])"

@@ -63,7 +63,10 @@ def _rebuilt(
 
 
 def _fraction(forms: StripForms) -> tuple[sympy.Expr, sympy.Expr]:
-    top, bottom = sympy.fraction(forms.function())
+    """Numerator and denominator as they are printed, the second with the constant term 1."""
+    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(forms.function())]
+    top = sympy.Mul(*(base**power for base, power in powers if power > 0))
+    bottom = sympy.Mul(*(base**-power for base, power in powers if power < 0))
     return (top, bottom) if bottom.xreplace({letters.z: 0}) == 1 else (-top, -bottom)
 
 

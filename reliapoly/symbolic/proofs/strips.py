@@ -14,8 +14,8 @@ from reliapoly.model.letters import p, q, z
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.proofs.layers import Reader, State
 
-MOST_PRODUCTS = 1e9
-"""How many products of coefficients the check may take. That is some minutes with SymPy alone."""
+MOST_PRODUCTS = 3e8
+"""How many products of coefficients the check may take. That is a few minutes with SymPy alone."""
 Row: TypeAlias = dict[int, fmpz_poly]
 
 
