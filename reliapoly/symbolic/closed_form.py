@@ -92,13 +92,15 @@ def closed_form(series: Series, job: Job) -> sympy.Expr:
     used = {series.strip.letter} | {s for symbol in series.symbols for s in symbol.free_symbols}
     x = next((s for s in sympy.symbols("x t y w") if s not in used), sympy.Dummy("x"))
     writer = _Writer((x, *series.symbols[1:]), series.strip.letter)
-    terms = []
-    for factor, multiplicity in _factors(bottom):
+    terms, factors = [], _factors(bottom)
+    for factor, multiplicity in factors:
         job.tick("finding the closed form", 0)
         terms.append(writer.term(factor, list(_expansion(top, bottom, factor, multiplicity))[::-1]))
     form = sympy.Add(*terms)
     with_poles = [term for term in sympy.Add.make_args(form) if _has_poles(term)]
-    if len(with_poles) > 1 and form.has(RootSum) and form.free_symbols - {series.strip.letter}:
+    has_radicals = any(factor.degrees()[0] == 2 for factor, _ in factors)
+    is_joint = len(with_poles) > 1 or has_radicals
+    if is_joint and form.has(RootSum) and form.free_symbols - {series.strip.letter}:
         return PartialFractions(*form.args)
     return form
 

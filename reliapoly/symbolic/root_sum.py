@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import SupportsIndex
 
@@ -150,7 +149,7 @@ class RootSum(_Evaluated, sympy.RootSum):  # type: ignore[misc]
 
 
 class PartialFractions(_Evaluated, sympy.Add):  # type: ignore[misc]
-    """A sum whose terms have poles that cancel, so that they must be evaluated together."""
+    """A sum whose terms are evaluated together, since their poles or radicals cancel."""
 
     __slots__ = ()
     # With this priority, 1 - R keeps the terms together too.
@@ -247,7 +246,7 @@ def _series(terms: Sequence[sympy.Expr], symbol: sympy.Expr, order: int) -> symp
 def _as_root_sums(terms: Sequence[sympy.Expr]) -> list[sympy.Expr] | None:
     """The terms of a closed form, with the n-th powers of explicit roots as sums over roots too."""
     x, found = sympy.Dummy("x"), []
-    halves: Counter[sympy.Expr] = Counter()
+    pairs: dict[sympy.Expr, list[sympy.Expr]] = {}
     for term in terms:
         powers = [w for w in term.atoms(sympy.Pow) if not w.exp.is_number]
         factor, inner = term.as_independent(RootSum, as_Add=False)
@@ -264,15 +263,22 @@ def _as_root_sums(terms: Sequence[sympy.Expr]) -> list[sympy.Expr] | None:
             if not radicals:
                 found.append(RootSum(x - base, sympy.Lambda(x, body), x))
                 continue
-            radical = sympy.sqrt(radicals[0].base)
-            middle, scale = base.subs(radical, 0), base.coeff(radical)
-            if not scale or len({w.base for w in radicals}) > 1:
+            # A radical may have been split into several, so all but one count as its factor.
+            radical = sympy.sqrt(min(radicals, key=sympy.default_sort_key).base)
+            middle, share = base.as_independent(radical, as_Add=True)
+            scale = share / radical
+            if not share or scale.has(radical):
                 return None
-            body = body.xreplace({w: ((x - middle) / scale) ** w.exp.p for w in radicals})
-            polynomial = sympy.expand((x - middle) ** 2 - (scale * radical) ** 2)
-            halves[RootSum(polynomial, sympy.Lambda(x, residues.cancelled(body)), x)] += 1
-    # The two roots of a quadratic factor give the same term in x.
-    return [*found, *halves] if set(halves.values()) <= {2} else None
+            same = [w for w in radicals if w.base == radical.base]
+            body = body.xreplace({w: ((x - middle) / scale) ** w.exp.p for w in same})
+            polynomial = sympy.expand((x - middle) ** 2 - share**2)
+            pairs.setdefault(polynomial, []).append(sympy.expand_mul(body))
+    for polynomial, (body, *others) in pairs.items():
+        # The two roots of a quadratic factor give the same term in x.
+        if len(others) != 1 or residues.cancelled(body - others[0]) != 0:
+            return None
+        found.append(RootSum(polynomial, sympy.Lambda(x, body), x))
+    return found
 
 
 class KroneckerDelta(sympy.KroneckerDelta):  # type: ignore[misc]

@@ -101,8 +101,9 @@ class StripForms:
         form = closed_form(self.series, self.job)
         if not self.series.is_in(self.basis):
             return form
-        form = self.basis.rewrite(form)
-        return _squares_out_of_radicals(form) if self.basis.name == "short" else form
+        written = self.basis.rewrite(form)
+        written = _squares_out_of_radicals(written) if self.basis.name == "short" else written
+        return form.func(*sympy.Add.make_args(written)) if form.is_Add else written
 
 
 def _squares_out_of_radicals(form: sympy.Expr) -> sympy.Expr:

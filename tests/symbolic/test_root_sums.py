@@ -76,6 +76,16 @@ def test_substituting_values_at_which_roots_collide(name, working):
         assert form.subs(n, length).subs(at[::-1]).doit() == expected
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["{0,3}-out-of-n:G", "circular {0,3}-out-of-n:F"])
+@pytest.mark.parametrize("basis", ["short", "q"])
+def test_radicals_beside_a_sum_over_roots_in_another_basis(name, basis):
+    form = rp.system(name).closed_form(basis=basis).subs(p, 1 - q)
+    expected = sympy.expand(polynomial(name, 5).subs(p, 1 - q))
+    assert form.subs(n, 5).doit() == expected
+    assert sympy.expand(form.series(q, 0, 6).removeO().subs(n, 5)) == expected
+
+
 def test_a_true_pole_is_not_given_a_value():
     x = sympy.Symbol("x")
     total = type(form_of(NAMES[0]))(x**3 - x - q, sympy.Lambda(x, 1 / x), x)
