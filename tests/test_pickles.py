@@ -1,5 +1,6 @@
 """What users pickled with a release loads, whole, in every later one."""
 
+import dataclasses
 import pickle
 import subprocess
 import sys
@@ -10,10 +11,23 @@ import pickle_samples
 import pytest
 
 import reliapoly as rp
+from reliapoly.numerics.real import Real
 
 SAVED = sorted((Path(__file__).parent / "data" / "pickles").glob("*.pickle"))
 # A forecast depends on the machine, and the others' texts and errors may improve.
 MAY_DIFFER = {"forecast", "estimate", "check", "check().claims[i]", "shown report"}
+
+
+def same(old, new):
+    """Equality, except that the bits beyond a number's certified digits depend on the method."""
+    if isinstance(old, Real):
+        return isinstance(new, Real) and str(old) == str(new)
+    if dataclasses.is_dataclass(old) and type(old) is type(new):
+        names = [field.name for field in dataclasses.fields(old) if field.compare]
+        return all(same(getattr(old, name), getattr(new, name)) for name in names)
+    if isinstance(old, tuple | list):
+        return len(old) == len(new) and all(map(same, old, new))
+    return np.all(old == new)
 
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
@@ -29,7 +43,7 @@ def test_saved_objects_equal_fresh_ones(path):
         if name not in MAY_DIFFER and not name.startswith("shown"):
             # SymPy rewrites the conditions of a Piecewise as it loads them.
             new = pickle.loads(pickle.dumps(fresh[name]))
-            assert np.all(old == new), name
+            assert same(old, new), name
             assert repr(old) == repr(new), name
         if "[i]" not in name and name != "rule":
             assert rp.latex(old), name
