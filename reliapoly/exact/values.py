@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -22,14 +22,17 @@ from reliapoly.engine.values.methods import (
     rounded_methods,
 )
 from reliapoly.errors import TooLargeError
+from reliapoly.exact.binomial import binomial_tails
 from reliapoly.exact.counts import binomials, count_methods
 from reliapoly.exact.polynomials import expression
 from reliapoly.exact.rounding import bits_to_prove_tie, correctly_rounded
+from reliapoly.exact.runs import run_methods
 from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squaring
+from reliapoly.exact.totals import is_total, methods_for_total
 from reliapoly.model.description import Description, numeric_shape, order_by_kind
 from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
 from reliapoly.model.structure import StencilStructure, Structure
-from reliapoly.numerics.balls import Ball, ball, bits_for, is_accurate, precision
+from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
 from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
@@ -43,6 +46,8 @@ _QUICK = 0.02
 Offer: TypeAlias = Callable[[Structure, ComponentProbabilities, int, Job], list[CostedMethod]]
 OFFERS: list[Offer] = [
     # Each takes the arguments of ``certified_pair``, and lists no method where it does not apply.
+    run_methods,
+    methods_for_total,
 ]
 
 
@@ -116,6 +121,9 @@ def certified_methods(
     if stencils and chances.is_equal and chances.values in ((0,), (1,)):
         return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
     offered = [method for offer in OFFERS for method in offer(structure, chances, bits, job)]
+    if offered and is_total(structure):
+        # A sweep's counts lie too far apart for doubles, so it would be slower than its forecast.
+        return offered
     # With unequal components, no sweep is quicker than a visit to each cell.
     quick = _QUICK + (0 if chances.is_equal else 3 * PYTHON * structure.size)
     if any(cost.seconds < quick and job.fits(cost) for cost, _ in offered):
@@ -161,50 +169,23 @@ def _methods_by_counts(
         min(stop + size**0.5 if size < 1e100 else stop, 1e100) * (40 * PYTHON + working * 2 * WORD)
     )
 
-    def summed(counts: list[int] | None) -> ProbabilityPair:
+    def summed(counts: list[int]) -> ProbabilityPair:
+        met = binomial_tails(size, stop, chance, bits + 8, job)[1] if stop <= size else arb(0)
         with precision(working):
             marked, unmarked = ball(chance), ball(1 - chance)
-            ratio = marked / unmarked
-            term = power = unmarked**size
-            head = unmet = met = arb(0)
-            every = binomials(size, stop - 1) if counts else []
-            for j in range(stop):
-                if counts:
-                    unmet += counts[j] * power
-                    met += (every[j] - counts[j]) * power
-                    power *= ratio
+            ratio, power, unmet = marked / unmarked, unmarked**size, arb(0)
+            for j, every in enumerate(binomials(size, stop - 1)):
                 if j % 4096 == 0:
                     job.tick("summing", j / stop)
-                head += term
-                term *= ratio * (size - j) / (j + 1)
-            tail = 1 - head if head < 0.75 else _binomial_tail(term, ratio, stop, size, working)
-            return unmet if counts else head, met + tail
+                unmet += counts[j] * power
+                met += (every - counts[j]) * power
+                power *= ratio
+            return unmet, met
 
-    if not structure.stencils and not structure.conjunctions:
-        if 2 * stop > size + 1:
-            # It is met just when the unmarked cells fall short of a total of their own.
-            ((cost, method),) = _methods_by_counts(
-                replace(structure, total=size - stop + 1), 1 - chance, bits, job
-            )
-            return [(cost, lambda: method()[::-1])]
-        return [(summing, lambda: summed(None))]
     return [
         (cost + summing, lambda method=method: summed(method()))  # type: ignore[misc]
         for cost, method in count_methods(structure, stop - 1, 1, job)
     ]
-
-
-def _binomial_tail(term: Ball, ratio: Ball, first: int, size: int, bits: int) -> Ball:
-    """Sum the binomial terms from ``first`` on, given that one, until the rest is negligible."""
-    total, tiny = arb(0), arb(2) ** -bits
-    for j in range(first, size + 1):
-        total += term
-        factor = ratio * (size - j) / (j + 1)
-        term *= factor
-        # The factors only fall, so a geometric series bounds what is left.
-        if factor < 1 and (rest := term / (1 - factor)) < total * tiny:
-            return total + arb(0).union(rest)
-    return total
 
 
 def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) -> ProbabilityPair:

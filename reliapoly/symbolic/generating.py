@@ -17,9 +17,11 @@ from reliapoly.exact.squaring import weight_at
 from reliapoly.model import letters
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
+from reliapoly.model.single_run import SingleRun, single_run
 from reliapoly.numerics.balls import approximate
 from reliapoly.numerics.integers import LARGEST
 from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
+from reliapoly.runtime.costs import SYMPY, WORD, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.basis import Basis
@@ -29,9 +31,13 @@ from reliapoly.symbolic.least_recurrence import (
     rational_function,
     recurrence_cost,
 )
+from reliapoly.symbolic.run_series import run_series
 from reliapoly.symbolic.short_polynomials import shortest
 from reliapoly.symbolic.strip import Strip
 from reliapoly.symbolic.transfer import strip_chain
+
+_LARGEST_RUN = 500
+"""Past this many cells, what is derived from a series costs far more than the series does."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +161,9 @@ def series_of(strip: Strip, p: object, q: object, job: Job) -> Series:
         if any(to_sympy(weight).has(symbol) for weight in weights):
             raise InputError(f"p and q cannot contain {symbol}, which the result uses for itself")
     numeric = all(isinstance(weight, Fraction) for weight in weights)
+    run = single_run(strip.structure)
+    if run and run.axis == strip.axis and run.k * run.height <= _LARGEST_RUN:
+        return _series_of_run(run, weights, strip, job)
     scale = math.lcm(*(weight.denominator for weight in weights)) if numeric else 1
     whole: list[Any] = [int(weight * scale) for weight in weights] if numeric else [1, 1]
     bits = math.log2(max(2, abs(whole[0]) + abs(whole[1])))
@@ -188,16 +197,45 @@ def series_of(strip: Strip, p: object, q: object, job: Job) -> Series:
     return _substituted(parts, chain.width, weights, strip)
 
 
-def _substituted(
-    parts: tuple[Polynomials, Polynomials], width: int, weights: list[Exact], strip: Strip
-) -> Series:
-    """Make the counting polynomials homogeneous, and put in the two weights."""
+def _as_polynomials(weights: list[Exact]) -> tuple[fmpq_mpoly, fmpq_mpoly, tuple[sympy.Expr, ...]]:
+    """The two weights in a ring whose first variable is z, and what its variables stand for."""
+    if all(isinstance(weight, Fraction) for weight in weights):
+        ring = fmpq_mpoly_ctx.get(("v", 1), "lex")
+        unmarked, marked = (ring.constant(fmpq(*weight.as_integer_ratio())) for weight in weights)
+        return unmarked, marked, (letters.z,)
     given, options = sympy.parallel_poly_from_expr(list(map(to_sympy, weights)), domain="QQ")
     ring = fmpq_mpoly_ctx.get(("v", 1 + len(options.gens)), "lex")
     unmarked, marked = (
         ring.from_dict({(0, *e): fmpq(int(c.p), int(c.q)) for e, c in poly.terms()})
         for poly in given
     )
+    return unmarked, marked, (letters.z, *options.gens)
+
+
+def _series_of_run(run: SingleRun, weights: list[Exact], strip: Strip, job: Job) -> Series:
+    unmarked, marked, symbols = _as_polynomials(weights)
+    # A power of a sum of several terms is multiplied out.
+    degree = run.k * run.height * (1 + run.ring)
+    spread = math.comb(degree + len(marked), degree) // (degree + 1)
+    terms = min(degree * max(1, spread) * max(1, len(unmarked)), 10**100) * (1 + run.ring)
+    bits = degree * max(c.height_bits() for c in [fmpq(1), *unmarked.coeffs(), *marked.coeffs()])
+    job.begin(Cost(terms * (SYMPY + WORD * (bits / 8) ** 1.5), terms * (1e3 + bits / 2)))
+    top, bottom = run_series(run, unmarked, marked, strip.system.kind == "G")
+    return _checked(Series(top, bottom, symbols, strip))
+
+
+def _checked(series: Series) -> Series:
+    if any(not symbol.free_symbols for symbol in series.symbols):
+        _refuse_collisions(series)
+    return series
+
+
+def _substituted(
+    parts: tuple[Polynomials, Polynomials], width: int, weights: list[Exact], strip: Strip
+) -> Series:
+    """Make the counting polynomials homogeneous, and put in the two weights."""
+    unmarked, marked, symbols = _as_polynomials(weights)
+    ring = marked.context()
     generic = fmpq_mpoly_ctx.get(("v", 3), "lex")
     top, bottom = (
         generic.from_dict(
@@ -209,10 +247,7 @@ def _substituted(
         common = top.gcd(bottom)
         common /= common[(0,) * ring.nvars()]
         top, bottom = top / common, bottom / common
-    series = Series(top, bottom, (letters.z, *options.gens), strip)
-    if any(not symbol.free_symbols for symbol in options.gens):
-        _refuse_collisions(series)
-    return series
+    return _checked(Series(top, bottom, symbols, strip))
 
 
 def _refuse_collisions(series: Series) -> None:
