@@ -92,7 +92,9 @@ def ordered_terms(expression: sympy.Expr) -> list[sympy.Expr]:
 
     terms = sorted(sympy.Add.make_args(expression), key=key)
     if _is_index_form(terms):
-        return sorted(terms, key=_place_in_index_form)
+        terms.sort(key=_place_in_index_form)
+        is_subtraction = terms[-1].is_positive and terms[0].could_extract_minus_sign()
+        return [terms[-1], *terms[:-1]] if is_subtraction else terms
     if not terms[0].could_extract_minus_sign():
         return terms
     exponents = (power.exp for power in expression.atoms(sympy.Pow) if power.base in (p, q))

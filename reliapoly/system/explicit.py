@@ -44,7 +44,7 @@ class ExplicitMethods(Description):
         >>> from reliapoly import system
         >>> ring = system("circular consecutive-k-out-of-n:F").explicit_formula()
         >>> ring.expr.subs({"k": 2, "n": 4}).doit(), ring.valid_from
-        (2*p**2*q**4 - 4*p*q**2 - q**4 + 1, k)
+        (-4*p*q**2 - q**4 + 1, k)
         """
         from reliapoly.symbolic.explicit.formulas import explicit_formula
 

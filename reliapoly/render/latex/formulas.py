@@ -30,7 +30,7 @@ from reliapoly.render.latex.widths import math_width
 _FUNCTIONS = {sympy.exp: r"\exp", sympy.log: r"\ln", sympy.Min: r"\min", sympy.Max: r"\max"}
 _RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 _SIGN, _BRACKETS, _SMALL_FACTORS, _LEAST_ROOM = 13, 16, 45, 70
-_UNLIMITED = 1e9
+_INDEX_ROOM, _UNLIMITED = 150, 1e9
 
 
 @dataclass(frozen=True)
@@ -267,7 +267,9 @@ class Setter:
             quotient = kept_whole(quotient, inner.room)
             return bracketed(quotient, (r"\lfloor ", r" \rfloor"))
         if isinstance(value, sympy.binomial):
-            top, bottom = (self._unbroken(x, "A", self.room - _BRACKETS) for x in value.args)
+            # A name would hide that an argument depends on the indices of the sums around it.
+            room = max(self.room - _BRACKETS, _INDEX_ROOM * (len(value.free_symbols) > 3))
+            top, bottom = (self._unbroken(x, "A", room) for x in value.args)
             return [Piece(rf"\binom{{{top}}}{{{bottom}}}")]
         if isinstance(value, sympy.KroneckerDelta):
             indices = (flat(self(x)) for x in sorted(value.args, key=lambda x: bool(x.is_Number)))

@@ -166,7 +166,7 @@ def _shortest(
             break
         job.tick("finding the limits of the sums", 0)
         try:
-            sums = [Summation(group, forms) for group in groups]
+            sums = [Summation(group, forms, forms(whole.source.letter)) for group in groups]
         except NoExplicitFormula:
             continue
         names = _index_names(forms, outermost)

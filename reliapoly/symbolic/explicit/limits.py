@@ -80,7 +80,7 @@ def _guards(term: Term, limits: list[Form], forms: Forms) -> _Guards:
 class Summation:
     """Terms that stand under the same sum signs, with the limits of those."""
 
-    def __init__(self, group: Sequence[Term], forms: Forms) -> None:
+    def __init__(self, group: Sequence[Term], forms: Forms, length: Form) -> None:
         self.group, self.forms, self.indices = group, forms, group[0].indices
         self.start = _lower_limit(group, forms)
         self.bounds = []
@@ -95,7 +95,7 @@ class Summation:
                     shared = others
             self.bounds.append(shared[:_MOST_BOUNDS])
         self.guards = self._needed()
-        self._drop_idle_bounds()
+        self._drop_idle_bounds(length)
 
     def _limits(self, depth: int | None = None) -> list[Form]:
         lower = [self.indices[0] - self.start] if self.start and depth != 0 else []
@@ -104,10 +104,13 @@ class Summation:
     def _needed(self) -> list[_Guards]:
         return [_guards(term, self._limits(), self.forms) for term in self.group]
 
-    def _drop_idle_bounds(self) -> None:
-        for bounds in self.bounds:
+    def _drop_idle_bounds(self, length: Form) -> None:
+        """A quotient such as 3/k stays if all other bounds grow with the length."""
+        growing = [length, *self.forms.from_zero]
+        for index, bounds in zip(self.indices, self.bounds, strict=True):
             for form in bounds[::-1]:
-                if len(bounds) > 1:
+                fixed = [x for x in bounds if not involves(x, growing) and x.diff(index) != -1]
+                if len(bounds) > 1 and fixed != [form]:
                     bounds.remove(form)
                     guards = self._needed()
                     if sum(map(len, guards)) <= sum(map(len, self.guards)):
