@@ -33,37 +33,45 @@ def equal_run_methods(run: SingleRun, chance: Exact, bits: int, job: Job) -> lis
         unmet, met = refined(compute, bits, spare)
         return unmet, met
 
-    with precision(spare + 24):
-        x, y = _layer(run, chance)
-        log_x, log_start = float(x.log()), float(x.log() + k * y.log())
-        # The chance of no run falls at most this fast with the length.
-        decay = 4 * math.exp(log_start) if k * x >= y else -log_start / k
-    log_mean = math.log(n) + log_start
-    lost = (min(math.exp(log_mean), n / k * (1 + max(0, log_mean))) + n * decay - log_x) * 1.45
+    log_mean, lost = expected_loss(run, chance)
     working = bits + spare + math.ceil(lost)
     terms = _terms(log_mean, working, n // (k + 1) + 1)
-    each = 60 * PYTHON + 4 * _product_seconds(working) + _product_seconds(terms * math.log2(n))
+    each = 60 * PYTHON + 4 * product_seconds(working) + product_seconds(terms * math.log2(n))
     summed = functools.partial(_binomial_sum, run, chance, terms, job)
     methods: list[CostedMethod] = [
         (Cost(500 * PYTHON + terms * each, 4 * working), lambda: method(summed, working - bits))
     ]
-    if log_mean > 1 and terms > 30:
+    if terms > 30:
         with precision(2 * spare + 128):
             unmet, rest = _leading_term(run, chance, spare + 24)
-            is_enough = rest < unmet * arb(2) ** -(bits + 8)
+            is_enough = unmet < 0.9 and rest < unmet * arb(2) ** -(bits + 8)
         if is_enough:
-            spare += math.ceil(-log_x).bit_length() + math.ceil(n * decay).bit_length()
-            seconds = 3000 * PYTHON + 300 * math.log2(bits + 2) * _product_seconds(2 * bits)
+            spare += math.ceil(lost).bit_length()
+            seconds = 3000 * PYTHON + 300 * math.log2(bits + 2) * product_seconds(2 * bits)
             by_root = functools.partial(_by_root, run, chance, bits + spare)
             methods.append((Cost(seconds, 100 * bits), lambda: method(by_root, bits + 2 * spare)))
     return methods
 
 
-def _product_seconds(bits: float) -> float:
-    return float(3 * WORD * (bits / 64) ** 1.5)
+def expected_loss(run: SingleRun, chance: Exact) -> tuple[float, float]:
+    """The logarithm of n·x·y^k, and about how many bits the binomial sum loses by cancelling."""
+    k, n = run.k, run.n
+    with precision(2 * (n * run.height).bit_length() + 64):
+        x, y = layer_chances(run, chance)
+        log_x, log_start = float(x.log()), float(x.log() + k * y.log())
+        # The chance of no run falls at most this fast with the length.
+        decay = 4 * math.exp(log_start) if k * x >= y else -log_start / k
+    log_mean = math.log(n) + log_start
+    largest_term = min(math.exp(log_mean), n / k * (1 + max(0, log_mean)))
+    return log_mean, (largest_term + n * decay - log_x) / math.log(2)
 
 
-def _layer(run: SingleRun, chance: Exact) -> tuple[Ball, Ball]:
+def product_seconds(bits: float) -> float:
+    """What FLINT takes to multiply two numbers of this length."""
+    return float(WORD * min(3 * (bits / 64) ** 1.5, 8 * bits))
+
+
+def layer_chances(run: SingleRun, chance: Exact) -> tuple[Ball, Ball]:
     """The chances x and y, each with the full relative accuracy."""
     unmarked, marked = ball(1 - chance), ball(chance)
     if run.height == 1:
@@ -86,7 +94,7 @@ def _terms(log_mean: float, bits: int, every: int) -> int:
 def _binomial_sum(run: SingleRun, chance: Exact, terms: int, job: Job) -> ProbabilityPair:
     """Inclusion and exclusion over the places where an unmarked layer and k marked ones stand."""
     k, n = run.k, run.n
-    x, y = _layer(run, chance)
+    x, y = layer_chances(run, chance)
     whole = y**k
     start = x * whole
     met, power = y**n if run.ring else whole, arb(-1)
@@ -95,9 +103,9 @@ def _binomial_sum(run: SingleRun, chance: Exact, terms: int, job: Job) -> Probab
             job.tick("summing", i / terms)
         power *= -start
         if run.ring:
-            met += power * (n * _binomial(n - i * k - 1, i - 1) // i)
+            met += power * (n * binomial(n - i * k - 1, i - 1) // i)
         else:
-            met += power * (_binomial(n - i * k, i) - whole * _binomial(n - i * k - k, i))
+            met += power * (binomial(n - i * k, i) - whole * binomial(n - i * k - k, i))
     if terms <= n // (k + 1):
         # Term i is at most mean^i/i!, so a geometric series bounds the rest.
         mean = n * start
@@ -105,7 +113,8 @@ def _binomial_sum(run: SingleRun, chance: Exact, terms: int, job: Job) -> Probab
     return 1 - met, met
 
 
-def _binomial(top: int, bottom: int) -> fmpz:
+def binomial(top: int, bottom: int) -> fmpz:
+    """C(top, bottom), which is 0 wherever ``top`` is the smaller."""
     if top < bottom:
         return fmpz(0)
     # FLINT's arguments are C longs, which have 32 bits on Windows.
@@ -123,7 +132,7 @@ def _by_root(run: SingleRun, chance: Exact, bits: int) -> ProbabilityPair:
 def _leading_term(run: SingleRun, chance: Exact, bits: int) -> tuple[Ball, Ball]:
     """The term of the largest root, and a bound on all others. The precision is 2·bits or more."""
     k, n = run.k, run.n
-    x, y = _layer(run, chance)
+    x, y = layer_chances(run, chance)
     target, step = (y / x).log(), arb(2) ** -bits
 
     def log_sum(u: Ball) -> Ball:

@@ -26,6 +26,7 @@ from reliapoly.exact.binomial import binomial_tails
 from reliapoly.exact.counts import binomials, count_methods
 from reliapoly.exact.polynomials import expression
 from reliapoly.exact.rounding import bits_to_prove_tie, correctly_rounded
+from reliapoly.exact.run_counts import exact_run_methods
 from reliapoly.exact.runs import run_methods
 from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squaring
 from reliapoly.exact.totals import is_total, methods_for_total
@@ -192,9 +193,11 @@ def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) 
     """The chances that a fitted rule is not met and that it is, as SymPy values."""
     if not chances.is_rational:
         return _symbolic_pair(structure, chances, job)
-    methods = exact_methods(best_sweep_order(structure), chances, job)
-    if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
-        methods += exact_methods_by_squaring(structure, chances.values[0], job)
+    methods = exact_run_methods(structure, chances, job)
+    if not any(cost.seconds < _QUICK and job.fits(cost) for cost, _ in methods):
+        methods += exact_methods(best_sweep_order(structure), chances, job)
+        if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
+            methods += exact_methods_by_squaring(structure, chances.values[0], job)
     unmet, met = job.cheapest(methods)()
     return rational(unmet), rational(met)
 

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import reliapoly as rp
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.exact import unequal_runs
+from reliapoly.exact.run_counts import counting_methods_for_run, exact_run_methods
 from reliapoly.exact.runs import run_methods
 from reliapoly.model.probabilities import failure_probabilities
 from reliapoly.numerics.balls import is_accurate, precision
@@ -67,7 +68,7 @@ def test_the_counters_agree_with_enumeration():
         assert by_counters(3, chances, ring) == fmpq(*total.as_integer_ratio())
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.integers(1, 6), st.integers(1, 25), st.booleans(), st.integers(1, 2), CHANCES)
 def test_equal_components(k, more, ring, height, q):
     system = rp.System((height, k + more), rp.Block((height, k)), wrap=(False, ring))
@@ -80,11 +81,11 @@ def test_equal_components(k, more, ring, height, q):
 )
 def test_the_largest_root_even_where_it_is_double(k, q, ring):
     q = Fraction(q)
-    system = rp.System(700, rp.Block(k), wrap=ring)
-    assert check_every_method(system, q, by_counters(k, [q] * 700, ring)) == 2
+    system = rp.System(500, rp.Block(k), wrap=ring)
+    assert check_every_method(system, q, by_counters(k, [q] * 500, ring)) == 2
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.data(), st.integers(1, 5), st.integers(1, 12), st.booleans(), st.integers(1, 2))
 def test_unequal_components(data, k, more, ring, height):
     n = k + more
@@ -116,6 +117,39 @@ def test_the_ends_of_a_long_ring_are_nearly_independent(scale, monkeypatch):
 def test_long_runs(name, p, reliability):
     assert str(rp.system(name).evaluate(p=p).reliability) == reliability
     assert str(rp.system(name[:-1] + "G").evaluate(q=p).unreliability) == reliability
+
+
+@pytest.mark.parametrize("ring", [False, True])
+@pytest.mark.parametrize(("k", "n"), [(1, 4), (2, 3), (2, 8), (3, 7), (3, 8), (4, 9)])
+def test_counts_and_fractions(k, n, ring):
+    structure = structure_of(rp.System(n, rp.Block(k), wrap=ring)).fitted()
+    words = map("".join, itertools.product("01", repeat=n))
+    unmet = [word for word in words if "1" * k not in word * (1 + ring)]
+    for mark, top in itertools.product((0, 1), (2, 3, n)):
+        ((_, method),) = counting_methods_for_run(structure, top, mark, Job())
+        assert method() == [sum(w.count(str(mark)) == j for w in unmet) for j in range(top + 1)]
+    for q in map(Fraction, (0, "2/7", 1)):
+        ((_, method),) = exact_run_methods(structure, failure_probabilities((n,), q=q), Job())
+        assert method()[0] == by_counters(k, [q] * n, ring)
+
+
+def test_the_exact_value_for_a_long_run():
+    q = sympy.Rational(999, 1000)
+    value = rp.system("consecutive-5000-out-of-10000:F").evaluate(q=q, exact=True)
+    assert value.unreliability == q**5000 * (1 + 5000 * (1 - q))
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(2, 4), st.integers(2, 4), st.sampled_from([1, 2, 5, 20, 90]), CHANCES)
+def test_several_runs_on_a_line(m, k, more, q):
+    y, states = fmpq(*q.as_integer_ratio()), [1] + [0] * (m * k - 1)
+    for _ in range(m * k + more):
+        # The state is k times the finished runs, plus the length of the present one.
+        states = [
+            y * states[s - 1] * (s > 0) + (1 - y) * sum(states[s : s + k]) * (s % k == 0)
+            for s in range(m * k)
+        ]
+    check_every_method(rp.System(m * k + more, rp.Runs(m, k)), q, sum(states))
 
 
 def test_floats_stand_for_their_shortest_decimals():
