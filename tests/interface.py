@@ -64,6 +64,7 @@ def results():
         "transfer_matrix().trace": ring.transfer_matrix(basis="short").trace,
         "asymptotics": strip.asymptotics(0.9),
         "count_formula": strip.count_formula(2),
+        "explicit_formula": rp.system("consecutive-k-out-of-n:F").explicit_formula(),
         "bounds": grid.bounds(0.9),
         "bounds()[name]": grid.bounds(0.9)["koutras"],
         "enclose": enclosure,
