@@ -217,3 +217,18 @@ def test_a_formula_prints_as_in_a_paper_and_survives_a_pickle():
 def test_other_systems_are_refused_with_the_reason(call, reason):
     with pytest.raises(rp.InputError, match=reason):
         call()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("failures", [1, 3])
+@pytest.mark.parametrize("name", FAMILIES)
+def test_a_number_of_failures_in_every_family(name, failures):
+    system = rp.system(name)
+    formula = system.count_formula(failures)
+    count, least = compiled(formula.expr, False), compiled(formula.valid_from, True)
+    letters = [letter.name for letter in system.letters if letter != n]
+    for values in itertools.product(*[range(1, 4)] * len(letters), range(1, 8)):
+        fixed = dict(zip([*letters, "n"], values, strict=True))
+        if fixed["n"] >= least(fixed) - 1:
+            true = [*system.subs(fixed).working_counts(), 0, 0, 0][failures]
+            assert (count(fixed) == true) == (fixed["n"] >= least(fixed)), fixed
