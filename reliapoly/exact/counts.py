@@ -10,6 +10,7 @@ from dataclasses import replace
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.counts.methods import CountingMethod, binomial_bits, counting_methods
+from reliapoly.engine.counts.traces import counting_methods_by_traces
 from reliapoly.exact.clusters import Expansion, least_side
 from reliapoly.model.description import Description
 from reliapoly.model.stencil import Stencil
@@ -59,6 +60,7 @@ def count_methods(structure: Structure, top: int, mark: int, job: Job) -> list[C
         else []
     )
     if not methods or methods[0][0].seconds > 0.05:
+        methods += counting_methods_by_traces(local, top, mark, job)
         methods += counting_methods(best_sweep_order(local), top, mark, job)
     return [(cost + listing, method) for cost, method in methods]
 

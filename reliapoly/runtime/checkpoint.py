@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import os
@@ -46,6 +47,7 @@ class Checkpoint:
         self._folder, self._subject = Path(folder), subject
         self._inputs: str | None = None
         self._results: dict[tuple[str, str], Any] = {}
+        self._first_names: list[str] | None = None
 
     def finished(self, inputs: str) -> dict[str, Any]:
         """The results of the finished tasks that had these inputs, by name."""
@@ -63,6 +65,17 @@ class Checkpoint:
                 reason = getattr(error, "strerror", error)
                 raise InputError(f"cannot use {self._folder} as a checkpoint: {reason}") from None
         return {name: result for (own, name), result in self._results.items() if own == inputs}
+
+    def was_begun_without(self, prefix: str) -> bool:
+        """Whether the folder held tasks at the outset, and the name of none began with this."""
+        if self._first_names is None:
+            self._first_names = []
+            # Whatever is wrong with the folder or a file is reported by ``finished``.
+            with contextlib.suppress(OSError, ValueError, TypeError, LookupError, RecursionError):
+                for path in self._folder.glob("task-*.json"):
+                    self._first_names.append(str(json.loads(path.read_bytes())["task"][1]))
+        names = self._first_names
+        return bool(names) and not any(name.startswith(prefix) for name in names)
 
     def keep(self, inputs: str, name: str, result: object) -> None:
         """Store a task's result."""
