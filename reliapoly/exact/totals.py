@@ -4,15 +4,23 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+import numpy as np
 from flint import arb
 
 from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair
 from reliapoly.exact.binomial import binomial_cost, binomial_tails
-from reliapoly.exact.poisson_binomial import Trials, poisson_binomial_cost, poisson_binomial_tails
+from reliapoly.exact.poisson_binomial import (
+    Trials,
+    compiled_cost,
+    compiled_tails,
+    poisson_binomial_cost,
+    poisson_binomial_tails,
+)
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.structure import StencilStructure, Structure
 from reliapoly.numerics.balls import approximate, precision, widened
 from reliapoly.numerics.numbers import Exact
+from reliapoly.runtime.costs import Cost
 from reliapoly.runtime.job import Job
 
 
@@ -32,12 +40,25 @@ def methods_for_total(
     if not is_total(structure) or job.compiled is not None:
         return []
     size, k = structure.size, structure.counted
+    if k > size:
+        return [(Cost(0), lambda: (arb(1), arb(0)))]
     if chances.is_equal:
         chance = chances.values[0]
         return [(binomial_cost(size, k, bits), lambda: binomial_tails(size, k, chance, bits, job))]
-    # The index counts the distinct chances without reading an array of floats as fractions.
-    cost = poisson_binomial_cost(size, k, int(chances.indices(0, size).max()) + 1, bits)
-    return [(cost, lambda: _unequal(size, k, chances, bits, job))]
+    # A large array of floats is not read as fractions unless the plain method is chosen.
+    floats = getattr(chances, "floats", None)
+    distinct = len(chances.values if floats is None else np.unique(floats))
+    cost = poisson_binomial_cost(size, k, min(distinct, size), bits)
+    plain: CostedMethod = (cost, lambda: _unequal(size, k, chances, bits, job))
+
+    def by_pairs() -> ProbabilityPair:
+        if (pairs := chances.pairs(structure.shape)) is None:
+            return job.cheapest([plain])()
+        return compiled_tails(pairs.reshape(-1, 2, 2), k, bits, job)
+
+    # Turning fractions into pairs of doubles takes longer than the whole of the plain method.
+    fast = None if floats is None else compiled_cost(size, k, bits)
+    return job.backends([plain], [(fast, by_pairs)] if fast else [])
 
 
 def _unequal(
@@ -45,7 +66,7 @@ def _unequal(
 ) -> ProbabilityPair:
     near = bits + size.bit_length() + 16
     groups = zip(chances.values, chances.multiplicities(size), strict=True)
-    trials = [_trials(chance, count, near) for chance, count in groups]
+    trials = [_trials(chance, count, near) for chance, count in groups if count]
     unmet, met = poisson_binomial_tails(trials, k, bits + 1, job)
     if chances.is_rational:
         return unmet, met
