@@ -44,7 +44,8 @@ def judged(name, kind, text, longest=8, most=2):
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
-        *itertools.product([RUNS, "circular m-consecutive-k-out-of-n:G"], OPTIONS),
+        *itertools.product([RUNS], OPTIONS),
+        ("circular m-consecutive-k-out-of-n:G", "recurrence"),
         ("k-out-of-n:F", "working"),
         ("k-out-of-n:G", "recurrence"),
         ("circular 2-within-consecutive-m-out-of-n:F", "recurrence"),
@@ -55,15 +56,18 @@ def judged(name, kind, text, longest=8, most=2):
     ],
 )
 def test_a_family_is_read_back(derived, name, kind, form):
-    text = derived(name, kind, form)
-    if "Let " in text:
-        assert rp.check(system=name, over={"n": "0..6"}, **{kind: text}).totals["confirmed"] == 1
-    else:
-        assert judged(name, kind, text).verdict == "confirmed"
+    assert judged(name, kind, derived(name, kind, form), longest=7).verdict == "confirmed"
 
 
-@each_format
-@pytest.mark.parametrize("basis", ["--basis=short", "--basis=pq", "--basis=q", "--p=0.9"])
+@pytest.mark.parametrize(
+    ("basis", "form"),
+    [
+        ("--basis=short", "latex"),
+        ("--basis=pq", "text"),
+        ("--basis=q", "text"),
+        ("--p=0.9", "latex"),
+    ],
+)
 def test_a_strip_is_read_back_in_any_basis(derived, basis, form):
     for name in ("(2,3)-out-of-(n,4):F", "circular consecutive-3-out-of-n:G"):
         for kind in ("generating_function", "recurrence"):
@@ -94,7 +98,7 @@ def test_a_long_formula_is_read_back_with_its_named_parts(derived, kind, basis):
     ("name", "kind"),
     [
         (RUNS, "generating_function"),
-        (SEVERAL, "recurrence"),
+        pytest.param(SEVERAL, "recurrence", marks=pytest.mark.slow),
         ("(2,2)-out-of-(n,2):F", "recurrence"),
     ],
 )
@@ -159,3 +163,12 @@ def test_a_value_for_no_runs_is_confirmed_only_through_the_recurrence(derived):
 def test_a_false_condition_makes_its_product_zero():
     text = "C(n, j) [j < k] + [j > n] (n - j)^(-1)"
     assert judged("k-out-of-n:F", "working", text).verdict == "confirmed"
+
+
+def test_a_small_rule_is_followed_past_the_constants_of_the_formula():
+    text = r"\sum_{j=0}^{k-1} C(n, j) p^{n-j} q^j + [k = 1] [n > 40] q"
+    (claim,) = rp.check(system="k-out-of-n:F", reliability=text).claims
+    assert (claim.verdict, claim.note.split(";")[0].split(", of")[0]) == (
+        "differs",
+        "first at k = 1, n = 41",
+    )

@@ -61,6 +61,7 @@ class Quantities:
     def __init__(self, options: Options) -> None:
         self._options = options
         self._results = functools.cache(self._computed)
+        self._concrete = functools.lru_cache(64)(lambda family, *sizes: family.subs(dict(sizes)))
 
     def function(
         self, quantity: str, family: System, parameters: tuple[str, ...]
@@ -91,13 +92,13 @@ class Quantities:
     def value(self, name: str, family: System, given: Mapping[str, int]) -> Value | int:
         """A quantity at the given values of its parameters."""
         quantity = QUANTITIES[name]
-        sizes = {str(x): whole(given[str(x)], str(x), -LARGEST) for x in family.letters}
+        sizes = {x.name: whole(given[x.name], x.name, -LARGEST) for x in family.letters}
         place = [whole(given[x], x, -LARGEST) for x in quantity.indices(len(family.shape))]
         j = place[0] if quantity.index == "failures" else 0
-        shortest = min(sizes.get(str(side), 1) for side in family.shape)
+        shortest = min(1 if isinstance(x, int) else sizes[x.name] for x in family.shape)
         if quantity.when_empty and (shortest <= 0 or j < 0):
             return 0 if shortest < 0 else quantity.of_empty_lattice(family, j)
-        concrete = family.subs(sizes)
+        concrete = self._concrete(family, *sizes.items())
         if isinstance(rate := given.get("rate", 1), Value):
             raise InputError(f"a rate must be a number, not {quoted(rate)}")
         if quantity.family == "value":

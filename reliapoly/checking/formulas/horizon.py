@@ -62,8 +62,19 @@ class Thresholds:
             bounds = [first, last, *(x for each in conditions for x in each.children)]
             index = node.data[1]
             past = 1 + max(self._size(x) for x in bounds if x in (first, last) or index != x.data)
+            if not conditions and self._is_unbounded(last):
+                past = 1 + self._size(first)
             if sizes.get(index) != 0:
                 self._sizes[index] = max(math.ceil(past), self._sizes.get(index, 2))
+
+    def _is_unbounded(self, limit: Node) -> bool:
+        """Whether an upper limit grows with the lattice or the failures, as ⌊(n - k)/2⌋ does."""
+        if limit.kind == "letter":
+            return not self._sizes.get(limit.data)
+        if limit.kind in ("add", "multiply"):
+            parts = zip(limit.data, limit.children, strict=True)
+            return any(sign > 0 and self._is_unbounded(part) for sign, part in parts)
+        return limit.data in ("floor", "ceiling") and self._is_unbounded(limit.children[0])
 
     def of(self, letters: Collection[str], alone: bool = False) -> int:
         """The threshold of these letters; if ``alone``, in the parts that hold no others."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -85,6 +86,7 @@ class Ranges:
         """The value that each open side must reach before a formula is confirmed."""
         self._starts: dict[str, int] = {}
         self._wanted_rounds = 0
+        self._has_thinned = False
 
     def plan(self, sides: Sequence[Expression], names: Collection[str], back: int) -> None:
         """Choose how far to go for a formula, whose ``names`` look up to ``back`` sizes back.
@@ -100,6 +102,14 @@ class Ranges:
             self._starts[name] = max(back + 1, self._least_side(name)) if chosen else first
         if not self.open:
             return
+        self._lengths = functools.cache(lambda x: self._lengths_for(dict(x), sides, names)[0])
+        self.needed, self._wanted_rounds = self._lengths_for(tops, sides, names)
+
+    def _lengths_for(
+        self, tops: Case, sides: Sequence[Expression], names: Collection[str]
+    ) -> tuple[Case, int]:
+        """What each open side needs at these values of the other letters, and the rounds wanted."""
+        needed, wanted = {}, 0
         structure = _structure(self._system, tops)
         count = [self._count] if self._count else []
         thresholds = Thresholds(sides, tops | dict.fromkeys([*self.open, "N"], 0))
@@ -120,14 +130,25 @@ class Ranges:
             once = max(length_to_meet(structure, axis) for axis in own)
             twice = 2 * once + (1 if len(axes) > 1 else 4)
             length = max(twice, math.ceil((cells / across) ** (1 / len(axes))))
-            self.needed[name] = max(
+            needed[name] = max(
                 thresholds.of_calls(names, name, length),
                 thresholds.of([name]),
                 self._starts[name] + 2,
                 *(x + once + 2 for letters, x in ties if name in letters),
             )
             if len(axes) == 1:
-                self._wanted_rounds = self.needed[name] + 2 * once - self._starts[name]
+                wanted = needed[name] + 2 * once - self._starts[name]
+        return needed, wanted
+
+    def _is_needed(self, case: Case) -> bool:
+        """Whether a length is still needed for the case's own rule. A small rule needs less."""
+        of_rule = {x: case[x] for x in self._endless if x != self._count}
+        if not of_rule or len(self.open) > 1:
+            return True
+        tops = {name: span[-1] for name, span in self._spans.items()} | of_rule
+        (name,) = self.open
+        is_largest = all(x == self._spans[letter][-1] for letter, x in of_rule.items())
+        return is_largest or case[name] <= self._lengths(tuple(tops.items()))[name]
 
     def _extend_rule_letters(self, sides: Sequence[Expression]) -> None:
         """Take a letter of the rule past the rule's other numbers, and past the formula's."""
@@ -163,6 +184,9 @@ class Ranges:
             cases = (dict(zip(spans, x, strict=True)) for x in itertools.product(*spans.values()))
             new = [c for c in cases if not step or any(c[x] == starts[x] + step for x in starts)]
             new = [case for case in new if self.fits(self._system, case)]
+            if step >= _SIDE_VALUES:
+                every, new = new, list(filter(self._is_needed, new))
+                self._has_thinned |= new != every
             is_large = max(map(self.size, new), default=0) > _MOST_COMPONENTS
             if is_large and step >= max(_LEAST_ROUNDS, wanted):
                 return
@@ -188,7 +212,7 @@ class Ranges:
     def size(self, case: Case) -> int:
         """The number of components."""
         sides = self._system.shape
-        return math.prod(x if isinstance(x, int) else case.get(str(x), 1) for x in sides)
+        return math.prod(x if isinstance(x, int) else case.get(x.name, 1) for x in sides)
 
     def _completed(self, cases: list[Case]) -> list[Case]:
         """With each number of failures, and without what the formula's conditions exclude."""
@@ -238,7 +262,14 @@ class Ranges:
             low, high = (extreme(case[name] for case in cases) for extreme in (min, max))
             last = "N" if name == self._count and name not in self._spans else high
             parts.append(f"{name} = {low}" + f"..{last}" * (low != last))
-        return remark("{}" + ", with {}" * len(self.relations), ", ".join(parts), *self.relations)
+        text = remark("{}" + ", with {}" * len(self.relations), ", ".join(parts), *self.relations)
+        for name in self.open[:1] if self._has_thinned else ():
+            last = self._starts[name] + _SIDE_VALUES - 1
+            if any(case[name] > last for case in cases):
+                return remark(
+                    "{} (past {}, only as far as each rule needs)", text, f"{name} = {last}"
+                )
+        return text
 
     def shown(self, case: Case) -> str:
         """One case."""

@@ -74,7 +74,7 @@ class Statement(Meaning):
 
     def true(self, known: Quantities, subject: Subject, case: Case) -> Value:
         """The subject's value in a case; for a generating function, the whole of it."""
-        given = {str(x): case[str(x)] for x in subject.system.letters if str(x) in case}
+        given = {x.name: case[x.name] for x in subject.system.letters if x.name in case}
         if self.is_series and self.length not in case:
             value = known.series(subject.quantity, subject.system.subs(given))
         else:

@@ -22,7 +22,7 @@ from reliapoly.reading.formulas.errors import (
 )
 from reliapoly.reading.formulas.operations import Operand, quantity
 from reliapoly.reading.formulas.surds import Surd
-from reliapoly.reading.formulas.tree import Node
+from reliapoly.reading.formulas.tree import Monomials, Node
 from reliapoly.reading.formulas.value import VARIABLES, Value
 
 _RELATIONS = {
@@ -33,7 +33,8 @@ _RELATIONS = {
     "=": operator.eq,
 }
 _VARIABLES = {name: Value.variable(name) for name in VARIABLES}
-_MINUS_ONE = fmpq(-1)
+_MINUS_ONE, _ZERO = fmpq(-1), fmpq(0)
+_INDEX_BITS = 64
 
 
 def evaluate(
@@ -92,6 +93,9 @@ class _Evaluation:
         self.deadline = time.monotonic() + MOST_SECONDS
 
     def of(self, node: Node) -> Operand:
+        if node.monomials and (index := self._index(node.monomials)) is not None:
+            self.steps += node.size
+            return index
         self.steps += 1
         if self.steps > MOST_STEPS:
             raise _too_long()
@@ -100,6 +104,18 @@ class _Evaluation:
         if node.children and time.monotonic() > self.deadline:
             raise OversizedError(f"the formula takes over {MOST_SECONDS:g} seconds, the limit")
         return cast(Operand, getattr(self, node.kind)(node))
+
+    def _index(self, monomials: Monomials) -> fmpq | None:
+        """The short way for n - i k + 1, on which sums of binomials spend most of their time."""
+        total = _ZERO
+        for term, letters in monomials:
+            for letter in letters:
+                value = self.values.get(letter)
+                if not isinstance(value, fmpq) or value.height_bits() > _INDEX_BITS:
+                    return None
+                term = term * value
+            total = total + term
+        return total
 
     def number(self, node: Node) -> Operand:
         return cast(fmpq, node.data)
@@ -168,6 +184,7 @@ class _Evaluation:
         self.values, self.repeats = dict(outer), repeats * count
         terms, product = _Sum(), cast(Operand, fmpq(1))
         for value in range(low, high + 1):
+            check_time()
             self.values[index] = fmpq(value)
             if not all(map(self.of, conditions)):
                 continue

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 from lark import Token, Transformer, v_args
@@ -13,6 +14,9 @@ from reliapoly.numerics.numbers import read_decimal
 from reliapoly.reading.formulas.errors import MOST_DEPTH, UnreadableError
 from reliapoly.reading.formulas.operations import BUILT_IN
 
+Monomials: TypeAlias = tuple[tuple[fmpq, tuple[str, ...]], ...]
+"""Terms, each as its coefficient and its letters."""
+_SHORT = 20
 _CONTINUOUS = frozenset("pqzxt")
 _BRACKETS = {"⌊": "floor", "⌈": "ceiling", "|": "abs"}
 
@@ -37,7 +41,10 @@ class Node:
     ========  ==============================  ====================================
     """
 
-    __slots__ = ("bare", "children", "data", "depth", "kind", "letters", "note", "position", "size")
+    __slots__ = (
+        "bare", "children", "data", "depth", "kind", "letters", "monomials", "note", "position",
+        "size",
+    )  # fmt: skip
 
     def __init__(
         self, kind: str, data: Any, children: Sequence[Node], position: int, note: str = ""
@@ -52,6 +59,8 @@ class Node:
         if kind == "big":
             free[2:] = [letters - {data[1]} for letters in free[2:]]
         self.letters: frozenset[str] = frozenset([data] if kind == "letter" else ()).union(*free)
+        self.monomials: Monomials = _monomials(self)
+        """The terms of a short sum of products of numbers and letters; else nothing."""
         if self.depth > MOST_DEPTH:
             reason = f"the nesting is deeper than {MOST_DEPTH} levels, the limit"
             raise UnreadableError(reason, position)
@@ -63,6 +72,23 @@ class Node:
             node = waiting.pop()
             yield node
             waiting.extend(reversed(node.children))
+
+
+def _monomials(node: Node) -> Monomials:
+    if node.kind == "number":
+        return ((node.data, ()),) * (node.data.height_bits() <= 64)
+    if node.kind == "letter":
+        return ((fmpq(1), (node.data,)),) * (node.data not in _CONTINUOUS)
+    parts = [child.monomials for child in node.children] if node.size <= _SHORT else []
+    if not parts or not all(parts):
+        return ()
+    if node.kind == "add":
+        signed = zip(node.data, parts, strict=True)
+        return tuple((sign * c, letters) for sign, part in signed for c, letters in part)
+    if node.kind != "multiply" or -1 in node.data or any(len(part) > 1 for part in parts):
+        return ()
+    coefficient = math.prod((part[0][0] for part in parts), start=fmpq(1))
+    return ((coefficient, tuple(x for part in parts for x in part[0][1])),)
 
 
 class _Span(NamedTuple):
