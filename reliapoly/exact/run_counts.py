@@ -72,13 +72,24 @@ def exact_run_methods(
 
     def summed() -> ProbabilityPair:
         y, e = fmpz(marked) ** run.height, fmpz(either) ** run.height
-        total = fmpz(0)
+        parts = []
         for c, i, j in _terms(run, run.n):
             job.tick("summing", j / run.n)
-            total += c * (e - y) ** i * y**j * e ** (run.n - i - j)
-        unmet = fmpq(total, e**run.n)
+            parts.append((c * (e - y) ** i, j, run.n - i - j))
+        total, j, free = _by_halves(parts, y, e)
+        unmet = fmpq(total * y**j, e ** (run.n - free))
         return unmet, 1 - unmet
 
     terms = (run.n // (run.k + 1) + 1) * (2 - run.ring)
-    seconds = terms * (50 * PYTHON + product_seconds(bits)) + 10 * product_seconds(bits)
-    return [(Cost(seconds, 2 * bits), summed)]
+    longest = terms * (math.log2(run.n) + run.height * math.log2(either))
+    seconds = terms * (80 * PYTHON + product_seconds(longest)) + 40 * product_seconds(bits)
+    return [(Cost(seconds, 2 * bits + terms * longest / 16), summed)]
+
+
+def _by_halves(parts: list[tuple[fmpz, int, int]], y: fmpz, e: fmpz) -> tuple[fmpz, int, int]:
+    """Add terms c·y^j·e^m, given as (c, j, m) with j rising and m falling, into one such term."""
+    if len(parts) == 1:
+        return parts[0]
+    half = len(parts) // 2
+    (a, j, m), (b, more, fewer) = _by_halves(parts[:half], y, e), _by_halves(parts[half:], y, e)
+    return a * e ** (m - fewer) + b * y ** (more - j), j, fewer

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -21,6 +22,7 @@ from reliapoly.engine.values.methods import (
     rounded_exactly,
     rounded_methods,
 )
+from reliapoly.engine.values.traces import exact_methods_by_traces, methods_by_traces
 from reliapoly.errors import TooLargeError
 from reliapoly.exact.binomial import binomial_tails
 from reliapoly.exact.counts import binomials, count_methods
@@ -32,6 +34,7 @@ from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squar
 from reliapoly.exact.totals import is_total, methods_for_total
 from reliapoly.model.description import Description, numeric_shape, order_by_kind
 from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.model.single_run import single_run
 from reliapoly.model.structure import StencilStructure, Structure
 from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
 from reliapoly.numerics.numbers import Exact
@@ -43,12 +46,15 @@ from reliapoly.runtime.job import Job
 MOST_TERMS = 200_000
 _QUICK = 0.02
 """A method that takes fewer seconds than this is not worth planning a sweep against."""
+_SHORT_RUN = 32
+"""For a longer run, a sweep has too many states at each unequal cell to compete."""
 
 Offer: TypeAlias = Callable[[Structure, ComponentProbabilities, int, Job], list[CostedMethod]]
 OFFERS: list[Offer] = [
     # Each takes the arguments of ``certified_pair``, and lists no method where it does not apply.
     run_methods,
     methods_for_total,
+    methods_by_traces,
 ]
 
 
@@ -121,13 +127,17 @@ def certified_methods(
         return [(Cost(0), lambda: (arb(1), arb(0)))]
     if stencils and chances.is_equal and chances.values in ((0,), (1,)):
         return [(Cost(0), lambda: (arb(int(1 - chances.values[0])), arb(int(chances.values[0]))))]
-    offered = [method for offer in OFFERS for method in offer(structure, chances, bits, job)]
-    if offered and is_total(structure):
-        # A sweep's counts lie too far apart for doubles, so it would be slower than its forecast.
-        return offered
     # With unequal components, no sweep is quicker than a visit to each cell.
     quick = _QUICK + (0 if chances.is_equal else 3 * PYTHON * structure.size)
-    if any(cost.seconds < quick and job.fits(cost) for cost, _ in offered):
+    if not chances.is_equal and (run := single_run(structure)) and run.k > _SHORT_RUN:
+        quick = math.inf
+    offered: list[CostedMethod] = []
+    for offer in OFFERS:
+        offered += offer(structure, chances, bits, job)
+        if any(cost.seconds < quick and job.fits(cost) for cost, _ in offered):
+            return offered
+    if offered and is_total(structure):
+        # A sweep's counts lie too far apart for doubles, so it would be slower than its forecast.
         return offered
     try:
         return offered + _methods_by_automaton(structure, chances, bits, job)
@@ -195,6 +205,7 @@ def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) 
         return _symbolic_pair(structure, chances, job)
     methods = exact_run_methods(structure, chances, job)
     if not any(cost.seconds < _QUICK and job.fits(cost) for cost, _ in methods):
+        methods += exact_methods_by_traces(structure, chances, job)
         methods += exact_methods(best_sweep_order(structure), chances, job)
         if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
             methods += exact_methods_by_squaring(structure, chances.values[0], job)
