@@ -91,7 +91,7 @@ def _verdict_on_all(
     where: str,
 ) -> Claim:
     """The verdict on the first equation that differs, or else on the first that is unchecked."""
-    claims, outside, shared = [], 0, dict[float | None, Quantities]()
+    claims, outside, shared = list[Claim](), 0, dict[float | None, Quantities]()
     for equation in result.equations:
         try:
             statement = Statement(

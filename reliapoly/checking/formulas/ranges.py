@@ -86,7 +86,7 @@ class Ranges:
         """The value that each open side must reach before a formula is confirmed."""
         self._starts: dict[str, int] = {}
         self._wanted_rounds = 0
-        self._has_thinned = False
+        self._has_sums = self._has_thinned = False
 
     def plan(self, sides: Sequence[Expression], names: Collection[str], back: int) -> None:
         """Choose how far to go for a formula, whose ``names`` look up to ``back`` sizes back.
@@ -95,6 +95,7 @@ class Ranges:
         constants of the formula and of its conditions.
         """
         self._extend_rule_letters(sides)
+        self._has_sums = any(x.kind == "big" for side in sides for x in side.tree.walk())
         tops = {name: span[-1] for name, span in self._spans.items()}
         for name in self.open:
             first = max(int(name not in self._tied), self._low.get(name, 0))
@@ -184,7 +185,7 @@ class Ranges:
             cases = (dict(zip(spans, x, strict=True)) for x in itertools.product(*spans.values()))
             new = [c for c in cases if not step or any(c[x] == starts[x] + step for x in starts)]
             new = [case for case in new if self.fits(self._system, case)]
-            if step >= _SIDE_VALUES:
+            if step >= _SIDE_VALUES and self._has_sums:
                 every, new = new, list(filter(self._is_needed, new))
                 self._has_thinned |= new != every
             is_large = max(map(self.size, new), default=0) > _MOST_COMPONENTS

@@ -271,7 +271,7 @@ class Statement(Meaning):
         for place, value in self.setting.boundaries.items():
             if name == "R" and len(arguments) > place and arguments[place] == 0:
                 letter = self.parameters[name][place]
-                if letter in map(str, self.system.rule._sizes()):
+                if letter in [*map(str, self.system.rule._sizes())]:
                     self._moved(self.subject, case, name, arguments[:place])
                     self.setting.used.add(place)
                     return Value.of(value)

@@ -100,7 +100,7 @@ def written_out(equations: list[str], names: list[str]) -> list[str]:
         return claims
     spellings = (re.sub(r"_(\w+)", r"_(?:\1(?![0-9])|\\{\1\\})", re.escape(x)) for x in parts)
     use = re.compile(rf"(?<![A-Za-z\\_])(?:{'|'.join(spellings)})(?![A-Za-z_])")
-    unused = set(parts)
+    unused, room = set(parts), MOST_CHARACTERS
 
     def definition(found: re.Match[str]) -> str:
         nonlocal room
@@ -110,7 +110,6 @@ def written_out(equations: list[str], names: list[str]) -> list[str]:
             raise InputError(f"a formula has at most {MOST_CHARACTERS:,} characters")
         return f"({parts[key]})"
 
-    room = MOST_CHARACTERS
     for _ in range(min(len(parts), 20)):
         claims = [use.sub(definition, claim) for claim in claims]
     for found in filter(None, map(use.search, claims)):

@@ -76,7 +76,7 @@ class Node:
 
 def _monomials(node: Node) -> Monomials:
     if node.kind == "number":
-        return ((node.data, ()),) * (node.data.height_bits() <= 64)
+        return ((node.data, ()),) if node.data.height_bits() <= 64 else ()
     if node.kind == "letter":
         return ((fmpq(1), (node.data,)),) * (node.data not in _CONTINUOUS)
     parts = [child.monomials for child in node.children] if node.size <= _SHORT else []
