@@ -87,7 +87,7 @@ def _beta_integral(a: int, b: int, odds: Ball, bits: int, job: Job) -> Ball:
     slope, curvature = a - b * odds, a + b * odds**2
     # The root of slope·s + curvature·s²/2 = 0.8·bits. As a and b are large, both it and odds times
     # it are below 0.13.
-    end = (1.6 * bits / (slope + (slope**2 + 1.6 * bits * curvature).sqrt())).mid()
+    end = (1.6 * bits / (slope + (slope * slope + 1.6 * bits * curvature).sqrt())).mid()
     linear, drift, square = slope * end, (odds - 1) * end, odds * end**2
     total, before, term, tiny = arb(0), arb(0), arb(1), arb(2) ** -bits
     for j in range(a + b + 1):

@@ -130,6 +130,12 @@ def test_equal_components_agree_with_the_band(k):
         assert ball.overlaps(other)
 
 
+def test_an_integrand_that_peaks_exactly_at_its_start():
+    found = binomial.binomial_tails(50_001, 20_001, Fraction(2, 5), 20, Job())
+    closer = poisson_binomial.poisson_binomial_tails([(3, 2, 50_001)], 20_001, 150, Job())
+    assert found[1].contains(closer[1])
+
+
 def test_a_hundred_million_components():
     value = rp.system("40000000-out-of-100000000:G").evaluate(p=0.4)
     assert (str(value.reliability), str(value.unreliability)) == (
