@@ -12,6 +12,7 @@ from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.counts.methods import CountingMethod, binomial_bits, counting_methods
 from reliapoly.engine.counts.traces import counting_methods_by_traces
 from reliapoly.exact.clusters import Expansion, least_side
+from reliapoly.exact.run_counts import counting_methods_for_run
 from reliapoly.model.description import Description
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import StencilStructure, Structure
@@ -59,9 +60,15 @@ def count_methods(structure: Structure, top: int, mark: int, job: Job) -> list[C
         if mark and job.compiled is None and not local.conjunctions
         else []
     )
-    if not methods or methods[0][0].seconds > 0.05:
+    methods += counting_methods_for_run(local, top, mark, job)
+
+    def rival_seconds() -> float:
+        return min((cost.seconds for cost, _ in methods if job.fits(cost)), default=math.inf)
+
+    if rival_seconds() > 0.05:
         methods += counting_methods_by_traces(local, top, mark, job)
-        methods += counting_methods(best_sweep_order(local), top, mark, job)
+        order = best_sweep_order(local, rival_seconds=rival_seconds())
+        methods += counting_methods(order, top, mark, job)
     return [(cost + listing, method) for cost, method in methods]
 
 
