@@ -120,7 +120,7 @@ def binomial(top: int, bottom: int) -> fmpz:
     # FLINT's arguments are C longs, which have 32 bits on Windows.
     if top < 2**31:
         return fmpz.bin_uiui(top, bottom)
-    return fmpz(top - bottom + 1).rising(bottom) // fmpz.fac_ui(bottom)
+    return fmpz(top - bottom + 1).rising(bottom) // fmpz(1).rising(bottom)
 
 
 def _by_root(run: SingleRun, chance: Exact, bits: int) -> ProbabilityPair:

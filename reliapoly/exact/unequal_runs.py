@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -19,8 +20,9 @@ from numpy.typing import NDArray
 from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.single_run import SingleRun
-from reliapoly.numerics.balls import Ball, ball, precision
+from reliapoly.numerics.balls import Ball, ball, precision, refined
 from reliapoly.numerics.decimals import PAIR_ERROR, Doubles
+from reliapoly.numerics.numbers import Exact
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 
@@ -45,7 +47,7 @@ def unequal_run_methods(
         return None if found is None else by_layer(found)
 
     first, starts, coupling = 0, run.k, None
-    if run.ring and (found := pairs()) is not None:
+    if (found := pairs() if run.ring else None) is not None:
         first, starts, coupling = _cut_ring(run.k, found[..., 0], bits)
     passes = 1 if not run.ring else starts if coupling is None else 2
 
@@ -78,7 +80,20 @@ def unequal_run_methods(
     seconds = size * (80 + passes * 40) * WORD + run.ring * run.k * 200 * PYTHON
     compiled = (Cost(seconds, size * (48 + 64 * run.ring) + 700 * run.k), by_pairs)
     is_enough = math.log2(size * PAIR_ERROR) + 5 < -bits
-    return job.backends([plain], [compiled] if is_enough else [])
+    slow = [plain]
+    if passes > 2 and found is not None and (lost := _lost_bits(run.k, found[..., 0])) < 1e6:
+
+        def by_arcs() -> ProbabilityPair:
+            assert chances.index is not None
+            index = by_layer(chances.index)
+            summed = functools.partial(_by_arcs, run.k, chances.values, index, job)
+            unmet, met = refined(summed, bits, working - bits + math.ceil(lost))
+            return unmet, met
+
+        each = 3 * PYTHON + 3 * WORD * ((working + lost) / 64) ** 1.6
+        seconds = size * 150 * PYTHON + (run.k + 1) * (run.n - run.k) * each
+        slow.append((Cost(seconds, size * (600 + working + lost)), by_arcs))
+    return job.backends(slow, [compiled] if is_enough else [])
 
 
 def _read_in_pairs(pairs: Doubles, cuts: Sequence[int]) -> list[Ball]:
@@ -149,6 +164,42 @@ def _by_both_ends(k: int, layers: NDArray[Any], coupling: int, read: Reader) -> 
     joined = sum((head * longer[s] for s, head in enumerate(heads)), arb(0))
     error = line * arb(0, arb((1, coupling)))
     return apart / line + error, met + joined / line + error
+
+
+def _by_arcs(k: int, values: Sequence[Exact], index: NDArray[np.int32], job: Job) -> list[Ball]:
+    """A ring, by inclusion and exclusion over disjoint arcs: an unmarked layer and k marked ones.
+
+    This subtracts, and so needs more precision, but it takes two operations for a layer and a line.
+    """
+    n, marked = len(index), [ball(chance) for chance in values]
+    ys = [math.prod(marked[cell] for cell in layer) for layer in index.tolist()]
+    products = list(itertools.accumulate(ys + ys[:k], operator.mul))
+    arcs = [(1 - ys[i]) * products[i + k] / products[i] for i in range(n)]
+
+    def between(first: int, stop: int) -> Ball:
+        """The sum over the sets of arcs that lie within these layers."""
+        sums = [arb(1)] * (k + 1)
+        for start in range(first, stop - k, k + 1):
+            terms = map(operator.mul, arcs[start : min(start + k + 1, stop - k)], sums)
+            sums = list(itertools.accumulate(terms, operator.sub, initial=sums[-1]))[1:]
+        return sums[-1]
+
+    unmet = between(0, n) - products[n - 1]
+    for s in range(k):
+        # At most one arc of a set crosses the cut.
+        job.tick("summing", s / k)
+        unmet -= arcs[n - k + s] * between(s + 1, n - k + s)
+    return [unmet, 1 - unmet]
+
+
+def _lost_bits(k: int, doubles: Doubles) -> float:
+    """About how many bits ``_by_arcs`` loses. Unmarked layers at each kth place avoid a run."""
+    with np.errstate(divide="ignore"):
+        gaps = np.log2(doubles[:, :, 0].max(axis=1))
+        marks = np.log2(doubles[:, :, 1]).sum(axis=1)
+    if not np.isfinite(marks).all():
+        return math.inf
+    return float(2 * len(gaps) / k - gaps[::k].sum() - gaps.min() - marks[:k].sum())
 
 
 def _cut_ring(k: int, doubles: Doubles, bits: int) -> tuple[int, int, int | None]:

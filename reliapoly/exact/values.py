@@ -139,8 +139,9 @@ def certified_methods(
     if offered and is_total(structure):
         # A sweep's counts lie too far apart for doubles, so it would be slower than its forecast.
         return offered
+    rival = min((cost.seconds for cost, _ in offered if job.fits(cost)), default=math.inf)
     try:
-        return offered + _methods_by_automaton(structure, chances, bits, job)
+        return offered + _methods_by_automaton(structure, chances, bits, rival, job)
     except TooLargeError:
         if not offered:
             raise
@@ -148,11 +149,11 @@ def certified_methods(
 
 
 def _methods_by_automaton(
-    structure: Structure, chances: ComponentProbabilities, bits: int, job: Job
+    structure: Structure, chances: ComponentProbabilities, bits: int, rival: float, job: Job
 ) -> list[CostedMethod]:
-    """The methods that serve every rule."""
+    """The methods that serve every rule. ``rival`` is the seconds of the best other one."""
     stencils = structure if isinstance(structure, StencilStructure) else None
-    order = best_sweep_order(structure)
+    order = best_sweep_order(structure, rival_seconds=rival)
     methods = rounded_methods(order, chances, bits, job)
     if chances.is_rational and bits > 80:
         methods += [rounded_exactly(method, bits) for method in exact_methods(order, chances, job)]

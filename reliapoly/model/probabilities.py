@@ -129,12 +129,12 @@ class _Floats(ComponentProbabilities):
         return floats[order], np.argsort(order).astype(np.int32)[index].reshape(self.floats.shape)
 
     @functools.cached_property
-    def values(self) -> tuple[Exact, ...]:  # type: ignore[override]
+    def values(self) -> tuple[Exact, ...]:
         ratios = (Decimal(repr(value)).as_integer_ratio() for value in self._distinct[0].tolist())
         return tuple(Fraction(b - a if self.opposite else a, b) for a, b in ratios)
 
     @property
-    def index(self) -> Index:  # type: ignore[override]
+    def index(self) -> Index:
         return self._distinct[1]
 
     @property
@@ -172,7 +172,7 @@ class _Floats(ComponentProbabilities):
 
 
 def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
-    """A copy of a large array or list of unequal floats, if it has nothing to complain of."""
+    """A copy of a large array or list of floats, if it has nothing to complain of."""
     if not _MANY_FLOATS <= math.prod(shape) <= MOST_UNEQUAL:
         return None
     is_list = isinstance(given, list | tuple) and set(map(type, given)) <= {float, np.float64}
@@ -181,7 +181,7 @@ def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
     array = np.array(given)
     if array.shape != shape or array.dtype not in (np.float32, np.float64):
         return None
-    if not 0 <= array.min() < array.max() <= 1:
+    if not 0 <= array.min() <= array.max() <= 1:
         return None
     # A single-precision float stands for its own shortest decimal, which a double keeps.
     return array if array.dtype == np.float64 else array.astype(str).astype(np.float64)
@@ -202,7 +202,9 @@ def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabil
         if not given.used:
             given = given()
     if (floats := _many_floats(shape, given)) is not None:
-        return _Floats(floats)
+        if floats.min() < floats.max():
+            return _Floats(floats)
+        given = floats.flat[0]
     read = functools.partial(_probability, name)
     return ComponentProbabilities(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
 

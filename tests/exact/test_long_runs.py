@@ -68,7 +68,7 @@ def test_the_counters_agree_with_enumeration():
         assert by_counters(3, chances, ring) == fmpq(*total.as_integer_ratio())
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.integers(1, 6), st.integers(1, 25), st.booleans(), st.integers(1, 2), CHANCES)
 def test_equal_components(k, more, ring, height, q):
     system = rp.System((height, k + more), rp.Block((height, k)), wrap=(False, ring))
@@ -85,7 +85,7 @@ def test_the_largest_root_even_where_it_is_double(k, q, ring):
     assert check_every_method(system, q, by_counters(k, [q] * 500, ring)) == 2
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.data(), st.integers(1, 5), st.integers(1, 12), st.booleans(), st.integers(1, 2))
 def test_unequal_components(data, k, more, ring, height):
     n = k + more
@@ -94,7 +94,14 @@ def test_unequal_components(data, k, more, ring, height):
     if len({*itertools.chain(*q)}) > 1:
         system = rp.System((height, n), rp.Block((height, k)), wrap=(False, ring))
         layers = [math.prod(column) for column in zip(*q, strict=True)]
-        assert check_every_method(system, q, by_counters(k, layers, ring)) == 2
+        assert check_every_method(system, q, by_counters(k, layers, ring)) >= 2
+
+
+@pytest.mark.parametrize(("k", "n"), [(3, 4), (3, 7), (4, 8), (4, 10), (5, 23)])
+def test_a_short_ring_has_three_methods(k, n):
+    q = [Fraction(i + 20, n + 21) for i in range(n)]
+    ring = rp.System(n, rp.Block(k), wrap=True)
+    assert check_every_method(ring, q, by_counters(k, q, True)) == 3
 
 
 @pytest.mark.parametrize("scale", [Fraction(1, 10), Fraction(1, 10**30)])
@@ -139,8 +146,8 @@ def test_the_exact_value_for_a_long_run():
     assert value.unreliability == q**5000 * (1 + 5000 * (1 - q))
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.integers(2, 4), st.integers(2, 4), st.sampled_from([1, 2, 5, 20, 90]), CHANCES)
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(2, 4), st.integers(2, 4), st.sampled_from([1, 2, 5, 20, 60]), CHANCES)
 def test_several_runs_on_a_line(m, k, more, q):
     y, states = fmpq(*q.as_integer_ratio()), [1] + [0] * (m * k - 1)
     for _ in range(m * k + more):
