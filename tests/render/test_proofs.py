@@ -143,6 +143,34 @@ def test_the_runs_of_a_family_lead_to_its_formula(name):
         assert_is_the_series_of(family.subs(fixed), function, 7)
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "k-out-of-n:F",
+        "circular k-out-of-n:G",
+        "m-consecutive-k-out-of-n:F",
+        "circular m-consecutive-k-out-of-n:G",
+        "circular 2-consecutive-k-out-of-n:F",
+        "circular 2-within-consecutive-k-out-of-n:G",
+    ],
+)
+def test_the_product_in_a_proof_gives_the_recurrence(name):
+    family = rp.system(name)
+    theorem = family.theorem()
+    corollary, function = theorem.corollary, theorem.generating_function
+    found = corollary.recurrence
+    for line in str(rp.show(family.recurrence(basis="short"))).splitlines():
+        assert not line.startswith("R(") or line in str(theorem)
+    product = corollary.kernel * function
+    if index := found.second_index:
+        product -= corollary.step * function.subs(index, index - 1)
+    for value in (1, 2):
+        fixed = {letter: value for letter in family.letters if letter != rp.n}
+        start = int(found.valid_from.subs(fixed))
+        expected = [corollary.rest.subs(fixed | CHANCES | {rp.n: start + i}) for i in range(3)]
+        assert coefficients(product.subs(fixed), start + 3)[start:] == expected
+
+
 def test_a_proof_keeps_clear_of_the_system_s_letters():
     text = prose(rp.system("t-consecutive-y-out-of-r:F").theorem())
     assert "a marked cell the weight w = q z" in text

@@ -51,23 +51,39 @@ def _initial_block(left: sympy.Expr, case: Case) -> Block:
     return Equation(left.xreplace({n: case.first}), case.value.xreplace({n: case.first}))
 
 
-@own_page.register
-def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
-    """The recurrence, where it starts, and the values before that."""
-    left, right = recurrence.equation.args
+def second_index_notes(recurrence: FamilyRecurrence) -> list[Block]:
+    """What the second index means, unless it is the rule's own letter."""
+    left = recurrence.equation.lhs
     n, *second = left.args
-    start = recurrence.valid_from
-    *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, sympy.true)]
-    others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
-    blocks: list[Block] = [Note("Recurrence, proved", *_for_all(others), ":")]
-    if second and second != [recurrence.second_index]:
-        ours = left.func(n, recurrence.second_index)
-        blocks.insert(0, Note("Let ", left, " be the reliability when the rule asks for ",
-                              second[0], " runs. This system has ", ours, "."))  # fmt: skip
-    blocks.append(Equation(left, right, condition=_chain(n, general, sign=">=")))
+    if not second or second == [recurrence.second_index]:
+        return []
+    ours = left.func(n, recurrence.second_index)
+    return [Note("Let ", left, " be the reliability when the rule asks for ", second[0],
+                 " runs. This system has ", ours, ".")]  # fmt: skip
+
+
+def recurrence_blocks(recurrence: FamilyRecurrence, start: sympy.Expr) -> list[Block]:
+    """The equation from ``start`` on, its initial values and its boundary."""
+    left, right = recurrence.equation.args
+    blocks: list[Block] = [Equation(left, right, condition=_chain(left.args[0], start, sign=">="))]
     blocks += [_initial_block(left, case) for case in recurrence.initial]
     if recurrence.boundary is not None:
         blocks.append(Equation(*recurrence.boundary.args))
+    return blocks
+
+
+@own_page.register
+def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
+    """The recurrence, where it starts, and the values before that."""
+    n, *second = recurrence.equation.lhs.args
+    start = recurrence.valid_from
+    *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, sympy.true)]
+    others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
+    blocks = [
+        *second_index_notes(recurrence),
+        Note("Recurrence, proved", *_for_all(others), ":"),
+        *recurrence_blocks(recurrence, general),
+    ]
     for least, condition in exceptions:
         blocks.append(Note("If ", _chain(*condition.args, sign="="), ", the recurrence holds for ",
                            _chain(n, least, sign=">="), "."))  # fmt: skip

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 
@@ -10,18 +10,22 @@ from reliapoly.model import letters
 from reliapoly.model.description import Description
 from reliapoly.symbolic.families import generating
 from reliapoly.symbolic.families.recognition import Family, run_family
-from reliapoly.symbolic.families.recurrence import R, family_recurrence
+from reliapoly.symbolic.families.recurrence import FamilyRecurrence, R, family_recurrence
 from reliapoly.symbolic.families.weights import cell_weights
 from reliapoly.symbolic.proofs.theorem import Theorem
 
 
 @dataclass(frozen=True)
 class Corollary:
-    """A recurrence: from ``start`` on, ``kernel`` times the series has the coefficient ``rest``."""
+    """A recurrence, and the product of series that proves it.
 
-    equation: sympy.Eq
-    start: sympy.Expr
+    From the recurrence's start on, ``kernel`` times the generating function has the coefficient
+    ``rest``. With two indices, ``step`` times the function for one run fewer is subtracted first.
+    """
+
+    recurrence: FamilyRecurrence
     kernel: sympy.Expr
+    step: sympy.Expr
     rest: sympy.Expr
 
 
@@ -31,28 +35,37 @@ class FamilyTheorem(Theorem):
 
     family: Family
     chances: tuple[sympy.Expr, sympy.Expr]
-    corollary: Corollary | None
+    corollary: Corollary
 
 
 def _corollary(family: Family, basis: str) -> Corollary:
     found = family_recurrence(family, basis=basis)
-    right, start = found.equation.rhs, found.valid_from
-    rest = right.replace(R, lambda length: sympy.S.Zero)
-    kernel = 1 - (right - rest).replace(R, lambda length: letters.z ** (family.letter - length))
+    (left, right), start = found.equation.args, found.valid_from
+    rest = right.replace(R, lambda *_: sympy.S.Zero)
+
+    def factor(same_runs: bool) -> sympy.Expr:
+        return (right - rest).replace(
+            R,
+            lambda length, *runs: (
+                letters.z ** (family.letter - length)
+                if (runs == left.args[1:]) == same_runs
+                else sympy.S.Zero
+            ),
+        )
+
     # The exceptions of a Piecewise only allow an earlier start.
-    return Corollary(
-        found.equation, start.args[-1][0] if start.is_Piecewise else start, kernel, rest
-    )
+    general = replace(found, valid_from=start.args[-1][0] if start.is_Piecewise else start)
+    return Corollary(general, 1 - factor(True), factor(False), rest)
 
 
 def family_theorem(system: Description, axis: int | None, basis: str) -> FamilyTheorem:
     """See ``System.theorem``."""
     family = run_family(system, axis)
-    weights, is_single = cell_weights(family, basis=basis), family.times == 1
+    weights = cell_weights(family, basis=basis)
     return FamilyTheorem(
         generating.family_generating_function(family, basis=basis),
         family.system,
         family,
         (weights.unmarked, weights.marked),
-        _corollary(family, basis) if is_single else None,
+        _corollary(family, basis),
     )

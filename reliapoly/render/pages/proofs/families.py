@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import sympy
 
 from reliapoly.model.notes import Content, Math, Note
-from reliapoly.render.blocks import Block, Equation
+from reliapoly.render.blocks import Block
+from reliapoly.render.pages.families import recurrence_blocks, second_index_notes
 from reliapoly.render.pages.proofs.words import END, Words, opening, paragraph, pieces_of_kind
 from reliapoly.symbolic.families.recognition import Family
-from reliapoly.symbolic.proofs.family_theorem import FamilyTheorem
+from reliapoly.symbolic.proofs.family_theorem import Corollary, FamilyTheorem
 
 _THETA = (
     r"Let $\theta$ be the operator $z\,d/dz$, which multiplies the weight of each word by its "
@@ -35,7 +36,7 @@ def family_blocks(theorem: FamilyTheorem) -> Iterator[Block]:
     elif family.times == 1:
         yield from _one_run(family.ring, say)
     elif family.span == 1:
-        yield from _count(say)
+        yield from _count(family.ring, say)
     else:
         yield from _several_runs(family.ring, say)
     yield from _conclusion(theorem, say)
@@ -52,10 +53,14 @@ def _statement(theorem: FamilyTheorem, say: Words) -> Iterator[Block]:
     names = Math(", ".join(map(str, others)), ", ".join(map(sympy.latex, others)))
     yield Note("Then, for all whole numbers ", names, Math(" >= 1", r"\ge 1"), ",")
     yield say.equation("G(z)", theorem.generating_function)
-    if corollary := theorem.corollary:
+    recurrence = theorem.corollary.recurrence
+    left = recurrence.equation.lhs
+    yield from second_index_notes(recurrence)
+    if left.args[1:] == (recurrence.second_index,):
+        yield say("Write <left> for $R(<n>)$. Consequently,", left=left)
+    else:
         yield say("Consequently,")
-        condition = say.math(r"<n> \ge <start>", start=corollary.start)
-        yield Equation(corollary.equation.lhs, corollary.equation.rhs, condition=condition)
+    yield from recurrence_blocks(recurrence, recurrence.valid_from)
 
 
 def _cells(theorem: FamilyTheorem, say: Words) -> Iterator[Content]:
@@ -157,14 +162,15 @@ def _spaced(ring: bool, say: Words) -> Iterator[Block]:
     yield say.equation("W", r"[\theta(A)]/[1 - A] + F + \theta(<y>\,F - A)")
 
 
-def _count(say: Words) -> Iterator[Block]:
+def _count(ring: bool, say: Words) -> Iterator[Block]:
     yield from paragraph(
         "Runs.",
         say(
-            "The places of the marked cells do not matter, so a ring may be read as a line. Cut a "
-            "word that meets the rule after each of its first $<m>$ marked cells. This gives $<m>$ "
-            "pieces, each any number of unmarked cells and then a marked one, and a rest that is "
-            "any word. The pieces weigh $P = <y>/(1 - x)$. Hence"
+            "The places of the marked cells do not matter, so a ring may be read as a line. "
+            * ring
+            + "Cut a word that meets the rule after each of its first $<m>$ marked cells. This "
+            "gives $<m>$ pieces, each any number of unmarked cells and then a marked one, and a "
+            "rest that is any word. The pieces weigh $P = <y>/(1 - x)$. Hence"
         ),
     )
     yield say.equation("V", "[P^{<m>}]/[1 - x - <y>]")
@@ -214,22 +220,38 @@ def _conclusion(theorem: FamilyTheorem, say: Words) -> Iterator[Block]:
     name = "W" if theorem.family.times == 1 else "V"
     has_theta = theorem.family.ring and (name == "W" or theorem.family.span != 1)
     works = name if (name == "W") == (theorem.system.kind == "F") else f"1/(1 - z) - {name}"
-    sentences = [
-        say(
-            f"The words with which the system works weigh $G(z) = {works}$. "
-            + r"Carry out $\theta$, by $\theta(x) = x$ and $\theta(<y>) = <y>$. " * has_theta
-            + "Putting in the values of $x$ and $<y>$ and simplifying gives the formula."
+    formula = say(
+        f"The words with which the system works weigh $G(z) = {works}$. "
+        + r"Carry out $\theta$, by $\theta(x) = x$ and $\theta(<y>) = <y>$. " * has_theta
+        + "Putting in the values of $x$ and $<y>$ and simplifying gives the formula."
+    )
+    yield from paragraph("The formula.", formula)
+    yield from paragraph("The recurrence.", _to_the_recurrence(theorem.corollary, say), END)
+
+
+def _to_the_recurrence(corollary: Corollary, say: Words) -> Note:
+    recurrence = corollary.recurrence
+    pieces = {"kernel": corollary.kernel, "start": recurrence.valid_from}
+    if recurrence.boundary is None:
+        return say(
+            r"Multiply the formula by <kernel>. For $<n> \ge <start>$, the product has the "
+            "coefficient <rest> at $z^{<n>}$, and that is the recurrence. The initial values are "
+            "the earlier coefficients of $G(z)$.",
+            rest=corollary.rest,
+            **pieces,
         )
-    ]
-    if corollary := theorem.corollary:
-        sentences.append(
-            say(
-                r"Finally, multiply the formula by <kernel>. For "
-                r"$<n> \ge <start>$, the product has "
-                "the coefficient <rest> at $z^{<n>}$, and that is the recurrence.",
-                kernel=corollary.kernel,
-                start=corollary.start,
-                rest=corollary.rest,
-            )
-        )
-    yield from paragraph("The formula.", *sentences, END)
+    index = recurrence.equation.lhs.args[1]
+    return say(
+        "Write $G_{<index>}(z)$ for the generating function of <left>. The steps above hold for "
+        r"any $<index> \ge 1$. At $<index> = 0$ the expression for $V$ is $1/(1 - z)$, which is "
+        "right too, since every word then meets the rule. Multiply $G_{<index>}(z)$ by <kernel>, "
+        "and subtract $G_{<fewer>}(z)$ times <step>. The two factors have the ratio $P$, so the "
+        "powers of $P$ cancel, and a polynomial remains. Its coefficient at $z^{<n>}$ is 0 for "
+        r"$<n> \ge <start>$, and that is the recurrence. The earlier coefficients give the initial "
+        "values.",
+        index=index,
+        fewer=index - 1,
+        left=recurrence.equation.lhs,
+        step=corollary.step,
+        **pieces,
+    )
