@@ -10,6 +10,7 @@ import inspect
 import io
 import json
 import re
+import tempfile
 from pathlib import Path
 
 import sympy
@@ -19,10 +20,12 @@ import reliapoly as rp
 from reliapoly.cli import main
 from reliapoly.cli.program import app
 from reliapoly.runtime.job import Options
+from reliapoly.symbolic.proofs.theorem import Theorem
 
 RECORD = Path(__file__).parent / "data" / "interface.txt"
 REFERENCE = Path(__file__).parent.parent / "docs" / "reference.md"
 LINE, GRID, STRIP = "consecutive-2-out-of-4:F", "(2,2)/(3,3)", "consecutive-2-out-of-n:F"
+FAMILY = "m-consecutive-k-out-of-n:F"
 COMMANDS = [
     f"poly {LINE}",
     f"poly {LINE} --dry-run",
@@ -31,6 +34,10 @@ COMMANDS = [
     f"derive {STRIP} --working 2",
     f"derive {STRIP} --proof",
     f"derive {STRIP} --unequal",
+    f"derive {STRIP} --basis short",
+    f"derive {STRIP} --certificate FOLDER/verify.py",
+    f"derive {FAMILY}",
+    f"derive {FAMILY} --working j",
     f"bounds {GRID} --p 0.9 --infinite-limit --seconds 1",
     f"table {STRIP} --over n=2..3",
     f"check --system {LINE} --reliability 1",
@@ -54,6 +61,7 @@ def results():
     ring = rp.system("circular consecutive-2-out-of-n:F")
     enclosure, life = grid.enclose(0.9), line.lifetime("exp(-t)")
     report, comparison = rp.check(system=line, reliability="1"), grid.compare("6-out-of-10:F")
+    family, theorem = rp.system(FAMILY).recurrence(), strip.theorem()
     return {
         "evaluate": line.evaluate(0.9),
         "transfer_matrix": strip.transfer_matrix(),
@@ -61,6 +69,10 @@ def results():
         "recurrence": strip.recurrence(),
         "recurrence(p=IndexedBase)": unequal,
         "recurrence(p=IndexedBase).initial[i]": unequal.initial[0],
+        "family.recurrence": family,
+        "family.recurrence().initial[i]": family.initial[0],
+        # The steps of a proof, which the subclasses add, are private.
+        "theorem": Theorem(theorem.generating_function, theorem.system),
         "transfer_matrix().trace": ring.transfer_matrix(basis="short").trace,
         "asymptotics": strip.asymptotics(0.9),
         "count_formula": strip.count_formula(2),
@@ -146,8 +158,13 @@ def _keys(data, path):
 
 def _json(command):
     output = io.StringIO()
-    with contextlib.redirect_stdout(output), contextlib.suppress(SystemExit):
-        main([*command.split(), "--format", "json", "--quiet"])
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.redirect_stdout(output),
+        contextlib.suppress(SystemExit),
+    ):
+        words = (word.replace("FOLDER", folder) for word in command.split())
+        main([*words, "--format", "json", "--quiet"])
     return json.loads(output.getvalue())
 
 
