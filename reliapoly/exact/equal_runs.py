@@ -133,29 +133,33 @@ def _leading_term(run: SingleRun, chance: Exact, bits: int) -> tuple[Ball, Ball]
     """The term of the largest root, and a bound on all others. The precision is 2·bits or more."""
     k, n = run.k, run.n
     x, y = layer_chances(run, chance)
-    target, step = (y / x).log(), arb(2) ** -bits
+    target = (y / x).log()
 
     def log_sum(u: Ball) -> Ball:
         """The logarithm of the sum of exp(j·u) over j from 1 to k, which is convex and rises."""
         return arb(k).log() if u.is_zero() else u + ((k * u).expm1() / u.expm1()).log()
 
-    def slope(u: Ball) -> Ball:
-        if abs(u) < 2 * step:
+    def slope(u: Ball, bits: int) -> Ball:
+        if abs(u) < arb(2) ** (1 - bits):
             # The second derivative is a variance of numbers from 1 to k.
             return arb(k + 1) / 2 + arb(0, (k * k * u).abs_upper())
         return -k / (-k * u).expm1() - 1 / u.expm1()
 
     # The root is y·exp(-u). Newton's method approaches u from above.
     u = (target / k).mid().min(target.mid())
-    for _ in range(200 + bits.bit_length()):
-        change = ((log_sum(u) - target) / slope(u)).mid()
-        u = (u - change).mid()
-        if abs(change) < step / 4:
-            break
+    halvings = max(0, (bits // 200).bit_length() - 1)
+    for level in (bits >> halving for halving in range(halvings, -1, -1)):
+        with precision(2 * level + 128):
+            for _ in range(200):
+                change = ((log_sum(u) - target) / slope(u, level)).mid()
+                u = (u - change).mid()
+                # The next step would be at most k^2 times the square of this one.
+                if abs(k * change) ** 2 < arb(2) ** -(level + 2):
+                    break
     # The slope is at least 1, so u is no further from the truth than its residual is from 0.
     radius = (log_sum(u) - target).abs_upper()
     root = y * (-u + arb(0, radius)).exp()
-    mean_gap = slope(u) + arb(0, k * k * radius)
+    mean_gap = slope(u, bits) + arb(0, k * k * radius)
     leading = root**n if run.ring else root ** (n + 1) / (x * mean_gap)
     return leading, arb(0) if k == 1 else k * _other_roots(k, x * y**k) ** n / x
 
