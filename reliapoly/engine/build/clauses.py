@@ -42,10 +42,26 @@ class Step:
 
 def steps(placements: Iterable[tuple[int, list[int]]], start: int, stop: int) -> tuple[Step, ...]:
     """The steps that read the cells from ``start`` up to ``stop``."""
+    return steps_of_bits(((k, *as_bits(cells)) for k, cells in placements), start, stop)
+
+
+def as_bits(cells: list[int]) -> tuple[int, int]:
+    """The first of some cells, and all of them as bits counted from that one."""
+    first = min(cells)
+    return first, sum(1 << (cell - first) for cell in cells)
+
+
+def steps_of_bits(
+    placements: Iterable[tuple[int, int, int]], start: int, stop: int
+) -> tuple[Step, ...]:
+    """As ``steps``, with the cells of each placement in the form of ``as_bits``."""
     beginning: dict[int, set[Clause]] = defaultdict(set)
-    for k, cells in placements:
-        first = min(cells)
-        beginning[first].add((sum(1 << (cell - first) for cell in cells), k))
+    for k, first, cells in placements:
+        beginning[first].add((cells, k))
+    if stop - start > 100:
+        # The clauses are most in the middle, and a refusal should not wait for the steps before it.
+        middle = (start + stop) // 2
+        next(_frontiers(beginning, middle, middle))
     frontiers = _frontiers(beginning, start, stop)
     before = next(frontiers)
     result = []

@@ -67,13 +67,20 @@ class PlainStates:
 
 
 def build_packed(
-    plan: Plan, new_states: Callable[[int], States], watch: Callable[[int], None]
+    plan: Plan,
+    new_states: Callable[[int], States],
+    watch: Callable[[int], None],
+    grown: Callable[[int, int, int], None] | None = None,
 ) -> Automaton:
-    """Find every state that can be reached. ``watch`` is told how many have been expanded."""
+    """Find every state that can be reached.
+
+    ``watch`` is told how many have been expanded. Just before, ``grown`` is told the same, how
+    many cells were read, and how many states are known after the last of those.
+    """
     tables: list[list[Table]] = []
     spans = []
     entry = new_states(len(plan.sections[0].steps[0].images))
-    expanded = 0
+    expanded = cells = 0
     for section in plan.sections:
         count = len(section.steps)
         spans.append((len(tables), count, section.repeat))
@@ -91,10 +98,12 @@ def build_packed(
                     stop = min(known, start + layers[i].batch)
                     parts[i].append(layers[i].expand(step, start, stop, layers[i + 1]))
                     expanded += stop - start
+                    if grown:
+                        grown(expanded, cells + 1, len(layers[i + 1]))
                     watch(expanded)
                     if len(layers[i + 1]) > _MOST_STATES:
                         raise TooLargeError("one place has over 2^30 states, which is the limit")
-                done[i] = known
+                done[i], cells = known, cells + 1
                 if section.repeat == 1:
                     del layers[i]
         entry = layers[count]

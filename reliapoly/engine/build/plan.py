@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reliapoly.engine.build import clauses, disjoint_runs
@@ -65,16 +68,46 @@ def _sections(structure: StencilStructure) -> list[RepeatedSteps]:
     return [part for part in parts if part.steps]
 
 
+def _placements(structure: StencilStructure) -> Iterator[tuple[int, int, int]]:
+    """Each placement's threshold, first cell and bits. The cells of a window are never listed."""
+    shape, wrap = structure.shape, structure.wrap
+    for stencil in filter(None, (s.fitted(shape, wrap) for s in structure.stencils)):
+        if stencil.pattern:
+            yield from ((stencil.k, *clauses.as_bits(c)) for c in stencil.placements(shape, wrap))
+            continue
+        along_axes = [
+            list(_intervals(corners, stencil.extent[a], shape[a], math.prod(shape[a + 1 :])))
+            for a, corners in enumerate(stencil.corners(shape, wrap))
+        ]
+        # The bits of a box are the product of those of its sides, since nothing is carried.
+        product = functools.cache(math.prod)
+        for sides in itertools.product(*along_axes):
+            firsts, bits = zip(*sides, strict=True)
+            yield stencil.k, sum(firsts), product(bits)
+
+
+def _intervals(corners: range, extent: int, side: int, stride: int) -> Iterator[tuple[int, int]]:
+    """The first cell and the bits of each interval along one axis, which may close a ring."""
+    whole = ((1 << extent * stride) - 1) // ((1 << stride) - 1)
+    for corner in corners:
+        if corner + extent <= side:
+            yield corner * stride, whole
+        else:
+            beyond = whole >> (side - corner) * stride
+            yield 0, beyond | (whole >> (corner + extent - side) * stride) << corner * stride
+
+
 def _steps(structure: StencilStructure, start: int, stop: int) -> tuple[Step, ...]:
-    own = clauses.steps(structure.placements(), start, stop)
+    own = clauses.steps_of_bits(_placements(structure), start, stop)
     if not structure.conjunctions:
         return own
 
     def of(condition: Condition) -> tuple[Step, ...]:
-        placements = structure.of_condition(Condition(condition.stencils)).placements()
+        alone = structure.of_condition(Condition(condition.stencils))
         if condition.times == 1:
-            return clauses.steps(placements, start, stop)
-        return disjoint_runs.steps((cells for _, cells in placements), condition.times, start, stop)
+            return clauses.steps_of_bits(_placements(alone), start, stop)
+        placements = (cells for _, cells in alone.placements())
+        return disjoint_runs.steps(placements, condition.times, start, stop)
 
     return tuple(map(_side_by_side, zip(own, *map(of, structure.conditions), strict=True)))
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
-import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -13,17 +11,24 @@ import numpy as np
 
 from reliapoly.engine.automaton import Automaton
 from reliapoly.engine.build.generic import machine_automaton
+from reliapoly.engine.build.growth import Growth
 from reliapoly.engine.build.packed import PlainStates, States, build_packed
-from reliapoly.engine.build.plan import Plan, plan_of, repeats_a_row
-from reliapoly.model.structure import Condition, MachineStructure, StencilStructure, Structure
-from reliapoly.runtime.costs import PYTHON, Cost
-from reliapoly.runtime.job import Job, kernels_are_loaded
-from reliapoly.runtime.resources import bytes_text, power_text
+from reliapoly.engine.build.plan import plan_of
+from reliapoly.engine.build.probes import (
+    LONGEST_LOOK,
+    closer_look,
+    compiled_states,
+    first_look,
+    recent,
+)
+from reliapoly.engine.build.sizes import building_cost, building_costs, rough_bits, stored_steps
+from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
+from reliapoly.runtime.costs import Cost
+from reliapoly.runtime.job import Job
+from reliapoly.runtime.resources import bytes_text, power_text, time_text
 
-_PLAIN_SECONDS, _PLAIN_BYTES = 13 * PYTHON, 130
-_PACKED_SECONDS, _PACKED_BYTES = 0.6 * PYTHON, 36
-_QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE = 2_000, 60_000, 3_000_000
-_KEPT_BYTES = 200e6
+_WATCHED_FROM = 100_000
+"""With fewer states in all than this, their growth tells little."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class SweepOrder:
     sample: Automaton | None = None
     """The automaton of a narrower lattice with the same rule, if one was built."""
     built: Automaton | None = None
+    is_probed: bool = False
+    """Whether the forecast has built the automaton of this very lattice."""
 
     @property
     def states(self) -> float:
@@ -52,7 +59,9 @@ class SweepOrder:
         """What building the automaton takes."""
         if not isinstance(self.structure, StencilStructure):
             return Cost(0, 0, self.log_states)
-        return min((c for c, _ in self._builders(self.structure, job)), key=lambda c: c.seconds)
+        cost = min((c for c, _ in self._builders(self.structure, job)), key=lambda c: c.seconds)
+        is_at_hand = self.is_probed and job.compiled is None and not job.spread
+        return replace(cost, seconds=0.0) if is_at_hand else cost
 
     def automaton(self, job: Job) -> Automaton:
         """Build the automaton, unless it was built lately."""
@@ -60,12 +69,12 @@ class SweepOrder:
         if isinstance(structure, MachineStructure):
             return machine_automaton(structure)
         assert isinstance(structure, StencilStructure)
-        found = self.built or (_recent.get(structure) if job.compiled is None else None)
+        found = self.built or (recent.get(structure) if job.compiled is None else None)
         if found is None:
             new_states = job.alone().cheapest(self._builders(structure, job))()
-            expected = self.states * _stored_steps(structure)
-            found = _built(plan_of(structure), new_states, expected, job)
-            _recent.put(structure, found)
+            expected = self.states * stored_steps(structure)
+            found = _built(structure, new_states, expected, job)
+            recent.put(structure, found)
         return found
 
     def prepared(self, job: Job) -> SweepOrder:
@@ -82,93 +91,70 @@ class SweepOrder:
     def _builders(
         self, structure: StencilStructure, job: Job
     ) -> list[tuple[Cost, Callable[[], Callable[[int], States]]]]:
-        steps = _stored_steps(structure)
-        entries = self.states * steps
-        clauses = min(_clauses(structure), 1e50)
-        plan = Cost(
-            steps * (600 * PYTHON + 0.8 * PYTHON * clauses**2), steps * (1e3 + 200 * clauses)
+        entries = self.states * stored_steps(structure)
+        plain, packed = (
+            replace(building_cost(structure, entries, compiled), log_states=self.log_states)
+            for compiled in (False, True)
         )
-        plain = Cost(entries * _PLAIN_SECONDS * (1 + clauses / 20), entries * _PLAIN_BYTES)
-        words = 1 + clauses // 64
-        packed = Cost(
-            entries * _PACKED_SECONDS * words + steps * 3000 * PYTHON,
-            entries * (_PACKED_BYTES + 12 * (words - 1)) + steps * 4e3 * words * (1 + clauses / 8),
-        )
-        plan = replace(plan, log_states=self.log_states)
-        return job.backends(
-            [(plan + plain, lambda: PlainStates)], [(plan + packed, _compiled_states)]
-        )
+        return job.backends([(plain, lambda: PlainStates)], [(packed, compiled_states)])
 
 
-def _compiled_states() -> Callable[[int], States]:
-    from reliapoly.engine.build.compiled_states import CompiledStates
-
-    return CompiledStates
-
-
-def _built(plan: Plan, new_states: Callable[[int], States], expected: float, job: Job) -> Automaton:
+def _built(
+    structure: StencilStructure, new_states: Callable[[int], States], expected: float, job: Job
+) -> Automaton:
+    """Build the automaton, and refuse as soon as its growth shows that it will pass a limit."""
+    plan, growth = plan_of(structure), Growth(structure)
     words = max(step.bits for section in plan.sections for step in section.steps) // 64
-    each = (_PLAIN_BYTES if new_states is PlainStates else _PACKED_BYTES) + 12 * words
+    seconds = building_costs(structure)[1 if new_states is PlainStates else 2].seconds
+    size = (130 if new_states is PlainStates else 36) + 12 * words
 
     def watch(entries: int) -> None:
-        if entries * each > job.max_memory:
-            job.refuse(
-                f"more than {power_text(math.log10(entries))} states in all, "
-                f"and more than {bytes_text(entries * each)}"
-            )
+        least = growth.least_entries() if entries > _WATCHED_FROM else entries
+        is_late = least > max(3 * expected, _WATCHED_FROM) and least * seconds > job.max_seconds
+        if is_late or least * size > job.max_memory:
+            needs = time_text(least * seconds) if is_late else bytes_text(least * size)
+            states = power_text(math.log10(least))
+            job.refuse(f"more than {states} states in all, and more than {needs}")
         job.tick("building the automaton", entries / expected)
 
-    return build_packed(plan, new_states, watch)
-
-
-class _Recent:
-    """The automata built last, as far as they fit in a fixed amount of memory."""
-
-    def __init__(self) -> None:
-        self.clear()
-
-    def clear(self) -> None:
-        self._automata: dict[StencilStructure, Automaton] = {}
-        self._lock = threading.Lock()
-
-    def get(self, structure: StencilStructure) -> Automaton | None:
-        return self._automata.get(structure)
-
-    def put(self, structure: StencilStructure, automaton: Automaton) -> None:
-        # Never wait: a forked child may have inherited the lock from a thread that it lacks.
-        if self._lock.acquire(blocking=False):
-            try:
-                kept = {**self._automata, structure: automaton}
-                while len(kept) > 64 or sum(a.table.nbytes for a in kept.values()) > _KEPT_BYTES:
-                    del kept[next(iter(kept))]
-                self._automata = kept
-            finally:
-                self._lock.release()
-
-
-_recent = _Recent()
+    return build_packed(plan, new_states, watch, growth.note)
 
 
 def forget() -> None:
     """Drop every automaton and forecast that was kept."""
-    _recent.clear()
-    _forecast.cache_clear()
+    recent.clear()
+    first_look.cache_clear()
+    closer_look.cache_clear()
 
 
-def best_sweep_order(structure: Structure, first_axis: int | None = None) -> SweepOrder:
-    """The cheapest order in which to sweep a fitted structure, perhaps along a given axis."""
+def best_sweep_order(
+    structure: Structure, first_axis: int | None = None, rival_seconds: float = math.inf
+) -> SweepOrder:
+    """The cheapest order in which to sweep a fitted structure, perhaps along a given axis.
+
+    If another method is known to take ``rival_seconds``, the forecast takes a small part of that.
+    """
     if not isinstance(structure, StencilStructure):
         return SweepOrder(structure, (0,), math.log10(structure.extent(0)))
     orders: dict[StencilStructure, tuple[int, ...]] = {}
     for axes in _orders(structure, first_axis):
         orders.setdefault(structure.transposed(axes), axes)
-    ranked = sorted(orders, key=lambda turned: (_rough_bits(turned), -turned.shape[0]))
-    least = _rough_bits(ranked[0])
-    close = [turned for turned in ranked[:3] if _rough_bits(turned) <= 1.6 * least]
+    ranked = sorted(orders, key=lambda turned: (rough_bits(turned), -turned.shape[0]))
+    least = rough_bits(ranked[0])
+    close = [turned for turned in ranked[:3] if rough_bits(turned) <= 1.6 * least]
     if least <= 8 or least > 400:
         close = close[:1]
-    candidates = [replace(_forecast(turned), axes=orders[turned]) for turned in close]
-    return min(candidates, key=lambda order: order.log_states)
+    found = {turned: first_look(turned) for turned in close}
+    seconds = min(LONGEST_LOOK, rival_seconds / 20)
+    seen = []
+    for _ in range(2):
+        # If the best order turns out worse than it seemed, the next one gets its look as well.
+        best = min(found, key=lambda turned: found[turned].log_states)
+        found[best] = closer_look(best, seconds)
+        seen.append(best)
+    best = min(seen, key=lambda turned: found[turned].log_states)
+    known = found[best]
+    return SweepOrder(best, orders[best], known.log_states, known.sample, None, known.is_built)
 
 
 def _orders(structure: StencilStructure, first_axis: int | None) -> Iterator[tuple[int, ...]]:
@@ -177,140 +163,3 @@ def _orders(structure: StencilStructure, first_axis: int | None) -> Iterator[tup
         rest = [axis for axis in every if axis != first]
         for order in itertools.permutations(rest) if len(rest) <= 3 else [tuple(rest)]:
             yield (first, *order)
-
-
-def _stored_steps(structure: StencilStructure) -> float:
-    rows = structure.shape[0]
-    if repeats_a_row(structure):
-        rows = 3 * structure.extent(0) if structure.wrap[0] else 1
-    return float(min(structure.size // structure.shape[0] * rows, 10**100))
-
-
-def _reaches(structure: StencilStructure) -> Iterator[tuple[int, int, float]]:
-    """For each stencil: threshold, size, and how many read cells its begun placements cover."""
-    strides = [math.prod(structure.shape[a + 1 :]) for a in range(len(structure.shape))]
-    for stencil in structure.all_stencils:
-        reach = sum(
-            (extent - 1) * stride * (2 if wrapped and extent < side else 1)
-            for extent, stride, side, wrapped in zip(
-                stencil.extent, strides, structure.shape, structure.wrap, strict=True
-            )
-        )
-        yield stencil.k, stencil.size, float(min(reach, structure.size, 10**100))
-
-
-def _clauses(structure: StencilStructure) -> float:
-    """About how many bits a state has."""
-    if structure.conjunctions:
-        once = [(structure.of_condition(Condition(c.stencils)), c) for c in structure.conditions]
-        each = (
-            c.times * (1 + _clauses(alone)) ** (2 if c.times > 1 and structure.wrap[0] else 1)
-            for alone, c in once
-        )
-        return _clauses(replace(structure, conjunctions=())) + sum(each)
-    if structure.stencils and all(k == size for k, size, _ in _reaches(structure)):
-        places = [s.corners(structure.shape, structure.wrap) for s in structure.stencils]
-        placements = sum(math.prod(r.stop for r in corners) for corners in places)
-        return float(min(placements, sum(reach for _, _, reach in _reaches(structure))))
-    return sum(reach * min(k - 1, size - k + 1) for k, size, reach in _reaches(structure))
-
-
-def _rough_bits(structure: StencilStructure) -> float:
-    """About the binary logarithm of the number of states, without building anything."""
-    bits = 0.0
-    for k, size, reach in _reaches(structure):
-        if k > 1:
-            # On a line, a window has one state for each way to choose k - 1 of its cells.
-            choose = math.lgamma(size + 1) - math.lgamma(k) - math.lgamma(size - k + 2)
-            bits += max(choose, math.log(size)) / math.log(2) * reach / (size - 1)
-    return min(bits + _conjunction_bits(structure), _most_bits(structure))
-
-
-def _conjunction_bits(structure: StencilStructure) -> float:
-    return sum(math.log2(condition.times + 1) for condition in structure.conditions)
-
-
-def _most_bits(structure: StencilStructure) -> float:
-    """A state never tells more than the cells in reach, and how far each condition has come."""
-    return max((reach for _, _, reach in _reaches(structure)), default=0.0) + _conjunction_bits(
-        structure
-    )
-
-
-class _ProbeTooLargeError(Exception):
-    pass
-
-
-def _probe(structure: StencilStructure, most: int) -> Automaton | None:
-    """The automaton, if it has at most this many states in all."""
-
-    effort = max(1.0, _clauses(structure) / 40)
-
-    def watch(entries: int) -> None:
-        if entries * effort > most:
-            raise _ProbeTooLargeError
-
-    found = _recent.get(structure)
-    if found is None and _stored_steps(structure) * (20 + _clauses(structure)) ** 2 < 2e7:
-        try:
-            quick = most == _COMPILED_PROBE or (most == _LONG_PROBE and kernels_are_loaded())
-            new_states = _compiled_states() if quick else PlainStates
-            found = build_packed(plan_of(structure), new_states, watch)
-        except _ProbeTooLargeError:
-            return None
-        _recent.put(structure, found)
-    return found
-
-
-def _narrower(structure: StencilStructure) -> Iterator[StencilStructure]:
-    """The structure on ever wider lattices, from the narrowest that holds its stencils."""
-    sides = [
-        min(side, structure.extent(axis) + structure.wrap[axis])
-        for axis, side in enumerate(structure.shape)
-    ]
-    sides[0] = structure.shape[0]
-    while True:
-        yield replace(structure, shape=tuple(sides))
-        short = [axis for axis in range(1, len(sides)) if sides[axis] < structure.shape[axis]]
-        if not short:
-            return
-        sides[min(short, key=sides.__getitem__)] += 1
-
-
-@functools.lru_cache(maxsize=256)
-def _forecast(structure: StencilStructure) -> SweepOrder:
-    """Build narrow lattices, and extend the logarithm of their states linearly in the width."""
-    rough = _rough_bits(structure) * math.log10(2)
-    order = SweepOrder(structure, (), max(rough, 0.3))
-    if rough < 2.5 and _stored_steps(structure) < 200:
-        return order
-    narrow = list(itertools.islice(_narrower(structure), 24))
-    # With hardly a narrower lattice to go by, only the rough figure is left, and that is good on
-    # a line alone. Such a lattice is worth a longer look before it is refused.
-    close = len(narrow) <= 4 and structure.size > structure.shape[0]
-    widths: list[int] = []
-    logs: list[float] = []
-    for most in (_QUICK_PROBE, _LONG_PROBE, _COMPILED_PROBE):
-        if most == _COMPILED_PROBE and not (len(logs) < 3 and close and rough < 19):
-            break
-        for sample in narrow[len(logs) : 6 if most == _QUICK_PROBE and len(narrow) > 12 else None]:
-            growth = 10 ** (logs[-1] - logs[-2]) if len(logs) > 1 else 0
-            if order.sample and len(order.sample.table) * growth > most:
-                break
-            automaton = _probe(sample, most)
-            if automaton is None:
-                break
-            widths.append(sample.size // sample.shape[0])
-            logs.append(math.log10(automaton.work / automaton.cells))
-            order = replace(order, sample=automaton)
-        if len(logs) == len(narrow) and narrow[-1] == structure:
-            return replace(order, log_states=logs[-1])
-        if len(logs) > 2:
-            slope = max(0.0, (logs[-1] - logs[-3]) / (widths[-1] - widths[-3]))
-            width = min(structure.size // structure.shape[0], 10**100)
-            reach = _most_bits(structure) if slope else math.inf
-            extended = min(logs[-1] + slope * (width - widths[-1]), reach * math.log10(2) + 0.3)
-            order = replace(order, log_states=extended)
-            if order.states * _stored_steps(structure) < 1e7:
-                break
-    return order

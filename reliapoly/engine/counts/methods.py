@@ -17,7 +17,9 @@ from reliapoly.engine.counts.interpolation import (
     degree_and_bits,
     interpolation_cost,
 )
+from reliapoly.engine.counts.powers import counts_by_powers, powers_cost
 from reliapoly.engine.sweep import Objects, as_integers, sweep_backwards
+from reliapoly.model.structure import MachineStructure
 from reliapoly.numerics.kronecker import slot_for, unpack
 from reliapoly.runtime.costs import PYTHON, STEP, WORD, Cost
 from reliapoly.runtime.job import Job
@@ -75,7 +77,11 @@ def counting_methods(order: SweepOrder, top: int, mark: int, job: Job) -> list[C
     # Where tasks are asked for, a single one is a last resort.
     if not job.spread or not job.fits(methods[0][0]) or split.seconds > 5 + 30 * compiled.seconds:
         methods.append((building + compiled, by_limbs))
-    return job.backends([(building + plain, by_integers)], methods)
+    in_python: list[CountingMethod] = [(building + plain, by_integers)]
+    if isinstance(order.structure, MachineStructure) and job.compiled is None:
+        by_powers = functools.partial(counts_by_powers, order.structure, top, mark, job)
+        in_python.append((building + powers_cost(order.structure, top, slot), by_powers))
+    return job.backends(in_python, methods)
 
 
 def _by_limbs(order: SweepOrder, mark: int, job: Job, top: int) -> list[int]:

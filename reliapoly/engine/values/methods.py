@@ -69,7 +69,9 @@ def rounded_methods(
     compiled: list[CostedMethod] = []
     for lanes, error in _STEP_ERROR.items():
         if math.log2(cells) + math.log2(1.01 * error) < -bits:
-            each = (2 * WORD if lanes == 1 else 7 * WORD) * (1 + (order.states > 1e6))
+            # Near the end of their accuracy, doubles often leave the last digit to a second sweep.
+            again = 2.0 ** min(0, math.log2(cells * error) + bits + 3)
+            each = (2 + 2.5 * again if lanes == 1 else 7) * WORD * (1 + (order.states > 1e6))
             cost = _cost(order, job, each, 3 * PYTHON, 16 * lanes)
             compiled.append((cost, functools.partial(by_floats, lanes)))
     return job.backends([plain], compiled)
