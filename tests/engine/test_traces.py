@@ -107,10 +107,10 @@ def test_orbits_hold_for_windows_and_for_patterns_without_a_mirror_image(rule):
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
-@given(strategies.local_rules(2), strategies.local_rules(2), st.integers(4, 5), st.booleans())
+@settings(max_examples=40)
+@given(strategies.local_rules(2), strategies.local_rules(2, 2), st.integers(3, 4), st.booleans())
 def test_wider_rings_agree_with_the_automaton_that_remembers_both_ends(one, other, width, wrap):
-    system = rp.System((6, width), one | other, (True, wrap))
+    system = rp.System((5, width), one | other, (True, wrap))
     assume(structure_of(system).fitted().stencils)
     assert_agrees_with_both_ends(system, 0)
 

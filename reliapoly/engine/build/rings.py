@@ -111,7 +111,7 @@ class Ring:
         held = 2.5 * states * 8 * LANES * parts
         # Past the processor's caches, a step waits for the memory.
         slowing = 1 + (held > 1e6) * 0.3 + (held > 3e7) * 1.5
-        sweep = cells * (states * per_state * slowing + 40 * WORD) + 500 * PYTHON
+        sweep = cells * (states * per_state * slowing + 200 * WORD) + 500 * PYTHON
         steps = cells / self.length * self.strip.structure.extent(0)
         tables = Cost(steps * (1.5 * PYTHON * states + 600 * PYTHON), 40 * states * steps)
         building = self.strip.cost(job) if self.strip.built is None else Cost(0)
@@ -220,7 +220,7 @@ class Layers:
         """
         if self._met is None:
             own = np.arange(len(self._tables[0]))
-            fresh, closing = np.full_like(own, self._first), []
+            fresh, closing = np.full_like(own, self._first), list[Table]()
             for table in self._tables * self._depth:
                 job.tick("closing the ring", len(closing) / (len(self._tables) * self._depth))
                 keys = table[own].astype(np.int64) << 32 | table[fresh]
@@ -235,7 +235,7 @@ class Layers:
 
     def _orbits(self, moves: list[Numbers], job: Job) -> tuple[Numbers, Numbers]:
         tables, width = self._tables * self._depth, len(self._tables)
-        states, choices = np.array([self._first]), []
+        states, choices = np.array([self._first]), list[Numbers]()
         for table in tables:
             job.tick("listing the start states", len(choices) / len(tables))
             successors = table[states].reshape(-1)

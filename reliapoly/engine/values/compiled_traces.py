@@ -37,7 +37,7 @@ class _Sweep:
     def before(self, cell: int) -> Doubles:
         """A view of the values, when the sweep has come back to this cell."""
         size = self._circuit.steps.states_before(cell) * self._parts * LANES
-        return self.values[:size].reshape(-1, self._parts, LANES)  # type: ignore[no-any-return]
+        return self.values[:size].reshape(-1, self._parts, LANES)
 
     def begin(self, starts: Numbers, one: float) -> None:
         """Set the terminal vector of each start state."""

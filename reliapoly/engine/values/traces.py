@@ -25,11 +25,12 @@ from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, approximate, ball, precision, widened
 from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.primes import from_residues, primes_for
+from reliapoly.runtime.checkpoint import digest
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.tasks import run_tasks
 
-RESIDUE_STEP = 2.5 * WORD
+RESIDUE_STEP = 4.5 * WORD
 """One state and cell, for all lanes."""
 _FLOAT_STEP = {1: 1.8 * WORD, 2: 5 * WORD}
 SWEEPS_PER_TASK = 32
@@ -73,6 +74,7 @@ def rounded_traces(
         if math.log2(ring.structure.size * 1.01 * (error + _RATIO_ERROR[parts])) < -bits:
             # The second sweep is needed only where the rule is seldom met.
             cost = ring.cost(1.6, _FLOAT_STEP[parts], parts, job)
+            cost += Cost(0 if chances.is_equal else 100 * PYTHON * ring.structure.size)
             return [(cost, functools.partial(by_floats, parts))]
     return _by_near_fractions(ring, chances, bits, job)
 
@@ -204,8 +206,9 @@ def exact_traces(
         step = SWEEPS_PER_TASK
         groups = [primes[i : i + step] for i in range(0, len(primes), step)]
         # The name tells apart the fractions of different lengths that stand for the same chances.
-        sweeps = {
-            f"over {math.ceil(bits)} bits modulo the primes {g[0]} to {g[-1]}": [
+        mark = digest(weights)[:20]
+        sweeps: dict[str, list[Modular]] = {
+            f"with weights {mark} modulo the primes {g[0]} to {g[-1]}": [
                 (prime, weights) for prime in g
             ]
             for g in groups
