@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 import sympy
 
+from reliapoly.symbolic.explicit.finite_sum import FiniteSum
 from reliapoly.symbolic.families.recognition import Family
 from reliapoly.symbolic.unequal_parts import Clause, IndexedChances, R, UnequalRecurrence, clause
 
@@ -133,8 +134,8 @@ def _runs_ring(cells: _Cells, line: _Term, a: sympy.Symbol) -> _Line:
     n, least = family.letter, sympy.S.One * family.times * family.span
     left = 1 if family.times == 1 else family.times - sympy.floor((a + b) / family.span)
     inside = cells.dual(line(a + 2, n - b - 1, left))
-    ends = sympy.Sum(cells.x(n - b) * cells.run(y, n - b + 1, n) * inside, (b, 0, least - a - 1))
-    unmet = sympy.Sum(cells.x(a + 1) * cells.run(y, 1, a) * ends, (a, 0, least - 1))
+    ends = FiniteSum(cells.x(n - b) * cells.run(y, n - b + 1, n) * inside, (b, 0, least - a - 1))
+    unmet = FiniteSum(cells.x(a + 1) * cells.run(y, 1, a) * ends, (a, 0, least - 1))
     initial = [
         clause(R(n), cells.dual(1), n < least),
         clause(R(least), cells.dual(1 - cells.run(y, 1, least))),
@@ -148,10 +149,10 @@ def _spaced_ring(cells: _Cells, line: _Term, a: sympy.Symbol) -> _Line:
     gap = functools.partial(cells.run, cells.x)
     mark = cells.y(a) * gap(1, a - 1)
     alone = mark * gap(a + 1, a + m - 1) * gap(n + a - m + 1, n)
-    unmet = gap(1, m - 1) * cells.dual(line(m, n, 1)) + sympy.Sum(
+    unmet = gap(1, m - 1) * cells.dual(line(m, n, 1)) + FiniteSum(
         alone * cells.dual(line(a + m, n + a - m, 1)), (a, 1, m - 1)
     )
-    at_most_one = gap(1, n) + sympy.Sum(mark * gap(a + 1, n), (a, 1, n))
+    at_most_one = gap(1, n) + FiniteSum(mark * gap(a + 1, n), (a, 1, n))
     initial = [clause(R(n), cells.dual(at_most_one), n < 2 * m - 1)]
     return sympy.Eq(R(n), cells.dual(unmet)), 2 * m - 1, initial
 

@@ -232,3 +232,16 @@ def test_the_page_in_each_format():
     assert (
         json.loads(page_json(unequal_page(result)))["unequal_recurrence"]["valid_from"] == "k + 1"
     )
+
+
+@pytest.mark.parametrize("kind", "FG")
+@pytest.mark.parametrize("rule", ["m-consecutive-k", "consecutive-k", "2-within-consecutive-k"])
+def test_the_sums_of_every_ring_are_written_out_term_by_term(rule, kind):
+    family = rp.system(f"circular {rule}-out-of-n:{kind}")
+    result = recurrence(family, P)
+    fixed = {letter: 2 for letter in family.letters if letter != n}
+    written = result.equation.rhs.subs(fixed | {n: 6}).doit()
+    assert not written.has(sympy.Sum, sympy.Product)
+    p = np.array([chance([place]) for place in range(1, 7)])
+    expected = enumeration.reliability(family.subs(fixed | {n: 6}), p)
+    assert follower(result, fixed, (6,))(written, {}) == expected

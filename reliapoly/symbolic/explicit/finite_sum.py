@@ -28,6 +28,8 @@ class FiniteSum(sympy.Sum):  # type: ignore[misc]
         if any(limit.free_symbols - {*self.variables} for limit in self.limits):
             return self
         terms = (sympy.S(_value(self.function, values)) for values in _points(self.limits, {}))
+        if self.function.has(sympy.Sum, sympy.Product):
+            terms = (term.doit(**hints) for term in terms)
         return sympy.Add(*map(_without_poles, terms))
 
 
