@@ -55,7 +55,11 @@ def _corollary(family: Family, basis: str) -> Corollary:
 
     # The exceptions of a Piecewise only allow an earlier start.
     general = replace(found, valid_from=start.args[-1][0] if start.is_Piecewise else start)
-    return Corollary(general, 1 - factor(True), factor(False), rest)
+    kernel = 1 - factor(True)
+    if found.boundary is None and family.times != 1:
+        # Each run brings the same factor, and its power is shorter than the expansion.
+        kernel = _corollary(replace(family, times=1), basis).kernel ** family.times
+    return Corollary(general, kernel, factor(False), rest)
 
 
 def family_theorem(system: Description, axis: int | None, basis: str) -> FamilyTheorem:
