@@ -188,7 +188,7 @@ def test_names_and_the_order_of_and_and_or():
         (lambda: rp.system("(2,2)-and-consecutive-3-out-of-(5,5):F"), "has 1 axis"),
         (lambda: rp.Turned(rp.Total(3)), "can be turned"),
         (lambda: rp.Runs(0, 3), "m must"),
-        (lambda: rp.system("900-consecutive-900-out-of-10000000:F").evaluate(0.1), "limit"),
+        (lambda: rp.system("circular 900-consecutive-900-out-of-1000000:F").evaluate(0.1), "limit"),
     ],
 )
 def test_bad_input_names_the_cause(make, message):
