@@ -261,5 +261,5 @@ def _symbolic_pair(
     automaton = order.automaton(job)
     weights = [(1 - weight, weight) for weight in marked]
     end = ~automaton.met
-    unmet = weighted_sum(automaton, end, weights, chances.transposed(order.axes), job, inspect)
+    unmet = weighted_sum(automaton, end, weights, order.arranged(chances), job, inspect)
     return expression(unmet.terms(), symbols), expression((1 - unmet).terms(), symbols)
