@@ -172,3 +172,16 @@ def test_a_small_rule_is_followed_past_the_constants_of_the_formula():
         "differs",
         "first at k = 1, n = 41",
     )
+
+
+@each_format
+@pytest.mark.parametrize("name", ["k-out-of-n:G", "circular k-consecutive-k-out-of-n:G"])
+def test_the_weight_of_all_states_is_read_as_the_value_for_no_runs(derived, name, form):
+    text = derived(name, "recurrence", form, "--basis=pq")
+    assert judged(name, "recurrence", text, longest=7).verdict == "confirmed"
+
+
+def test_another_power_is_not_taken_for_the_weight_of_all_states(derived):
+    text = derived("k-out-of-n:G", "recurrence", "text", "--basis=pq")
+    changed = text.replace("(p + q)^n", "(p - q)^n")
+    assert judged("k-out-of-n:G", "recurrence", changed).verdict != "confirmed"

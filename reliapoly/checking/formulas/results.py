@@ -41,6 +41,11 @@ _NAMES = {
     "failed": "alpha",
 }
 _NUMBER = r"(?:[0-9./]{0,200}[0-9]|\\t?frac\{[0-9]{1,200}\}\{[0-9]{1,200}\})"
+_BOUNDARY = (
+    r"R\((?P<n>[a-z]), 0\) = "
+    r"(?:(?P<value>[0-9]{1,9})|\(p \+ q\)\^(?:(?P=n)|\{(?P=n)\}))"
+)
+"""The value for no runs: a number, or the weight of all states, which is 1."""
 _PHRASES = {
     "idle": r"[,.:{}]|exact\b|proved\b|and\b|where\b(?! \w runs)"
     r"|(?:[Ww]ith|Throughout,) p \+ q = 1(?=[,:]|\.(?![0-9]))|with$"
@@ -131,9 +136,9 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
     boundaries: dict[int, int] = {}
     for claim in claims:
         printed = " ".join(claim.replace("&", "").split())
-        zero = re.fullmatch(r"R\([a-z], 0\) = ([0-9]{1,9})", printed)
+        zero = re.fullmatch(_BOUNDARY, printed)
         if zero and result.equations and not boundaries:
-            boundaries[1] = int(zero[1])
+            boundaries[1] = int(zero["value"] or 1)
         else:
             result.equations.append(Equation(_as_claim(claim, kind, said, system), printed))
     result.setting = replace(result.setting, p=said.p, boundaries=boundaries)
