@@ -87,16 +87,22 @@ def _frontiers(beginning: dict[int, set[Clause]], start: int, stop: int) -> Iter
     }
     for cell in range(start, stop + 1):
         begun = {(cells, k, first) for cells, k, first in begun if cells >> (cell - first)}
-        clauses = set()
+        clauses, singles = set(), 0
         for cells, k, first in begun:
             left = cells >> (cell - first)
             count = left.bit_count()
             for need in range(max(1, k - cells.bit_count() + count), min(k, count) + 1):
-                clauses.update([(left, need)] if need > 1 else [(1 << x, 1) for x in bits_of(left)])
+                if need > 1:
+                    clauses.add((left, need))
+                else:
+                    singles |= left
             if len(clauses) > 2 * MOST_CLAUSES:
                 break
+        clauses.update((1 << x, 1) for x in bits_of(singles))
+        if len(clauses) > 2 * MOST_CLAUSES:
+            refuse_clauses()
         kept = [c for c in clauses if c[1] < smallest or not _covered(c, beginning, cell)]
-        if len(kept) > MOST_CLAUSES or len(clauses) > 2 * MOST_CLAUSES:
+        if len(kept) > MOST_CLAUSES:
             refuse_clauses()
         yield _Frontier(sorted(kept))
         begun.update((cells, k, cell) for cells, k in beginning.get(cell, ()))

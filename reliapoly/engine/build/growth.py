@@ -69,14 +69,21 @@ class Growth:
     def likely_entries(self) -> float:
         """The states in all, if their logarithm goes on growing like a power of the cells read."""
         cells, log = self._cells[-1], math.log10(self._states[-1])
-        full = filling_cells(self._structure)
-        if 2 <= cells < full:
+        structure = self._structure
+        full = filling_cells(structure)
+        if structure.wrap[0] and full / 2 <= cells < full:
+            # A ring remembers its start, and then as much again of the cells read last.
+            log *= full / cells
+        elif 2 <= cells < full:
             earlier = self._states[bisect.bisect_right(self._cells, cells / 2) - 1]
             power = min(1.0, math.log2(log / math.log10(earlier)))
             # The growth slows down further, as the logarithm of a polynomial does.
-            log *= (full / cells) ** (0.85 * power)
-            log = min(log, most_bits(self._structure) * math.log10(2) + 0.3, 100)
-        return max(1.3 * self.entries, float(10**log) * self._full_steps())
+            ends = 1 + structure.wrap[0]
+            log *= ends * (full / ends / cells) ** (0.85 * power)
+        log = min(log, most_bits(structure) * math.log10(2) + 0.3, 100)
+        # The row that repeats has the full number, and on a ring it stands for most of the cells.
+        steps = stored_steps(structure) if repeats_a_row(structure) else self._full_steps()
+        return max(1.3 * self.entries, float(10**log) * steps)
 
     def _full_steps(self) -> float:
         """About how many of the steps that are stored have the full number of states."""

@@ -18,6 +18,7 @@ from reliapoly.engine.build.growth import Growth, extended_in_width, places_acro
 from reliapoly.engine.build.packed import PlainStates, States, build_packed
 from reliapoly.engine.build.plan import plan_of
 from reliapoly.engine.build.sizes import (
+    block_bits,
     building_cost,
     building_costs,
     most_bits,
@@ -29,13 +30,13 @@ from reliapoly.model.structure import StencilStructure
 from reliapoly.runtime.costs import KERNEL_LOAD
 from reliapoly.runtime.job import kernels_are_loaded
 
-FIRST_LOOK, LONGEST_LOOK = 0.004, 0.9
+FIRST_LOOK, LONGEST_LOOK = 0.003, 0.9
 """The seconds that probes may take for any order of the axes, and for the most promising."""
 _SURE = 0.15
 """A doubt under this, in the decimal logarithm, is not worth another probe."""
 _HOPELESS = 1e11
 """No machine holds this many states in all, so their number need not be known well."""
-_KEPT_BYTES, _SAMPLE_STATES = 200e6, 60_000
+_KEPT_BYTES, _SAMPLE_STATES = 200e6, 3_000
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ def _extended(
 ) -> float:
     """What narrower lattices say of this one, or else its windows."""
     if not logs:
-        return max(rough_bits(structure) * math.log10(2), 0.3)
+        return max(rough_bits(structure), block_bits(structure), 1) * math.log10(2)
     log = extended_in_width(structure, places, logs)
     return max(logs[-1], min(log, most_bits(structure) * math.log10(2) + 0.3))
 
@@ -174,13 +175,15 @@ def _widened(
         automaton, log = _probe(sample, expected, seconds, compiled)
         if log is None:
             break
-        if automaton and len(automaton.table) <= _SAMPLE_STATES:
+        if automaton and len(automaton.table) <= _SAMPLE_STATES * (1 if known.sample else 20):
             known = replace(known, sample=automaton)
         if sample == structure:
             if automaton:
                 return StateForecast(log, 0.0, known.sample, True)
-            if known.logs or seconds <= FIRST_LOOK:
-                log = max(log if seconds <= FIRST_LOOK else (log + expected) / 2, expected)
+            if seconds <= FIRST_LOOK:
+                log = max(log, expected)
+            elif known.logs:
+                log = max((log + expected) / 2, expected)
             return replace(known, log_states=log)
         places, logs = (*known.places, places_across(sample)), (*known.logs, log)
         if automaton is None:
@@ -207,7 +210,7 @@ def first_look(structure: StencilStructure) -> StateForecast:
             if rough.log_states < 2.5 or stencils[0].size > 100:
                 return replace(rough, doubt=0.0)
             rough = replace(rough, doubt=0.0)
-    if most_bits(structure) <= 7 and stored_steps(structure) < 200:
+    if rough.log_states < 2.5 and most_bits(structure) <= 16 and stored_steps(structure) < 200:
         return replace(rough, doubt=0.0)
     return _widened(structure, rough, lambda known: FIRST_LOOK)
 
@@ -229,4 +232,8 @@ def closer_look(structure: StencilStructure, most_seconds: float) -> StateForeca
             return min(most_seconds / 10, 0.03 * building)
         return min(most_seconds, 0.2 * building)
 
-    return _widened(structure, first_look(structure), allowed)
+    found = _widened(structure, first_look(structure), allowed)
+    if most_seconds < LONGEST_LOOK and math.isinf(found.doubt):
+        # A look that was cut short must not make the sweep seem cheaper than another method.
+        return replace(found, log_states=max(found.log_states, _extended(structure, (), ())))
+    return found

@@ -147,7 +147,32 @@ def _conjunction_bits(structure: StencilStructure) -> float:
 
 
 def most_bits(structure: StencilStructure) -> float:
-    """A state never tells more than the cells in reach, and how far each condition has come."""
-    return max((reach for _, _, reach in _reaches(structure)), default=0.0) + _conjunction_bits(
-        structure
+    """A state tells at most the cells in reach, or what each placement still needs.
+
+    Beside that, it tells how far each condition has come.
+    """
+    cells = max((reach for _, _, reach in _reaches(structure)), default=0.0)
+    needs = sum(
+        min(math.prod(c.stop for c in s.corners(structure.shape, structure.wrap)), _LARGEST)
+        * math.log2(min(s.k, s.size - s.k + 1) + 1)
+        for s in structure.all_stencils
     )
+    return min(cells, needs) + _conjunction_bits(structure)
+
+
+def block_bits(structure: StencilStructure) -> float:
+    """About the binary logarithm of the states of the largest block or pattern.
+
+    A state tells how many rows of the block are marked at each place across. Places that overlap
+    can only rise and then fall, and about half of C(2d + n, n) sequences of n depths up to d do so.
+    """
+    shape, wrap, most = structure.shape, structure.wrap, 0.0
+    for stencil in structure.all_stencils:
+        if stencil.k == stencil.size:
+            along, *across = (c.stop for c in stencil.corners(shape, wrap))
+            depth = min(stencil.extent[0] - 1, along, 10**9)
+            places = min(math.prod(across), _LARGEST)
+            n = min(places, math.prod(stencil.extent[1:]), 10**9)
+            ways = math.lgamma(2 * depth + n + 1) - math.lgamma(2 * depth + 1) - math.lgamma(n + 1)
+            most = max(most, (ways / math.log(2) - 1) * places / n * (1 + wrap[0]))
+    return min(most, most_bits(structure))

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reliapoly.engine.automaton import Automaton
-from reliapoly.engine.build.generic import machine_automaton
+from reliapoly.engine.build.generic import as_swept, machine_automaton
 from reliapoly.engine.build.growth import Growth
 from reliapoly.engine.build.packed import PlainStates, States, build_packed
 from reliapoly.engine.build.plan import plan_of
@@ -22,7 +23,8 @@ from reliapoly.engine.build.probes import (
     recent,
 )
 from reliapoly.engine.build.sizes import building_cost, building_costs, rough_bits, stored_steps
-from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import StencilStructure, Structure
 from reliapoly.runtime.costs import Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.resources import bytes_text, power_text, time_text
@@ -55,6 +57,20 @@ class SweepOrder:
         """The number of states, summed over all cells."""
         return self.states * min(self.structure.size, 10**100)
 
+    def cell_numbers(self) -> NDArray[np.int64]:
+        """For each step, the number of its cell, row by row in the lattice as it was given."""
+        if (cells := self.structure.cell_order) is not None:
+            return np.array(cells, np.int64)
+        sides = np.array(self.structure.shape)[np.argsort(self.axes)]
+        return np.arange(self.structure.size).reshape(sides).transpose(self.axes).reshape(-1)
+
+    def arranged(self, chances: ComponentProbabilities) -> ComponentProbabilities:
+        """The chances of the cells in the order in which they are read."""
+        if self.structure.cell_order is None or chances.index is None:
+            return chances.transposed(self.axes)
+        index = chances.index.reshape(-1)[self.cell_numbers()].reshape(self.structure.shape)
+        return ComponentProbabilities(chances.values, index)
+
     def cost(self, job: Job) -> Cost:
         """What building the automaton takes."""
         if not isinstance(self.structure, StencilStructure):
@@ -66,9 +82,8 @@ class SweepOrder:
     def automaton(self, job: Job) -> Automaton:
         """Build the automaton, unless it was built lately."""
         structure = self.structure
-        if isinstance(structure, MachineStructure):
+        if not isinstance(structure, StencilStructure):
             return machine_automaton(structure)
-        assert isinstance(structure, StencilStructure)
         found = self.built or (recent.get(structure) if job.compiled is None else None)
         if found is None:
             new_states = job.alone().cheapest(self._builders(structure, job))()
@@ -86,6 +101,8 @@ class SweepOrder:
         structure = self.structure
         if isinstance(structure, StencilStructure):
             structure = structure.transposed(np.argsort(self.axes).tolist())
+        elif len(self.axes) > 1:
+            more = (self.axes, *more)
         return [structure.identity(), *more]
 
     def _builders(
@@ -135,7 +152,7 @@ def best_sweep_order(
     If another method is known to take ``rival_seconds``, the forecast takes a small part of that.
     """
     if not isinstance(structure, StencilStructure):
-        return SweepOrder(structure, (0,), math.log10(structure.extent(0)))
+        return SweepOrder(*as_swept(structure))
     orders: dict[StencilStructure, tuple[int, ...]] = {}
     for axes in _orders(structure, first_axis):
         orders.setdefault(structure.transposed(axes), axes)

@@ -86,7 +86,7 @@ def _both(
     threads: int,
 ) -> Any:
     """Sweep for the chance that the rule is not met, and for the chance that it is."""
-    task = functools.partial(sweep, order.prepared(job), chances.transposed(order.axes))
+    task = functools.partial(sweep, order.prepared(job), order.arranged(chances))
     items = {f"the chance that the rule is {name}, {method}": name == "met" for name in _OUTCOMES}
     return run_tasks(job, task, items, lambda: order.identity(chances.identity()), threads)
 
@@ -178,7 +178,7 @@ def exact_methods(
     )
     weight_bits = max(c.denominator for c in chances.values).bit_length()
     prime_bits = max(26, 52 - weight_bits)
-    turned = chances.transposed(order.axes)
+    turned = order.arranged(chances)
 
     def split(numerator: int) -> ProbabilityPair:
         scale = math.prod(
