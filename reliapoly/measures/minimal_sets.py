@@ -156,8 +156,7 @@ def _follow_automaton(order: SweepOrder, meeting: bool, job: Job) -> Search:
     goal = (automaton.met == meeting).astype(np.int64)
     start = sweep_backwards(automaton, goal, merge, job, "merging states")
     tables.reverse()
-    sides = np.array(order.structure.shape)[np.argsort(order.axes)]
-    numbers = np.arange(automaton.cells).reshape(sides).transpose(order.axes).reshape(-1).tolist()
+    numbers = order.cell_numbers().tolist()
 
     dead: set[tuple[int, int, frozenset[int]]] = set()
     chosen: list[int] = []

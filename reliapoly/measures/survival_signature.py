@@ -135,7 +135,7 @@ def _unmet_counts(
     automaton = order.automaton(job)
     strides = [math.prod(size + 1 for size in sizes[k + 1 :]) for k in range(len(sizes))]
     shifts = np.array([[slot * stride] for stride in strides], object)
-    own = index.transpose(order.axes).reshape(-1)
+    own = index.reshape(-1)[order.cell_numbers()]
 
     def combine(cell: int, unmarked: Objects, marked: Objects) -> Objects:
         total: Objects = unmarked + (marked << shifts[own[cell]])

@@ -48,9 +48,7 @@ class Description:
                 f"wrap must be True, False, or one of them for each of the {_axes(len(sides))}"
             )
         for part in rule._parts():
-            if not part._has_stencils and (len(sides) > 1 or any(flags)):
-                board = "a ring" if len(sides) == 1 else f"the lattice {shape_text(sides)}"
-                raise InputError(f"the rule {part} reads an open line, and cannot act on {board}")
+            part._check_board(sides, tuple(map(bool, flags)))
         if kind not in ("F", "G", "f", "g"):
             raise InputError(f"kind must be 'F' or 'G', not {quoted(kind)}")
         object.__setattr__(self, "shape", sides)
@@ -86,7 +84,9 @@ class Description:
 
     def __str__(self) -> str:
         lattice = str(self.shape[0]) if len(self.shape) == 1 else shape_text(self.shape)
-        return f"{self._wrap_words()}{self.rule}-out-of-{lattice}:{self.kind}"
+        ending = self.rule._postscript
+        rule = str(self.rule).removesuffix(ending)
+        return f"{self._wrap_words()}{rule}-out-of-{lattice}:{self.kind}{ending}"
 
     def _wrap_words(self) -> str:
         wrapped = [axis for axis, flag in enumerate(self.wrap, 1) if flag]

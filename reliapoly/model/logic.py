@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,9 +11,11 @@ from typing import ClassVar
 
 import sympy
 
-from reliapoly.errors import TooLargeError
-from reliapoly.model.letters import Size
-from reliapoly.model.specification import Specification, occurrences
+from reliapoly.errors import InputError, TooLargeError
+from reliapoly.model.board import Board
+from reliapoly.model.letters import Size, shape_text
+from reliapoly.model.placements import conjunction_machine
+from reliapoly.model.specification import Machine, Specification, product
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import Condition, Conjunction
 
@@ -28,8 +28,26 @@ class Rule(ABC):
 
     rank: ClassVar[int]
     """Where the rule stands among others in a name."""
-    _has_stencils: ClassVar[bool] = True
-    """A rule gives either ``_conjunctions`` of stencils, or else a ``_specification``."""
+
+    @property
+    def _has_stencils(self) -> bool:
+        """A rule gives either ``_conjunctions`` of stencils, or else a ``_machine``."""
+        return True
+
+    @property
+    def _is_monotone(self) -> bool:
+        """Whether the rule's definition shows that marking a cell never undoes it."""
+        return self._has_stencils
+
+    @property
+    def _reads_any_order(self) -> bool:
+        """Whether ``_machine`` can follow a board that lists its cells in any order."""
+        return False
+
+    @property
+    def _postscript(self) -> str:
+        """The end of the rule's text that stands after ``:F`` in a system's name."""
+        return ""
 
     def _sizes(self) -> Iterable[Size]:
         """Every number or letter in the rule."""
@@ -43,16 +61,26 @@ class Rule(ABC):
         """The rule, without letters, is met when one of these is."""
         raise NotImplementedError
 
+    def _check_board(self, shape: tuple[Size, ...], wrap: tuple[bool, ...]) -> None:
+        """Refuse a lattice that the rule cannot act on. Its sides may be letters."""
+        if not self._has_stencils and (len(shape) > 1 or any(wrap)):
+            board = "a ring" if len(shape) == 1 else f"the lattice {shape_text(shape)}"
+            raise InputError(f"the rule {self} reads an open line, and cannot act on {board}")
+
+    def _order(self, shape: tuple[int, ...], wrap: tuple[bool, ...]) -> tuple[int, ...] | None:
+        """The numbers of the cells in an order that gives the rule few states, if it knows one."""
+        return None
+
+    def _machine(self, board: Board) -> Machine:
+        """The rule, without letters, as a state machine that reads a board."""
+        if not self._has_stencils:
+            return self._specification()
+        conjunctions = self._conjunctions(len(board.shape))
+        return product(any, [conjunction_machine(board, each) for each in conjunctions])
+
     def _specification(self) -> Specification:
-        """The rule, without letters, as a state machine on an open line."""
-
-        def machines(conjunction: Conjunction) -> Iterable[Specification]:
-            yield from (occurrences(c.stencils, c.times) for c in conjunction.conditions)
-            if conjunction.total:
-                yield occurrences([Stencil(1, (1,))], conjunction.total)
-
-        each = (functools.reduce(operator.and_, machines(c)) for c in self._conjunctions(1))
-        return functools.reduce(operator.or_, each)
+        """The machine of a rule that reads only open lines."""
+        raise NotImplementedError
 
     @abstractmethod
     def __str__(self) -> str:
@@ -82,6 +110,10 @@ class Rule(ABC):
 class LocalRule(Rule):
     """A rule that is met at one place of the lattice."""
 
+    @property
+    def _reads_any_order(self) -> bool:
+        return self._has_stencils
+
     @abstractmethod
     def _stencils(self, axes: int) -> list[Stencil]:
         """The stencils of which one must be met."""
@@ -102,9 +134,17 @@ class _Joined(Rule):
     def _subs(self, values: Values) -> Rule:
         return (any_of if self._word == "or" else all_of)(r._subs(values) for r in self.rules)
 
-    def _specification(self) -> Specification:
-        join = operator.or_ if self._word == "or" else operator.and_
-        return functools.reduce(join, (rule._specification() for rule in self.rules))
+    @property
+    def _has_stencils(self) -> bool:
+        return all(rule._has_stencils for rule in self.rules)
+
+    @property
+    def _is_monotone(self) -> bool:
+        return all(rule._is_monotone for rule in self.rules)
+
+    def _machine(self, board: Board) -> Machine:
+        machines = [rule._machine(board) for rule in self.rules]
+        return product(any if self._word == "or" else all, machines)
 
     def __str__(self) -> str:
         return f"-{self._word}-".join(map(str, self.rules))

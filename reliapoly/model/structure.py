@@ -6,11 +6,13 @@ the engine, which sees only structures, serves both kinds.
 
 from __future__ import annotations
 
+import functools
+import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +26,16 @@ class Structure(ABC):
 
     shape: tuple[int, ...]
     wrap: tuple[bool, ...]
-    is_monotone_by_definition: ClassVar[bool] = False
-    """Any other structure is proved monotone before a result rests on that."""
+
+    @property
+    def is_monotone_by_definition(self) -> bool:
+        """Any other structure is proved monotone before a result rests on that."""
+        return False
+
+    @property
+    def cell_order(self) -> tuple[int, ...] | None:
+        """The numbers of the cells in the order of reading, if the axes do not give that order."""
+        return None
 
     @property
     def size(self) -> int:
@@ -55,6 +65,10 @@ class Structure(ABC):
     def can_be_met(self) -> bool:
         """Whether a fitted rule is met when every cell is marked."""
 
+    def is_met_by_all(self, marked: bool) -> bool:
+        """Whether a fitted rule is met when every cell is marked, or when none is."""
+        return marked and self.can_be_met
+
     @abstractmethod
     def extent(self, axis: int) -> int:
         """A length along an axis within which the rule shows all of its behaviour."""
@@ -70,22 +84,39 @@ class Structure(ABC):
 
 @dataclass(frozen=True)
 class MachineStructure(Structure):
-    """An open line with the minimal state machine of its rule, which need not be monotone.
+    """A lattice with the minimal state machine of its rule, right for any number of layers.
 
-    State 0 is "met, whatever follows", and the line starts in state 1.
+    State 0 is "met, whatever follows", and reading starts in state 1. The rule need not be
+    monotone. No axis wraps, since the machine itself remembers what closes a ring.
     """
 
     successors: tuple[tuple[int, int], ...]
     """For each state, the next one if the cell is unmarked, and if it is marked."""
     met: tuple[bool, ...]
-    """Whether the rule is met if the line ends in each state."""
+    """Whether the rule is met if the cells end in each state; true for one inside a layer."""
+    axes: tuple[int, ...] = (0,)
+    """The order in which the axes are read. Only the side of the first may be changed."""
+    is_declared_monotone: bool = False
+
+    @property
+    def is_monotone_by_definition(self) -> bool:
+        return self.is_declared_monotone
+
+    @property
+    def width(self) -> int:
+        """The number of cells in a layer."""
+        return self.size // self.shape[self.axes[0]]
+
+    def with_side(self, axis: int, side: int) -> Self:
+        if axis != self.axes[0]:
+            raise AssertionError(f"the machine was not built to be read along axis {axis}")
+        return super().with_side(axis, side)
 
     @property
     def can_be_met(self) -> bool:
         return self.is_met_by_all(True)
 
     def is_met_by_all(self, marked: bool) -> bool:
-        """Whether the rule is met when every cell is marked, or when none is."""
         steps, state = dict[int, int](), 1
         while state not in steps:
             steps[state], state = len(steps), self.successors[state][marked]
@@ -98,12 +129,67 @@ class MachineStructure(Structure):
 
     def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
         successors, states = np.array(self.successors), np.ones(marks.shape[-1], np.intp)
-        for row in marks.astype(np.intp):
+        for row in marks.transpose(*self.axes, -1).reshape(self.size, -1).astype(np.intp):
             states = successors[states, row]
         return np.array(self.met)[states]
 
     def identity(self) -> list[object]:
-        return ["state machine", self.shape, self.successors, self.met]
+        axes = [self.axes] * (len(self.axes) > 1)
+        return ["state machine", self.shape, self.successors, self.met, *axes]
+
+
+@dataclass(frozen=True)
+class LevelledStructure(Structure):
+    """One lattice with a table of successors for each cell: an ordered binary decision diagram.
+
+    In each level state 0 is "met, whatever follows". Reading starts in state 1, and ends there if
+    the rule is not met.
+    """
+
+    table: bytes
+    """The rows of all levels, each as two 32-bit integers."""
+    widths: tuple[int, ...]
+    """The number of rows of each level."""
+    cells: tuple[int, ...] | None
+    is_declared_monotone: bool
+
+    @property
+    def is_monotone_by_definition(self) -> bool:
+        return self.is_declared_monotone
+
+    @property
+    def cell_order(self) -> tuple[int, ...] | None:
+        return self.cells
+
+    @functools.cached_property
+    def levels(self) -> list[NDArray[np.int32]]:
+        """For each level and state, the next state if the cell is unmarked, and if it is marked."""
+        rows = np.frombuffer(self.table, np.int32).reshape(-1, 2)
+        return np.split(rows, np.cumsum(self.widths)[:-1])
+
+    @property
+    def can_be_met(self) -> bool:
+        return self.is_met_by_all(True)
+
+    def is_met_by_all(self, marked: bool) -> bool:
+        return bool(self.is_met(np.full((*self.shape, 1), marked))[0])
+
+    def with_side(self, axis: int, side: int) -> Self:
+        raise AssertionError("the levels were built for one lattice")
+
+    def extent(self, axis: int) -> int:
+        return self.shape[axis]
+
+    def is_met(self, marks: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        rows = marks.reshape(self.size, -1).view(np.uint8)
+        states = np.ones(marks.shape[-1], np.int32)
+        for level, cell in zip(self.levels, self.cells or range(self.size), strict=True):
+            states = level[states, rows[cell]]
+        return np.asarray(states == 0)
+
+    def identity(self) -> list[object]:
+        digest = hashlib.sha256(np.frombuffer(self.table, np.int32).astype("<i4").tobytes())
+        return ["levels", self.shape, self.cells, self.widths, digest.hexdigest()]
 
 
 @dataclass(frozen=True, order=True)
@@ -143,7 +229,10 @@ class StencilStructure(Structure):
     stencils: tuple[Stencil, ...]
     total: int | None = None
     conjunctions: tuple[Conjunction, ...] = ()
-    is_monotone_by_definition = True
+
+    @property
+    def is_monotone_by_definition(self) -> bool:
+        return True
 
     @property
     def conditions(self) -> tuple[Condition, ...]:

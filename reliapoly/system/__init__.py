@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from reliapoly.errors import ReliapolyError
+from reliapoly.model.listed_sets import CutSets, GraphPaths, SetRule
 from reliapoly.model.names import as_description, read_name
 from reliapoly.runtime.display import Displayed
 from reliapoly.system.bounds import BoundMethods
@@ -46,10 +50,74 @@ class System(
     system('2-within-(2,2)-out-of-(7,2):F')
     """
 
+    @staticmethod
+    def from_cut_sets(sets: Iterable[Iterable[int]], *, n: int | None = None) -> System:
+        """The coherent system that fails when all components of one of these sets have failed.
+
+        Parameters
+        ----------
+        sets
+            Sets of components, which are numbered from 1. They need not be minimal.
+        n
+            The number of components. By default it is the largest number in the sets.
+
+        Returns
+        -------
+        System
+            Its probabilities and results follow the given numbers, whatever order it is swept in.
+
+        Examples
+        --------
+        >>> bridge = System.from_cut_sets([{1, 2}, {4, 5}, {1, 3, 5}, {2, 3, 4}])
+        >>> bridge.evaluate(p=0.9, exact=True).reliability
+        12231/12500
+        """
+        rule = CutSets.of(sets, n)
+        return System(rule.size, rule)
+
+    @staticmethod
+    def from_graph(graph: object, k: int, *, kind: str = "F") -> System:
+        """The system that fails when all vertices of some simple path of ``k`` vertices have.
+
+        Parameters
+        ----------
+        graph
+            A NetworkX graph, or a list of edges, in which ``(v,)`` is a vertex with no edge. In a
+            directed NetworkX graph, paths follow the arrows.
+        k
+            The number of vertices in a path.
+        kind
+            With ``"G"``, the system works when the vertices of some such path all work.
+
+        Returns
+        -------
+        System
+            Its components are the vertices in sorted order, or in the order in which they first
+            appear if they cannot be sorted. ``rule.vertices`` lists them. So the vertices 1 to n
+            keep their numbers, and among the vertices 0 to n - 1, vertex v is component v + 1.
+
+        Examples
+        --------
+        >>> star = System.from_graph([("hub", "a"), ("hub", "b"), ("hub", "c")], 2)
+        >>> star.rule.vertices, star.working_counts()
+        (('a', 'b', 'c', 'hub'), [1, 4, 3, 1, 0])
+        """
+        rule = GraphPaths.of(graph, k)
+        return System(rule.size, rule, kind=kind)
+
     def __repr__(self) -> str:
-        if all(part._has_stencils for part in self.rule._parts()):
+        if self.rule._has_stencils or self._reads_back():
             return f"system({str(self)!r})"
-        return f"System({self.shape}, {self.rule!r}, kind={self.kind!r})"
+        if isinstance(self.rule, SetRule):
+            return f"<System {self}>"
+        wrap = f", wrap={self.wrap}" * any(self.wrap)
+        return f"System({self.shape}, {self.rule!r}{wrap}, kind={self.kind!r})"
+
+    def _reads_back(self) -> bool:
+        try:
+            return read_name(str(self)).rule == self.rule
+        except ReliapolyError:
+            return False
 
 
 def system(name: str) -> System:

@@ -2,53 +2,124 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
+import math
 import random
 import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from reliapoly.engine.automaton import NEVER, START, Automaton
+from reliapoly.engine.build.levels import levelled_structure
+from reliapoly.engine.build.sets import sets_structure
 from reliapoly.errors import InputError, TooLargeError
+from reliapoly.model.board import Board
 from reliapoly.model.description import Description, require_numbers
-from reliapoly.model.specification import MET, MachineState, Specification
-from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
+from reliapoly.model.listed_sets import SetRule
+from reliapoly.model.logic import Rule
+from reliapoly.model.specification import MET, Machine, MachineState, Specification, positional
+from reliapoly.model.state_rule import StateRule
+from reliapoly.model.structure import (
+    LevelledStructure,
+    MachineStructure,
+    StencilStructure,
+    Structure,
+)
 
 MOST_STATES = 200_000
 _MOST_SECONDS, _MOST_BYTES = 3.0, 3e8
 _TRIAL_STEPS, _TRIAL_SECONDS = 100, 0.5
+_Table: TypeAlias = tuple[list[tuple[int, int]], list[bool]]
 
 
-def structure_of(system: Description, shape: Iterable[int] | None = None) -> Structure:
+def structure_of(
+    system: Description, shape: Iterable[int] | None = None, *, in_order: bool = False
+) -> Structure:
     """The structure of a system, or of its rule on a lattice of another shape.
 
-    A user's machine is explored afresh each time, since its attributes may have been changed.
+    With ``in_order``, a line is read from its first cell to its last, whatever suits the rule. A
+    user's machine is explored afresh each time, since its attributes may have been changed.
     """
-    sides = system.shape if shape is None else tuple(shape)
-    require_numbers(system, [*sides, *system.rule._sizes()])
-    if all(part._has_stencils for part in system.rule._parts()):
-        conjunctions = system.rule._conjunctions(len(sides))
+    sides, rule = system.shape if shape is None else tuple(shape), system.rule
+    require_numbers(system, [*sides, *rule._sizes()])
+    if rule._has_stencils:
+        conjunctions = rule._conjunctions(len(sides))
         return StencilStructure(sides, system.wrap, ()).with_conjunctions(conjunctions)
-    machine, name = system.rule._specification(), str(system.rule)
-    found = _explore(machine, name)
-    if not _is_repeatable(machine, *found):
-        raise InputError(
-            f"the rule {name} gives different answers for the same components; step and is_met "
-            "must change neither the state nor the rule, so keep all that is remembered in the "
-            "state, and return a new one, such as a tuple"
-        )
-    return MachineStructure(sides, system.wrap, *minimise(*found))
+    users = [part for part in rule._parts() if isinstance(part, StateRule)]
+    if not users:
+        return _built_once(rule, sides, system.wrap, in_order)
+    for part in users:
+        machine = part._specification()
+        found = _explore(machine, str(part), is_users=True)
+        if not _is_repeatable(machine, *found):
+            raise InputError(
+                f"the rule {part} gives different answers for the same components; step and is_met "
+                "must change neither the state nor the rule, so keep all that is remembered in the "
+                "state, and return a new one, such as a tuple"
+            )
+        if part is rule:
+            return MachineStructure(sides, system.wrap, *minimise(*found))
+    return _built(rule, sides, system.wrap, in_order)
 
 
-def _explore(machine: Specification, name: str) -> tuple[list[tuple[int, int]], list[bool]]:
+def _built(rule: Rule, shape: tuple[int, ...], wrap: tuple[bool, ...], in_order: bool) -> Structure:
+    board, parts = Board.of(shape, wrap), rule._parts()
+    # A total has no conditions, and so reads the cells in any order too.
+    if not in_order and all(part._reads_any_order or _is_total(part, board) for part in parts):
+        orders = (part._order(shape, wrap) for part in parts)
+        board = replace(board, cells=next(filter(None, orders), None))
+    if isinstance(rule, SetRule):
+        return sets_structure(rule._sets(), board, str(rule))
+    return machine_structure(rule._machine(board), board, str(rule), rule._is_monotone)
+
+
+_built_once = functools.lru_cache(maxsize=16)(_built)
+
+
+def _is_total(rule: Rule, board: Board) -> bool:
+    return rule._has_stencils and not any(
+        conjunction.conditions for conjunction in rule._conjunctions(len(board.shape))
+    )
+
+
+def machine_structure(
+    machine: Machine, board: Board, name: str, is_monotone: bool = False
+) -> Structure:
+    """The structure of a machine: one table if its layers repeat, and else one for each cell."""
+    reader, width = positional(machine), board.width
+    period = reader.period
+    if period is None or width % period or board.cells is not None:
+        return levelled_structure(reader, board, name, is_monotone)
+
+    def step(state: MachineState, marked: bool) -> MachineState:
+        place, own = cast(tuple[int, MachineState], state)
+        after = MET if own is MET else reader.step(own, place % period, marked)
+        return MET if after is MET else ((place + 1) % width, after)
+
+    def is_met(state: MachineState) -> bool:
+        # No lattice ends inside a layer. With this outcome there, a state that is met after every
+        # whole layer is merged with ``MET``, and no two states are told apart needlessly.
+        place, own = cast(tuple[int, MachineState], state)
+        return place > 0 or own is MET or reader.is_met(own)
+
+    table = minimise(*_explore(Specification((0, reader.start), step, is_met), name))
+    return MachineStructure(
+        board.shape, (False,) * len(board.wrap), *table, board.axes, is_monotone
+    )
+
+
+def _explore(machine: Specification, name: str, is_users: bool = False) -> _Table:
     """The successors and the outcome of each reachable state. 0 is ``MET``, and 1 the start."""
     states: list[MachineState] = [MET, machine.start]
     numbers = {machine.start: START, MET: 0}
     successors, held = [], 0
-    deadline = time.monotonic() + _MOST_SECONDS
+    deadline = time.monotonic() + _MOST_SECONDS if is_users else math.inf
     for state in states:
         pair = [MET if state is MET else machine.step(state, marked) for marked in (False, True)]
         for after in pair:
@@ -61,6 +132,10 @@ def _explore(machine: Specification, name: str) -> tuple[list[tuple[int, int]], 
                 f"the states of the rule {name} do not end: {len(states):,} were found, and the "
                 f"limit is {MOST_STATES:,} states or {_MOST_SECONDS:g} seconds; let a state keep "
                 "only what the future depends on, and cap its counters, as in min(count, 5)"
+                if is_users
+                else f"the rule {name} is read as a state machine, and has more than "
+                f"{MOST_STATES:,} states here, which is the limit; try smaller numbers in the "
+                "rule, or a narrower lattice"
             )
     return successors, [state is MET or machine.is_met(state) for state in states]
 
@@ -127,8 +202,44 @@ def minimise(
     return table, tuple(met[state] for state in kept)
 
 
-def machine_automaton(structure: MachineStructure) -> Automaton:
-    """The automaton that takes the machine's one step at every cell."""
-    table = np.array(structure.successors, np.int32)
-    needed = np.where(structure.met, 0, NEVER)
-    return Automaton(table, np.array([0, len(table)]), ((0, 1, structure.size),), needed)
+def as_swept(structure: Structure) -> tuple[Structure, tuple[int, ...], float]:
+    """A machine's structure with its axes in the order of reading, and that order.
+
+    The third result is the decimal logarithm of the mean number of states between two cells.
+    """
+    plain = tuple(range(len(structure.shape)))
+    if isinstance(structure, LevelledStructure):
+        return structure, plain, math.log10(sum(structure.widths) / structure.size)
+    assert isinstance(structure, MachineStructure)
+    turned = replace(structure, shape=tuple(structure.shape[a] for a in structure.axes), axes=plain)
+    return turned, structure.axes, math.log10(max(2, len(structure.met) / structure.width))
+
+
+def machine_automaton(structure: Structure) -> Automaton:
+    """The automaton of a structure that ``as_swept`` gave."""
+    if isinstance(structure, LevelledStructure):
+        table = np.frombuffer(structure.table, np.int32).reshape(-1, 2).copy()
+        offsets = np.cumsum([0, *structure.widths], dtype=np.int64)
+        return Automaton(table, offsets, ((0, structure.size, 1),), np.array([0, NEVER]))
+    assert isinstance(structure, MachineStructure)
+    width, successors = structure.width, structure.successors
+    # Each place in a layer numbers the states that can be reached there.
+    places = [{0: 0} for _ in range(width)]
+    places[0][START] = START
+    reached = [(0, START)]
+    for place, state in reached:
+        numbers = places[(place + 1) % width]
+        for after in successors[state]:
+            if after not in numbers:
+                numbers[after] = len(numbers)
+                reached.append(((place + 1) % width, after))
+    tables = [
+        [[places[(place + 1) % width][x] for x in successors[state]] for state in states]
+        for place, states in enumerate(places)
+    ]
+    return Automaton(
+        np.array(list(itertools.chain(*tables)), np.int32),
+        np.cumsum([0, *map(len, tables)], dtype=np.int64),
+        ((0, width, structure.shape[0]),),
+        np.where([structure.met[state] for state in places[0]], 0, NEVER),
+    )

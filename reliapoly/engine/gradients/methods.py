@@ -56,6 +56,7 @@ class _Sweeps:
     def __init__(self, order: SweepOrder, job: Job) -> None:
         self.order, self.job = order, job
         self.automaton: Automaton = order.automaton(job)
+        self.numbers = order.cell_numbers()
         self.met = self.automaton.met
         self.width = self.met.shape[1]
         self.more = one_more_mark(self.width)
@@ -63,11 +64,10 @@ class _Sweeps:
     def in_order(self, index: Index) -> NDArray[np.int32]:
         if index is None:
             return np.zeros(self.automaton.cells, np.int32)
-        return index.transpose(self.order.axes).reshape(-1)
+        return index.reshape(-1)[self.numbers]
 
     def as_given(self, slopes: Sequence[Any]) -> Objects:
-        array = np.fromiter(slopes, object, len(slopes)).reshape(self.order.structure.shape)
-        return array.transpose(np.argsort(self.order.axes)).reshape(-1)
+        return np.fromiter(slopes, object, len(slopes))[np.argsort(self.numbers)]
 
     def backwards(
         self,

@@ -112,7 +112,7 @@ def _survival_and_failure(
     if order.work * (structure.counted + 1) < 500:
         automaton = order.automaton(job)
         met = automaton.met
-        cells = ComponentProbabilities(laws.survivals, index).transposed(order.axes)
+        cells = order.arranged(ComponentProbabilities(laws.survivals, index))
 
         def by_balls(time: Ball) -> tuple[Ball, Ball]:
             weights = [order_by_kind(system, pair) for pair in chances(time)]

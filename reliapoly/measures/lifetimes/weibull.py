@@ -103,7 +103,7 @@ class WeibullFamily:
         weights = [order_by_kind(system, (power, 1 - power)) for power in powers]
         works = automaton.met == (system.kind == "G")
         cells = ComponentProbabilities(laws.survivals, laws.index(structure.shape))
-        reliability = weighted_sum(automaton, works, weights, cells.transposed(order.axes), job)
+        reliability = weighted_sum(automaton, works, weights, order.arranged(cells), job)
         return [((power,), int(c)) for power, c in enumerate(reliability.coeffs()) if c]
 
     def exact(self, terms: Terms, order: int) -> sympy.Expr:
