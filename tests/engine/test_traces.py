@@ -124,7 +124,7 @@ def test_one_start_serves_each_orbit():
 
 
 @pytest.mark.parametrize(("parts", "bits"), [(1, 38), (2, 80)])
-@pytest.mark.parametrize("q", ["1e-60", "0.5", "0.9"])
+@pytest.mark.parametrize("q", ["1e-60", "0.5", "0.99999"])
 def test_floats_keep_both_chances_however_small(q, parts, bits):
     system = rp.system("toroidal (2,2)/(300,4)")
     chances = marking_probabilities(system, None, q)

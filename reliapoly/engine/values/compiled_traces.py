@@ -69,13 +69,15 @@ def float_diagonal(
     parts, ratios = weights.shape[1] - 1, weights[:, 1]
     kernel = traces.sweep_lanes_of_doubles if parts == 1 else traces.sweep_lanes_of_pairs
     shrink = 0.01 - math.log2(ratios.min(where=ratios > 0, initial=1))
+    # A batch uses a third of the range of floats, and leaves the rest for the spread of the values.
+    most_steps = min(_MOST_STEPS, max(2, int((_TOP - _BOTTOM) / 3 / shrink)))
     sweep = _Sweep(circuit, parts, chances)
     found: list[tuple[list[float], float, int]] = []
     for first in range(0, len(starts), LANES):
         group = starts[first : first + LANES]
         sweep.begin(group, 2.0**_TOP)
         exponent, lost, smallest, may_underflow = -_TOP, 0.0, float(_TOP), False
-        for cells in sweep.batches(min(_MOST_STEPS, max(4, int((_TOP - _BOTTOM) / shrink)))):
+        for cells in sweep.batches(most_steps):
             done = 1 - cells.stop / circuit.steps.cells
             job.tick("sweeping", (first + done * len(group)) / len(starts))
             if done:
