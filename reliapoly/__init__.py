@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from reliapoly.errors import InputError, ReliapolyError, TooLargeError
     from reliapoly.model.families import Runs, Turned
     from reliapoly.model.letters import n, p, q, z
+    from reliapoly.model.markov import Markov
     from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
     from reliapoly.model.state_rule import StateRule
     from reliapoly.papers.check import check
@@ -36,6 +37,7 @@ _MODULES = {
     "errors": ["InputError", "ReliapolyError", "TooLargeError"],
     "model.families": ["Runs", "Turned"],
     "model.letters": ["n", "p", "q", "z"],
+    "model.markov": ["Markov"],
     "model.rules": ["Block", "Connected", "Pattern", "Total", "Within"],
     "model.state_rule": ["StateRule"],
     "papers": ["papers"],
@@ -86,6 +88,7 @@ __all__ = [
     "Block",
     "Connected",
     "InputError",
+    "Markov",
     "Pattern",
     "ReliapolyError",
     "Runs",

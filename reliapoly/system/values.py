@@ -9,6 +9,7 @@ import sympy
 
 from reliapoly.exact import counts, polynomials, values
 from reliapoly.model.description import Description, require_numbers
+from reliapoly.model.laws import Law, checked_law
 from reliapoly.runtime.job import Job, Options
 
 
@@ -85,6 +86,7 @@ class ValueMethods(Description):
         p: object = None,
         q: object = None,
         *,
+        components: Law | None = None,
         digits: int = 12,
         exact: bool = False,
         **options: Unpack[Options],
@@ -93,7 +95,8 @@ class ValueMethods(Description):
 
         Give ``p`` or ``q``: a number, text, an array shaped like the lattice, a function of the
         1-based coordinates, or a formula in ``i``, ``j`` and ``l``. With ``exact`` the results are
-        SymPy values, and the probabilities may hold symbols.
+        SymPy values, and the probabilities may hold symbols. For components that are dependent
+        or have several states, give their law as ``components`` instead of ``p`` or ``q``.
 
         Examples
         --------
@@ -106,6 +109,12 @@ class ValueMethods(Description):
         >>> system("2-out-of-3:F").evaluate(p=0.9, exact=True).reliability
         243/250
         """
+        if components is not None:
+            from reliapoly.exact.laws import evaluate_under
+
+            law = checked_law(self, components, p, q)
+            job = Job.of(f"the exact value of {self}", "try a smaller system", options)
+            return evaluate_under(self, law, digits, exact, job)
         job = Job.of(
             f"the exact value of {self}", "try `reliapoly bounds` (enclose in Python)", options
         )

@@ -1,0 +1,202 @@
+"""Values under a law whose components are settled by independent binary draws."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from flint import arb, arb_mat
+
+from reliapoly.engine.automaton import START, Automaton
+from reliapoly.engine.build.generic import machine_structure, structure_of
+from reliapoly.engine.build.sweep_order import best_sweep_order
+from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair, rounded_methods
+from reliapoly.exact.rounding import bits_to_presume_tie, bits_to_prove_tie
+from reliapoly.exact.values import exact_pair
+from reliapoly.model.board import Board
+from reliapoly.model.description import Description, numeric_shape
+from reliapoly.model.draw_chances import Stacked
+from reliapoly.model.laws import DrawnLaw, over_draws
+from reliapoly.model.probabilities import MOST_UNEQUAL, ComponentProbabilities
+from reliapoly.model.specification import Machine
+from reliapoly.model.state_rule import StateRule
+from reliapoly.model.structure import MachineStructure, Structure
+from reliapoly.numerics.balls import ball, is_accurate, precision, refined, widened
+from reliapoly.numerics.decimals import PAIR_ERROR
+from reliapoly.numerics.numbers import Exact
+from reliapoly.runtime.costs import PYTHON, WORD, Cost
+from reliapoly.runtime.job import Job
+
+Weight = TypeVar("Weight")
+_STEP_ERROR = PAIR_ERROR + 2.0**-99
+"""What a step in pairs of doubles loses: in its weight, and in its own arithmetic."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A machine over the draws of a lattice's components, with the law that gives their chances.
+
+    The ``structure`` has one axis more than the lattice, along which lie a component's draws.
+    """
+
+    structure: Structure
+    law: DrawnLaw
+
+    @classmethod
+    def of(cls, system: Description, law: DrawnLaw) -> Drawn:
+        """The draws of a system without letters."""
+        board = Board.of(numeric_shape(system), system.wrap)
+        for part in system.rule._parts():
+            if isinstance(part, StateRule):
+                structure_of(Description(1, part))  # This refuses a faulty machine.
+        return cls.of_machine(law._rule_machine(system, board), board, law, str(system.rule))
+
+    @classmethod
+    def of_machine(cls, machine: Machine, board: Board, law: DrawnLaw, name: str) -> Drawn:
+        """The draws for any machine whose step takes the components' states."""
+        return cls(machine_structure(*over_draws(law, machine, board), name), law)
+
+    @functools.cached_property
+    def chances(self) -> ComponentProbabilities:
+        """The chance that each draw is True, shaped like the structure."""
+        shape = self.structure.shape[:-1]
+        return Stacked(self.law._chances(shape), shape)
+
+    @property
+    def _distinct(self) -> ComponentProbabilities:
+        """The values of ``chances``, without a visit to each component if they repeat."""
+        repeating = self.law._repeating_chances()
+        return ComponentProbabilities((*repeating[0], *repeating[1])) if repeating else self.chances
+
+    def exact_pair(self, job: Job) -> ProbabilityPair:
+        """The chances that the machine's rule is not met and that it is, as SymPy values."""
+        return exact_pair(self.structure, self.chances, job)
+
+    def bits_to_prove_tie(self) -> float:
+        """See the function of this name."""
+        distinct, size = self._distinct, self.structure.size
+        if distinct is self.__dict__.get("chances"):
+            return bits_to_prove_tie(distinct, size)
+        if not distinct.is_rational:
+            return bits_to_presume_tie(distinct)
+        return 16 + min(size, 1e100) * max(math.log2(c.denominator) for c in distinct.values)
+
+    def certified_pair(self, bits: int, job: Job) -> ProbabilityPair:
+        """The same two chances as balls with this many bits of relative accuracy."""
+        self._distinct.require_numbers()
+        methods = self._methods_by_powers(bits, job)
+        if not methods or self.structure.size <= MOST_UNEQUAL:
+            methods += self._methods_by_sweeps(bits, job)
+        pair = job.cheapest(methods)()
+        if not all(is_accurate(part, bits - 2) for part in pair):
+            raise AssertionError(f"{job.subject} came out less accurate than was proved: {pair}")
+        return pair
+
+    def _methods_by_sweeps(self, bits: int, job: Job) -> list[CostedMethod]:
+        order, size = best_sweep_order(self.structure), self.structure.size
+        # These methods turn each distinct chance into a fraction first.
+        reading = Cost(0 if self.law._repeating_chances() else 300 * PYTHON * size)
+        general = rounded_methods(order, self.chances, bits, job)
+        methods = [(cost + reading, method) for cost, method in general]
+        if job.spread or math.log2(1.01 * size * _STEP_ERROR) > -bits:
+            return methods
+
+        def by_pairs() -> ProbabilityPair:
+            pairs = self.chances.pairs(self.structure.shape)
+            if pairs is not None:
+                weights = pairs.reshape(-1, 2, 2)[order.cell_numbers()]
+                if found := _in_pairs_of_doubles(order.automaton(job), weights, job):
+                    return found
+            return job.cheapest(methods)()
+
+        cost = order.cost(job) + Cost(4 * WORD * order.work + PYTHON * size, 100.0 * size)
+        return job.backends(methods, [(cost, by_pairs)])
+
+    def _methods_by_powers(self, bits: int, job: Job) -> list[CostedMethod]:
+        """Where the chances repeat, a power of one layer's matrix replaces the sweep."""
+        structure, repeating = self.structure, self.law._repeating_chances()
+        if not repeating or not isinstance(structure, MachineStructure) or job.compiled is not None:
+            return []
+        length = structure.shape[structure.axes[0]]
+        automaton = best_sweep_order(structure).automaton(job)
+        size, spare = automaton.final, length.bit_length() + structure.width.bit_length() + 40
+
+        def both() -> list[arb]:
+            first, later = (
+                arb_mat([[row.get(j, 0) for j in range(size)] for row in rows])
+                for rows in layer_matrices(automaton, repeating, lambda c: (ball(1 - c), ball(c)))
+            )
+            values = arb_mat([[int(not met), int(met)] for met in automaton.met[:, 0]])
+            for place in range((length - 1).bit_length()):
+                job.tick("squaring", place / length.bit_length())
+                later = later * later if place else later
+                values = later * values if (length - 1) >> place & 1 else values
+            values = first * values
+            return [values[START, 0], values[START, 1]]
+
+        def by_powers() -> ProbabilityPair:
+            unmet, met = refined(both, bits, spare)
+            return unmet, met
+
+        product = 30 * WORD * ((bits + spare) / 128) ** 1.6
+        seconds = length.bit_length() * size**3 * product + 40 * PYTHON * size * len(
+            automaton.table
+        )
+        return [(Cost(seconds, size**2 * (400 + bits), math.log10(size)), by_powers)]
+
+
+def layer_matrices(
+    automaton: Automaton,
+    repeating: tuple[Sequence[Exact], Sequence[Exact]],
+    weights_of: Callable[[Exact], tuple[Weight, Weight]],
+) -> list[list[dict[int, Weight]]]:
+    """The sparse matrices of the first layer and of each later one, with entries in any ring.
+
+    ``weights_of`` turns the chance of a draw into the weights of False and of True.
+    """
+    first, later = ([weights_of(chance) for chance in chances] for chances in repeating)
+    steps, matrices = automaton.sections[0][1], []
+    for opening in (first, later):
+        rows: list[dict[int, Weight]] = [{state: 1} for state in range(automaton.final)]  # type: ignore[dict-item]
+        for step in range(steps):
+            weights = opening[step] if step < len(opening) else later[step % len(later)]
+            successors = automaton.successors(step).tolist()
+            rows = [_after_draw(row, successors, weights) for row in rows]
+        matrices.append(rows)
+    return matrices
+
+
+def _after_draw(
+    row: dict[int, Weight], successors: list[list[int]], weights: tuple[Weight, Weight]
+) -> dict[int, Weight]:
+    after: dict[int, Weight] = {}
+    for state, value in row.items():
+        a, b = successors[state]
+        moves = [(a, value)] if a == b else [(a, value * weights[0]), (b, value * weights[1])]  # type: ignore[operator]
+        for target, term in moves:
+            after[target] = after[target] + term if target in after else term  # type: ignore[operator]
+    return after
+
+
+def _in_pairs_of_doubles(
+    automaton: Automaton, weights: np.typing.NDArray[np.float64], job: Job
+) -> ProbabilityPair | None:
+    """Both chances from a row of weights for each step, or None if doubles cannot hold them."""
+    from reliapoly.engine.values.compiled import OutOfRangeError, float_sum
+
+    own_row = ComponentProbabilities((), np.arange(len(weights), dtype=np.int32))
+    try:
+        sums = [float_sum(automaton, automaton.met == m, weights, own_row, job) for m in (0, 1)]
+    except OutOfRangeError:
+        return None
+    with precision(192):
+        error = len(weights) * arb(_STEP_ERROR)
+        unmet, met = (
+            widened(sum(map(arb, parts), arb(0)) * arb(2) ** exponent, error / (1 - error))
+            for parts, exponent in sums
+        )
+    return unmet, met

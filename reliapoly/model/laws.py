@@ -1,0 +1,109 @@
+"""Joint laws of the components, which ``components=`` takes in place of ``p=`` or ``q=``."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+from reliapoly.errors import InputError, quoted
+from reliapoly.model import letters
+from reliapoly.model.board import Board
+from reliapoly.model.description import Description
+from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.specification import MET, Machine, MachineState, Positional, positional
+from reliapoly.numerics.numbers import Exact
+
+
+class Law(ABC):
+    """The joint distribution of the components' states."""
+
+    def _check(self, system: Description) -> None:
+        """Refuse a system that the law does not suit. It may have letters."""
+        return
+
+    @abstractmethod
+    def _identity(self, shape: tuple[int, ...]) -> list[object]:
+        """The law on one lattice as plain data, by which checkpoints are keyed."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The law in words that can follow "with", as in "with exchangeable components"."""
+
+
+class DrawnLaw(Law):
+    """A law under which each component is settled by a few independent binary *draws*.
+
+    A machine that reads components then becomes one that reads draws, and every method for
+    independent binary components applies to that.
+    """
+
+    @property
+    @abstractmethod
+    def _draws(self) -> int:
+        """The number of draws for each component."""
+
+    @abstractmethod
+    def _draw(self, memory: Hashable, place: int, bit: bool) -> tuple[Hashable, Any]:
+        """Take a component's draw number ``place``, counted from 0. The first memory is None.
+
+        Gives the new memory, and the component's state if this draw settles it, or else None.
+        Exactly one of a component's draws settles it. A binary component's state is whether it
+        has failed.
+        """
+
+    @abstractmethod
+    def _chances(self, shape: tuple[int, ...]) -> Sequence[ComponentProbabilities]:
+        """For each place, the chance at each component that the draw is True."""
+
+    @abstractmethod
+    def _repeating_chances(self) -> tuple[Sequence[Exact], Sequence[Exact]] | None:
+        """The chances of the first component's draws and of every later one's, if those agree."""
+
+    def _rule_machine(self, system: Description, board: Board) -> Machine:
+        """The system's rule as a machine whose step takes the states that ``_draw`` gives."""
+        machine = positional(system.rule._machine(board))
+        if system.kind == "F":
+            return machine
+        return replace(machine, step=lambda x, at, failed: machine.step(x, at, not failed))
+
+    def _identity(self, shape: tuple[int, ...]) -> list[object]:
+        if repeating := self._repeating_chances():
+            parts = [ComponentProbabilities(tuple(each)) for each in repeating]
+        else:
+            parts = list(self._chances(shape))
+        return [type(self).__name__, *(part.identity() for part in parts)]
+
+
+def over_draws(law: DrawnLaw, machine: Machine, board: Board) -> tuple[Positional, Board]:
+    """A machine that reads components, as one that reads their draws along a further axis."""
+    reader, draws = positional(machine), law._draws
+
+    def step(state: MachineState, position: int, bit: bool) -> MachineState:
+        own, memory = cast(tuple[MachineState, Hashable], state)
+        memory, settled = law._draw(memory, position % draws, bit)
+        if settled is not None and own is not MET:
+            own = reader.step(own, position // draws, settled)
+        return MET if own is MET else (own, memory)
+
+    def is_met(state: MachineState) -> bool:
+        own = cast(tuple[MachineState, Hashable], state)[0]
+        return own is MET or reader.is_met(own)
+
+    period = reader.period and reader.period * draws
+    longer = Board((*board.shape, draws), (*board.wrap, False), (*board.axes, len(board.shape)))
+    return Positional((reader.start, None), step, is_met, period), longer
+
+
+def checked_law(system: Description, components: object, p: object = None, q: object = None) -> Law:
+    """The ``components=`` of a call, which must come without ``p`` and ``q``."""
+    if not isinstance(components, Law):
+        raise InputError(
+            "components must be a law such as Markov(0.1, 0.1, 0.5), Exchangeable(…) or "
+            f"MultiState(…), not {quoted(components)}; give independent components with p or q"
+        )
+    if not (p is None or p is letters.p) or not (q is None or q is letters.q):
+        raise InputError("give either components, or p or q, and not both")
+    components._check(system)
+    return components
