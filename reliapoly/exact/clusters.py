@@ -74,7 +74,9 @@ class Expansion:
                 sample = sample.with_side(axis, side + more)
             fitted = (stencil.fitted(sample.shape, sample.wrap) for stencil in sample.stencils)
             sample = replace(sample, stencils=tuple(sorted(set(filter(None, fitted)))))
-            methods = counting_methods(best_sweep_order(sample), top, 1, job)
+            # The small lattices share the time that one forecast may take.
+            order = best_sweep_order(sample, rival_seconds=20 / 2 ** len(axes))
+            methods = counting_methods(order, top, 1, job)
             self._samples[corner] = methods
             self.cost += min((cost for cost, _ in methods), key=lambda cost: cost.seconds)
         self._job = job

@@ -207,10 +207,10 @@ def first_look(structure: StencilStructure) -> StateForecast:
         # The formula is exact for one window on a long open line, and close for a run on a ring.
         is_run = stencils[0].k == stencils[0].size
         if (is_run or not structure.wrap[0]) and structure.size >= 3 * stencils[0].size:
-            if rough.log_states < 2.5 or stencils[0].size > 100:
+            if is_run or stencils[0].size > 100:
                 return replace(rough, doubt=0.0)
             rough = replace(rough, doubt=0.0)
-    if rough.log_states < 2.5 and most_bits(structure) <= 16 and stored_steps(structure) < 200:
+    if rough.log_states < 2.5 and most_bits(structure) <= 16 and structure.size <= 250:
         return replace(rough, doubt=0.0)
     return _widened(structure, rough, lambda known: FIRST_LOOK)
 

@@ -104,7 +104,7 @@ def building_costs(structure: StencilStructure) -> tuple[Cost, Cost, Cost, Cost]
     )
     words = 1 + clauses // 64
     plain = Cost(8 * PYTHON * (1 + clauses / 20), 130)
-    compiled = Cost(0.6 * PYTHON * (words + words**2 / 8), 36 + 12 * (words - 1))
+    compiled = Cost(0.6 * PYTHON * (words + words**2 / 4), 36 + 12 * (words - 1))
     tables = Cost(
         steps * PYTHON * (1500 + 10 * clauses + 60 * words**2),
         steps * 4e3 * words * (1 + clauses / 8),

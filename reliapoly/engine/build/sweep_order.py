@@ -163,12 +163,16 @@ def best_sweep_order(
         close = close[:1]
     found = {turned: first_look(turned) for turned in close}
     seconds = min(LONGEST_LOOK, rival_seconds / 20)
-    seen = []
+    if structure.size > 10**12:
+        # No sweep is that long. What is left are matrices, and those need few states.
+        seconds = min(seconds, LONGEST_LOOK / 4)
+    seen: list[StencilStructure] = []
     for _ in range(2):
         # If the best order turns out worse than it seemed, the next one gets its look as well.
         best = min(found, key=lambda turned: found[turned].log_states)
-        found[best] = closer_look(best, seconds)
-        seen.append(best)
+        if best not in seen:
+            found[best] = closer_look(best, seconds / (1 + len(seen)))
+            seen.append(best)
     best = min(seen, key=lambda turned: found[turned].log_states)
     known = found[best]
     return SweepOrder(best, orders[best], known.log_states, known.sample, None, known.is_built)

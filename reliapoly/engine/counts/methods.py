@@ -58,6 +58,9 @@ def counting_methods(order: SweepOrder, top: int, mark: int, job: Job) -> list[C
     per_word = 0.6 * WORD if order.states * half_degrees < 2e6 else 1.2 * WORD
     sweep = order.work * (20 * WORD + per_word * words * fill**1.5) / min(2, job.threads) ** 0.7
     join = order.states * min(9 * words**2 * 0.04 * WORD, 10 * PYTHON * words + 1000 * PYTHON)
+    if words < 2000:
+        # The product of matrices has an entry for each two pieces, however few the states are.
+        join += 100 * WORD * words**2
     compiled = Cost(
         sweep + join + cells * 40 * PYTHON * (3 + limbs),
         order.states * 8 * (2.4 * words + 5 * half_degrees) + 1e8,
