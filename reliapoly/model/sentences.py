@@ -14,6 +14,7 @@ from reliapoly.model.families import Runs, Turned
 from reliapoly.model.letters import Size, shape_text
 from reliapoly.model.logic import AllOf, AnyOf, Rule
 from reliapoly.model.notes import Content, Math, Note, Verbatim
+from reliapoly.model.regex import Regex
 from reliapoly.model.rules import Block, Conditional, Connected, Pattern, Total, Within
 
 
@@ -111,10 +112,29 @@ def _conditional(rule: Conditional, marked: str) -> Note:
 
 @clause.register
 def _runs(rule: Runs, marked: str) -> Note:
-    if rule.m == 1:
+    if rule.m == 1 and rule._has_stencils:
         return clause(Block(rule.k), marked)
-    runs = _counted(rule.m, "non-overlapping run")
-    return Note("it contains ", runs, " of ", _counted(rule.k, f"consecutive {marked} component"))
+    other = "working" if marked == "failed" else "failed"
+    kind = "maximal " if rule.counting else "non-overlapping " * (rule.overlap == 0 and rule.m != 1)
+    length = {None: "", "at-least": "at least ", "exactly": "exactly "}[rule.counting]
+    cells = _counted(rule.k, "consecutive " * (rule.sparse == 0) + f"{marked} component")
+    provisos = []
+    if rule.overlap != 0 and rule.m != 1:
+        shared = _counted(rule.overlap, f"{marked} component")
+        provisos.append(Note("a run may share up to ", shared, " with the one before it"))
+    if rule.sparse != 0:
+        gap = _counted(rule.sparse, f"{other} component")
+        provisos.append(Note("a run may have gaps of up to ", gap))
+    ending = Note(" (", listed(provisos), ")") if provisos else None
+    return Note("it contains ", _counted(rule.m, f"{kind}run"), f" of {length}", cells, ending)
+
+
+@clause.register
+def _regex(rule: Regex, marked: str) -> Note:
+    return Note(
+        f"its word of 0 and 1, in which 1 is a {marked} component, contains a match of ",
+        Verbatim(rule.expression),
+    )
 
 
 @clause.register
