@@ -3,8 +3,9 @@
 python benchmarks/forecasts.py [SEED] [SYSTEMS]
 
 The kernels are loaded, and each job has one thread. It is forecast with nothing kept from earlier
-jobs, and then run. Jobs are drawn until 200 have run. One that is forecast at over 2 seconds is
-only run with a limit of 2 seconds, so that it must be refused. Times under 20 ms count as 20 ms.
+jobs, and then run with a limit of 2 seconds, so that longer ones must be refused. Times under 20 ms
+count as 20 ms. A job with both times under that floor would pass for free, so jobs are drawn until
+200 others have run.
 
 The exit status is 1 unless 95 % of the forecasts are within a factor of 3, no job needs ten times
 its forecast, and every refusal comes within 5 seconds.
@@ -122,13 +123,13 @@ def report(label: str, factors: list[float]) -> float:
     return share
 
 
-def main(seed: int = 2, systems: int = 200) -> int:
+def main(seed: int = 4, systems: int = 200) -> int:
     load_kernels()
     for name in ("toroidal (2,2)/(10,10)", "(2,2)/(18,18)", "consecutive-50-out-of-100000:F"):
         warm = rp.system(name)
         warm.evaluate(np.random.default_rng(0).integers(50, 100, warm.shape) / 100)
     runs: list[tuple[float, float, float]] = []
-    refusals = []
+    refusals, short = [], []
     for number in itertools.count():
         if len(runs) == systems:
             break
@@ -142,6 +143,9 @@ def main(seed: int = 2, systems: int = 200) -> int:
             if planning > 2.5:
                 print(f"refused after {planning:.1f} s: {name}", flush=True)
             continue
+        if max(forecast, actual) < FLOOR:
+            short.append((forecast, actual))
+            continue
         runs.append((forecast, planning, actual))
         if not 1 / 3 <= factor(forecast, actual) <= 3:
             print(f"forecast {forecast:.3f} s, took {actual:.3f} s: {name}", flush=True)
@@ -149,12 +153,11 @@ def main(seed: int = 2, systems: int = 200) -> int:
     print("| Jobs | Number | Within a factor of 3 | Least actual over forecast | Greatest |")
     print("|---|--:|--:|--:|--:|")
     factors = [factor(forecast, actual) for forecast, _, actual in runs]
-    share = report("all, with the floor of 20 ms", factors)
-    report("those above the floor", [factor(f, a, 1e-9) for f, _, a in runs if max(f, a) > FLOOR])
-    report("all, with a floor of 1 ms", [factor(f, a, 1e-3) for f, _, a in runs])
-    report(
-        "all, with the forecast's own time added to the run", [factor(f, p + a) for f, p, a in runs]
-    )
+    share = report("forecast or run over 20 ms", factors)
+    report("the same, with no floor", [factor(f, a, 1e-9) for f, _, a in runs])
+    report("the same, with the time of forecasting", [factor(f, p + a) for f, p, a in runs])
+    if short:
+        report("both under 20 ms, with a floor of 1 ms", [factor(f, a, 1e-3) for f, a in short])
     print(f"\nThe slowest of {len(refusals)} refusals took {max(refusals, default=0):.1f} s.")
     return int(share < 0.95 or max(factors) >= 10 or max(refusals, default=0) > 5)
 

@@ -121,20 +121,30 @@ def _by_clusters(structure: StencilStructure, top: int, job: Job) -> list[Counti
     return [(expansion.cost, lambda: expansion.counts(sides, operator.floordiv))]
 
 
-def unmet_counts(structure: Structure, top: int, mark: int, job: Job) -> list[int]:
-    """Count the markings that do not meet the rule: ``Total`` only cuts the polynomial."""
+def unmet_counts(
+    structure: Structure, top: int, mark: int, job: Job, seconds_after: float = 0.0
+) -> list[int]:
+    """Count the markings that do not meet the rule: ``Total`` only cuts the polynomial.
+
+    The forecast includes the ``seconds_after`` that the caller will spend on the counts.
+    """
+
+    def counted(top: int) -> list[int]:
+        methods = count_methods(structure, top, mark, job)
+        return job.cheapest((cost + Cost(seconds_after), method) for cost, method in methods)()
+
     size = structure.size
     most = structure.most_unmet
     if mark:
-        counts = job.cheapest(count_methods(structure, min(top, most), 1, job))()
+        counts = counted(min(top, most))
         job.admit(Cost(0, 16.0 * min(top, 10**100)))
         return counts + [0] * (top + 1 - len(counts))
     if top < size - most:
         job.admit(Cost(0, 16.0 * min(top, 10**100)))
         return [0] * (top + 1)
     if most <= top:
-        return unmet_counts(structure, size, 1, job)[::-1][: top + 1]
-    counts = job.cheapest(count_methods(structure, top, 0, job))()
+        return unmet_counts(structure, size, 1, job, seconds_after)[::-1][: top + 1]
+    counts = counted(top)
     return [count if size - j <= most else 0 for j, count in enumerate(counts)]
 
 
@@ -148,7 +158,8 @@ def state_counts(system: Description, of: str, upto: int | None, job: Job) -> li
         most = min(top, structure.most_unmet + 1)
         job.admit(job.best(count_methods(structure, most, int(system.kind == "F"), job))[0])
         job.admit(listing_cost(structure.size, top))
-    unmet = unmet_counts(structure, top, int(system.kind == "F"), job)
+    subtracting = 0.0 if wants_unmet else 0.6 * WORD * listing_cost(structure.size, top).memory
+    unmet = unmet_counts(structure, top, int(system.kind == "F"), job, subtracting)
     return unmet if wants_unmet else complementary_counts(unmet, structure.size)
 
 
