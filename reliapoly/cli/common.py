@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from reliapoly.cli.ending import Finished
+from reliapoly.cli.naming import Weights, defined, named_system
 from reliapoly.cli.progress import progress_display
 from reliapoly.cli.workers import long_job
 from reliapoly.errors import InputError
@@ -26,6 +27,7 @@ from reliapoly.render.text import page_text
 from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.forecast import forecast
 from reliapoly.runtime.job import Options
+from reliapoly.system import System
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
 MaxMemory = Annotated[
@@ -75,6 +77,8 @@ _WRITERS = {
     Format.CSV: page_csv,
     Format.MARKDOWN: page_markdown,
 }
+_IN_WORDS = (Format.TEXT, Format.JSON, Format.MARKDOWN)
+"""The formats that say when the system fails."""
 
 
 @dataclass(frozen=True)
@@ -173,6 +177,18 @@ def _emit(text: str, output: Path | None) -> None:
         sys.stdout.write(text)
 
 
+def _read_system(arguments: dict[str, Any], weights: str | None) -> System | None:
+    """Put the system in the place of its name among a command's arguments."""
+    key = "name" if "name" in arguments else "system"
+    if arguments.get(key) is None:
+        if weights is not None:
+            raise InputError("--weights needs the name of a weighted system")
+        return None
+    reading = {x: arguments.get(x) for x in ("encoding", "delimiter", "decimal", "sheet")}
+    named = arguments[key] = named_system(arguments[key], weights, **reading)
+    return named
+
+
 def register(
     app: typer.Typer, name: str, command: Callable[..., Page], tasks: str | None = None
 ) -> None:
@@ -184,13 +200,20 @@ def register(
         list(inspect.signature(function, eval_str=True).parameters.values())[1:]
         for function in (command, _run, long_job)
     )
-    every = [*own, *shared, *(long if tasks else [])]
+    weights = inspect.Parameter("weights", own[-1].kind, default=None, annotation=Weights)
+    every = [*own, weights, *shared, *(long if tasks else [])]
 
     def run(**given: Any) -> None:
         arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
         means = {p.name: given.pop(p.name, p.default) for p in long}
+        listed = given.pop("weights")
 
         def work(request: Request) -> Page:
+            named = _read_system(arguments, listed)
+            page = compute(request)
+            return defined(page, named) if request.format in _IN_WORDS else page
+
+        def compute(request: Request) -> Page:
             with long_job(tasks == "processes", **means) as options:
                 request.options.update(options)
                 if means["dry_run"]:

@@ -10,10 +10,10 @@ import typer
 
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
+from reliapoly.cli.naming import Weights, named_system
 from reliapoly.cli.progress import progress_display
 from reliapoly.errors import InputError, quoted
 from reliapoly.runtime.job import Options
-from reliapoly.system import as_system
 
 
 class Kind(enum.StrEnum):
@@ -65,6 +65,7 @@ def plot(
     ] = None,
     title: Annotated[str | None, typer.Option(help='The title, or "" for none.')] = None,
     dpi: Annotated[int, typer.Option(help="Dots per inch of a PNG.", min=20, max=1200)] = 300,
+    weights: Weights = None,
     max_memory: MaxMemory = None,
     max_seconds: MaxSeconds = None,
     quiet: Quiet = False,
@@ -95,6 +96,9 @@ def plot(
     _check(kind, names, [option for option, value in given.items() if value is not None])
     if legend and not len(set(legend)) == len(legend) == len(names):
         raise InputError(f"give each of the {len(names)} systems a --legend of its own, or none")
+    if weights is not None and not names:
+        raise InputError("--weights needs the name of a weighted system")
+    named = [named_system(name, weights) for name in names]
     canvas.file_format(output)
     ax = canvas.blank()
     grid: dict[str, Any] = {} if points is None else {"points": points}
@@ -107,13 +111,13 @@ def plot(
         if kind is Kind.FIGURE_2:
             plots.figure_2(ax=ax, **grid, **options)
         elif kind is Kind.LATTICE:
-            axes = len(as_system(names[0]).shape)
-            plots.lattice(names[0], None if failed is None else read_cells(failed, axes), ax=ax)
+            axes = len(named[0].shape)
+            plots.lattice(named[0], None if failed is None else read_cells(failed, axes), ax=ax)
         elif kind is Kind.STATES:
-            plots.state_diagram(names[0], axis=axis, ax=ax, **options)
+            plots.state_diagram(named[0], axis=axis, ax=ax, **options)
         else:
             draw = plots.reliability if kind is Kind.RELIABILITY else plots.unreliability
-            systems = dict(zip(legend, names, strict=True)) if legend else names
+            systems = dict(zip(legend, named, strict=True)) if legend else named
             chosen = [name.strip() for name in bounds.split(",")] if bounds else []
             wanted = chosen == ["all"] or chosen
             draw(systems, bounds=wanted, exact=not no_exact, ax=ax, **grid, **options)

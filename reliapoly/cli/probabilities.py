@@ -1,4 +1,4 @@
-"""The options ``--p`` and ``--q``, which may also name a table file."""
+"""The options ``--p`` and ``--q``, which may also list values or name a table file."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 import typer
 
 from reliapoly.errors import InputError
+from reliapoly.model.comma_lists import comma_list, is_comma_list
 from reliapoly.model.description import Description, numeric_shape
 from reliapoly.numerics.numbers import read_decimal
 
@@ -18,7 +19,8 @@ P = Annotated[
     typer.Option(
         "--p",
         metavar="P",
-        help="The chance that a component works: a number, a formula in i, j, l, or a table file.",
+        help="The chance that a component works: a number, a list such as 0.9,0.8,0.7, "
+        "a formula in i, j, l, or a table file.",
     ),
 ]
 Q = Annotated[
@@ -26,7 +28,7 @@ Q = Annotated[
 ]
 TableP = Annotated[
     str | None,
-    typer.Option("--p", metavar="P", help="p for the whole table: a number or a formula."),
+    typer.Option("--p", metavar="P", help="p for the whole table: a number, list or formula."),
 ]
 TableQ = Annotated[str | None, typer.Option("--q", metavar="Q", help="q for the whole table.")]
 Encoding = Annotated[
@@ -52,7 +54,11 @@ def probabilities(system: Description, texts: dict[str, str], **reading: Any) ->
     """The keyword for the library, with a table file read."""
     ((name, text),) = texts.items()
     looks_like_file = text == "-" or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
-    if read_decimal(text) is not None or not (looks_like_file or os.path.exists(text)):
+    if read_decimal(text) is not None:
+        return {name: text}
+    if not (looks_like_file or os.path.exists(text)):
+        if is_comma_list(text):
+            return {name: comma_list(text, numeric_shape(system), name, reading.get("decimal"))}
         return {name: text}
     from reliapoly.reading import read_array
 

@@ -20,7 +20,6 @@ _RESERVED = {
     "z": "the variable of a generating function",
     "i": "a coordinate",
     "j": "a coordinate, or a number of failures",
-    "l": "a coordinate",
     "x": "the sign between the sides of a shape",
 }
 
@@ -35,6 +34,15 @@ def letter(name: str) -> sympy.Symbol:
             "with an index if you like (n, k1, r_2)"
         )
     return sympy.Symbol(name)
+
+
+def refuse_coordinates(free: Iterable[sympy.Symbol], axes: int) -> None:
+    """The letter l may stand for a number, except where it names the third coordinate."""
+    if axes >= 3 and sympy.Symbol("l") in free:
+        raise InputError(
+            f"on {axes} axes the letter l means the third coordinate; choose another one, "
+            "such as l1"
+        )
 
 
 def size(value: int | sympy.Expr, what: str, least: int = 1) -> Size:

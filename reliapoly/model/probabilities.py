@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import Index, Place, distinct_values
+from reliapoly.model.comma_lists import comma_list, is_comma_list
 from reliapoly.numerics.balls import approximate
 from reliapoly.numerics.decimals import SMALLEST, Doubles, decimal_pairs, pair_of
 from reliapoly.numerics.numbers import Exact, exact_number, number_text, read_decimal
@@ -197,6 +198,8 @@ def failure_probabilities(
 
 
 def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabilities:
+    if isinstance(given, str) and is_comma_list(given):
+        given = comma_list(given, shape, name)
     if isinstance(given, str) and read_decimal(given) is None:
         given = CellFormula(given, len(shape))
         if not given.used:

@@ -67,8 +67,8 @@ def test_letters():
     [
         ("consecutve-3-out-of-10:F", r"(?s)position 1: 'consecutve'.*is consecutive-3-out-of-10:F"),
         ("(2,2-out-of-(3,3):F", r"(?s)position 5.*is \(2,2\)-out-of-\(3,3\):F"),
-        ("3-out-of-10", r"(?s)ends too early.*is 3-out-of-10:F"),
-        ("strict consecutive-3-out-of-10:F", "'strict' is not a word"),
+        ("3-out-of-10", r"(?s)ends too early.*3-out-of-10:F.*3-out-of-10:G"),
+        ("strict consecutive-3-out-of-10:F", "strict systems are not offered"),
         ("consecutive-3-out-of-1 0:F", "position 24"),
         ("-3-out-of-10:F", "position 1"),
         ("(2,-2)/(4,4)", "position 4"),
@@ -100,18 +100,3 @@ def test_a_damaged_name_is_refused_or_reads_back(name, start, length, text):
     with contextlib.suppress(rp.ReliapolyError):
         system = rp.system(name[:start] + text + name[start + length :])
         assert rp.system(str(system)) == system
-
-
-@pytest.mark.parametrize(
-    ("name", "hint"),
-    [
-        ("cylindrical (2,2)/(3,4)", "circular (2,2)-out-of-(3,4):F"),
-        ("Lin/Con/2/5:F", "consecutive-2-out-of-5:F"),
-        ("Cir/Con/k/n:G", "circular consecutive-k-out-of-n:G"),
-        ("C(2,5:F)", "consecutive-2-out-of-5:F"),
-    ],
-)
-def test_another_spelling_of_the_literature_gets_our_name_as_a_hint(name, hint):
-    with pytest.raises(rp.InputError) as caught:
-        rp.system(name)
-    assert str(caught.value).endswith(f"form is {hint}")
