@@ -12,7 +12,7 @@ import sympy
 from flint import arb, fmpq, fmpz_poly
 
 from reliapoly.engine.build.generic import structure_of
-from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.engine.build.monotonicity import can_be_undone, monotone_structure
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.polynomials import terms_in
 from reliapoly.exact.values import certified_pair, exact_pair, rational, typical_cost
@@ -198,8 +198,11 @@ def longest_strip(
         return structure_of(family.subs({letter: length})).fitted()
 
     endless = monotone_structure(system.subs({letter: LARGEST}), "a longest strip")
-    if isinstance(endless, MachineStructure) and any(endless.met[1:]):
-        raise InputError(f"{system} can work again when it grows, so it has no longest strip")
+    if isinstance(endless, MachineStructure) and can_be_undone(endless):
+        raise InputError(
+            f"{system} can work again when it grows, so it has no longest strip that can be "
+            "proved; a table gives its reliability for each length"
+        )
     if goal == 0 or failing == 0 or not endless.can_be_met:
         return sympy.oo
 

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reliapoly.errors import TooLargeError
+from reliapoly.model.probabilities import MOST_UNEQUAL
+
 LONG_SIDE = 200
 """Along a longer side, a power of the transfer matrix may replace the sweep."""
 
@@ -16,7 +19,7 @@ LONG_SIDE = 200
 class Board:
     """The cells are read layer by layer along ``axes[0]``, unless ``cells`` lists another order.
 
-    A cell's *number* counts row by row from 0. Its *position* counts from 0 in the order of reading.
+    A cell's *number* counts row by row from 0. Its *position* counts in the order of reading.
     """
 
     shape: tuple[int, ...]
@@ -54,6 +57,11 @@ class Board:
 
     def numbers(self) -> NDArray[np.int64]:
         """The number of the cell at each position."""
+        if self.size > MOST_UNEQUAL:
+            raise TooLargeError(
+                "the rule depends on the places of the components, so it needs numbers for all "
+                f"sides, with at most {MOST_UNEQUAL:,} components, and has no transfer matrix"
+            )
         if self.cells is not None:
             return np.array(self.cells, np.int64)
         return np.arange(self.size).reshape(self.shape).transpose(self.axes).reshape(-1)

@@ -1,4 +1,4 @@
-"""Stencils, totals and runs as state machines on any board, so that they can join other machines."""
+"""Stencils, totals and runs as state machines on any board, to be joined with other machines."""
 
 from __future__ import annotations
 
@@ -212,8 +212,8 @@ def _closed(
     """The machine of an open strip, closed into a ring.
 
     A state also holds, for each end of a placement that can reach round into the first layers, how
-    many of its cells there do not count. A ring shorter than a pattern folds it, so until ``height``
-    layers are read, the state may have to hold all of their marks.
+    many of its cells there do not count. A ring shorter than a pattern folds it, so until
+    ``height`` layers are read, the state may have to hold all of their marks.
     """
     slacks: dict[tuple[int, int], int] = {}
     for first, numbers in clauses.begun.items():

@@ -147,9 +147,11 @@ def _interpolated(
 
 
 def _settling_length(system: Description, structure: MachineStructure) -> int:
-    """A number of working components in a row after which further ones change no state."""
-    step = np.array(structure.successors)[:, int(system.kind == "G")]
-    states = np.arange(len(step))
+    """A number of working layers in a row after which further ones change no state."""
+    by_cell = np.array(structure.successors)[:, int(system.kind == "G")]
+    step = states = np.arange(len(by_cell))
+    for _ in range(structure.width):
+        step = by_cell[step]
     for length in range(len(step)):
         if (step[states] == states).all():
             return max(1, length)

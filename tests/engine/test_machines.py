@@ -84,6 +84,13 @@ def test_every_rule_has_a_machine_on_every_board(system):
     assert_agrees(as_machine(system), *enumeration.states(system))
 
 
+@pytest.mark.slow
+@settings(max_examples=500)
+@given(strategies.systems(12) | strategies.family_systems(12))
+def test_many_more_rules_have_their_machines(system):
+    assert_agrees(as_machine(system), *enumeration.states(system))
+
+
 @settings(max_examples=12)
 @given(st.data())
 def test_any_structure_function_in_any_order_joins_any_rule(data):

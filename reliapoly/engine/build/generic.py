@@ -51,6 +51,8 @@ def structure_of(
     if rule._has_stencils:
         conjunctions = rule._conjunctions(len(sides))
         return StencilStructure(sides, system.wrap, ()).with_conjunctions(conjunctions)
+    for part in rule._parts() if shape is not None else ():
+        part._check_board(sides, system.wrap)
     users = [part for part in rule._parts() if isinstance(part, StateRule)]
     if not users:
         return _built_once(rule, sides, system.wrap, in_order)

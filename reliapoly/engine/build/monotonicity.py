@@ -9,7 +9,7 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 
 from reliapoly.engine.automaton import START
-from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.generic import as_swept, machine_automaton, structure_of
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.description import Description
 from reliapoly.model.structure import (
@@ -78,6 +78,11 @@ def is_monotone(structure: Structure, at_every_length: bool = False) -> bool:
     if (loop := lengths.get(pairs)) is not None:
         pairs = list(lengths)[loop + (structure.size - loop) % (len(lengths) - loop)]
     return is_safe(pairs)
+
+
+def can_be_undone(structure: MachineStructure) -> bool:
+    """Whether the rule can be met after some layers, and no longer after more."""
+    return bool(machine_automaton(as_swept(structure)[0]).met[1:].any())
 
 
 def _levels_are_monotone(structure: LevelledStructure) -> bool:

@@ -40,8 +40,8 @@ class _Level:
 
 def _levels(sets: Iterable[Sequence[int]], size: int, name: str) -> Iterator[_Level]:
     beginning = defaultdict[int, dict[frozenset[int], int]](dict)
-    for cells in sets:
-        beginning[min(cells)][frozenset(cells)] = 0
+    for cells in map(frozenset, sets):
+        beginning[min(cells)][cells] = 0
     bits: dict[frozenset[int], int] = {}
     free = [1 << place for place in range(MOST_REMAINDERS)]
     for position in range(size):

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpz_poly
 
 from reliapoly.engine.build.generic import structure_of
-from reliapoly.errors import TooLargeError
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import Condition, MachineStructure, StencilStructure
 from reliapoly.numerics.integers import LARGEST
@@ -108,6 +108,11 @@ def definition_of(strip: Strip) -> Definition:
     """The strip's rule as it was given: nothing is simplified for the size of a layer."""
     structure = structure_of(strip.system.subs({strip.letter: LARGEST}))
     if isinstance(structure, MachineStructure):
+        if len(structure.shape) > 1 or any(strip.system.wrap):
+            raise InputError(
+                f"the rule of {strip.system} is read as a state machine, for which a proof is "
+                "written only on an open line; transfer_matrix and generating_function serve it"
+            )
         return Definition((), (False,), (Machine(structure.successors, structure.met),), ((0,),))
     assert isinstance(structure, StencilStructure)
     others = [axis for axis in range(len(structure.shape)) if axis != strip.axis]
