@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -63,11 +64,35 @@ def _accepts(rule, marks):
     return state is rule.MET or bool(rule.is_met(state))
 
 
+def runs_in(marks, rule, ring):
+    """The runs of a line or ring, from its clusters."""
+    places = [place for place, mark in enumerate(marks) if mark]
+    gaps = [b - a - 1 for a, b in itertools.pairwise(places)]
+    if places:
+        gaps.append(len(marks) - places[-1] + places[0] - 1 if ring else math.inf)
+    ends = [i for i, gap in enumerate(gaps) if gap > rule.sparse]
+    around = [*ends, ends[0] + len(places)] if ends else [0, len(places)]
+    sizes = [b - a for a, b in itertools.pairwise(around) if b - a >= rule.k]
+    if rule.counting:
+        return len(sizes) if rule.counting == "at-least" else sizes.count(rule.k)
+    return sum((r - (rule.overlap if ends else 0)) // (rule.k - rule.overlap) for r in sizes)
+
+
+def _matches(expression, marks, ring):
+    word = "".join("01"[mark] for mark in marks)
+    turns = range(len(word) if ring else 1)
+    return any(re.search(expression, word[i:] + word[:i]) for i in turns)
+
+
 def _met(rule, shape, wrap, marked):
     """For each row of ``marked`` (a state; one column for each cell), whether the rule is met."""
     column = {cell: i for i, cell in enumerate(cells_of(shape))}
     if isinstance(rule, rp.StateRule):
         return np.array([_accepts(rule, row) for row in marked.tolist()])
+    if hasattr(rule, "expression"):
+        return np.array([_matches(rule.expression, row, wrap[0]) for row in marked.tolist()])
+    if isinstance(rule, rp.Runs) and (rule.overlap or rule.sparse or rule.counting):
+        return np.array([runs_in(row, rule, wrap[0]) >= rule.m for row in marked.tolist()])
     if isinstance(rule, rp.Total):
         k, groups = rule.k, [column]
     elif isinstance(rule, rp.Block):

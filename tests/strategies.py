@@ -10,6 +10,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import reliapoly as rp
+from reliapoly.model.regex import Regex
 
 
 @st.composite
@@ -76,6 +77,46 @@ def family_systems(draw, cells=13):
     return rp.System(
         draw(shapes(axes, cells)), draw(family_rules(axes)), wrap, draw(st.sampled_from("FFG"))
     )
+
+
+@st.composite
+def cluster_rules(draw):
+    """Runs that may overlap, be sparse, or count once to a cluster."""
+    k, counting = (
+        draw(st.integers(1, 4)),
+        draw(st.sampled_from([None, None, "at-least", "exactly"])),
+    )
+    overlap = 0 if counting else draw(st.integers(0, k - 1))
+    return rp.Runs(draw(st.integers(1, 3)), k, overlap, draw(st.integers(0, 2)), counting)
+
+
+@st.composite
+def expressions(draw, anchors=False, depth=2):
+    """Regular expressions over 0 and 1."""
+    repeats = ["", "", "", "", "*", "+", "?", "{2}", "{1,2}", "{2,}", "{,2}", "{0}", "+?"]
+
+    def part():
+        if anchors and draw(st.integers(0, 7)) == 7:
+            return draw(st.sampled_from("^$"))
+        if depth and draw(st.integers(0, 4)) == 4:
+            atom = f"({draw(expressions(anchors, depth - 1))})"
+        else:
+            atom = draw(st.sampled_from(["1", "0", "1", "0", ".", "[01]", "[^0]"]))
+        return atom + draw(st.sampled_from(repeats))
+
+    lengths = draw(st.lists(st.integers(depth + 1, depth + 2), min_size=1, max_size=2))
+    return "|".join("".join(part() for _ in range(length)) for length in lengths)
+
+
+@st.composite
+def word_systems(draw, cells=9):
+    """A line or ring under such runs or an expression, alone or joined with another rule."""
+    ring = draw(st.booleans())
+    rules = cluster_rules() | expressions(not ring, 1).map(Regex)
+    rule = draw(rules)
+    if join := draw(st.sampled_from([None, None, operator.or_, operator.and_])):
+        rule = join(rule, draw(cluster_rules() | local_rules(1) | st.just(rp.Runs(2, 2))))
+    return rp.System(draw(st.integers(1, cells)), rule, ring, draw(st.sampled_from("FG")))
 
 
 CHANCES = st.one_of(
