@@ -182,7 +182,7 @@ def test_a_monotone_machine_has_all_measures(kind):
         lambda s: s.count_formula(2).expr,
         lambda s: str(s.asymptotics(0.9).rate),
         lambda s: s.works(failed=[2, 3, 4]),
-        lambda s: s.enclose(0.9).reliability,
+        lambda s: float(s.enclose(0.9).reliability.lower),
     ):
         assert call(machine) == call(block)
     assert machine.compare(block).verdict == "equal"
