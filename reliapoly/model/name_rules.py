@@ -16,6 +16,7 @@ FIRST_LITERAL = 0xE000
 """A regular expression or a list of weights reaches the parser as one character, from this on."""
 CLASSES = {"Regex": "regex", "Below": "multi_state", "WindowSum": "multi_state"}
 """The modules of the rules that are loaded only when a name asks for them."""
+_DEEPEST = 8
 
 Node = Any
 """A tree or a token of Lark."""
@@ -141,8 +142,10 @@ def _loaded(name: str) -> Any:
 class _Rules:
     """The rules of one name."""
 
-    def __init__(self, axes: int, literals: Sequence[object]) -> None:
-        self._axes, self._literals = axes, literals
+    def __init__(self, axes: int, literals: Sequence[object], depth: int = 0) -> None:
+        self._axes, self._literals, self._depth = axes, literals, depth
+        if depth > _DEEPEST:
+            raise InputError(f"a name has at most {_DEEPEST} square brackets within each other")
 
     def joined(self, alternatives: Node) -> Rule:
         return logic.any_of(
@@ -240,7 +243,8 @@ class _Rules:
             case "regex":
                 return _loaded("Regex")(self._literal(first))
             case "below":
-                return _loaded("Below")(self._amount(last), self.joined(first))
+                inner = _Rules(self._axes, self._literals, self._depth + 1).joined(first)
+                return _loaded("Below")(self._amount(last), inner)
             case "window_sum":
                 return _loaded("WindowSum")(_shape(last, self._axes), self._amount(first))
             case _:

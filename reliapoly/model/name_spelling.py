@@ -14,7 +14,7 @@ from reliapoly.model.name_rules import FIRST_LITERAL
 from reliapoly.numerics.numbers import read_decimal
 
 _MOST_LITERALS = 0x1000
-_SIZE = r"(?:[0-9]+|(?<![a-z])[a-z](?:_?[0-9]+)?(?![a-z]))"
+_SIZE = r"(?:(?<![0-9])[0-9]++|(?<![a-z])[a-z](?:_?[0-9]+)?(?![a-z]))"
 _SHAPE = r"\([^()]*\)"
 _SIDES = rf"(?:{_SHAPE}|{_SIZE}(?: ?x ?{_SIZE})*)"
 _KIND = r" ?: ?[fg]\b"

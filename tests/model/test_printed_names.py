@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -133,3 +134,12 @@ def test_a_suggestion_after_one_slip_is_the_system_that_was_meant(pair, place, s
                 assert str(system) in hint[1].split(" or ")
         else:
             assert rp.system(str(read)) == read
+
+
+def test_the_table_of_the_manual_is_true():
+    manual = (Path(__file__).parents[2] / "docs" / "names.md").read_text("utf-8")
+    table = manual.partition("| Printed | Read as |\n|---|---|\n")[2].partition("\n\n")[0]
+    rows = [re.findall("`(.*?)`", row) for row in table.splitlines()]
+    assert rows
+    for *printed, own in rows:
+        assert {str(rp.system(name)) for name in printed} == {own}
