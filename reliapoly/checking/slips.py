@@ -6,6 +6,7 @@ import itertools
 import operator
 import re
 
+from reliapoly.errors import InputError
 from reliapoly.system import System
 
 OPPOSITE = {"R": "F", "F": "R", "working": "failed", "failed": "working"}
@@ -35,5 +36,9 @@ def digit_slip(printed: str, right: str) -> str:
 
 def transposed(system: System) -> System | None:
     """The same rule on the lattice with its axes reversed, if that is another lattice."""
-    turned = System(system.shape[::-1], system.rule, system.wrap[::-1], system.kind)
+    try:
+        turned = System(system.shape[::-1], system.rule, system.wrap[::-1], system.kind)
+    except InputError:
+        # A rule with weights belongs to one lattice.
+        return None
     return None if turned == system else turned

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError
+from reliapoly.measures.listed_placements import ListedPlacement, is_listed, listed_placements
 from reliapoly.model.description import Description
 from reliapoly.model.logic import Rule
+from reliapoly.model.rules import Total
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import StencilStructure
 
@@ -83,10 +85,41 @@ def met_by(system: Description, marked: Flags) -> list[Placement]:
     """
     found = {}
     for alternative in system.rule._alternatives():
-        firsts = {rule: _first(_part(system, rule), marked) for rule in alternative._demands()}
+        firsts = {rule: _first_of(system, rule, marked) for rule in alternative._demands()}
         if all(firsts.values()):
             found.update(firsts)
     return list(filter(None, found.values()))
+
+
+def _first_of(system: Description, rule: Rule, marked: Flags) -> Placement | None:
+    if not is_listed(rule):
+        return _first(_part(system, rule), marked)
+    met = (each for each in listed_placements(system, rule) if each.is_met(marked))
+    first = min(met, key=lambda each: min(each.cells), default=None)
+    return first and _drawn(rule, first, marked)
+
+
+def _drawn(rule: Rule, placement: ListedPlacement, marked: Flags) -> Placement:
+    name = str(rule).removesuffix(rule._postscript)
+    window = np.zeros_like(marked)
+    window.flat[placement.cells] = True
+    return Placement(name, window & marked, None if isinstance(rule, Total) else window)
+
+
+def _listed_example(system: Description, rule: Rule, taken: Flags) -> Placement:
+    """The placement with the most room around it, and of those the nearest to the middle."""
+    crowding, marked = _crowding(taken).ravel(), np.zeros_like(taken)
+    middle = np.array(taken.shape)[:, None] / 2 - 0.5
+
+    def cost(each: ListedPlacement) -> tuple[int, float]:
+        offsets = np.unravel_index(each.cells, taken.shape) - middle
+        return crowding[each.cells].sum(), (offsets**2).sum()
+
+    possible = (each for each in listed_placements(system, rule) if each.can_be_met)
+    if (best := min(possible, key=cost, default=None)) is None:
+        return Placement(str(rule).removesuffix(rule._postscript), marked)
+    marked.flat[best.just_enough(taken)] = True
+    return _drawn(rule, best, marked)
 
 
 def _first(part: _Part, marked: Flags) -> Placement | None:
@@ -118,15 +151,18 @@ def _first_runs(name: str, m: int, k: int, marked: Flags, ring: bool) -> Placeme
 def examples(system: Description) -> list[Placement]:
     """For each rule, just enough marked cells to meet it, away from the others if possible."""
     rules = dict.fromkeys(r for each in system.rule._alternatives() for r in each._demands())
-    parts, shape = [_part(system, rule) for rule in rules], system.shape
-    windows = sum(bool(part.stencils) for part in parts)
+    parts, shape = [_part(system, rule) for rule in rules if not is_listed(rule)], system.shape
+    windows = sum(bool(part.stencils) for part in parts) + len(rules) - len(parts)
     taken = np.zeros(shape, bool)
     found: list[Placement] = []
+    for rule in filter(is_listed, rules):
+        found.append(example := _listed_example(system, rule, taken))
+        taken |= example.marked if example.window is None else example.window
     for part in parts:
         structure, marked = part.structure, np.zeros(shape, bool)
         if part.stencils:
             stencil = part.stencils[len(part.stencils) // 2]
-            share = (sum(p.window is not None for p in found) + 0.5) / windows
+            share = min(1, (sum(p.window is not None for p in found) + 0.5) / windows)
             window = _window(stencil, _free_corner(stencil, structure, taken, share), shape)
             cells = np.flatnonzero(window)
             marked.flat[cells[np.linspace(0, len(cells) - 1, stencil.k).round().astype(int)]] = True

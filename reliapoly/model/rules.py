@@ -9,10 +9,19 @@ from dataclasses import dataclass
 
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model import letters
+from reliapoly.model.board import Board
 from reliapoly.model.letters import Size, shape_text, substituted
 from reliapoly.model.logic import LocalRule, Rule, Values
+from reliapoly.model.mixed_patterns import MixedPattern
+from reliapoly.model.placements import stencil_machine
+from reliapoly.model.specification import Machine
 from reliapoly.model.stencil import Cell, Stencil
 from reliapoly.model.structure import Conjunction
+from reliapoly.model.weighted_rule import WeightedRule
+from reliapoly.model.weighted_sums import windows_of
+from reliapoly.model.weights import (
+    Weights,
+)
 from reliapoly.numerics.integers import LARGEST
 
 MOST_SHAPES = 1000
@@ -21,6 +30,11 @@ MOST_SHAPES = 1000
 def _set(rule: Rule, **fields: object) -> None:
     for name, value in fields.items():
         object.__setattr__(rule, name, value)
+
+
+def _repr(rule: Rule, **fields: object) -> str:
+    given = (f"{name}={value!r}" for name, value in fields.items() if value is not None)
+    return f"{type(rule).__qualname__}({', '.join(given)})"
 
 
 @dataclass(frozen=True)
@@ -56,38 +70,60 @@ class Block(LocalRule):
 
 
 @dataclass(frozen=True)
-class Within(LocalRule):
+class Within(WeightedRule, LocalRule):
     """Met when at least ``k`` components of some window have failed.
 
-    A window that is longer than the lattice is cut to it.
+    Parameters
+    ----------
+    k
+        The number of failures or, with ``weights``, their weight, which need not be whole.
+    window
+        The sides of the window. One that is longer than the lattice is cut to it.
+    weights
+        An array shaped like the lattice, of numbers that are not negative. The rule is then met
+        when the weights of the failed components in some window sum to ``k`` or more.
 
     Examples
     --------
     >>> print(Within(2, (2, 2)))
     2-within-(2,2)
+    >>> print(Within(4, 3, weights=[1, 2, 3, 1, 2, 3]))
+    weighted 4-within-consecutive-3 with weights [1,2,3,1,2,3]
     """
 
     k: Size
     window: tuple[Size, ...]
+    weights: Weights | None = None
     rank = 1
 
-    def __init__(self, k: Size, window: object) -> None:
-        _set(self, k=letters.size(k, "k"), window=letters.sizes(window, "the window"))
+    def __init__(self, k: Size, window: object, weights: object = None) -> None:
+        self._set_threshold(k, weights)
+        _set(self, window=letters.sizes(window, "the window"))
 
     def _sizes(self) -> Iterable[Size]:
-        return (self.k, *self.window)
+        return (*super()._sizes(), *self.window)
 
     def _subs(self, values: Values) -> Within:
-        return Within(substituted(self.k, values), [substituted(s, values) for s in self.window])
+        window = [substituted(side, values) for side in self.window]
+        return Within(self._threshold(values), window, self.weights)
 
     def _axes(self) -> int:
         return len(self.window)
 
     def _stencils(self, axes: int) -> list[Stencil]:
+        assert self._has_stencils
         return [Stencil(self.k, self.window)]
 
+    def _groups(
+        self, shape: tuple[int, ...], wrap: tuple[bool, ...], turned: bool = False
+    ) -> Iterable[Iterable[int]]:
+        return windows_of(self.window, shape, wrap, turned)
+
     def __str__(self) -> str:
-        return f"{self.k}-within-{Block(self.window)}"
+        return self._named(f"-within-{Block(self.window)}")
+
+    def __repr__(self) -> str:
+        return _repr(self, k=self.k, window=self.window, weights=self.weights)
 
 
 @dataclass(frozen=True)
@@ -97,21 +133,35 @@ class Pattern(LocalRule):
     On an open axis the pattern must fit. On a wrapped axis the offsets count modulo the side, and
     a placement in which two cells coincide is dropped.
 
+    Parameters
+    ----------
+    cells
+        The offsets of the failed components. There may be none if there are working ones.
+    working
+        The offsets, from the same place, of components that must work. Such a rule need not be
+        monotone. In a ``:G`` system the two lists change roles, as working and failed always do.
+
     Examples
     --------
     >>> print(Pattern([(1, 1), (2, 2), (3, 3)]))
     {(0,0),(1,1),(2,2)}
+    >>> print(Pattern([0], working=[-1, 1]))
+    {(1)}-with-working-{(0),(2)}
     """
 
     cells: tuple[tuple[Size, ...], ...]
+    working: tuple[tuple[Size, ...], ...] = ()
     rank = 2
 
-    def __init__(self, cells: Iterable[object]) -> None:
-        if isinstance(cells, str) or not isinstance(cells, Iterable):
-            raise InputError("a pattern is a list of offsets, such as [(0, 0), (1, 1)]")
-        offsets = [letters.sizes(cell, "a pattern's offset", -LARGEST) for cell in cells]
+    def __init__(self, cells: Iterable[object] = (), working: Iterable[object] | None = ()) -> None:
+        failed, others = _offsets(cells), _offsets(() if working is None else working)
+        offsets = failed + others
         if not offsets:
             raise InputError("a pattern needs at least one cell")
+        if both := [cell for cell in others if cell in failed]:
+            raise InputError(
+                f"the pattern asks for the offset {shape_text(both[0])} both to fail and to work"
+            )
         seen = set()
         for cell in offsets:
             if len(cell) != len(offsets[0]):
@@ -123,24 +173,57 @@ class Pattern(LocalRule):
                 raise InputError(f"the pattern has the offset {shape_text(cell)} twice")
             seen.add(cell)
         if letters.letters_in(itertools.chain(*offsets)):
-            _set(self, cells=tuple(sorted(offsets, key=str)))
+            marked, unmarked = (tuple(sorted(some, key=str)) for some in (failed, others))
         else:
-            _set(self, cells=Stencil.of_cells(offsets).pattern)
+            moved = MixedPattern.of(failed, others)
+            marked, unmarked = moved.marked, moved.unmarked
+        _set(self, cells=marked, **({"working": unmarked} if unmarked else {}))
+
+    @property
+    def _has_stencils(self) -> bool:
+        return not self.working
+
+    @property
+    def _reads_any_order(self) -> bool:
+        return True
 
     def _sizes(self) -> Iterable[Size]:
-        return itertools.chain(*self.cells)
+        return itertools.chain(*self.cells, *self.working)
 
     def _subs(self, values: Values) -> Pattern:
-        return Pattern([[substituted(x, values) for x in cell] for cell in self.cells])
+        both = self.cells, self.working
+        return Pattern(*([[substituted(x, values) for x in c] for c in some] for some in both))
 
     def _axes(self) -> int:
-        return len(self.cells[0])
+        return len((self.cells or self.working)[0])
+
+    def _check_board(self, shape: tuple[Size, ...], wrap: tuple[bool, ...]) -> None:
+        """Every lattice will do."""
 
     def _stencils(self, axes: int) -> list[Stencil]:
+        assert self._has_stencils
         return [Stencil.of_cells(self.cells)]
 
+    def _shapes(self, turned: bool = False) -> list[MixedPattern]:
+        """The pattern, which has no letters, or all of its turns and mirror images."""
+        shape = MixedPattern.of(self.cells, self.working)
+        return shape.turns(MOST_SHAPES) if turned else [shape]
+
+    def _machine(self, board: Board, turned: bool = False) -> Machine:
+        return stencil_machine(board, self._shapes(turned))
+
     def __str__(self) -> str:
-        return "{" + ",".join(map(shape_text, self.cells)) + "}"
+        lists = [self.cells, self.working] if self.working else [self.cells]
+        return "-with-working-".join("{" + ",".join(map(shape_text, x)) + "}" for x in lists)
+
+    def __repr__(self) -> str:
+        return _repr(self, cells=self.cells, working=self.working or None)
+
+
+def _offsets(cells: object) -> list[tuple[Size, ...]]:
+    if isinstance(cells, str) or not isinstance(cells, Iterable):
+        raise InputError("a pattern is a list of offsets, such as [(0, 0), (1, 1)]")
+    return [letters.sizes(cell, "a pattern's offset", -LARGEST) for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -196,32 +279,49 @@ def _neighbours(cells: tuple[Cell, ...]) -> set[Cell]:
 
 
 @dataclass(frozen=True)
-class Total(Rule):
+class Total(WeightedRule):
     """Met when at least ``k`` components have failed, wherever they lie.
+
+    Parameters
+    ----------
+    k
+        The number of failures or, with ``weights``, their weight, which need not be whole.
+    weights
+        An array shaped like the lattice, of numbers that are not negative. The rule is then met
+        when the weights of the failed components sum to ``k`` or more.
 
     Examples
     --------
     >>> print(Block((2, 2)) | Total(8))
     (2,2)-or-8
+    >>> print(Total(2.5, weights=[1, 0.5, 2]))
+    weighted 2.5 with weights [1,0.5,2]
     """
 
     k: Size
+    weights: Weights | None = None
     rank = 9
 
-    def __init__(self, k: Size) -> None:
-        _set(self, k=letters.size(k, "k"))
-
-    def _sizes(self) -> Iterable[Size]:
-        return (self.k,)
+    def __init__(self, k: Size, weights: object = None) -> None:
+        self._set_threshold(k, weights)
 
     def _subs(self, values: Values) -> Rule:
-        return Total(substituted(self.k, values))
+        return Total(self._threshold(values), self.weights)
 
     def _conjunctions(self, axes: int) -> list[Conjunction]:
+        assert self._has_stencils
         return [Conjunction((), self.k)]
 
+    def _groups(
+        self, shape: tuple[int, ...], wrap: tuple[bool, ...], turned: bool = False
+    ) -> Iterable[Iterable[int]]:
+        return [range(math.prod(shape))]
+
     def __str__(self) -> str:
-        return str(self.k)
+        return self._named()
+
+    def __repr__(self) -> str:
+        return _repr(self, k=self.k, weights=self.weights)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 
 from reliapoly.model.description import Description
 from reliapoly.model.families import Runs, Turned
@@ -16,6 +17,9 @@ from reliapoly.model.logic import AllOf, AnyOf, Rule
 from reliapoly.model.notes import Content, Math, Note, Verbatim
 from reliapoly.model.regex import Regex
 from reliapoly.model.rules import Block, Conditional, Connected, Pattern, Total, Within
+from reliapoly.model.weights import Weights, flattened
+
+_MOST_LISTED = 16
 
 
 def rule_sentence(system: Description) -> Note:
@@ -78,14 +82,24 @@ def _block(rule: Block, marked: str) -> Note:
 @clause.register
 def _within(rule: Within, marked: str) -> Note:
     window = Note(_box(rule.window), " consecutive" * (len(rule.window) == 1), " components")
+    if rule.weights:
+        return Note("in some window of ", window, ", ", _weighing(rule.k, rule.weights, marked))
     failures = _counted(rule.k, f"{marked} component")
     return Note("some window of ", window, " contains at least ", failures)
 
 
 @clause.register
 def _pattern(rule: Pattern, marked: str) -> Note:
-    offsets = listed(Math(shape_text(cell)) for cell in rule.cells)
-    return Note(f"it contains {marked} components at the offsets ", offsets, " from some place")
+    other = "working" if marked == "failed" else "failed"
+    both = (rule.cells, marked), (rule.working, other)
+    first, *second = (_at_offsets(cells, word) for cells, word in both if cells)
+    rest = Note(", with ", *second, " from the same place") if second else None
+    return Note("it contains ", first, " from some place", rest)
+
+
+def _at_offsets(cells: tuple[tuple[Size, ...], ...], word: str) -> Note:
+    what = f"{word} components at the offsets" if cells[1:] else f"a {word} component at the offset"
+    return Note(what, " ", listed(Math(shape_text(cell)) for cell in cells))
 
 
 @clause.register
@@ -96,7 +110,17 @@ def _connected(rule: Connected, marked: str) -> Note:
 
 @clause.register
 def _total(rule: Total, marked: str) -> Note:
-    return _in_all(rule.k, marked)
+    return _weighing(rule.k, rule.weights, marked) if rule.weights else _in_all(rule.k, marked)
+
+
+def _weighing(k: Size | Fraction, weights: Weights, marked: str) -> Note:
+    each = flattened(weights)
+    order = "row by row" if isinstance(weights[0], tuple) else "in order"
+    if len(each) <= _MOST_LISTED:
+        which = Note(f"the weights are, {order}, ", listed(each))
+    else:
+        which = Note(f"the {len(each):,} weights range from ", min(each), " to ", max(each))
+    return Note(f"the weights of the {marked} components sum to at least ", k, " (", which, ")")
 
 
 def _in_all(k: Size, marked: str) -> Note:

@@ -116,7 +116,8 @@ def _rule_keys(placements: list[Placement], lettered: bool) -> list[Any]:
     keys = []
     for number, placement in enumerate(placements):
         label = f"{chr(ord('a') + number)}: {placement.rule}" if lettered else placement.rule
-        label += "" if placement.marked.any() else ": cannot be met on this lattice"
+        is_drawn = placement.marked.any() or placement.window is not None
+        label += "" if is_drawn else ": cannot be met on this lattice"
         width = 0 if placement.window is None else 1.6
         keys.append(
             Patch(fill=False, edgecolor="black", linewidth=width, label=canvas.wrapped(label))

@@ -45,7 +45,7 @@ class Thresholded:
 
 def _totals(rules: tuple[Rule, ...]) -> tuple[list[Size], list[Rule]]:
     """The sizes of the plain totals, and the other rules, of which at least one is left."""
-    totals = [rule for rule in rules if isinstance(rule, Total) and rule == Total(rule.k)]
+    totals = [rule for rule in rules if isinstance(rule, Total) and rule.weights is None]
     totals = totals[len(totals) == len(rules) :]
     return [total.k for total in totals], [rule for rule in rules if rule not in totals]
 
