@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 
     from reliapoly import papers
     from reliapoly.errors import InputError, ReliapolyError, TooLargeError
+    from reliapoly.model.exchangeable import Exchangeable
     from reliapoly.model.families import Runs, Turned
     from reliapoly.model.letters import n, p, q, z
+    from reliapoly.model.level_rules import Below, WindowSum
     from reliapoly.model.markov import Markov
+    from reliapoly.model.multi_state import MultiState
+    from reliapoly.model.regex import Regex
     from reliapoly.model.rules import Block, Connected, Pattern, Total, Within
     from reliapoly.model.state_rule import StateRule
     from reliapoly.papers.check import check
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
     from reliapoly.render.output import code, latex, show
     from reliapoly.runtime.forecast import forecast
     from reliapoly.system import System, system
+    from reliapoly.system.multi_state import multi_state
     from reliapoly.system.tables.table import table
 del TYPE_CHECKING
 
@@ -35,9 +40,13 @@ del TYPE_CHECKING
 # import nothing that takes time or memory.
 _MODULES = {
     "errors": ["InputError", "ReliapolyError", "TooLargeError"],
+    "model.exchangeable": ["Exchangeable"],
     "model.families": ["Runs", "Turned"],
     "model.letters": ["n", "p", "q", "z"],
+    "model.level_rules": ["Below", "WindowSum"],
     "model.markov": ["Markov"],
+    "model.multi_state": ["MultiState"],
+    "model.regex": ["Regex"],
     "model.rules": ["Block", "Connected", "Pattern", "Total", "Within"],
     "model.state_rule": ["StateRule"],
     "papers": ["papers"],
@@ -46,6 +55,7 @@ _MODULES = {
     "render.plots": ["plots"],
     "runtime.forecast": ["forecast"],
     "system": ["System", "system"],
+    "system.multi_state": ["multi_state"],
     "system.tables.table": ["table"],
 }
 
@@ -85,11 +95,15 @@ _sys.modules[__name__].__class__ = _Package
 _moved.install()
 
 __all__ = [
+    "Below",
     "Block",
     "Connected",
+    "Exchangeable",
     "InputError",
     "Markov",
+    "MultiState",
     "Pattern",
+    "Regex",
     "ReliapolyError",
     "Runs",
     "StateRule",
@@ -97,12 +111,14 @@ __all__ = [
     "TooLargeError",
     "Total",
     "Turned",
+    "WindowSum",
     "Within",
     "__version__",
     "check",
     "code",
     "forecast",
     "latex",
+    "multi_state",
     "n",
     "p",
     "papers",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -15,6 +16,7 @@ from reliapoly.checking.true_values import Question, TrueValues
 from reliapoly.checking.verdicts import Source, judge_number
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.laws import Law
 from reliapoly.model.notes import FormulaText, Remark, remark
 from reliapoly.numerics.integers import whole
 from reliapoly.numerics.numbers import number_text, read_decimal
@@ -45,6 +47,12 @@ class Layout:
     fix: Mapping[str, object] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)
     functions: Mapping[str, PaperFunction] = field(default_factory=dict)
+    components: Law | None = None
+
+    @functools.cached_property
+    def law_letters(self) -> list[str]:
+        """The letters of the components' law, which are parameters like p."""
+        return sorted(map(str, self.components._symbols())) if self.components else []
 
 
 def table_claims(
@@ -57,6 +65,7 @@ def table_claims(
     names = [str(letter) for letter in layout.system.letters] if layout.system else []
     names += [name for function in layout.functions.values() for name in function.parameters]
     names += _parameters_of_measures(grid, layout)
+    names += [name for name in layout.law_letters if name not in ("p", "q")]
     for name in layout.fix.keys() - {*names, "p", "q", "j"}:
         raise InputError(
             f"{quoted(name)} cannot be fixed: it is not p, q, j or a letter of the name"
@@ -171,7 +180,7 @@ class _EntryReader:
             return scale.applied(printed) if scale and printed else printed
 
     def _value(self, name: str, cell: Cell, scale: Scale | None) -> Fraction | str:
-        is_chance = name in ("p", "q", "rate")
+        is_chance = name in ("p", "q", "rate", *self.layout.law_letters)
         printed = None if name == "system" else self._number(cell, not is_chance, scale)
         if printed is not None:
             return printed.value if printed.stored is None else printed.stored
@@ -197,9 +206,15 @@ class _EntryReader:
         sizes = dict(zip(names, _wholes(values, names), strict=True))
         quantity = QUANTITIES[name]
         place = tuple(_wholes(values, quantity.indices(len(family.shape))))
-        given = _chance(values) if "p" in quantity.parameters else None
-        if "rate" in quantity.parameters:
+        given: tuple[str, Hashable] | None = None
+        if law := self.layout.components:
+            if values.keys() & {"p", "q"} - set(self.layout.law_letters):
+                raise InputError("the law takes the place of p and q, but the table gives one too")
+            given = "components", law._at(values)
+        elif "rate" in quantity.parameters:
             given = _hashable("rate", values.get("rate", 1))
+        elif "p" in quantity.parameters:
+            given = _chance(values)
         if quantity.kind == "count" and "j" in values and not place:
             raise InputError(f"{name} counts all states at once; with j the quantity is working")
         if any(sizes.get(str(side)) == 0 for side in family.shape):

@@ -36,13 +36,18 @@ _QUICK_SECONDS, _THOROUGH_SECONDS = 3.0, 60.0
 
 @dataclass(frozen=True)
 class Question:
-    """A quantity of a concrete system. ``chance`` names p, q or rate, and gives its value."""
+    """A quantity of a concrete system. ``chance`` is p, q, rate or components, with a value."""
 
     quantity: Quantity
     system: System
     chance: tuple[str, Hashable] | None = None
     place: tuple[int, ...] = ()
     """The values of the quantity's indices."""
+
+    @property
+    def has_law(self) -> bool:
+        """Whether the components follow a law, so that nothing may rest on their independence."""
+        return self.chance is not None and self.chance[0] == "components"
 
 
 class _InfiniteError(Exception):
@@ -68,6 +73,8 @@ class TrueValues:
             remark = functools.partial(self._bound_remark, printed, question)
         source = functools.partial(self._answer, question, False)
         try:
+            if question.has_law:
+                question.quantity.require_any_law()
             return judge_number(where, printed, source, self._mix_ups(question), remark)
         except NotApplicableError as reason:
             return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
@@ -84,7 +91,7 @@ class TrueValues:
             for other in QUANTITIES.values()
             if own.family and other.family == own.family and other is not own
         ]
-        if question.chance and question.chance[0] != "rate":
+        if question.chance and question.chance[0] in ("p", "q"):
             swapped = ("q" if question.chance[0] == "p" else "p", question.chance[1])
             others.append(("p and q are exchanged", replace(question, chance=swapped)))
         if turned := transposed(question.system):
@@ -110,7 +117,7 @@ class TrueValues:
         except TooLargeError:
             if j is not None:
                 found = results(j)
-            elif for_note or digits is None or quantity.family != "value":
+            elif for_note or digits is None or quantity.family != "value" or question.has_law:
                 raise
             else:
                 self._asked[question] += 1

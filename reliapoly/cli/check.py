@@ -9,6 +9,7 @@ import typer
 from reliapoly.checking.report_page import report_page
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Request
+from reliapoly.cli.laws import Components, law_of
 from reliapoly.model.ranges import settings
 from reliapoly.render.blocks import Page
 
@@ -33,6 +34,7 @@ def check(
     ] = None,
     p: chances.TableP = None,
     q: chances.TableQ = None,
+    components: Components = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="k=2", help="A parameter for the whole table. May be repeated."),
@@ -93,6 +95,7 @@ def check(
         system=system,
         p=p,
         q=q,
+        components=law_of(components),
         fix=settings(fix or (), "--fix"),
         headings=settings(heading or (), "--heading", last_sign=True),
         rows=rows,

@@ -10,6 +10,7 @@ import typer
 
 from reliapoly.cli.common import Format, Name, Request
 from reliapoly.cli.derivation import Derivation, Part
+from reliapoly.cli.laws import Components, derivation_page
 from reliapoly.cli.proofs import Certificate, Proof, proved
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
@@ -23,6 +24,7 @@ _GOES_WITH = {
     "--proof": ["--certificate", "--basis"],
     "--certificate": ["--proof", "--basis"],
     "--unequal": ["--basis"],
+    "--components": ["--part", "--basis"],
     "--working": [],
     "--failed": [],
 }
@@ -45,6 +47,7 @@ def derive(
     q: Annotated[
         str | None, typer.Option("--q", metavar="Q", help="Put in a number for q.")
     ] = None,
+    components: Components = None,
     basis: Annotated[
         BasisName | None,
         typer.Option(
@@ -104,6 +107,7 @@ def derive(
         "--p": p is not None,
         "--q": q is not None,
         "--basis": basis is not None,
+        "--components": components is not None,
     }
     _refuse_mixtures([option for option, is_given in given.items() if is_given])
     if proof or certificate is not None:
@@ -126,6 +130,9 @@ def derive(
         "try a narrower strip or a smaller rule",
         request.options,
     )
+    if components is not None:
+        chosen = basis or (BasisName.PQ if request.format is Format.JSON else BasisName.SHORT)
+        return derivation_page(named, components, part or (), axis, chosen.value, job)
     if basis is None:
         are_independent = request.format is Format.JSON or None not in (p, q)
         basis = BasisName.PQ if are_independent else BasisName.SHORT

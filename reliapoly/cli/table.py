@@ -8,6 +8,7 @@ import typer
 
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
+from reliapoly.cli.laws import Components, law_of
 from reliapoly.cli.values import Digits
 from reliapoly.model.ranges import settings
 from reliapoly.render.blocks import Page
@@ -32,6 +33,7 @@ def table(
     ] = None,
     p: chances.TableP = None,
     q: chances.TableQ = None,
+    components: Components = None,
     where: Annotated[
         str | None, typer.Option(metavar="CONDITION", help="Keep only these rows, as in 'k < n'.")
     ] = None,
@@ -61,6 +63,7 @@ def table(
         quantity,
         p=p,
         q=q,
+        components=law_of(components),
         where=where,
         columns=columns,
         digits=digits,

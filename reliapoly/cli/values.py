@@ -8,6 +8,8 @@ import typer
 
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
+from reliapoly.cli.laws import Components, law_of
+from reliapoly.errors import InputError
 from reliapoly.exact.polynomials import check_basis
 from reliapoly.render.blocks import Page
 from reliapoly.render.pages.values import polynomial_page, value_page
@@ -28,6 +30,7 @@ def poly(
     upto: Annotated[
         int | None, typer.Option(metavar="J", help="Only the terms with at most J failures.")
     ] = None,
+    components: Components = None,
 ) -> Page:
     """Print the exact reliability polynomial.
 
@@ -38,7 +41,13 @@ def poly(
       reliapoly poly "(2,2)/(10,10)" --upto 7 --format csv
     """
     check_basis(basis)
-    named = system(name)
+    named, law = system(name), law_of(components)
+    if law is not None:
+        from reliapoly.render.pages.laws import expression_page, under
+
+        compute = named.unreliability if unreliability else named.reliability
+        result = compute(basis, upto, components=law, **request.options)
+        return under(components, expression_page(named, result, unreliability))
     return polynomial_page(
         named, named.failed_counts(upto, **request.options), unreliability, basis
     )
@@ -49,6 +58,7 @@ def value(
     name: Name,
     p: chances.P = None,
     q: chances.Q = None,
+    components: Components = None,
     digits: Digits = 12,
     exact: Annotated[bool, typer.Option("--exact", help="Give exact fractions.")] = False,
     encoding: chances.Encoding = None,
@@ -63,7 +73,16 @@ def value(
       reliapoly eval "consecutive-3-out-of-100:F" --q 1e-9 --digits 30
       reliapoly eval "(2,2)/(8,8)" --p "0.7 if (i+j) % 2 else 0.75"
       reliapoly eval "3-out-of-10:F" --p 9/10 --exact
+      reliapoly eval "consecutive-3-out-of-8:F" --components "markov(0.1, 0.1, 0.5)"
     """
+    if components is not None:
+        from reliapoly.render.pages.laws import under
+
+        if (encoding, delimiter, decimal, sheet) != (None,) * 4:
+            raise InputError("--components names no file, so there is none to say how to read")
+        named, law = system(name), law_of(components)
+        found = named.evaluate(p, q, components=law, digits=digits, exact=exact, **request.options)
+        return under(components, value_page(found, named))
     named, texts = system(name), chances.given(p, q)
     read = chances.probabilities(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+import sympy
 from flint import arb, arb_mat
 
 from reliapoly.engine.automaton import START, Automaton
@@ -27,7 +28,7 @@ from reliapoly.model.state_rule import StateRule
 from reliapoly.model.structure import MachineStructure, Structure
 from reliapoly.numerics.balls import ball, is_accurate, precision, refined, widened
 from reliapoly.numerics.decimals import PAIR_ERROR
-from reliapoly.numerics.numbers import Exact
+from reliapoly.numerics.numbers import Exact, to_sympy
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 
@@ -74,7 +75,12 @@ class Drawn:
 
     def exact_pair(self, job: Job) -> ProbabilityPair:
         """The chances that the machine's rule is not met and that it is, as SymPy values."""
-        return exact_pair(self.structure, self.chances, job)
+        unmet, met = exact_pair(self.structure, self.chances, job)
+        if all(to_sympy(chance).is_polynomial() for chance in self._distinct.values):
+            return unmet, met
+        # The chance of a draw may be a quotient whose denominator cancels in each state's chance.
+        unmet = sympy.cancel(unmet) if unmet.is_rational_function() else unmet
+        return unmet, 1 - unmet
 
     def bits_to_prove_tie(self) -> float:
         """See the function of this name."""

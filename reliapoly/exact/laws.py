@@ -7,10 +7,13 @@ from typing import Protocol
 
 from reliapoly.engine.values.methods import ProbabilityPair
 from reliapoly.exact.draws import Drawn
+from reliapoly.exact.exchangeable import Mixed
 from reliapoly.exact.rounding import correctly_rounded
 from reliapoly.exact.values import Value
 from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.exchangeable import Exchangeable
 from reliapoly.model.laws import DrawnLaw, Law
+from reliapoly.model.multi_state import MultiState
 from reliapoly.numerics.balls import bits_for
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.job import Job
@@ -29,8 +32,14 @@ class Outcomes(Protocol):
         """The further bits at which a chance that cannot be told from a tie is one."""
 
 
-def outcomes_under(system: Description, law: Law) -> Outcomes:
+def outcomes_under(system: Description, law: Law, job: Job) -> Outcomes:
     """A system without letters under a law."""
+    if isinstance(law, Exchangeable):
+        return Mixed.of(system, law, job)
+    if isinstance(law, MultiState):
+        from reliapoly.exact.multi_state import multi_state_outcomes
+
+        return multi_state_outcomes(system, law)
     assert isinstance(law, DrawnLaw)
     return Drawn.of(system, law)
 
@@ -55,7 +64,7 @@ def evaluate_under(
     system: Description, law: Law, digits: int, exact: bool, job: Job, decimals: int | None = None
 ) -> Value:
     """See ``System.evaluate``. With ``decimals``, the rounding is decided at that place instead."""
-    digits, outcomes = checked_digits(digits), outcomes_under(system, law)
+    digits, outcomes = checked_digits(digits), outcomes_under(system, law, job)
     if exact:
         return Value(*order_by_kind(system, outcomes.exact_pair(job)), "exact")
     pair = rounded_pair(outcomes, digits, job, decimals)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any, cast
+
+import sympy
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
 from reliapoly.model.board import Board
+from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.specification import MET, Machine, MachineState, Positional, positional
-from reliapoly.numerics.numbers import Exact
+from reliapoly.numerics.numbers import Exact, to_sympy
 
 
 class Law(ABC):
@@ -23,6 +26,27 @@ class Law(ABC):
         """Refuse a system that the law does not suit. It may have letters."""
         return
 
+    def _symbols(self) -> set[sympy.Symbol]:
+        """The symbols in the fields of the law, which is a dataclass."""
+        found: set[sympy.Symbol] = set()
+        for given in _fields(self).values():
+            _mapped(given, lambda expression: found.update(expression.free_symbols))
+        return found
+
+    def _subs(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Law:
+        """The law with numbers for some symbols."""
+        given = _fields(self).values()
+        return type(self)(*(_mapped(x, lambda expression: expression.subs(values)) for x in given))
+
+    def _at(self, values: Mapping[str, object]) -> Law:
+        """The law with numbers for all its symbols, which are looked up by their names."""
+        numbers = {}
+        for symbol in self._symbols():
+            if str(symbol) not in values:
+                raise InputError(f"the law's letter {symbol} needs a value, as in {symbol}=0.5")
+            numbers[symbol] = to_sympy(read_scalar(values[str(symbol)], f"{symbol} is a number"))
+        return self._subs(numbers) if numbers else self
+
     @abstractmethod
     def _identity(self, shape: tuple[int, ...]) -> list[object]:
         """The law on one lattice as plain data, by which checkpoints are keyed."""
@@ -30,6 +54,21 @@ class Law(ABC):
     @abstractmethod
     def __str__(self) -> str:
         """The law in words that can follow "with", as in "with exchangeable components"."""
+
+
+def _fields(law: Any) -> dict[str, object]:
+    return {field.name: getattr(law, field.name) for field in fields(law) if field.init}
+
+
+def _mapped(given: object, change: Callable[[sympy.Expr], object]) -> object:
+    """Apply a function to each SymPy expression in nested lists and dicts."""
+    if isinstance(given, sympy.Expr):
+        return change(given)
+    if isinstance(given, Mapping):
+        return {key: _mapped(entry, change) for key, entry in given.items()}
+    if isinstance(given, list | tuple) or getattr(given, "dtype", None) == "O":
+        return [_mapped(entry, change) for entry in cast(Sequence[object], given)]
+    return given
 
 
 class DrawnLaw(Law):
@@ -96,7 +135,9 @@ def over_draws(law: DrawnLaw, machine: Machine, board: Board) -> tuple[Positiona
     return Positional((reader.start, None), step, is_met, period), longer
 
 
-def checked_law(system: Description, components: object, p: object = None, q: object = None) -> Law:
+def checked_law(
+    system: Description | None, components: object, p: object = None, q: object = None
+) -> Law:
     """The ``components=`` of a call, which must come without ``p`` and ``q``."""
     if not isinstance(components, Law):
         raise InputError(
@@ -105,5 +146,6 @@ def checked_law(system: Description, components: object, p: object = None, q: ob
         )
     if not (p is None or p is letters.p) or not (q is None or q is letters.q):
         raise InputError("give either components, or p or q, and not both")
-    components._check(system)
+    if system is not None:
+        components._check(system)
     return components

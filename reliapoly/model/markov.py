@@ -124,8 +124,10 @@ def _varies(given: object) -> bool:
 
 def _padded(given: Sequence[object], size: int, name: str) -> object:
     """A list for the components 2 to n, with an entry for component 1 put in front."""
-    if len(given) == size or isinstance(given, dict | set):
+    if isinstance(given, dict | set):
         return given
+    if len(given) == size:
+        return [0.0, *given[1:]] if given[0] is None else given
     if len(given) != size - 1:
         raise InputError(
             f"{name} needs {size - 1} entries, for the components 2 to {size}, but has {len(given)}"

@@ -10,6 +10,7 @@ from reliapoly.checking.claims import Claim, Report
 from reliapoly.checking.entries import has_numbers
 from reliapoly.checking.tables import Layout, table_claims
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.laws import Law, checked_law
 from reliapoly.model.ranges import whole_range
 from reliapoly.papers.catalogue import check_claims_source
 from reliapoly.reading import read_tables, table_from_object, tables_from_text
@@ -24,6 +25,7 @@ def check(
     system: System | str | None = None,
     p: object = None,
     q: object = None,
+    components: Law | None = None,
     fix: Mapping[str, object] | None = None,
     headings: Mapping[str, str] | None = None,
     rows: str | None = None,
@@ -55,6 +57,9 @@ def check(
         What a table or a formula is about. Its letters are a table's columns.
     p, q, fix
         Parameters that hold for the whole table, such as ``fix={"k": 2}``.
+    components
+        A law such as ``Markov``, in place of p and q. Its letters may be a table's columns, or be
+        fixed. In a formula they may also stay free, and it is then tested at sample values.
     headings
         The meaning of a heading, or of a column by its number; ``"skip"`` leaves it out.
     rows, columns, quantity
@@ -86,12 +91,13 @@ def check(
     if source is None and not printed:
         raise InputError("there is nothing to check: give a source, or a formula")
     if isinstance(source, str | os.PathLike) and (report := check_claims_source(source, options)):
-        if system or printed or fixed or headings or rows or columns or quantity or over:
+        if any((system, printed, fixed, headings, rows, columns, quantity, over, components)):
             raise InputError(
                 "a claims file says itself what it is about, and takes no such options"
             )
         return report
     family = None if system is None else as_system(system)
+    law = None if components is None else checked_law(family, components, p, q)
     claims: list[Claim] = []
     notes: list[str] = []
     name = "the formulas"
@@ -112,12 +118,12 @@ def check(
             )
         renamed = {str(heading): meaning for heading, meaning in (headings or {}).items()}
         claims, notes = _tables(
-            grids, Layout(family, rows, columns, quantity, fixed, renamed), options
+            grids, Layout(family, rows, columns, quantity, fixed, renamed, components=law), options
         )
         if not claims:
             raise InputError(f"there is no claim in {name}")
     if printed:
-        claims += _formulas(printed, family, fixed, over or {}, source is None, options)
+        claims += _formulas(printed, family, fixed, over or {}, source is None, law, options)
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
     return Report(name, tuple(claims), tuple(notes))
@@ -146,6 +152,7 @@ def _formulas(
     fixed: Mapping[str, object],
     over: Mapping[str, range | str],
     alone: bool,
+    law: Law | None,
     options: Options,
 ) -> list[Claim]:
     from reliapoly.checking.formulas import judge_formula
@@ -155,13 +162,24 @@ def _formulas(
     ranges = {
         str(name): x if isinstance(x, range) else whole_range(str(x)) for name, x in over.items()
     }
+    of_law = set(map(str, law._symbols() if law else ())) - {"p", "q"}
     for name, value in fixed.items():
+        if name in of_law:
+            continue
         if name not in ("p", "q"):
             ranges[name] = whole_range(str(value))
         elif alone:
             raise InputError(
                 f"a formula is compared for every p, so {quoted(name)} cannot be fixed"
             )
+    if law is not None:
+        from reliapoly.checking.formulas.laws import judge_under_law
+
+        values = {name: fixed[name] for name in of_law & fixed.keys()}
+        return [
+            judge_under_law(text, kind, family, law, values, ranges, options)
+            for kind, text in printed.items()
+        ]
     return [
         judge_formula(
             text, kind, family, where=kind.replace("-", " "), over=ranges, options=options

@@ -81,6 +81,11 @@ class Job:
         """The job of a public call, from the keywords that it was given."""
         given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
         for key in given.keys() - Options.__annotations__.keys():
+            if key == "components":
+                raise InputError(
+                    f"{subject} is only for independent components, so it takes no law; "
+                    "components= goes with evaluate, generating_function, recurrence and table"
+                )
             raise InputError(f"there is no option {quoted(key)}")
         if "max_memory" in given:
             given["max_memory"] = positive(read_bytes(given["max_memory"]), "max_memory")

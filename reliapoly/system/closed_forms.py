@@ -8,6 +8,7 @@ import sympy
 
 from reliapoly.model import letters
 from reliapoly.model.description import Description
+from reliapoly.model.laws import Law, checked_law
 from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import closed_form as forms
 from reliapoly.symbolic import generating, transfer
@@ -18,6 +19,7 @@ from reliapoly.symbolic.strip_forms import StripForms
 
 if TYPE_CHECKING:
     from reliapoly.symbolic.families.recurrence import FamilyRecurrence
+    from reliapoly.symbolic.laws import LawChain
     from reliapoly.symbolic.unequal_parts import UnequalRecurrence
 
 
@@ -25,7 +27,12 @@ class ClosedFormMethods(Description):
     """Transfer matrices, generating functions and formulas in the sides."""
 
     def transfer_matrix(
-        self, *, axis: int | None = None, basis: str = "pq", **options: Unpack[Options]
+        self,
+        *,
+        components: Law | None = None,
+        axis: int | None = None,
+        basis: str = "pq",
+        **options: Unpack[Options],
     ) -> transfer.TransferMatrix:
         """The transfer matrix of a strip's Markov chain imbedding: R(n) = start · matrix^n · end.
 
@@ -34,6 +41,9 @@ class ClosedFormMethods(Description):
 
         Parameters
         ----------
+        components
+            A law such as ``Markov``, in place of p and q. Its chances must not vary with the
+            position. The basis ``"short"`` then factors the entries.
         axis
             The axis that grows, counted from 1.
         basis
@@ -58,6 +68,8 @@ class ClosedFormMethods(Description):
         [p**4, 2*p**3*q,   p**2*q**2]])
         """
         strip, job = strip_of(self, axis), self._strip_job("transfer matrix", options)
+        if components is not None:
+            return self._chain(checked_law(self, components), axis, basis, job).transfer_matrix()
         name = Basis(basis).name
         return transfer.transfer_matrix(strip, transfer.shown_chain(strip, job, name), job, name)
 
@@ -66,6 +78,7 @@ class ClosedFormMethods(Description):
         p: object = letters.p,
         q: object = letters.q,
         *,
+        components: Law | None = None,
         axis: int | None = None,
         basis: str = "pq",
         **options: Unpack[Options],
@@ -77,7 +90,7 @@ class ClosedFormMethods(Description):
         p, q
             Symbols or exact numbers. In the basis ``"pq"`` they are independent weights, and with
             both 1 the function counts the working states. In any other, one fixes the other.
-        axis, basis
+        components, axis, basis
             As for ``transfer_matrix``.
 
         Returns
@@ -96,10 +109,17 @@ class ClosedFormMethods(Description):
         (-q**3*z**3 + 1)/(p*q**3*z**4 - z + 1)
         """
         job = self._strip_job("generating function", options)
+        if components is not None:
+            from reliapoly.symbolic.families.markov import markov_family, markov_generating_function
+
+            law = checked_law(self, components, p, q)
+            if has_rule_letters(self):
+                return markov_generating_function(markov_family(self, law, axis), law, basis)
+            return self._chain(law, axis, basis, job).function()
         if has_rule_letters(self):
             from reliapoly.symbolic.families.generating import family_generating_function
 
-            return family_generating_function(run_family(self, axis), p, q, basis)
+            return family_generating_function(run_family(self, axis, clusters=True), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).function()
 
     def recurrence(
@@ -107,6 +127,7 @@ class ClosedFormMethods(Description):
         p: object = letters.p,
         q: object = letters.q,
         *,
+        components: Law | None = None,
         axis: int | None = None,
         basis: str = "pq",
         **options: Unpack[Options],
@@ -118,7 +139,7 @@ class ClosedFormMethods(Description):
         p, q
             As for ``generating_function``. With ``p=sympy.IndexedBase("p")``, or the same for
             ``q``, it is the recurrence for unequal components p[1], p[2], ….
-        axis, basis
+        components, axis, basis
             As for ``transfer_matrix``.
 
         Returns
@@ -136,6 +157,8 @@ class ClosedFormMethods(Description):
         Eq(R(n), -p*q**3*R(n - 4) + R(n - 1))
         """
         job = self._strip_job("recurrence", options)
+        if components is not None:
+            return self._chain(checked_law(self, components, p, q), axis, basis, job).recurrence()
         if isinstance(p, sympy.IndexedBase) or isinstance(q, sympy.IndexedBase):
             from reliapoly.symbolic.unequal import unequal_recurrence
 
@@ -143,7 +166,7 @@ class ClosedFormMethods(Description):
         if has_rule_letters(self):
             from reliapoly.symbolic.families.recurrence import family_recurrence
 
-            return family_recurrence(run_family(self, axis), p, q, basis)
+            return family_recurrence(run_family(self, axis, clusters=True), p, q, basis)
         return StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
 
     def closed_form(
@@ -151,6 +174,7 @@ class ClosedFormMethods(Description):
         p: object = letters.p,
         q: object = letters.q,
         *,
+        components: Law | None = None,
         axis: int | None = None,
         basis: str = "pq",
         **options: Unpack[Options],
@@ -159,7 +183,7 @@ class ClosedFormMethods(Description):
 
         Parameters
         ----------
-        p, q, axis, basis
+        p, q, components, axis, basis
             As for ``generating_function``.
 
         Returns
@@ -174,6 +198,8 @@ class ClosedFormMethods(Description):
         -(-1)**n/3 + 4*2**n/3
         """
         job = self._strip_job("closed form", options)
+        if components is not None:
+            return self._chain(checked_law(self, components, p, q), axis, basis, job).closed_form()
         return StripForms.of(strip_of(self, axis), p, q, basis, job).closed_form()
 
     def asymptotics(
@@ -198,6 +224,11 @@ class ClosedFormMethods(Description):
         """
         job = self._strip_job("asymptotic form", options)
         return forms.asymptotics(strip_of(self, axis), p, q, digits, job)
+
+    def _chain(self, law: Law, axis: int | None, basis: str, job: Job) -> LawChain:
+        from reliapoly.symbolic.laws import LawChain
+
+        return LawChain.of(strip_of(self, axis), law, basis, job)
 
     def _strip_job(self, result: str, options: Options) -> Job:
         return Job.of(f"the {result} of {self}", "try a narrower strip or a smaller rule", options)

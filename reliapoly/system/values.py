@@ -7,6 +7,7 @@ from typing import Unpack
 
 import sympy
 
+from reliapoly.errors import InputError
 from reliapoly.exact import counts, polynomials, values
 from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.laws import Law, checked_law
@@ -47,13 +48,19 @@ class ValueMethods(Description):
         return counts.state_counts(self, "failed", upto, self._polynomial_job(options))
 
     def reliability(
-        self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
+        self,
+        basis: str = "pq",
+        upto: int | None = None,
+        *,
+        components: Law | None = None,
+        **options: Unpack[Options],
     ) -> sympy.Expr:
         """The chance that the system works, as a polynomial for equal components.
 
         ``basis`` is ``"pq"`` for Σ L(j) p^(N-j) q^j, or ``"p"`` or ``"q"`` for powers of that
         letter alone. With ``upto``, only the states with at most that many failures count, so the
         result is right up to terms of order q^(upto+1); the basis ``"q"`` leaves those terms out.
+        With a law as ``components``, the result is an expression in the law's own parameters.
 
         Examples
         --------
@@ -64,11 +71,18 @@ class ValueMethods(Description):
         >>> line.reliability("q")
         q**3 - 2*q**2 + 1
         """
+        if components is not None:
+            return self._under(components, basis, upto, options).reliability
         polynomials.check_basis(basis)
         return polynomials.polynomial(self.working_counts(upto, **options), self.size, basis)
 
     def unreliability(
-        self, basis: str = "pq", upto: int | None = None, **options: Unpack[Options]
+        self,
+        basis: str = "pq",
+        upto: int | None = None,
+        *,
+        components: Law | None = None,
+        **options: Unpack[Options],
     ) -> sympy.Expr:
         """The chance that the system has failed. The arguments are those of ``reliability``.
 
@@ -78,6 +92,8 @@ class ValueMethods(Description):
         >>> system("consecutive-2-out-of-3:F").unreliability()
         2*p*q**2 + q**3
         """
+        if components is not None:
+            return self._under(components, basis, upto, options).unreliability
         polynomials.check_basis(basis)
         return polynomials.polynomial(self.failed_counts(upto, **options), self.size, basis)
 
@@ -119,6 +135,11 @@ class ValueMethods(Description):
             f"the exact value of {self}", "try `reliapoly bounds` (enclose in Python)", options
         )
         return values.evaluate(self, p, q, digits, exact, job)
+
+    def _under(self, law: Law, basis: str, upto: int | None, options: Options) -> values.Value:
+        if basis != "pq" or upto is not None:
+            raise InputError("basis and upto are for polynomials in p and q, and not for a law")
+        return self.evaluate(components=law, exact=True, **options)
 
     def _polynomial_job(self, options: Options) -> Job:
         return Job.of(f"the polynomial of {self}", "try its first terms with --upto", options)

@@ -5,16 +5,20 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, cast
 
+import sympy
 from flint import fmpq_mpoly
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
+from reliapoly.model.laws import Law
 from reliapoly.numerics.integers import LARGEST, whole
+from reliapoly.numerics.numbers import to_sympy
 from reliapoly.reading.formulas.clock import check_time
-from reliapoly.reading.formulas.errors import UndefinedError
+from reliapoly.reading.formulas.errors import UndefinedError, UntestableError
 from reliapoly.reading.formulas.value import Value, total
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
@@ -55,11 +59,29 @@ def _at_given(value: Value, given: Mapping[str, Fraction | int | Value]) -> Valu
     return at(value, name, given[name]) if name else value
 
 
+@dataclass(frozen=True)
+class Sample:
+    """A law of the components, with a number for each of its letters but p and q."""
+
+    law: Law
+    values: Mapping[str, Fraction]
+
+    def value(self, expression: sympy.Expr) -> Value:
+        """A result under the law, at these numbers."""
+        letters = (x for x in expression.free_symbols if str(x) in self.values)
+        result = expression.xreplace({x: to_sympy(self.values[str(x)]) for x in letters})
+        try:
+            return Value.of(result)
+        except (InputError, ValueError, TypeError):
+            raise UntestableError("under this law the true value is no fraction") from None
+
+
 class Quantities:
     """Makes the functions, which share the counts that they compute."""
 
-    def __init__(self, options: Options) -> None:
-        self._options = options
+    def __init__(self, options: Options, sample: Sample | None = None) -> None:
+        self._options, self._sample = options, sample
+        self._under_law = functools.cache(self._computed_under_law)
         self._results = functools.cache(self._computed)
         self._concrete = functools.lru_cache(64)(lambda family, *sizes: family.subs(dict(sizes)))
 
@@ -81,11 +103,15 @@ class Quantities:
         if quantity in ("states", "working"):
             mark = 1 if quantity == "states" else letters.q
             return Value.of(strip.generating_function(1, mark, **self._options))
-        works = Value.of(strip.generating_function(**self._options))
+        law = self._sample.law if self._sample else None
+        function = strip.generating_function(components=law, **self._options)
+        works = self._sample.value(function) if self._sample else Value.of(function)
         return works if quantity == "R" else 1 / (1 - Value.variable("z")) - works
 
     def first_terms(self, quantity: str, concrete: System, basis: str, upto: int) -> Value:
         """The terms of R or F up to a power of q."""
+        if self._sample:
+            raise UntestableError("under a law, a formula must be written without an ellipsis")
         terms = concrete.reliability if quantity == "R" else concrete.unreliability
         return Value.of(terms(basis, upto, **self._options))
 
@@ -101,6 +127,9 @@ class Quantities:
         concrete = self._concrete(family, *sizes.items())
         if isinstance(rate := given.get("rate", 1), Value):
             raise InputError(f"a rate must be a number, not {quoted(rate)}")
+        if quantity.family == "value" and self._sample:
+            works = self._under_law(concrete)
+            return _at_given(works if name == "R" else 1 - works, given)
         if quantity.family == "value":
             of = "working" if name == "R" else "failed"
             counts = cast(list[int], self._results(of, concrete, None, 1)[of])
@@ -113,6 +142,12 @@ class Quantities:
         if value == math.inf:
             raise UndefinedError(f"{name} is infinite for {concrete}")
         return value if isinstance(value, int) else _at_given(Value.of(value), given)
+
+    def _computed_under_law(self, concrete: System) -> Value:
+        assert self._sample
+        return self._sample.value(
+            concrete.reliability(components=self._sample.law, **self._options)
+        )
 
     def _computed(self, name: str, concrete: System, upto: int | None, rate: object) -> Results:
         job = Job.of(f"this claim about {concrete}", "", self._options)

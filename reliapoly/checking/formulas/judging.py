@@ -11,12 +11,12 @@ from dataclasses import dataclass, field, replace
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
-from reliapoly.checking.formulas.exact import Quantities
+from reliapoly.checking.formulas.exact import Quantities, Sample
 from reliapoly.checking.formulas.fragments import formula_in
 from reliapoly.checking.formulas.meaning import KINDS, MEANINGS
 from reliapoly.checking.formulas.ranges import Case, EmptyRangeError
 from reliapoly.checking.formulas.results import Result, result_in
-from reliapoly.checking.formulas.statement import Statement, Subject
+from reliapoly.checking.formulas.statement import Setting, Statement, Subject
 from reliapoly.checking.slips import OPPOSITE, transposed
 from reliapoly.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.model.notes import Remark, remark
@@ -43,12 +43,14 @@ def judge_formula(
     over: Mapping[str, range] | None = None,
     functions: Mapping[str, Callable[..., object]] | None = None,
     options: Options,
+    sample: Sample | None = None,
 ) -> Claim:
     """Compare a printed formula with a quantity of a system, under p + q = 1.
 
     ``quantity`` is ``"reliability"``, ``"unreliability"``, ``"working"``, ``"failed"``,
     ``"states"``, ``"generating-function"`` or ``"recurrence"``. ``over`` gives ranges for letters;
-    the others get small values. The formula may call ``functions``.
+    the others get small values. The formula may call ``functions``. With a ``sample``, the
+    components follow its law.
 
     Examples
     --------
@@ -69,12 +71,14 @@ def judge_formula(
         with time_limit(job.max_seconds):
             if result := result_in(text, quantity, system):
                 printed = shortened(result.equations[0].printed)
+                result.setting = replace(result.setting, sample=sample)
                 return _verdict_on_all(
                     result, quantity, over or {}, functions or {}, job, options, where
                 )
             text, remarks = formula_in(text, quantity, system)
             printed = shortened(" ".join(text.split()))
-            statement = Statement(text, quantity, system, over or {}, functions or {})
+            setting = Setting(sample=sample)
+            statement = Statement(text, quantity, system, over or {}, functions or {}, setting)
             statement.notes += remarks
             return _verdict(_Trial(statement, job, options), where, printed)
     except OutOfTimeError as error:
@@ -170,12 +174,15 @@ class _Trial:
     """The number of rounds up to the last in which not every case was skipped."""
 
     def __post_init__(self) -> None:
-        self._full = self.shared.setdefault(None, Quantities(self.options))
+        self._full = self.shared.setdefault(
+            None, Quantities(self.options, self.statement.setting.sample)
+        )
         self._quick = self._within(min(self.job.max_seconds, _QUICK_SECONDS))
         self._rounds = self.statement.ranges.rounds()
 
     def _within(self, seconds: float) -> Quantities:
-        return self.shared.setdefault(seconds, Quantities({**self.options, "max_seconds": seconds}))
+        known = Quantities({**self.options, "max_seconds": seconds}, self.statement.setting.sample)
+        return self.shared.setdefault(seconds, known)
 
     def first_difference(self) -> tuple[Case, Difference] | None:
         """Open ranges end where they become costly, and must by then have gone far enough.

@@ -41,7 +41,8 @@ class Meaning:
     """A formula as it was understood. ``notes`` tell how it was read.
 
     Where no side names a quantity, each side is claimed to equal it. Otherwise ``left`` is the
-    first side that does, and each other side is claimed to equal that one.
+    first side that does, and each other side is claimed to equal that one. Under a law of the
+    components, ``of_law`` lists its letters.
     """
 
     def __init__(
@@ -51,14 +52,16 @@ class Meaning:
         system: System,
         over: Mapping[str, range],
         functions: Collection[str],
+        of_law: Collection[str] | None = None,
     ) -> None:
+        self._has_law = of_law is not None
         self.is_series = kind == "generating-function"
         if kind in ("generating-function", "recurrence") and not system.letters:
             system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
         self.system, sizes = system, list(map(str, system.letters))
         bare = strip_layout(text)
         try:
-            names = names_in(bare.text, kind, system, [*sizes, *over], functions)
+            names = names_in(bare.text, kind, system, [*sizes, *over, *(of_law or ())], functions)
         except UnreadableError as error:
             raise error.shown_in(text) from None
         formula = parse_bare(text, bare._replace(text=names.text), [*functions, *names.meanings])
@@ -70,6 +73,7 @@ class Meaning:
         self.left = naming[0] if naming else None
         self.recurs = kind == "recurrence" or (len(naming) > 1 and not self.is_series)
         used = frozenset().union(*(side.letters for side in self.sides)) - self.names.keys()
+        used -= set(of_law or ())
         self.quantity = self._quantity(kind, used, columns, sizes)
         self._name_quantities(kind)
         self.length = _length(system, over) if self.is_series else ""
@@ -106,7 +110,7 @@ class Meaning:
         columns: Mapping[str, list[Column]],
         sizes: list[str],
     ) -> str:
-        has_chance = "p" in used or "q" in used
+        has_chance = "p" in used or "q" in used or self._has_law
         if self.is_series:
             if self.definition.name in STANDARD:
                 return "R" if self.definition.name == "R" else "F"

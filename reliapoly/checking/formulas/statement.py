@@ -16,7 +16,7 @@ from reliapoly.checking.formulas.differences import (
     in_letter,
     series_difference,
 )
-from reliapoly.checking.formulas.exact import Quantities, at, is_few
+from reliapoly.checking.formulas.exact import Quantities, Sample, at, is_few
 from reliapoly.checking.formulas.meaning import COUNTS, Meaning
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.slips import OPPOSITE
@@ -50,6 +50,8 @@ class Setting:
     """By the place of an argument, the value of R where that is 0, as in R(n, 0) = 1."""
     used: set[int] = field(default_factory=set)
     """The boundaries that some case has reached."""
+    sample: Sample | None = None
+    """The law of the components, if they are not independent with p and q."""
 
 
 Truth: TypeAlias = Callable[[Subject, Case], Value]
@@ -68,7 +70,10 @@ class Statement(Meaning):
         functions: Mapping[str, Callable[..., Any]],
         setting: Setting | None = None,
     ) -> None:
-        super().__init__(text, kind, system, over, functions)
+        sample = setting.sample if setting else None
+        super().__init__(
+            text, kind, system, over, functions, list(sample.values) if sample else None
+        )
         self.subject, self._functions = Subject(self.quantity, self.system), functions
         self.setting = setting or Setting()
 
@@ -200,6 +205,8 @@ class Statement(Meaning):
         values: dict[str, Any] = dict.fromkeys(self.labels - {"z"}, 0)
         if self.setting.p is not None:
             values |= {"p": self.setting.p, "q": 1 - self.setting.p}
+        if self.setting.sample:
+            values |= self.setting.sample.values
         if self.uses_size:
             values["N"] = self.ranges.size(case)
         if self.is_series:

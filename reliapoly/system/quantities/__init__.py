@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from reliapoly.engine.automaton import START
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.laws import Law
 from reliapoly.model.structure import MachineStructure
 from reliapoly.numerics.real import Real
 from reliapoly.runtime.job import Job, Options
@@ -46,6 +47,8 @@ class Query:
     upto: int | None = None
     """The most failures for which counts are wanted."""
     decimals: int | None = None
+    components: Law | None = None
+    """A law in place of ``p`` and ``q``, only for a quantity that ``takes_law``."""
 
     @property
     def options(self) -> Options:
@@ -73,6 +76,15 @@ class Quantity:
     """Its value on a lattice without components, if that has failed and if it works."""
     rounds_itself: bool = False
     """Whether ``compute`` decides ties at the query's digits or decimals."""
+    takes_law: bool = False
+    """Whether ``compute`` follows the query's ``components``."""
+
+    def require_any_law(self) -> None:
+        """Refuse a quantity that takes no law, unless it is the same under every law."""
+        if not self.takes_law and self.kind != "count" and self.family != "signature":
+            raise NotApplicableError(
+                f"{self.name} is only for independent components, so it takes no law"
+            )
 
     def results(self, query: Query) -> Results:
         """The quantity under its name, with whatever else its computation gives."""

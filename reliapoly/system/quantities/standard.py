@@ -15,6 +15,7 @@ from reliapoly.bounds import published
 from reliapoly.errors import TooLargeError
 from reliapoly.exact.counts import state_counts
 from reliapoly.exact.values import evaluate
+from reliapoly.model.laws import checked_law
 from reliapoly.system.quantities import (
     Entry,
     NotApplicableError,
@@ -43,7 +44,13 @@ _SPELLINGS = {
 
 def _value(query: Query) -> Results:
     digits, exact = query.digits or 1, query.digits is None
-    value = evaluate(query.system, query.p, query.q, digits, exact, query.job, query.decimals)
+    asked = digits, exact, query.job, query.decimals
+    if query.components is None:
+        value = evaluate(query.system, query.p, query.q, *asked)
+    else:
+        from reliapoly.exact.laws import evaluate_under
+
+        value = evaluate_under(query.system, checked_law(query.system, query.components), *asked)
     works, fails = value.reliability, value.unreliability
     return {"R": works, "F": fails, "1 - R": fails, "1 - F": works}
 
@@ -88,7 +95,7 @@ def _importance(kind: str, query: Query) -> NDArray[np.object_]:
 def _standard() -> Iterator[Quantity]:
     chance = ("p", "q")
     for name, empty in (("R", (0, 1)), ("F", (1, 0))):
-        yield Quantity(name, _value, chance, "probability", None, "", "value", empty, True)
+        yield Quantity(name, _value, chance, "probability", None, "", "value", empty, True, True)
     for name, empty in (("working", (0, 1)), ("failed", (1, 0))):
         yield Quantity(name, partial(_counts, name), (), "count", "failures", "", "count", empty)
     yield Quantity("states", _states, (), "count", when_empty=(0, 1))

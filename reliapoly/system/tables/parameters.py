@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -21,9 +21,12 @@ Row: TypeAlias = dict[str, Any]
 
 
 def points_of(
-    family: System, ranges: Mapping[str, Any], where: str | None
+    family: System, ranges: Mapping[str, Any], where: str | None, of_law: Collection[str] = ()
 ) -> tuple[list[Row], list[str]]:
-    """Every combination of the parameters, and the names of those that are formulas."""
+    """Every combination of the parameters, and the names of those that are formulas.
+
+    ``of_law`` names the letters of the components' law, which need not be whole numbers.
+    """
     lists: dict[str, list[Any]] = {}
     formulas = {}
     for name, values in ranges.items():
@@ -34,11 +37,13 @@ def points_of(
             items = itertools.islice(
                 items if isinstance(items, Iterable) else [items], MOST_VALUES + 1
             )
-            lists[name] = [_parameter(name, item) for item in items]
-    used = {*map(str, family.letters), "p", "q", "j"}.union(*(f.used for f in formulas.values()))
+            lists[name] = [_parameter(name, item, of_law) for item in items]
+    used = {*map(str, family.letters), *of_law, "p", "q", "j"}.union(
+        *(f.used for f in formulas.values())
+    )
     for name in ranges.keys() - used:
         raise InputError(f"{family} has no letter {quoted(name)}")
-    for name in set(map(str, family.letters)) - ranges.keys():
+    for name in {*map(str, family.letters), *of_law} - ranges.keys():
         raise InputError(f"the letter {name} needs its values, as in --over {name}=1..6")
     if math.prod(map(len, lists.values())) > MOST_VALUES:
         raise TooLargeError(f"the table has more than {MOST_VALUES:,} rows, which is the limit")
@@ -46,7 +51,9 @@ def points_of(
     points = []
     for values in itertools.product(*lists.values()):
         point = dict(zip(lists, values, strict=True))
-        point |= {name: _parameter(name, formula(*values)) for name, formula in formulas.items()}
+        point |= {
+            name: _parameter(name, formula(*values), of_law) for name, formula in formulas.items()
+        }
         if not condition or condition(*point.values()):
             points.append(point)
     if not points:
@@ -70,11 +77,11 @@ def limit_counts(family: System, points: list[Row], quantities: list[str]) -> No
             )
 
 
-def _parameter(name: str, item: Any) -> Any:
+def _parameter(name: str, item: Any, of_law: Collection[str]) -> Any:
     if isinstance(item, str | float):
         number = read_decimal(str(item))
         item = CellFormula(str(item), ())() if number is None else number
-    if name in ("p", "q"):
+    if name in ("p", "q", *of_law):
         return item
     if isinstance(item, Fraction):
         item = item.numerator if item.denominator == 1 else number_text(item)

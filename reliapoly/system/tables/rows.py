@@ -12,7 +12,9 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.rounding import ball_around, bits_to_presume_tie, correctly_rounded
 from reliapoly.exact.values import marking_probabilities
+from reliapoly.model.laws import DrawnLaw, Law
 from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number, number_text
 from reliapoly.numerics.real import Real, tie_within
@@ -38,6 +40,7 @@ class RowTask:
     digits: int
     decimals: int | None
     row_count: int
+    law: Law | None = None
 
     @property
     def _digits_needed(self) -> int:
@@ -47,13 +50,17 @@ class RowTask:
     def _letters(self) -> list[str]:
         return list(map(str, self.family.letters))
 
+    @functools.cached_property
+    def _law_letters(self) -> list[str]:
+        return sorted(map(str, self.law._symbols())) if self.law else []
+
     @property
     def by_failures(self) -> bool:
         """Whether each point has an entry for each number j of failures."""
         return self.quantities[0].index == "failures"
 
     def key(self, point: Row) -> tuple[object, ...]:
-        return tuple(point.get(name) for name in (*self._letters, "p", "q"))
+        return tuple(point.get(name) for name in (*self._letters, *self._law_letters, "p", "q"))
 
     def identity(self, groups: Collection[list[Row]]) -> list[object]:
         """All that the rows depend on, as plain data."""
@@ -65,11 +72,21 @@ class RowTask:
                 chances = marking_probabilities(member, self.fixed.get("p"), self.fixed.get("q"))
             rows.append([list(map(point_text, points)), chances and chances.identity()])
         inputs: list[object] = [[x.name for x in self.quantities], self.digits, self.decimals, rows]
+        if self.law:
+            pairs = ((self.law._at(each[0]), self._member(each[0])) for each in groups)
+            inputs.append([law._identity(member.shape) for law, member in pairs if member])
         # The job's subject names any other rule in full, but a state machine only by its class.
         if not all(part._has_stencils for part in self.family.rule._parts()):
             members = filter(None, (self._member(points[0]) for points in groups))
-            inputs.append([structure_of(member).identity() for member in members])
+            inputs.append([self._structure(member).identity() for member in members])
         return inputs
+
+    def _structure(self, member: System) -> Structure:
+        if isinstance(self.law, DrawnLaw):
+            from reliapoly.exact.draws import Drawn
+
+            return Drawn.of(member, self.law).structure
+        return structure_of(member)
 
     def __call__(self, job: Job, points: list[Row]) -> list[list[Row]]:
         row: Row = {}
@@ -130,6 +147,8 @@ class RowTask:
         upto = max(point["j"] for point in points) if "j" in given else None
         digits = None if quantity.kind == "count" else self._digits_needed
         query = Query(member, job, digits, given.get("p"), given.get("q"), 1, upto, self.decimals)
+        if self.law and quantity.takes_law:
+            query = replace(query, p=None, q=None, components=self.law._at(given))
         if digits is None or quantity.rounds_itself:
             return {name: x for name, x in quantity.results(query).items() if name in QUANTITIES}
 

@@ -13,6 +13,7 @@ import sympy
 
 from reliapoly.bounds import published
 from reliapoly.errors import InputError
+from reliapoly.model.laws import Law, checked_law
 from reliapoly.model.notes import Math, Note, Verbatim
 from reliapoly.numerics.numbers import number_text
 from reliapoly.numerics.real import Real, checked_digits
@@ -51,6 +52,7 @@ def table(
     *,
     p: object = None,
     q: object = None,
+    components: Law | None = None,
     where: str | None = None,
     columns: str | None = None,
     digits: int = 12,
@@ -70,6 +72,8 @@ def table(
         probability, else ``working``.
     p, q
         The components' chances for the whole table.
+    components
+        A law such as ``Markov`` instead, for R and F. Its letters get their values in ``over``.
     where
         A condition on the parameters, such as ``"k < n"``.
     columns
@@ -88,14 +92,22 @@ def table(
     ranges = {str(name): values for name, values in over.items()}
     if len(fixed) + len(ranges.keys() & {"p", "q"}) > 1:
         raise InputError("give p or q once: for the whole table, or as a range")
-    quantities = _quantities(quantity, bool(fixed or ranges.keys() & {"p", "q"}), ranges)
-    points, derived = points_of(family, ranges, where)
+    law = None if components is None else checked_law(family, components, p, q)
+    of_law = set(map(str, law._symbols() if law else ()))
+    if law and ranges.keys() & {"p", "q"} - of_law:
+        raise InputError("give either components, or p or q, and not both")
+    quantities = _quantities(quantity, bool(law or fixed or ranges.keys() & {"p", "q"}), ranges)
+    for name in quantities if law else ():
+        QUANTITIES[name].require_any_law()
+    if law and not any(QUANTITIES[name].takes_law for name in quantities):
+        raise InputError(f"{quantities[0]} does not depend on the components' law; leave that out")
+    points, derived = points_of(family, ranges, where, of_law - set(map(str, family.letters)))
     if QUANTITIES[quantities[0]].index and "j" not in ranges:
         limit_counts(family, points, quantities)
     if decimals is not None:
         decimals = checked_digits(decimals)
     chosen = [QUANTITIES[name] for name in quantities]
-    task = RowTask(family, chosen, fixed, checked_digits(digits), decimals, len(points))
+    task = RowTask(family, chosen, fixed, checked_digits(digits), decimals, len(points), law)
     groups: dict[Hashable, list[Row]] = {}
     for point in points:
         groups.setdefault(task.key(point), []).append(point)
@@ -153,6 +165,7 @@ def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
     for name, x in task.fixed.items():
         if isinstance(x, str | float | int | Fraction):
             pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+    pieces += [f" with {task.law}"] * bool(task.law)
     accuracy = f"{task.digits} digits" if task.decimals is None else f"{task.decimals} decimals"
     return Note(*pieces, f"; certified, and rounded to {accuracy}")
 

@@ -1,0 +1,188 @@
+"""The lifetime of a system whose components' lifetimes are exchangeable.
+
+With the minimal signature a_1, …, a_N, P(T > t) = Σ a_i·P(i given components all survive to t).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn, Unpack
+
+import sympy
+from flint import arb
+
+from reliapoly.engine.build.monotonicity import monotone_structure
+from reliapoly.errors import InputError
+from reliapoly.exact.exchangeable import powers_of_p
+from reliapoly.measures.lifetimes.distribution import Instant
+from reliapoly.measures.lifetimes.laws import _survival
+from reliapoly.measures.lifetimes.moments import Moments
+from reliapoly.measures.lifetimes.numeric import accurate_balls, t, value_at
+from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
+from reliapoly.model.cell_formula import read_scalar
+from reliapoly.model.description import Description, numeric_shape
+from reliapoly.model.exchangeable import Exchangeable, JointChances
+from reliapoly.numerics.balls import Ball, bits_for, precision, refined
+from reliapoly.numerics.numbers import exact_number, to_sympy
+from reliapoly.numerics.real import Real, checked_digits
+from reliapoly.runtime.costs import SYMPY, Cost
+from reliapoly.runtime.display import Displayed
+from reliapoly.runtime.job import Job, Options
+
+_MOST_DIGITS = 50
+_TRIAL_TIMES = [sympy.Integer(8) ** power for power in range(-4, 3)]
+
+
+@dataclass(frozen=True, repr=False)
+class ExchangeableLifetime(Displayed):
+    """The lifetime T of a system of exchangeable components that are never repaired.
+
+    It answers as ``Lifetime`` does. ``law.all_work(i)`` is the chance that i given components all
+    survive to the time ``t``.
+    """
+
+    system: Description
+    law: Exchangeable
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.law, Exchangeable):
+            raise InputError("a lifetime takes no law but Exchangeable, with all_work in i and t")
+        numeric_shape(self.system)
+        monotone_structure(self.system, "a lifetime")
+
+    def __repr__(self) -> str:
+        return f"<lifetime of {self.system}, with {self.law}>"
+
+    @property
+    def parameters(self) -> list[sympy.Expr]:
+        """The law's symbols other than t."""
+        return sorted((x for x in self.law._symbols() if str(x) != "t"), key=str)
+
+    def survival(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """P(T > t)."""
+        if basis not in ("pq", "p"):
+            raise InputError("under a law there is one form, in the values of all_work")
+        return sympy.Add(*(a * chance for a, chance in self._terms(self._job(options))))
+
+    def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """The density of T, which is minus the derivative of P(T > t)."""
+        return -self.survival(basis, **options).diff(t)
+
+    def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
+        """The hazard rate: the density over P(T > t)."""
+        if (survival := self.survival(basis, **options)) == 0:
+            raise InputError(f"{self.system} never works, so it has no hazard rate")
+        return -survival.diff(t) / survival
+
+    def bounds(self, **options: Unpack[Options]) -> NoReturn:
+        """Refuse, since the published bounds rest on independence."""
+        raise InputError("the published bounds are only for independent components")
+
+    def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
+        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified."""
+        time = to_sympy(read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0))
+        return self._instant(time, checked_digits(digits), self._job(options))
+
+    def _instant(self, time: sympy.Expr, digits: int, job: Job) -> Instant:
+        self._require_numbers()
+        survival = sympy.Add(*(a * chance for a, chance in self._terms(job, [time])))
+        # Putting in the time first lets terms cancel exactly, as they do at t = 0.
+        parts = [x.subs(t, time) for x in (survival, 1 - survival, -survival.diff(t))]
+        parts = parts if parts[2].is_finite and parts[2].is_real else parts[:2]
+
+        def balls() -> list[Ball]:
+            values = [arb(value_at(part, None)) for part in parts]
+            has_hazard = len(values) == 3 and not values[0].is_zero()
+            return [*values, values[2] / values[0]] if has_hazard else values
+
+        found = refined(balls, bits_for(digits))
+        if any(value < 0 for value in found):
+            raise InputError(f"all_work gives no joint survival function at t = {time}")
+        works, fails, *rest = (Real.of(value, digits) for value in found)
+        density, hazard, *_ = *rest, None, None
+        return Instant(time, works, fails, density, hazard, "certified", digits)
+
+    def moments(
+        self, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+    ) -> Moments:
+        """The mean and the variance of T.
+
+        They are certified, or ``exact``, where each ``all_work(i)`` is a sum of Weibull or Lomax
+        survival functions. Otherwise quadrature estimates them.
+        """
+        bits, job = bits_for(checked_digits(digits)), self._job(options)
+        terms = self._terms(job)
+        if not monotone_structure(self.system, "a lifetime").can_be_met:
+            life = sympy.oo if self.system.kind == "F" else sympy.S.Zero
+            return Moments(life, None if life else life, "exact")
+        mean, square = (_moment(terms, order) for order in (1, 2))
+        if exact:
+            if mean is None:
+                raise InputError(
+                    "the moments are exact only where all_work(i) is a sum of Weibull or Lomax "
+                    "survival functions with a finite mean; give numbers and leave out exact"
+                )
+            return Moments(mean, None if square is None else square - mean**2, "exact")
+        self._require_numbers()
+        if mean is not None and square is not None:
+            both = mean, square - mean**2
+            found = refined(lambda: [arb(value_at(x, None)) for x in both], bits)
+            return Moments(
+                Real.of(found[0], digits), Real.of(found[1], digits), "certified", digits
+            )
+        if digits > _MOST_DIGITS:
+            raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
+        survival = sympy.Add(*(a * chance for a, chance in terms))
+
+        def split(time: Ball) -> tuple[Ball, Ball]:
+            works, fails = accurate_balls(lambda: ((x := value_at(survival, time)), 1 - x))
+            return works, fails
+
+        with precision(bits + 64):
+            return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
+
+    def _terms(self, job: Job, times: Sequence[sympy.Expr] = ()) -> list[tuple[int, sympy.Expr]]:
+        """Each a_i that is not 0, with all_work(i). The law is checked at some times."""
+        coefficients = powers_of_p(self.system, job)
+        job.admit(Cost(200 * SYMPY * len(coefficients)))
+        given = self.law.joint_chances(len(coefficients) - 1).values
+        chances = [_survival(to_sympy(chance)) for chance in given]
+        for time in () if self.parameters else (*_TRIAL_TIMES, *times):
+            try:
+                JointChances(tuple(exact_number(x.subs(t, time)) for x in chances)).require_law()
+            except InputError as error:
+                raise InputError(f"at t = {time}, {error}") from None
+        return [(a, chance) for a, chance in zip(coefficients, chances, strict=True) if a]
+
+    def _require_numbers(self) -> None:
+        if self.parameters:
+            raise InputError(
+                f"all_work has the symbol {self.parameters[0]}, and a number is needed here"
+            )
+
+    def _job(self, options: Options) -> Job:
+        return Job.of(f"the lifetime of {self.system}", "try a narrower lattice", options)
+
+
+def _moment(terms: Sequence[tuple[int, sympy.Expr]], order: int) -> sympy.Expr | None:
+    """E[T^order] = ∫ order·t^(order-1)·P(T > t) dt, or None if a term has no known integral."""
+    time, total = sympy.Dummy(positive=True), []
+    for a, chance in terms:
+        for term in sympy.Add.make_args(sympy.expand_mul(chance.xreplace({t: time}), deep=False)):
+            factor, shape = term.as_independent(time, as_Add=False)
+            base, power = sympy.powsimp(shape).as_base_exp()
+            if base == sympy.E:
+                rate, k = (-sympy.factor_terms(power)).as_coeff_exponent(time)
+                if rate.has(time) or k.has(time) or k == 0:
+                    return None
+                integral = sympy.gamma(1 + order / k) / rate ** (order / k)
+            else:
+                start, slope = base.subs(time, 0), base.diff(time)
+                if slope.has(time) or power.has(time) or (power + order).is_nonnegative:
+                    return None
+                falling = sympy.Mul(*(-power - j for j in range(1, order + 1)))
+                integral = math.factorial(order) * start ** (power + order) / slope**order / falling
+            total.append(a * factor * integral)
+    return sympy.Add(*total)
