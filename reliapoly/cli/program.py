@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from reliapoly._version import __version__
-from reliapoly.cli import bounds, check, derive, measure, plot, table, values
+from reliapoly.cli import bounds, check, derive, levels, measure, plot, table, values
 from reliapoly.cli.common import register
 
 
@@ -59,6 +59,7 @@ register(app, "eval", values.value, "threads")
 register(app, "derive", derive.derive, "processes")
 register(app, "bounds", bounds.bounds)
 register(app, "measure", measure.measure)
+register(app, "levels", levels.levels)
 register(app, "check", check.check)
 register(app, "table", table.table, "processes")
 app.command("plot")(plot.plot)
