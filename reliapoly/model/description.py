@@ -51,6 +51,7 @@ class Description:
             part._check_board(sides, tuple(map(bool, flags)))
         if kind not in ("F", "G", "f", "g"):
             raise InputError(f"kind must be 'F' or 'G', not {quoted(kind)}")
+        letters.refuse_coordinates(letters.letters_in([*sides, *rule._sizes()]), len(sides))
         object.__setattr__(self, "shape", sides)
         object.__setattr__(self, "rule", rule)
         object.__setattr__(self, "wrap", tuple(map(bool, flags)))

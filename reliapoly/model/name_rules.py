@@ -14,9 +14,10 @@ from reliapoly.model.logic import Rule
 
 FIRST_LITERAL = 0xE000
 """A regular expression or a list of weights reaches the parser as one character, from this on."""
-CLASSES = {"Regex": "regex", "Below": "multi_state", "WindowSum": "multi_state"}
+CLASSES = {"Regex": "regex", "Below": "level_rules", "WindowSum": "level_rules"}
 """The modules of the rules that are loaded only when a name asks for them."""
 _DEEPEST = 8
+_WEIGHTED = ("weighted", "turned_weighted")
 
 Node = Any
 """A tree or a token of Lark."""
@@ -62,7 +63,6 @@ def described(tree: Node, literals: Sequence[object] = ()) -> Description:
         raise
     wrap = _wrap(wraps[0], len(shape)) if wraps else False
     system = Description(shape, rule, wrap, kind[-1] if kind else "F")
-    letters.refuse_coordinates(system.letters, len(shape))
     if not kind and tree.data == "named":
         error = KindMissing("the name needs :F or :G")
         error.system = system
@@ -72,7 +72,7 @@ def described(tree: Node, literals: Sequence[object] = ()) -> Description:
 
 def _attach(ending: Node, alternatives: Node) -> None:
     """Give an ending such as 'with sparse 1', which follows the name, to the rule that takes it."""
-    takers = ("weighted",) if ending.data == "weights" else ("runs", "block")
+    takers = _WEIGHTED if ending.data == "weights" else ("runs", "block")
     parts = [part for part in alternatives.find_data("part") if part.children[0].data in takers]
     if not parts:
         raise InputError(_ONLY_FOR[ending.data])
@@ -132,7 +132,7 @@ def _shape(node: Node, axes: int) -> list[Size]:
 
 
 def _cells(node: Node) -> list[list[Size]]:
-    return [[_size(x) for x in cell.children] for cell in node.children if cell is not None]
+    return [[_size(x) for x in cell.children] for cell in node.children if cell.data == "offset"]
 
 
 def _loaded(name: str) -> Any:
@@ -154,10 +154,7 @@ class _Rules:
         )
 
     def _literal(self, token: str) -> Any:
-        index = ord(token) - FIRST_LITERAL
-        if index >= len(self._literals):
-            raise InputError(f"the character U+{ord(token):X} has no place in a name")
-        return self._literals[index]
+        return self._literals[ord(token) - FIRST_LITERAL]
 
     def _part(self, node: Node, *endings: Node) -> Rule:
         given = {str(ending.data): ending.children[-1] for ending in endings}
@@ -167,20 +164,22 @@ class _Rules:
             node.data == "block" and len(_shape(node.children[0], self._axes)) == 1
         )
         for name in given:
-            if not (node.data == "weighted" if name == "weights" else is_run):
+            if not (node.data in _WEIGHTED if name == "weights" else is_run):
                 raise InputError(_ONLY_FOR[name])
-        if node.data == "weighted":
+        if node.data in _WEIGHTED:
             return self._weighted(node, given.get("weights"))
         if node.data == "runs":
-            return self._runs(*node.children, given)
+            return self._runs(node, given)
         if given:
             k = _shape(node.children[0], 1)[0]
             return self._runs_of(1, k, {}, given)
-        return self._rule(node)
+        rule: Rule = self._rule(node)
+        return rule
 
-    def _runs(
-        self, m: Node, counting: Node, k: Node, overlap: Node, given: dict[str, Node]
-    ) -> Rule:
+    def _runs(self, node: Node, given: dict[str, Node]) -> Rule:
+        m, *rest = node.children
+        counting = rest.pop(0) if isinstance(rest[0], str) else None
+        k, overlap = rest if len(rest) == 2 else (rest[0], None)
         options: dict[str, Any] = {}
         if counting is not None:
             options["counting"] = "exactly" if counting == "exactly" else "at-least"
@@ -219,7 +218,8 @@ class _Rules:
         k = self._amount(demand)
         if window is None:
             return rules.Total(k, **options)
-        return rules.Within(k, _shape(window, self._axes), **options)
+        within = rules.Within(k, _shape(window, self._axes), **options)
+        return within if node.data == "weighted" else families.Turned(within)
 
     def _amount(self, node: Node) -> Any:
         return self._literal(node) if isinstance(node, str) else _size(node)
@@ -234,8 +234,8 @@ class _Rules:
             case "within":
                 return rules.Within(_size(first), _shape(last, self._axes))
             case "pattern":
-                working = {} if last is None else {"working": _cells(last)}
-                return rules.Pattern(_cells(first), **working)
+                working = {"working": _cells(last)} if last.data == "working" else {}
+                return rules.Pattern(_cells(node), **working)
             case "turned":
                 return families.Turned(self._rule(first))
             case "connected":

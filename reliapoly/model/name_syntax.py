@@ -12,14 +12,15 @@ _DASHES = "-‐‑‒–—−"
 
 
 @functools.cache
-def _parser() -> lark.Lark:
-    grammar = pkgutil.get_data(__package__, "names.lark") or b""
-    return lark.Lark(grammar.decode(), parser="lalr", lexer="basic")
+def _parser(is_whole: bool) -> lark.Lark:
+    grammar = (pkgutil.get_data(__package__, "names.lark") or b"").decode()
+    common = grammar.partition("// Further rules.")[0]
+    return lark.Lark(grammar if is_whole else common, parser="lalr", lexer="basic")
 
 
-def parse(text: str) -> lark.ParseTree:
-    """The tree of a name that is spelt as the grammar has it."""
-    return _parser().parse(text)
+def parse(text: str, is_whole: bool = True) -> lark.ParseTree:
+    """The tree of a name that is spelt as the whole grammar, or its first part, has it."""
+    return _parser(is_whole).parse(text)
 
 
 def plain(name: str) -> str:

@@ -23,7 +23,7 @@ def read_name(name: str | Description) -> Description:
     if len(name) <= LONGEST and not re.match(r"(?i)\s*a\s+consecutive.*system", name):
         text = re.sub("linear|lattice|system", " ", plain(name))
         with contextlib.suppress(lark.UnexpectedInput, KindMissing):
-            return described(parse(text))
+            return described(parse(text, is_whole=False))
     from reliapoly.model.name_hints import read_as_printed
 
     return read_as_printed(name)

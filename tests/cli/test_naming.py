@@ -85,3 +85,13 @@ def test_a_doubtful_list_is_refused(run, command, message):
     status, _, err = run(*shlex.split(command))
     assert status == 2
     assert message in err
+
+
+def test_weights_come_from_a_list_a_formula_or_a_file(run, tmp_path):
+    table = tmp_path / "weights.csv"
+    table.write_text("1,2\n3,4\n")
+    for weights in ("1,2,3,4", "2*(i-1)+j", table):
+        found = data(run, f"eval 'weighted 7-out-of-(2,2):F' --weights '{weights}' --q 1/2 --exact")
+        assert found["system"].endswith("with weights [[1,2],[3,4]]")
+        # The sets {3,4}, {1,2,4}, {1,3,4}, {2,3,4} and {1,2,3,4} weigh 7 or more.
+        assert found["unreliability"] == "5/16"

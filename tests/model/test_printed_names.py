@@ -1,7 +1,9 @@
 """Names as papers print them."""
 
 import contextlib
+import operator
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -143,3 +145,58 @@ def test_the_table_of_the_manual_is_true():
     assert rows
     for *printed, own in rows:
         assert {str(rp.system(name)) for name in printed} == {own}
+
+
+FURTHER = [
+    System((2, 2), Turned(Within(3, (1, 2), weights=[[1, 2], [3, 4]]))),
+    System((3, 3), Turned(rp.Pattern([(0, 0)], working=[(0, 1)]))),
+    System(8, rp.Regex("1{3}|0[01]*0") | Block(2), kind="G"),
+    System((4, 4), rp.Pattern([(0, 0), (1, 1)], working=[(0, 1)]), wrap=True),
+    System(8, rp.Pattern([], working=[0, 2])),
+    System(3, Total(Fraction(5, 2), weights=[1, Fraction(1, 3), 0.5])),
+    System(
+        (2, 2), Within(3, (1, 2), weights=[[1, 2], [3, 4]]) & Total(2, weights=[[1, 0], [0, 1]])
+    ),
+    System(6000, Total(4, weights=[1, 2, 3] * 2000)),
+    System(8, Runs(2, 3, overlap=1, sparse=2) & Runs(1, 2, counting="exactly") | Total(7)),
+]
+
+
+@pytest.mark.parametrize("system", FURTHER, ids=lambda system: str(system)[:40])
+def test_the_further_rules_read_back(system):
+    assert rp.system(str(system)) == system
+
+
+@st.composite
+def further_systems(draw):
+    """A line under some of the rules that have endings, brackets or quoted text in their names."""
+    size = st.integers(1, 4) | st.sampled_from("kld")
+    amount = st.fractions(Fraction(1, 8), 9, max_denominator=8)
+    weights = st.lists(amount, min_size=3, max_size=3)
+    binary = st.one_of(
+        st.builds(
+            Runs, size, st.integers(3, 5), overlap=st.integers(0, 2), sparse=st.just(0) | size
+        ),
+        st.builds(Runs, size, size, counting=st.sampled_from(["at-least", "exactly"])),
+        st.builds(rp.Regex, st.sampled_from(["1{2,3}0", "(01)+|[01]1.", "^1*0$"])),
+        st.builds(rp.Pattern, st.lists(st.integers(0, 3), unique=True), working=st.just([-1, 5])),
+        st.builds(Total, amount, weights=weights),
+        st.builds(Within, amount, size, weights=weights),
+        st.builds(Block, size),
+    )
+
+    def joined(rules):
+        return (
+            rules | st.builds(operator.or_, rules, rules) | st.builds(operator.and_, rules, rules)
+        )
+
+    levels = st.builds(rp.Below, st.integers(1, 3), joined(binary))
+    levels |= st.builds(rp.WindowSum, size, amount)
+    rule = draw(joined(binary) | joined(levels))
+    return System(3, rule)
+
+
+@settings(max_examples=60)
+@given(further_systems())
+def test_any_further_rule_reads_back(system):
+    assert rp.system(str(system)) == system
