@@ -18,11 +18,13 @@ import numpy as np
 from reliapoly.engine.automaton import NEVER, START, Automaton
 from reliapoly.engine.build.levels import levelled_structure
 from reliapoly.engine.build.sets import sets_structure
+from reliapoly.engine.build.thresholds import threshold_structure
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.board import Board
 from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.listed_sets import SetRule
 from reliapoly.model.logic import Rule
+from reliapoly.model.rules import Total
 from reliapoly.model.specification import MET, Machine, MachineState, Specification, positional
 from reliapoly.model.state_rule import StateRule
 from reliapoly.model.structure import (
@@ -78,6 +80,8 @@ def _built(rule: Rule, shape: tuple[int, ...], wrap: tuple[bool, ...], in_order:
         board = replace(board, cells=next(filter(None, orders), None))
     if isinstance(rule, SetRule):
         return sets_structure(rule._sets(), board, str(rule))
+    if isinstance(rule, Total) and rule.weights:
+        return threshold_structure(rule.k, rule.weights, board)
     return machine_structure(rule._machine(board), board, str(rule), rule._is_monotone)
 
 
