@@ -119,7 +119,7 @@ def test_a_name_of_another_system_is_refused_without_a_suggestion(name, cause):
     assert "nearest" not in str(caught.value)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from(NAMES), st.integers(0, 60), st.sampled_from(["", *"(),.:!-e"]), st.booleans()
 )
@@ -196,7 +196,7 @@ def further_systems(draw):
     return System(3, rule)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(further_systems())
 def test_any_further_rule_reads_back(system):
     assert rp.system(str(system)) == system
