@@ -38,6 +38,9 @@ class ShortSeries:
         numerator = self.series.numerator
         whole = collected(self.series, numerator, basis)
         if len(numerator) > 1 and len(factors := _factors(numerator)) > 0:
+            if _common_denominator(numerator) == 1:
+                # Whole coefficients stay whole, as proofs and certificates need them to be.
+                factors = [(f * _common_denominator(f), power) for f, power in factors]
             rest = numerator / math.prod(f**power for f, power in factors)
             parts = [collected(self.series, f, basis) ** power for f, power in factors]
             if sum(power for _, power in factors) > 1 or not rest.is_constant():
@@ -45,6 +48,10 @@ class ShortSeries:
                 whole = min(whole, product, key=size_of)
         below = (collected(self.series, f, basis) ** -power for f, power in self.factors)
         return sympy.Mul(whole, *below)
+
+
+def _common_denominator(polynomial: fmpq_mpoly) -> int:
+    return math.lcm(*(int(coefficient.q) for coefficient in polynomial.coeffs()))
 
 
 def size_of(formula: sympy.Expr) -> int:

@@ -125,7 +125,8 @@ _LEGEND = {
         '("machine", successors, met) is the rule\'s state machine, CARRIED AS DATA: this script '
         "proves the formula for this table, and does not check the table against the rule's code. "
         "The line starts in state 1, state s moves to successors[s][marked], and the rule is met "
-        "if met[s] holds at the end. State 0 is met and is never left."
+        "if met[s] holds at the end. State 0 is met and is never left. The machine reads "
+        "layer after layer, and itself closes any ring, so WRAP is False for it."
     ),
 }
 
@@ -158,7 +159,7 @@ def _data(part: Part) -> tuple[object, ...]:
         return ("shapes", *((s.k, s.extent, s.pattern) for s in part.stencils))
     if isinstance(part, Count):
         return ("total", part.k)
-    return ("runs" if isinstance(part, DisjointRuns) else "machine", *part)
+    return ("runs" if isinstance(part, DisjointRuns) else "machine", *part[:2])
 
 
 def _wrapped(text: str, indent: str) -> str:

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpz_poly
 
 from reliapoly.engine.build.generic import structure_of
-from reliapoly.errors import InputError, TooLargeError
+from reliapoly.errors import TooLargeError
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import Condition, MachineStructure, StencilStructure
 from reliapoly.numerics.integers import LARGEST
@@ -57,6 +57,8 @@ class Machine(NamedTuple):
 
     successors: tuple[tuple[int, int], ...]
     met: tuple[bool, ...]
+    axes: tuple[int, ...] = (0,)
+    """The lattice's axes in the order of reading, of which the last varies fastest."""
 
 
 Part: TypeAlias = Shapes | Count | DisjointRuns | Machine
@@ -108,12 +110,10 @@ def definition_of(strip: Strip) -> Definition:
     """The strip's rule as it was given: nothing is simplified for the size of a layer."""
     structure = structure_of(strip.system.subs({strip.letter: LARGEST}))
     if isinstance(structure, MachineStructure):
-        if len(structure.shape) > 1 or any(strip.system.wrap):
-            raise InputError(
-                f"the rule of {strip.system} is read as a state machine, for which a proof is "
-                "written only on an open line; transfer_matrix and generating_function serve it"
-            )
-        return Definition((), (False,), (Machine(structure.successors, structure.met),), ((0,),))
+        # The machine closes any ring by itself, so to the proof every axis is open.
+        section = tuple(structure.shape[axis] for axis in structure.axes[1:])
+        machine = Machine(structure.successors, structure.met, structure.axes)
+        return Definition(section, (False,) * len(structure.shape), (machine,), ((0,),))
     assert isinstance(structure, StencilStructure)
     others = [axis for axis in range(len(structure.shape)) if axis != strip.axis]
     turned = structure.transposed([strip.axis, *others])

@@ -65,6 +65,26 @@ def _value(part: Part, theorem: StripTheorem, say: Words) -> Note:
     )
 
 
+def _reading(machine: Machine, theorem: StripTheorem) -> Iterator[str]:
+    """How a machine reads anything but an open line."""
+    if theorem.definition.width > 1:
+        yield "It reads the components of each layer in order, and knows its place in the layer."
+    if (across := list(machine.axes[1:])) != sorted(across):
+        order = listed(axis + 1 for axis in across)
+        yield f"In a layer the axes are taken in the order {order}, the last varying fastest."
+    if theorem.system.wrap[theorem.axis]:
+        yield "It remembers enough of the first components to close the ring after the last."
+
+
+def _between_layers(machine: Machine, width: int) -> set[int]:
+    """The states that whole layers lead to."""
+    reached = new = {(1, 0)}
+    while new:
+        new = {(x, (place + 1) % width) for s, place in new for x in machine.successors[s]}
+        new, reached = new - reached, new | reached
+    return {state for state, place in reached if place == 0}
+
+
 def _machine(machine: Machine, theorem: StripTheorem, say: Words) -> Iterator[Block]:
     size = len(machine.met) - 1
     yield from paragraph(
@@ -73,6 +93,7 @@ def _machine(machine: Machine, theorem: StripTheorem, say: Words) -> Iterator[Bl
         "those with the same outcome on every future, gave a machine that starts in",
         Note(Verbatim("s1"), f" and has {size} state{'s' * (size > 1)}, apart from one in which"),
         "the rule is met whatever follows. The proof takes this machine as the definition.",
+        *_reading(machine, theorem),
     )
     if size > _MOST_MACHINE_STATES:
         return
@@ -80,10 +101,12 @@ def _machine(machine: Machine, theorem: StripTheorem, say: Words) -> Iterator[Bl
     def leads(after: int) -> Content:
         return Note("leads to ", Verbatim(f"s{after}")) if after else "meets the rule"
 
+    board = "strip" if theorem.definition.section else "ring" if theorem.system.wrap[0] else "line"
+    ends = _between_layers(machine, theorem.definition.width)
     yield from items(
         say(
             "In <state>, a <unmarked> component <first>, and a <marked> one <second>."
-            + " A line that ends here meets the rule." * machine.met[state],
+            + f" A {board} that ends here meets the rule." * (machine.met[state] and state in ends),
             state=Verbatim(f"s{state}"),
             first=leads(machine.successors[state][0]),
             second=leads(machine.successors[state][1]),
