@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.reading.limits import MAX_CELL_LENGTH, require_at_most
@@ -19,7 +19,10 @@ _PROTECTED = re.compile(r"=\"(.*)\"|'([^']*)")
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """One cell. Its text is free of markup, and empty for a dash."""
+    """One cell. Its text is free of markup and of footnote marks, and empty for a dash.
+
+    A cell that spans several places stands at the top left one, and the others hold empty cells.
+    """
 
     text: str
     where: str
@@ -27,6 +30,14 @@ class Cell:
     """The number, where a workbook stores one."""
     problem: str = ""
     """Why the cell cannot be read although a number may be meant."""
+    columns: int = 1
+    """How many columns it spans."""
+    rows: int = 1
+    """How many rows it spans. As in LaTeX, -3 means this row and the two above it."""
+    marks: str = ""
+    """Its footnote marks, such as ``a`` or ``*``."""
+    rule_above: bool = False
+    """Whether a rule, an empty row or a gap parts it from the cell above."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +61,8 @@ class Grid:
     """The lengths of a JSON array at each depth."""
     context: tuple[Cell, ...] = ()
     """The sheet's name, or the prose and mathematics between this table and its neighbours."""
+    label: str = ""
+    """What the document calls the table, such as "Table 3"."""
 
     def number(self, cell: Cell, integer: bool = False) -> Printed | None:
         """The number in a cell, or None if it holds none.
@@ -78,6 +91,58 @@ class Draft:
     delimiter: str = ""
     nesting: tuple[int, ...] = ()
     context: list[Cell] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """A part of a document that is not among its tables."""
+
+    where: str
+    text: str
+    """A displayed formula as it is written, or why the part could not be read."""
+
+
+@dataclass(slots=True)
+class DocumentDraft:
+    """What the reader of a format finds in a whole document."""
+
+    tables: list[Draft] = field(default_factory=list)
+    formulas: list[Passage] = field(default_factory=list)
+    """Its displayed formulas."""
+    unread: list[Passage] = field(default_factory=list)
+    """What may hold results but could not be read, such as a table that is a picture."""
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """The tables of a file, and what else in it may claim something. See ``DocumentDraft``."""
+
+    name: str
+    tables: tuple[Grid, ...]
+    formulas: tuple[Passage, ...] = ()
+    unread: tuple[Passage, ...] = ()
+
+
+def without_empty_rows(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Drop the empty rows, shorten the spans that cross them, and mark where they were."""
+    filled = [any(cell.text or cell.problem for cell in row) for row in rows]
+    if all(filled):
+        return rows
+    kept: list[list[Cell]] = []
+    for i, row in enumerate(rows):
+        if not filled[i]:
+            continue
+        parted = bool(kept) and not filled[i - 1]
+        kept.append([])
+        for cell in row:
+            span = cell.rows
+            if span != 1:
+                crossed = filled[i : i + span] if span > 0 else filled[max(0, i + span + 1) : i + 1]
+                span = max(1, sum(crossed)) * (1 if span > 0 else -1)
+            changed = parted or span != cell.rows
+            ruled = parted or cell.rule_above
+            kept[-1].append(replace(cell, rows=span, rule_above=ruled) if changed else cell)
+    return kept
 
 
 @contextmanager
