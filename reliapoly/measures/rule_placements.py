@@ -96,7 +96,7 @@ def _first_of(system: Description, rule: Rule, marked: Flags) -> Placement | Non
         return _first(_part(system, rule), marked)
     met = (each for each in listed_placements(system, rule) if each.is_met(marked))
     first = min(met, key=lambda each: min(each.cells), default=None)
-    return first and _drawn(rule, first, marked)
+    return None if first is None else _drawn(rule, first, marked)
 
 
 def _drawn(rule: Rule, placement: ListedPlacement, marked: Flags) -> Placement:

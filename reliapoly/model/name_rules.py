@@ -11,6 +11,7 @@ from reliapoly.model import families, letters, logic, rules
 from reliapoly.model.description import MOST_AXES, Description
 from reliapoly.model.letters import Size
 from reliapoly.model.logic import Rule
+from reliapoly.numerics.numbers import read_decimal
 
 FIRST_LITERAL = 0xE000
 """A regular expression or a list of weights reaches the parser as one character, from this on."""
@@ -222,7 +223,11 @@ class _Rules:
         return within if node.data == "weighted" else families.Turned(within)
 
     def _amount(self, node: Node) -> Any:
-        return self._literal(node) if isinstance(node, str) else _size(node)
+        if isinstance(node, str):
+            return self._literal(node)
+        # An amount is no count of components, so its rule decides how large it may be.
+        digits = str(node.children[0])
+        return read_decimal(digits) if node.data != "negative" and digits[19:] else _size(node)
 
     def _rule(self, node: Node) -> Any:
         first, last = node.children[0], node.children[-1]

@@ -6,8 +6,6 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
 
-import sympy
-
 from reliapoly.model import letters
 from reliapoly.model.board import Board
 from reliapoly.model.letters import Size, substituted
@@ -56,8 +54,7 @@ class WeightedRule(Rule):
         return f"{k}{window}{self._postscript}"
 
     def _sizes(self) -> Iterable[Size]:
-        # A weight is no size of anything, but a letter for it must still be found.
-        return () if self.weights and not isinstance(self.k, sympy.Symbol) else (self.k,)
+        return () if isinstance(self.k, Fraction) else (self.k,)
 
     def _threshold(self, values: Values) -> Size:
         return self.k if isinstance(self.k, Fraction) else substituted(self.k, values)

@@ -13,7 +13,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeAlias, cast
+from typing import NoReturn, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,11 @@ from reliapoly.model.weights import Weight, Weights, flattened
 Needs: TypeAlias = list[Sequence[int]]
 """Before each cell and after the last, the rounded needs that can occur and be met, ascending."""
 
-MOST_LISTED, MOST_SEARCHED, MOST_IN_A_LEVEL = 30_000_000, 1_000_000, 1_000_000
-_MOST_CELLS, _FEW_CELLS = 5_000_000, 12
+_MOST_LISTED, _WIDEST_LISTED = 30_000_000, 1_000_000
+_MOST_SEARCHED, _WIDEST_SEARCHED = 500_000, 50_000
+_MOST_CELLS, _MOST_IN_WINDOWS = 5_000_000, 3_000_000
+_FEW = 12
+"""With so few cells, or so small a k, a search is over before arrays are set up."""
 
 
 def whole_weights(k: Weight, weights: Weights) -> tuple[int, list[int]]:
@@ -42,7 +45,7 @@ def whole_weights(k: Weight, weights: Weights) -> tuple[int, list[int]]:
 
 def rounded_needs(k: int, weights: Sequence[int]) -> Needs:
     """The states of one group, whose cells have these weights in the order of reading."""
-    fits = len(weights) > _FEW_CELLS and k <= sum(weights) < 2**62
+    fits = min(k, len(weights)) > _FEW and k <= sum(weights) < 2**62
     return (fits and _listed_needs(k, weights)) or _searched_needs(k, weights)
 
 
@@ -54,7 +57,7 @@ def _listed_needs(k: int, weights: Sequence[int]) -> Needs | None:
         both = _union(sums[-1], sums[-1] + weight)
         sums.append(both[both.searchsorted(k - read) : both.searchsorted(k) + 1].copy())
         count += len(sums[-1])
-        if len(sums[-1]) > MOST_IN_A_LEVEL or count > MOST_LISTED:
+        if len(sums[-1]) > _WIDEST_LISTED or count > _MOST_LISTED:
             return None
     needs, wanted = [], np.array([k])
     for weight in weights:
@@ -68,7 +71,7 @@ def _listed_needs(k: int, weights: Sequence[int]) -> Needs | None:
 def _union(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
     # A stable sort merges two sorted arrays in linear time.
     both = np.sort(np.concatenate([first, second]), kind="stable")
-    return both[np.append(True, both[1:] > both[:-1])[: len(both)]]
+    return both.compress(np.append(True, both[1:] > both[:-1])[: len(both)])
 
 
 def _searched_needs(k: int, weights: Sequence[int]) -> Needs:
@@ -102,13 +105,16 @@ def _searched_needs(k: int, weights: Sequence[int]) -> Needs:
             place = bisect.bisect_left(highs[level], waiting.pop())
             lows[level].insert(place, max(unmarked[0], marked[0] + weight))
             highs[level].insert(place, min(unmarked[1], marked[1] + weight))
-            if (count := count + 1) > MOST_SEARCHED:
-                raise TooLargeError(
-                    f"the sums of these {len(weights):,} weights need too many states: the limit "
-                    f"is {MOST_SEARCHED:,}, or {MOST_LISTED:,} if the weights are small whole "
-                    "numbers; round them to fewer digits, down for one bound and up for the other"
-                )
+            if (count := count + 1) > _MOST_SEARCHED or len(highs[level]) > _WIDEST_SEARCHED:
+                _refuse()
     return list(highs)
+
+
+def _refuse() -> NoReturn:
+    raise TooLargeError(
+        "these weights have too many different sums to be followed exactly; round them to fewer "
+        "digits, down for a bound on one side and up for a bound on the other"
+    )
 
 
 def windows_of(
@@ -139,7 +145,17 @@ def weighted_machine(
     numbers = board.numbers()
     position_of = np.argsort(numbers).tolist()
     weight_at = [by_number[number] for number in numbers.tolist()]
-    needs_of = functools.cache(functools.partial(rounded_needs, k))
+    count = 0
+
+    @functools.cache
+    def needs_of(in_order: tuple[int, ...]) -> Needs:
+        nonlocal count
+        if count > _MOST_IN_WINDOWS:
+            _refuse()
+        needs = rounded_needs(k, in_order)
+        count += sum(map(len, needs))
+        return needs
+
     spans = {tuple(sorted(position_of[x] for x in group if by_number[x])) for group in groups}
     # For each cell: the slot of a group, its first need if it begins here, and its next needs.
     changes = defaultdict[int, list[tuple[int, int, Sequence[int]]]](list)

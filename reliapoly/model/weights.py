@@ -14,6 +14,7 @@ from reliapoly.model import letters
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.cells import per_cell
 from reliapoly.model.letters import Size, shape_text
+from reliapoly.numerics.integers import LARGEST
 from reliapoly.numerics.numbers import number_text
 
 Weight: TypeAlias = int | Fraction
@@ -41,7 +42,7 @@ def read_weights(given: object) -> Weights:
     if isinstance(given, sympy.MatrixBase | sympy.NDimArray):
         given = given.tolist()
     try:
-        shape = np.shape(cast("list[object]", given))
+        shape = np.shape(cast("list[int]", given))
     except ValueError:
         raise InputError("the rows of weights have different lengths") from None
     if not shape or 0 in shape:
@@ -82,7 +83,7 @@ def weights_text(weights: Weights | Weight | Size) -> str:
 def check_lattice(weights: Weights, shape: tuple[Size, ...]) -> None:
     """Refuse a lattice that is not shaped like the weights."""
     own = shape_of(weights)
-    if letters.letters_in(shape):
+    if letters.letters_in(shape) or LARGEST in shape:
         raise InputError(
             f"the weights belong to the lattice {shape_text(own)}, so its sides must be those "
             "numbers; a weighted system has no other lengths, and so no transfer matrix or "

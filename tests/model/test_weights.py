@@ -217,3 +217,20 @@ def test_the_example_in_a_plot_meets_the_rule(rule):
 def test_refusals_name_their_cause(call, words):
     with pytest.raises(rp.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "{(0,0)}-with-working-{(1,1)}-out-of-(2,n):F",
+        "toroidal {(0,0)}-with-working-{(1,1)}-out-of-(n,2):G",
+        "circular {(1)}-with-working-{(0),(2)}-out-of-n:F",
+        "{}-with-working-{(0,0,0),(0,1,1)}-out-of-(1,n,2):F",
+    ],
+)
+def test_a_strip_of_patterns_has_a_theorem_and_a_certificate(name, capsys):
+    strip = rp.system(name)
+    assert strip.theorem().check.terms > 0
+    assert "takes this machine as the definition" in " ".join(str(strip.theorem()).split())
+    exec(strip.certificate(), {})
+    assert "Verified for all n" in capsys.readouterr().out

@@ -141,7 +141,9 @@ def _letter(ax: Axes, sheet: Sheet, placements: list[Placement]) -> None:
     """Write in each marked cell the letters of the rules that it helps to meet."""
     letters = np.full(placements[0].marked.shape, "", object)
     for number, placement in enumerate(placements):
-        letters[placement.marked] += chr(ord("a") + number)
+        # A pattern may ask only for unmarked cells.
+        is_bare = placement.window is not None and not placement.marked.any()
+        letters[placement.window if is_bare else placement.marked] += chr(ord("a") + number)
     for x, y, panel in sheet.panels(letters):
         for i, j in np.argwhere(panel != ""):
             ax.text(x + j + 1, y + i + 1, panel[i, j], ha="center", va="center", size=canvas.FONT)
