@@ -29,7 +29,7 @@ from reliapoly.model.state_chances import (
     draws_of_rows,
 )
 from reliapoly.model.window_sums import Amount
-from reliapoly.numerics.numbers import Exact, exact_number, number_text
+from reliapoly.numerics.numbers import Exact, exact_number, number_text, to_sympy
 
 __all__ = ["Below", "MultiState", "WindowSum"]
 
@@ -112,6 +112,22 @@ class MultiState(DrawnLaw):
             return f"<MultiState: {math.prod(self._shape):,} {self}>"
         pairs = zip(self.states, self._exact[0][0], strict=False)
         return f"MultiState({{{', '.join(f'{state}: {chance}' for state, chance in pairs)}}})"
+
+    def _symbols(self) -> set[sympy.Symbol]:
+        rows = () if self._floats else self._exact[0]
+        return {x for row in rows for chance in row for x in getattr(chance, "free_symbols", ())}
+
+    def _subs(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> MultiState:
+        rows, index = self._rows()
+        dicts = [
+            {
+                state: to_sympy(chance).subs(values)
+                for state, chance in zip(self.states, row, strict=False)
+            }
+            for row in rows
+        ]
+        which = np.zeros(self._shape, np.int32) if index is None else index.reshape(self._shape)
+        return MultiState(np.array(dicts, object)[which.reshape(-1)].reshape(self._shape).tolist())
 
     def _check(self, system: Description) -> None:
         for part in system.rule._parts():
@@ -239,7 +255,7 @@ def _float_rows(dicts: list[Any]) -> tuple[tuple[Amount, ...], FloatRows] | None
     states = [amount(key, "a state") for key in keys]
     order = sorted(range(len(keys)), key=states.__getitem__)
     try:
-        floats = np.array([columns[place] for place in order], np.float64)
+        floats = np.array([np.fromiter(columns[place], np.float64, len(dicts)) for place in order])
     except OverflowError:
         return None
     is_sound = (

@@ -19,7 +19,7 @@ _State: TypeAlias = tuple[int, _Sums | None, _Sums]
 def window_sum_machine(
     board: Board, window: Sequence[int], demand: Amount, states: Sequence[Amount]
 ) -> Positional:
-    """The machine for any number of layers. Its step takes one of ``states`` for each cell.
+    """The machine of a window on a board. Its step takes one of ``states`` for each cell.
 
     A *lane* is a place of the window across the layers. A state of the machine has three parts:
 
@@ -43,6 +43,7 @@ def window_sum_machine(
 
     def step(state: MachineState, position: int, own: Amount) -> MachineState:
         layers, needs, heads = cast(_State, state)
+        position %= width
         amount, ends_layer = amounts[own], position == width - 1
         if needs is not None:
             needs = paid(needs, position, amount)
@@ -84,8 +85,11 @@ def window_sum_machine(
         )
 
     first = ((need, *[0] * (height - 1)),) * len(lanes)
-    heads = ((0,) * (height - 1),) * len(lanes) if board.is_closed else ()
-    return Positional((0, first, heads), step, is_met, width)  # type: ignore[arg-type]
+    is_ring = board.is_closed and height < board.length
+    heads = ((0,) * (height - 1),) * len(lanes) if is_ring else ()
+    # A short lattice reaches few of the states that a machine for every length would have.
+    period = None if board.length < height * (1 + is_ring) + 1 else width
+    return Positional((0, first, heads), step, is_met, period)  # type: ignore[arg-type]
 
 
 def _lanes(board: Board, window: Sequence[int]) -> list[list[int]]:

@@ -126,7 +126,7 @@ class MultiStateSystem(Displayed):
             )
         size, top = math.prod(numeric_shape(self.at_least(1))), len(self.tests)
         if exact is None:
-            exact = digits is None and (size <= _MOST_EXACT or _has_symbols(components))
+            exact = digits is None and (size <= _MOST_EXACT or bool(components._symbols()))
         digits = None if exact else checked_digits(12 if digits is None else digits)
         job = Job.of(f"the levels of {self.at_least(1)}", "try a smaller system", options)
 
@@ -145,11 +145,6 @@ class MultiStateSystem(Displayed):
         rules = ", ".join(repr(test.rule) for test in self.tests)
         wrap = f", wrap={self.tests[0].wrap}" * any(self.tests[0].wrap)
         return f"multi_state({self.tests[0].shape}, [{rules}]{wrap})"
-
-
-def _has_symbols(law: MultiState) -> bool:
-    rows = () if law._floats else law._rows()[0]
-    return any(getattr(chance, "free_symbols", None) for row in rows for chance in row)
 
 
 def multi_state(

@@ -219,16 +219,13 @@ def test_one_level_reaches_as_far_as_binary_components():
 
 
 @pytest.mark.parametrize("wrap", [False, True])
-def test_generating_function_and_recurrence_give_every_length(wrap):
+def test_the_generating_function_gives_every_length(wrap):
     family = System(rp.n, WindowSum(3, 4), wrap)
     true = [
         chances_of(short_sum((n,), (wrap,), (3,), 4), [CHANCES] * n)[False] for n in range(1, 7)
     ]
     function = family.generating_function(components=LAW)
-    top, bottom = (
-        sympy.Poly(x, rp.z)
-        for x in sympy.fraction(sympy.cancel(getattr(function, "expr", function)))
-    )
+    top, bottom = (sympy.Poly(x, rp.z) for x in sympy.fraction(sympy.cancel(function)))
     series = sympy.Poly([*reversed(true), 1], rp.z)
     assert (series * bottom - top).rem(sympy.Poly(rp.z**7, rp.z)).is_zero
 
