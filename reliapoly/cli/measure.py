@@ -6,12 +6,13 @@ import difflib
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 import typer
 from numpy.typing import NDArray
 
+from reliapoly.cli import laws
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import Name, Request
@@ -64,6 +65,7 @@ class _Measures:
         survival: str | None = None,
         rate: str | None = None,
         shape: str | None = None,
+        components: str | None = None,
         at: str | None = None,
         bounds: bool = False,
         digits: int = 12,
@@ -71,7 +73,7 @@ class _Measures:
     ) -> Page:
         from reliapoly.render.pages.bounds import bounds_page
 
-        life = self._life(survival, rate, shape)
+        life = self._life(survival, rate, shape, components)
         if bounds and at is not None:
             raise InputError("--bounds gives formulas in t; for numbers, try `reliapoly bounds`")
         if bounds:
@@ -86,13 +88,15 @@ class _Measures:
         survival: str | None = None,
         rate: str | None = None,
         shape: str | None = None,
+        components: str | None = None,
         digits: int | None = None,
         exact: bool = False,
     ) -> Page:
-        life = self._life(survival, rate, shape)
+        life = self._life(survival, rate, shape, components)
         # A plain rate has a fraction for its answer, and letters have no digits.
-        plain = survival is None and shape is None and not life.laws.own
-        exact = exact or (digits is None and (plain or bool(life.laws.parameters)))
+        plain = survival is None and shape is None and not components and not life.laws.own
+        letters = cast(Any, life).parameters if components else life.laws.parameters
+        exact = exact or (digits is None and (plain or bool(letters)))
         moments = life.moments(
             digits=12 if digits is None else digits, exact=exact, **self._options
         )
@@ -126,13 +130,40 @@ class _Measures:
         found = self._system.compare(other, digits=digits, **self._options)
         return self._design.comparison_page(found)
 
+    def distribution(
+        self,
+        of: str = "occurrences",
+        p: str | None = None,
+        q: str | None = None,
+        components: str | None = None,
+        axis: int | None = None,
+        digits: int | None = None,
+        moments: bool = False,
+    ) -> Page:
+        from reliapoly.render.pages.distributions import distribution_page
+
+        texts = {} if p is None and q is None else chances.given(p, q)
+        read = self._read(texts) if texts else {}
+        found = self._system.distribution(
+            of, **read, components=laws.law_of(components), axis=axis, **self._options
+        )
+        if components is not None:
+            texts["components"] = components
+        return distribution_page(found, digits, moments, **texts)
+
     def _read(self, texts: dict[str, str]) -> dict[str, NDArray[np.object_] | str]:
         return chances.probabilities(self._system, texts, **self._reading)
 
-    def _life(self, survival: str | None, rate: str | None, shape: str | None) -> Lifetime:
+    def _life(
+        self, survival: str | None, rate: str | None, shape: str | None, components: str | None
+    ) -> Lifetime:
         from reliapoly.measures.lifetimes.laws import Laws
         from reliapoly.system.lifetime import Lifetime
 
+        if components is not None:
+            if (survival, rate, shape) != (None, None, None):
+                raise InputError("--components takes the place of --survival, --rate and --shape")
+            return self._system.lifetime(components=laws.law_of(components))
         if survival is not None and (rate is not None or shape is not None):
             raise InputError("give either --survival, or --rate and --shape")
         if survival is not None:
@@ -162,8 +193,12 @@ def measure(
         str, typer.Argument(metavar="[MEASURE]", help="Which one, such as signature or mttf.")
     ] = "signature",
     kind: Annotated[str | None, _text("KIND", "Which signature or importance.", "--kind")] = None,
+    of: Annotated[str | None, _text("WHAT", "Which distribution.", "--of")] = None,
     p: chances.P = None,
     q: chances.Q = None,
+    components: laws.Components = None,
+    axis: Annotated[int | None, _text("A", "The axis that grows, for the waiting time.")] = None,
+    moments: Annotated[bool, _flag("--moments", "Give only the mean and the variance.")] = False,
     types: Annotated[
         str | None,
         _text("TYPES", "Their numbers: a formula in i, j, l, or a table file.", "--types"),
@@ -190,7 +225,7 @@ def measure(
     decimal: chances.Decimal = None,
     sheet: chances.Sheet = None,
 ) -> Page:
-    """Print a signature, importances, a lifetime, cut sets, or the answer to a design question.
+    """Print a signature, importances, a lifetime, a distribution, cut sets, or a design's answer.
 
     \b
     MEASURE, and the options that it takes:
@@ -198,8 +233,11 @@ def measure(
       survival-signature  --types, --polynomial
       importance          --p or --q, --digits, --exact, --basis, and --kind
                           birnbaum|criticality|improvement|raw|rrw|structural|barlow-proschan
-      lifetime            --survival or --rate and --shape; --at, --digits, --bounds, --basis
-      mttf                --survival or --rate and --shape; --digits, --exact
+      lifetime            --survival, --components, or --rate and --shape;
+                          --at, --digits, --bounds, --basis
+      mttf                --survival, --components, or --rate and --shape; --digits, --exact
+      distribution        --of occurrences|longest-run|longest-working-run|waiting-time;
+                          --p, --q or --components; --axis, --digits, --moments
       cut-sets, path-sets --limit
       dual
       works               --failed
@@ -212,6 +250,7 @@ def measure(
       reliapoly measure "consecutive-2-out-of-4:F" signature
       reliapoly measure "(2,2)/(6,6)" importance --p 0.9 --kind criticality
       reliapoly measure "(2,2)/(10,10)" mttf --survival "weibull(0.001, 1.5)"
+      reliapoly measure "consecutive-3-out-of-10:F" distribution --of longest-run --p 0.5
       reliapoly measure "(2,2)/(n,4)" longest-strip --target 0.99 --p 0.9
     """
     given = {key: x for key, x in locals().items() if x is not None and x is not False}
@@ -221,7 +260,7 @@ def measure(
     method = _method(what, given)
     named = system(name)
     page = method(_Measures(named, request.options, reading), **given)
-    return replace(page, system=named)
+    return replace(page, system=page.system if what == "distribution" else named)
 
 
 def _method(what: str, given: dict[str, bool | int | str]) -> Callable[..., Page]:

@@ -1,15 +1,17 @@
-"""The methods of ``System`` for signatures, importance and lifetimes."""
+"""The methods of ``System`` for signatures, importance, lifetimes and distributions."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 import sympy
 
 from reliapoly.model.description import Description, numeric_shape
+from reliapoly.model.laws import Law
 from reliapoly.runtime.job import Job, Options
 
 if TYPE_CHECKING:
+    from reliapoly.measures.distributions.result import Distribution
     from reliapoly.measures.importance_array import Importance
     from reliapoly.measures.signatures import Signature
     from reliapoly.measures.survival_signature import SurvivalSignature
@@ -19,7 +21,7 @@ _SMALLER = "try a narrower lattice"
 
 
 class MeasureMethods(Description):
-    """Signatures, importance and lifetimes. Their modules load on first use."""
+    """Signatures, importance, lifetimes and distributions. Their modules load on first use."""
 
     def signature(self, kind: str = "samaniego", **options: Unpack[Options]) -> Signature:
         """A tuple of N exact numbers, for i from 1 to N.
@@ -110,12 +112,14 @@ class MeasureMethods(Description):
         job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
         return importance(self, p, q, kind, digits, exact, basis, job)
 
-    def lifetime(self, survival: object) -> Lifetime:
+    def lifetime(self, survival: object = None, *, components: object = None) -> Lifetime:
         """The system's lifetime T, given each component's chance to work still at time t.
 
         ``survival`` is a SymPy expression in ``t``, a ``sympy.stats`` variable, or text such as
         ``"exp(-2*t)"`` or ``"weibull(2, 1.5)"``. For unequal components, give an array of these, a
-        function of the 1-based coordinates, or text that holds ``i``, ``j`` or ``l``.
+        function of the 1-based coordinates, or text that holds ``i``, ``j`` or ``l``. For
+        exchangeable lifetimes, give ``components``: an ``Exchangeable`` whose ``all_work(i)`` holds
+        ``t``.
 
         Examples
         --------
@@ -129,6 +133,10 @@ class MeasureMethods(Description):
         from reliapoly.measures.lifetimes.laws import Laws
         from reliapoly.system.lifetime import Lifetime
 
+        if components is not None or isinstance(survival, Law):
+            from reliapoly.system.exchangeable_lifetime import ExchangeableLifetime
+
+            return cast("Lifetime", ExchangeableLifetime.of(self, survival, components))
         return Lifetime(self, Laws.of(numeric_shape(self), survival))
 
     def mttf(self, rate: object = 1, shape: object = 1, **options: Unpack[Options]) -> sympy.Expr:
@@ -152,3 +160,51 @@ class MeasureMethods(Description):
         job = Job.of(f"the mean life of {self}", _SMALLER, options)
         laws = Laws.weibull(numeric_shape(self), rate, shape)
         return moments(self, laws, 1, True, job).mean
+
+    def distribution(
+        self,
+        of: str,
+        p: object = None,
+        q: object = None,
+        *,
+        components: object = None,
+        axis: int | None = None,
+        **options: Unpack[Options],
+    ) -> Distribution:
+        """The exact distribution of the number of occurrences, the longest run or the waiting time.
+
+        Parameters
+        ----------
+        of
+            ``"occurrences"``: the placements at which the rule is met, or the runs as a ``Runs``
+            rule counts them; in a ``:G`` system, among the working components.
+            ``"longest-run"``: the most failed components in a row, on a line or ring of either
+            kind. ``"longest-working-run"``: the most working ones.
+            ``"waiting-time"``: the first length at which an open strip has failed, or for a ``:G``
+            system the first at which it works.
+        p, q, components
+            As in ``evaluate``. With none of them, the results are in p and q, where p + q = 1.
+        axis
+            For the waiting time, the axis that grows if no side is a letter. It counts from 1, and
+            is by default the longest.
+
+        Returns
+        -------
+        Distribution
+            With ``pmf``, ``mean`` and ``variance``. With a free length, or for the waiting time,
+            ``generating_function`` stands in for ``pmf``. Unless ``max_seconds`` allows more, a
+            part that would take over a minute is refused.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-3:F").distribution("occurrences").pmf
+        {0: p**3 + 3*p**2*q + p*q**2, 1: 2*p*q**2, 2: q**3}
+        >>> system("consecutive-2-out-of-10:F").distribution("longest-run", p=0.5).mean
+        1433/512
+        >>> system("consecutive-3-out-of-n:F").distribution("waiting-time", p=0.5)
+        Distribution(of='waiting-time', mean=14, variance=142)
+        """
+        from reliapoly.system.distributions import distribution
+
+        return distribution(self, of, p, q, components, axis, options)
