@@ -30,7 +30,9 @@ COMMANDS = [
     f"poly {LINE}",
     f"poly {LINE} --dry-run",
     f"eval {LINE} --p 0.9",
+    f"eval {LINE} --components markov(0.1,0.1,0.5)",
     f"derive {STRIP} --p 0.9",
+    "derive consecutive-2-out-of-n:F --components markov(f,a,b)",
     f"derive {STRIP} --working 2",
     f"derive {STRIP} --proof",
     f"derive {STRIP} --unequal",
@@ -64,6 +66,7 @@ def results():
     family, theorem = rp.system(FAMILY).recurrence(), strip.theorem()
     return {
         "evaluate": line.evaluate(0.9),
+        "recurrence(components=)": line.recurrence(components=rp.Markov(0.1, 0.1, 0.5)),
         "transfer_matrix": strip.transfer_matrix(),
         "transfer_matrix().states[i]": strip.transfer_matrix().states[0],
         "recurrence": strip.recurrence(),

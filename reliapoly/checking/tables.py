@@ -218,7 +218,7 @@ class _EntryReader:
         if quantity.kind == "count" and "j" in values and not place:
             raise InputError(f"{name} counts all states at once; with j the quantity is working")
         if any(sizes.get(str(side)) == 0 for side in family.shape):
-            empty = Fraction(quantity.of_empty_lattice(family, sum(place)))
+            empty = Fraction(quantity.of_empty_lattice(family, sum(place), law))
             return lambda digits: empty
         return Question(quantity, family.subs(sizes), given, place)
 

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-import numpy as np
 import sympy
 from flint import arb, arb_mat
 
@@ -26,7 +25,7 @@ from reliapoly.model.probabilities import MOST_UNEQUAL, ComponentProbabilities
 from reliapoly.model.specification import Machine
 from reliapoly.model.state_rule import StateRule
 from reliapoly.model.structure import MachineStructure, Structure
-from reliapoly.numerics.balls import ball, is_accurate, precision, refined, widened
+from reliapoly.numerics.balls import ball, is_accurate, refined
 from reliapoly.numerics.decimals import PAIR_ERROR
 from reliapoly.numerics.numbers import Exact, to_sympy
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
@@ -112,10 +111,12 @@ class Drawn:
             return methods
 
         def by_pairs() -> ProbabilityPair:
+            from reliapoly.engine.values.rescaled import rescaled_pair
+
             pairs = self.chances.pairs(self.structure.shape)
             if pairs is not None:
-                weights = pairs.reshape(-1, 2, 2)[order.cell_numbers()]
-                if found := _in_pairs_of_doubles(order.automaton(job), weights, job):
+                weights = pairs.reshape(-1, 2, 2).take(order.cell_numbers(), axis=0)
+                if found := rescaled_pair(order.automaton(job), weights, _STEP_ERROR, job):
                     return found
             return job.cheapest(methods)()
 
@@ -186,23 +187,3 @@ def _after_draw(
         for target, term in moves:
             after[target] = after[target] + term if target in after else term  # type: ignore[operator]
     return after
-
-
-def _in_pairs_of_doubles(
-    automaton: Automaton, weights: np.typing.NDArray[np.float64], job: Job
-) -> ProbabilityPair | None:
-    """Both chances from a row of weights for each step, or None if doubles cannot hold them."""
-    from reliapoly.engine.values.compiled import OutOfRangeError, float_sum
-
-    own_row = ComponentProbabilities((), np.arange(len(weights), dtype=np.int32))
-    try:
-        sums = [float_sum(automaton, automaton.met == m, weights, own_row, job) for m in (0, 1)]
-    except OutOfRangeError:
-        return None
-    with precision(192):
-        error = len(weights) * arb(_STEP_ERROR)
-        unmet, met = (
-            widened(sum(map(arb, parts), arb(0)) * arb(2) ** exponent, error / (1 - error))
-            for parts, exponent in sums
-        )
-    return unmet, met

@@ -109,6 +109,8 @@ class Exchangeable(Law):
             CellFormula(given, ["i"])
         elif isinstance(given, Iterable) and not isinstance(given, Mapping | set | sympy.Basic):
             object.__setattr__(self, "all_work", tuple(given))
+        elif isinstance(given, sympy.IndexedBase):
+            object.__setattr__(self, "all_work", given[sympy.Symbol("i")])
         elif not callable(given) and "i" not in map(str, getattr(given, "free_symbols", ())):
             raise InputError(
                 "all_work must be a function of i, an expression in i or a list, as in "
@@ -162,8 +164,6 @@ class Exchangeable(Law):
         given = self.all_work
         if isinstance(given, str):
             return CellFormula(given, ["i"])
-        if isinstance(given, sympy.IndexedBase):
-            return given.__getitem__  # type: ignore[no-any-return]
         if isinstance(given, sympy.Expr) and not isinstance(given, sympy.Lambda):
             exact = exact_number(given)
             return lambda i: exact.subs({x: i for x in exact.free_symbols if str(x) == "i"})

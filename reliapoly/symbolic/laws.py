@@ -109,9 +109,16 @@ class LawChain:
         states = [names[i - 1] if i else State((), "start") for i in kept]
         return cls(rows, [end[i] for i in kept], states, symbols, strip, law, basis, job)
 
+    @property
+    def _has_quotients(self) -> bool:
+        """Whether a variable stands for the likes of 1/(1 + a - b), as in a stationary chain."""
+        return any(x.is_Pow and x.free_symbols and x.is_rational_function() for x in self.symbols)
+
     def written(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         """A polynomial as an expression: multiplied out, or in the short basis factored."""
         expanded = expression(polynomial.terms(), self.symbols)
+        if self._has_quotients:
+            return sympy.factor(expanded) if self.basis == "short" else sympy.cancel(expanded)
         if self.basis != "short" or polynomial.is_constant():
             return expanded
         sign, parts = 1, []
@@ -147,7 +154,15 @@ class LawChain:
         ring = fmpq_mpoly_ctx.get(("v", len(self.symbols)), "lex")
         if len(self.symbols) > 1:
             top, bottom = by_elimination(self.rows, self.end, ring.gens()[0], self.job)
-            return _checked(Series(top, bottom, self.symbols, self.strip))
+            series = Series(top, bottom, self.symbols, self.strip)
+            if self._has_quotients:
+                reduced = sympy.fraction(sympy.cancel(series.function()))[1]
+                if sympy.degree(reduced, letters.z) < bottom.degrees()[0]:
+                    raise InputError(
+                        "factors cancel only by virtue of the quotients in this law, so lowest "
+                        "terms are not known; give each a symbol, and use subs on the result"
+                    )
+            return _checked(series)
         scale = math.lcm(*(int(weight[(0,)].q) for row in self.rows for weight in row.values()))
         size = len(self.rows)
         self.job.admit(recurrence_cost(size, size / 2, 0, scale.bit_length()))
@@ -160,7 +175,7 @@ class LawChain:
 
     def function(self) -> sympy.Expr:
         """See ``System.generating_function``."""
-        if self.basis != "short":
+        if self.basis != "short" and not self._has_quotients:
             return self.series.function()
         top, bottom = (
             sympy.Add(
@@ -174,8 +189,9 @@ class LawChain:
         """See ``System.recurrence``."""
         found = self.series.recurrence(self.job)
         coefficients = tuple(self.written(-c) for c in coefficients_of(self.series.denominator)[1:])
+        initial = tuple(map(sympy.cancel, found.initial)) if self._has_quotients else found.initial
         return LawRecurrence(
-            coefficients, found.initial, found.valid_from, self.strip.system, law=self.law
+            coefficients, initial, found.valid_from, self.strip.system, law=self.law
         )
 
     def closed_form(self) -> sympy.Expr:
@@ -248,10 +264,10 @@ def _beginnings(automaton: Automaton, law: DrawnLaw, width: int) -> dict[int, St
             if (place := ((step + 1) % steps, after)) not in seen:
                 seen.add(place)
                 kept, settled = law._draw(memory, step % law._draws, bool(bit))
-                found.append((*place, kept, word if settled is None else (*word, int(settled))))
+                found.append((*place, kept, word if settled is None else (*word, settled + 0)))
         if step == 0 and word:
             layers = tuple(word[i : i + width] for i in range(0, len(word), width))
-            comma = "," * (max(word) > 9 or min(word) < 0)
+            comma = "," * any(len(str(x)) > 1 for x in word)
             texts = (comma.join(map(str, layer)) for layer in layers)
             names[state] = State(layers, ("|" if width > 1 else comma).join(texts))
     return names

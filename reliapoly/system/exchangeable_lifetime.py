@@ -22,7 +22,7 @@ from reliapoly.measures.lifetimes.moments import Moments
 from reliapoly.measures.lifetimes.numeric import accurate_balls, t, value_at
 from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
 from reliapoly.model.cell_formula import read_scalar
-from reliapoly.model.description import Description, numeric_shape
+from reliapoly.model.description import Description
 from reliapoly.model.exchangeable import Exchangeable, JointChances
 from reliapoly.numerics.balls import Ball, bits_for, precision, refined
 from reliapoly.numerics.numbers import exact_number, to_sympy
@@ -46,11 +46,15 @@ class ExchangeableLifetime(Displayed):
     system: Description
     law: Exchangeable
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.law, Exchangeable):
+    @classmethod
+    def of(cls, system: Description, survival: object, components: object) -> ExchangeableLifetime:
+        """From the arguments of ``System.lifetime``, one of which is the law."""
+        if survival is not None and components is not None:
+            raise InputError("give either a survival function or components, and not both")
+        if not isinstance(law := survival or components, Exchangeable):
             raise InputError("a lifetime takes no law but Exchangeable, with all_work in i and t")
-        numeric_shape(self.system)
-        monotone_structure(self.system, "a lifetime")
+        monotone_structure(system, "a lifetime")
+        return cls(system, law)
 
     def __repr__(self) -> str:
         return f"<lifetime of {self.system}, with {self.law}>"

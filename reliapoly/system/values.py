@@ -125,6 +125,8 @@ class ValueMethods(Description):
         >>> system("2-out-of-3:F").evaluate(p=0.9, exact=True).reliability
         243/250
         """
+        if isinstance(p, Law) or isinstance(q, Law):
+            raise InputError("give a law as components=, and not as p or q")
         if components is not None:
             from reliapoly.exact.laws import evaluate_under
 

@@ -123,7 +123,8 @@ class Quantities:
         j = place[0] if quantity.index == "failures" else 0
         shortest = min(1 if isinstance(x, int) else sizes[x.name] for x in family.shape)
         if quantity.when_empty and (shortest <= 0 or j < 0):
-            return 0 if shortest < 0 else quantity.of_empty_lattice(family, j)
+            law = self._sample.law if self._sample else None
+            return 0 if shortest < 0 else quantity.of_empty_lattice(family, j, law)
         concrete = self._concrete(family, *sizes.items())
         if isinstance(rate := given.get("rate", 1), Value):
             raise InputError(f"a rate must be a number, not {quoted(rate)}")

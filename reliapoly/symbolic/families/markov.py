@@ -72,7 +72,8 @@ def _written(function: sympy.Expr, values: dict[sympy.Expr, sympy.Expr], k: Size
     if not function.has(z, _POWER):
         return function.xreplace(values)
     if function.is_Mul or function.is_Pow or not function.is_polynomial(z, _POWER):
-        return function.func(*(_written(part, values, k) for part in function.args))
+        whole = function.func(*(_written(part, values, k) for part in function.args))
+        return sympy.powsimp(whole, combine="exp") if function.is_Mul else whole
     terms = sympy.Poly(function, z, _POWER).terms()
     sign = -1 if terms[-1][1].could_extract_minus_sign() else 1
     parts = []

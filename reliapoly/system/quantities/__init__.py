@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from reliapoly.engine.automaton import START
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, quoted
-from reliapoly.model.laws import Law
-from reliapoly.model.structure import MachineStructure
+from reliapoly.model.laws import DrawnLaw, Law
+from reliapoly.model.structure import MachineStructure, Structure
 from reliapoly.numerics.real import Real
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
@@ -113,13 +113,22 @@ class Quantity:
             raise NotApplicableError(f"{self.name} is undefined for {system}: it divides by 0")
         return cast(Entry, entries)
 
-    def of_empty_lattice(self, family: System, j: int = 0) -> int:
+    def of_empty_lattice(self, family: System, j: int = 0, law: Law | None = None) -> int:
         """The value for a member with a side of 0, which has one state, with no failure."""
         if self.when_empty is None:
             raise InputError(f"the sides of a lattice must be at least 1 for {self.name}")
-        member = structure_of(family.subs(dict.fromkeys(family.letters, 1)))
+        member = structure_under(family.subs(dict.fromkeys(family.letters, 1)), law)
         is_met = isinstance(member, MachineStructure) and member.met[START]
         return self.when_empty[is_met == (family.kind == "G")] * (j == 0)
+
+
+def structure_under(system: System, law: Law | None) -> Structure:
+    """The structure that is swept. A rule about several states has one only under its law."""
+    if isinstance(law, DrawnLaw):
+        from reliapoly.exact.draws import Drawn
+
+        return Drawn.of(system, law).structure
+    return structure_of(system)
 
 
 QUANTITIES: dict[str, Quantity] = {}

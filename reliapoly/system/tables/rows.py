@@ -8,20 +8,24 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.rounding import ball_around, bits_to_presume_tie, correctly_rounded
 from reliapoly.exact.values import marking_probabilities
-from reliapoly.model.laws import DrawnLaw, Law
+from reliapoly.model.laws import Law
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number, number_text
 from reliapoly.numerics.real import Real, tie_within
 from reliapoly.runtime.costs import Cost
 from reliapoly.runtime.job import Job
 from reliapoly.system import System
-from reliapoly.system.quantities import QUANTITIES, NotApplicableError, Quantity, Query
+from reliapoly.system.quantities import (
+    QUANTITIES,
+    NotApplicableError,
+    Quantity,
+    Query,
+    structure_under,
+)
 from reliapoly.system.tables.cost import entry_cost, table_cost
 from reliapoly.system.tables.parameters import Row
 
@@ -78,21 +82,14 @@ class RowTask:
         # The job's subject names any other rule in full, but a state machine only by its class.
         if not all(part._has_stencils for part in self.family.rule._parts()):
             members = filter(None, (self._member(points[0]) for points in groups))
-            inputs.append([self._structure(member).identity() for member in members])
+            inputs.append([structure_under(member, self.law).identity() for member in members])
         return inputs
-
-    def _structure(self, member: System) -> Structure:
-        if isinstance(self.law, DrawnLaw):
-            from reliapoly.exact.draws import Drawn
-
-            return Drawn.of(member, self.law).structure
-        return structure_of(member)
 
     def __call__(self, job: Job, points: list[Row]) -> list[list[Row]]:
         row: Row = {}
         if (member := self._member(points[0])) is None:
             for quantity in self.quantities:
-                value = quantity.of_empty_lattice(self.family)
+                value = quantity.of_empty_lattice(self.family, law=self.law)
                 row[quantity.name] = [value] if self.by_failures else value
         else:
             for quantity in self._distinct:
