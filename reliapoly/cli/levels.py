@@ -36,7 +36,7 @@ def levels(
 
     \b
     Examples:
-      reliapoly levels consecutive-2/6 consecutive-3/6 --components "multistate(0.1, 0.2, 0.7)"
+      reliapoly levels 2-out-of-6:F 3-out-of-6:F --components "multistate(0.1, 0.2, 0.7)"
     """
     from reliapoly.render.pages.multi_state import state_distribution_page
 

@@ -73,8 +73,10 @@ class MultiState(DrawnLaw):
         self._shape, dicts = _listed(chances)
         self._floats: FloatRows | None = None
         if len(dicts) >= _MANY and (found := _float_rows(dicts)):
-            self.states, self._floats = found
-            return
+            if (found[1].floats != found[1].floats[0]).any():
+                self.states, self._floats = found
+                return
+            dicts = dicts[:1]
         numbers: dict[tuple[tuple[Amount, Exact], ...], int] = {}
         seen: dict[int, int] = {}
         for place, given in enumerate(dicts, 1):
@@ -238,7 +240,7 @@ def _read(given: object, whose: str) -> tuple[tuple[Amount, Exact], ...]:
 
 
 def _float_rows(dicts: list[Any]) -> tuple[tuple[Amount, ...], FloatRows] | None:
-    """Many unequal dicts of floats as an array, if there is nothing to complain of."""
+    """Many dicts of floats as an array, if there is nothing to complain of."""
     if set(map(type, dicts)) != {dict}:
         return None
     keys = list(dicts[0])
@@ -264,6 +266,4 @@ def _float_rows(dicts: list[Any]) -> tuple[tuple[Amount, ...], FloatRows] | None
         and floats.min(where=floats > 0, initial=1) >= SMALLEST_FLOAT
         and np.abs(floats.sum(axis=0) - 1).max() < 0.9 * _SLACK
     )
-    if not is_sound or (floats == floats[:, :1]).all():
-        return None
-    return tuple(sorted(states)), FloatRows(floats.T)
+    return (tuple(sorted(states)), FloatRows(floats.T)) if is_sound else None

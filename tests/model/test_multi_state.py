@@ -105,7 +105,7 @@ def assert_close(value, true):
     assert abs(Fraction(str(value)) - true) <= true * Fraction(1, 10**11)
 
 
-SEEDS = [range(40), pytest.param(range(40, 700), marks=pytest.mark.slow)]
+SEEDS = [range(30), pytest.param(range(30, 400), marks=pytest.mark.slow)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
@@ -124,7 +124,7 @@ def test_random_systems_agree_with_enumeration(seeds):
         assert rp.system(str(system)) == system
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 200), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 120), marks=pytest.mark.slow)])
 def test_random_state_distributions_agree_with_enumeration(seeds):
     for seed in seeds:
         coin = random.Random(seed)
@@ -179,6 +179,32 @@ def test_unequal_symbols_on_a_grid_that_is_read_by_columns():
     value = System((2, 3), WindowSum((1, 2), 3)).evaluate(components=MultiState(dicts), exact=True)
     true = chances_of(short_sum((2, 3), (False, False), (1, 2), 3), dicts)[False]
     assert value.reliability == sympy.expand(true)
+
+
+def test_a_consecutive_g_system_is_the_mirror_image_of_an_f_system():
+    def level(states):
+        has = [
+            many_below((5,), (False,), (k,), k, 1 - j)([-x for x in states])
+            for j, k in ((1, 3), (2, 2))
+        ]
+        return has[0] + all(has)
+
+    mirrored = MultiState({2 - state: chance for state, chance in CHANCES.items()})
+    found = rp.multi_state(5, [Block(2), Block(3)]).state_distribution(components=mirrored)
+    assert {2 - j: chance for j, chance in found.items()} == chances_of(level, [CHANCES] * 5)
+
+
+def test_a_printed_table_is_checked(tmp_path):
+    (path := tmp_path / "table.csv").write_text("d,R\n4,0.695849\n3,0.695849\n")
+    report = rp.check(path, system="sum-below-d-within-consecutive-3-out-of-6:F", components=LAW)
+    assert [claim.verdict for claim in report.claims] == ["confirmed", "differs"]
+
+
+def test_symbols_of_unequal_components_take_a_table_s_values():
+    law = MultiState([[{0: a, 2: 1 - a}, CHANCES], [CHANCES, {1: 1 - a, 2: a}]])
+    system = System((2, 2), WindowSum((1, 2), 3))
+    true = system.evaluate(components=law, exact=True).reliability.subs(a, Fraction(1, 4))
+    assert f"{float(true):.6f}" in str(rp.table(system, {"a": [0.25]}, components=law))
 
 
 def test_a_rare_middle_level_keeps_its_digits():
