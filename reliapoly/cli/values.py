@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -82,7 +83,8 @@ def value(
             raise InputError("--components names no file, so there is none to say how to read")
         named, law = system(name), law_of(components)
         found = named.evaluate(p, q, components=law, digits=digits, exact=exact, **request.options)
-        return under(components, value_page(found, named))
+        sheet_with_law = value_page(found, named, law=components).sheet
+        return replace(under(components, value_page(found, named)), sheet=sheet_with_law)
     named, texts = system(name), chances.given(p, q)
     read = chances.probabilities(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet

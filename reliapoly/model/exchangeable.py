@@ -165,7 +165,7 @@ class Exchangeable(Law):
         if isinstance(given, str):
             return CellFormula(given, ["i"])
         if isinstance(given, sympy.Expr) and not isinstance(given, sympy.Lambda):
-            exact = exact_number(given)
+            exact = to_sympy(exact_number(given))
             return lambda i: exact.subs({x: i for x in exact.free_symbols if str(x) == "i"})
         if isinstance(given, tuple):
             # A list may begin with the 1 for no components. If all_work(1) is 1, so is the rest.
@@ -233,8 +233,8 @@ def _numeric_differences(joint: JointChances) -> list[Any]:
     product of exponential generating functions.
     """
     polynomial, number = (fmpq_poly, fmpq) if joint.are_fractions else (arb_poly, arb)
-    values = joint.fractions() if joint.are_fractions else joint.balls()
-    factorials = [number(1)]
+    values: list[Any] = joint.fractions() if joint.are_fractions else joint.balls()
+    factorials: list[Any] = [number(1)]
     for m in range(1, len(values)):
         factorials.append(factorials[-1] * m)
     product = polynomial([x / f for x, f in zip(values[::-1], factorials, strict=True)])

@@ -121,7 +121,7 @@ class LawChain:
             return sympy.factor(expanded) if self.basis == "short" else sympy.cancel(expanded)
         if self.basis != "short" or polynomial.is_constant():
             return expanded
-        sign, parts = 1, []
+        sign, parts = 1, list[sympy.Expr]()
         for part in sympy.Mul.make_args(factored(polynomial, self.symbols)):
             base, power = part.as_base_exp()
             # A chance's complement reads better as 1 - a than as a - 1.
@@ -166,7 +166,9 @@ class LawChain:
         scale = math.lcm(*(int(weight[(0,)].q) for row in self.rows for weight in row.values()))
         size = len(self.rows)
         self.job.admit(recurrence_cost(size, size / 2, 0, scale.bit_length()))
-        whole = [{j: (int(w[(0,)] * scale),) for j, w in row.items()} for row in self.rows]
+        whole: list[dict[int, tuple[int, ...]]] = [
+            {j: (int(w[(0,)] * scale),) for j, w in row.items()} for row in self.rows
+        ]
         top, bottom = (
             ring.from_dict({(k,): fmpq(c[0], scale**k) for k, c in enumerate(part) if c})
             for part in rational_function(MatrixSequence(whole, [(x,) for x in self.end]), self.job)

@@ -122,13 +122,17 @@ class ExchangeableLifetime(Displayed):
             life = sympy.oo if self.system.kind == "F" else sympy.S.Zero
             return Moments(life, None if life else life, "exact")
         mean, square = (_moment(terms, order) for order in (1, 2))
+        survival = sympy.Add(*(a * chance for a, chance in terms))
         if exact:
-            if mean is None:
+            if mean is not None and square is None:
+                is_heavy = sympy.limit(t**2 * survival, t, sympy.oo).is_extended_positive
+                square = sympy.oo if is_heavy else None
+            if mean is None or square is None:
                 raise InputError(
                     "the moments are exact only where all_work(i) is a sum of Weibull or Lomax "
                     "survival functions with a finite mean; give numbers and leave out exact"
                 )
-            return Moments(mean, None if square is None else square - mean**2, "exact")
+            return Moments(mean, square - mean**2, "exact")
         self._require_numbers()
         if mean is not None and square is not None:
             both = mean, square - mean**2
@@ -138,7 +142,6 @@ class ExchangeableLifetime(Displayed):
             )
         if digits > _MOST_DIGITS:
             raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
-        survival = sympy.Add(*(a * chance for a, chance in terms))
 
         def split(time: Ball) -> tuple[Ball, Ball]:
             works, fails = accurate_balls(lambda: ((x := value_at(survival, time)), 1 - x))

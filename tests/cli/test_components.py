@@ -27,6 +27,8 @@ def test_the_other_commands(run):
     assert "b/10" in run("poly", "consecutive-2-out-of-2:F", *chain)[1]
     assert "9/10" in run("derive", "consecutive-2-out-of-n:F", *chain)[1]
     assert "b^(k - 1)" in run("derive", "consecutive-k-out-of-n:F", *chain)[1]
+    shock = "--components", "exchangeable((exp(-i*t) + exp(-2*i*t))/2)", "--exact"
+    assert "MTTF = 5/8" in run("measure", "consecutive-2-out-of-4:F", "mttf", *shock)[1]
     check = "check", "--system", "consecutive-2-out-of-2:F", *chain, "--unreliability"
     assert (run(*check, "b/10")[0], run(*check, "b/5")[0]) == (0, 1)
 

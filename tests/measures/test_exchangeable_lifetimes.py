@@ -28,6 +28,11 @@ def test_a_shared_gamma_environment_scales_the_moments():
         life.bounds()
 
 
+def test_a_heavy_tail_has_a_mean_and_no_finite_variance():
+    moments = LINE.lifetime(rp.Exchangeable(lambda i: (1 + i * t) ** -2)).moments(exact=True)
+    assert (moments.mean, moments.variance) == (sympy.Rational(5, 6), sympy.oo)
+
+
 def test_a_law_that_cannot_be_is_refused():
     with pytest.raises(rp.InputError, match="no 4 exchangeable components"):
         LINE.lifetime(rp.Exchangeable(lambda i: sympy.exp(-(i**2) * t))).survival()
