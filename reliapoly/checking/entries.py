@@ -4,19 +4,42 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from reliapoly.checking.headings import OPPOSITES, SKIP, Column, Vocabulary
 from reliapoly.checking.surrounding_text import captions_and_scales, settings_in
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading import Cell, Grid, is_number
-from reliapoly.reading.grid import located
+from reliapoly.reading.grid import Passage, located
 from reliapoly.reading.scales import Scale, split_scale
+from reliapoly.system import System
 from reliapoly.system.quantities import QUANTITIES
 
 Row = Sequence[Cell]
 _MARKED = re.compile(r"(?:[<>≤≥≈~]=? ?)?(.+?)(?:[*†‡?]{1,3}| ?±.*|\^\D{1,3})?")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """What a table says of the system's form. A field is empty where it says nothing."""
+
+    form: str = ""
+    """``linear``, ``circular`` or ``toroidal``."""
+    kind: str = ""
+
+    def of(self, system: System) -> System:
+        """The system in this form and of this kind."""
+        axes = len(system.shape)
+        wrap = {
+            "linear": (False,) * axes,
+            "circular": system.wrap if sum(system.wrap) == 1 else (False,) * (axes - 1) + (True,),
+            "toroidal": (True,) * axes,
+        }.get(self.form, system.wrap)
+        kind = self.kind or system.kind
+        if (wrap, kind) == (system.wrap, system.kind):
+            return system
+        return System(system.shape, system.rule, wrap, kind)
 
 
 @dataclass(frozen=True)
@@ -26,6 +49,29 @@ class Entry:
     cell: Cell
     column: Column
     parameters: dict[str, tuple[Cell, Scale | None]]
+    variant: Variant = Variant()
+    series: str = ""
+    """The column that it stands in, or its row if that names the quantity, as a report calls it."""
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """What the options say of a table. See ``check`` for the fields."""
+
+    system: System | None = None
+    rows: str | None = None
+    columns: str | None = None
+    quantity: str | None = None
+    fix: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """A table's entries, notes on how it was read, and its rows of numbers that gave no entry."""
+
+    entries: list[Entry]
+    notes: list[str]
+    unread: list[Passage]
 
 
 def _numeric(cell: Cell) -> bool:
