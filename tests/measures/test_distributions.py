@@ -312,7 +312,7 @@ def test_the_command_gives_every_format(run):
     data = json.loads(run(*words, "json")[1])
     assert [row["chance"] for row in data["pmf"]] == ["5/8", "1/4", "1/8"]
     assert run(*words, "csv")[1].splitlines()[1] == "0,5/8,exact,"
-    assert r"\mathrm{E}[X] = \frac{1}{2}" in run(*words, "latex")[1]
+    assert r"\mathrm{E}[X] &= \frac{1}{2}" in run(*words, "latex")[1]
     assert "E[T] = 6.00" in run(*words, "text", "--of", "waiting-time", "--digits", 3)[1]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import sympy
 
@@ -21,25 +22,15 @@ def _factors(function: sympy.Expr) -> list[sympy.Expr]:
     variables = defaultdict[sympy.Expr, sympy.Dummy](sympy.Dummy)
 
     def split(part: sympy.Expr) -> sympy.Expr:
-        if part.is_Pow and not part.exp.is_Number and part.base != 0:
-            product = sympy.S.One
-            for factor in _factors(part.base):
-                powers = (
-                    [(factor.p, 1), (factor.q, -1)]
-                    if factor.is_Rational
-                    else [factor.as_base_exp()]
-                )
-                for base, times in powers:
-                    for term in sympy.Add.make_args(sympy.expand(times * part.exp)):
-                        number, letters = term.as_coeff_Mul()
-                        power = sympy.S(base) ** letters
-                        product *= (
-                            split(power) if letters == 1 or base == 1 else variables[power]
-                        ) ** number
-            return product
-        return (
-            part.func(*map(split, part.args)) if part.is_Add or part.is_Mul or part.is_Pow else part
-        )
+        if not part.is_Pow or part.exp.is_Number or part.base == 0:
+            is_arithmetic = part.is_Add or part.is_Mul or part.is_Pow
+            return part.func(*map(split, part.args)) if is_arithmetic else part
+        product = sympy.S.One
+        for base, times in _irreducible(part.base):
+            for term in sympy.Add.make_args(sympy.expand(times * part.exp)):
+                number, letters = term.as_coeff_Mul()
+                product *= (split(base) if letters == 1 else variables[base**letters]) ** number
+        return product
 
     number, *factors = factors_of(split(function))
     powers, found = {variable: power for power, variable in variables.items()}, []
@@ -49,3 +40,15 @@ def _factors(function: sympy.Expr) -> list[sympy.Expr]:
             base, number = -base, number * (-1) ** times
         found.append(base.xreplace(powers) ** times)
     return [number, *found]
+
+
+def _irreducible(function: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+    """The factors with their exponents. Numbers are split into their small primes too."""
+    for factor in _factors(function):
+        base, times = factor.as_base_exp()
+        if not base.is_Rational:
+            yield base, times
+            continue
+        for whole, sign in ((base.p, 1), (base.q, -1)):
+            for prime, power in sympy.factorint(whole, limit=1000).items():
+                yield sympy.Integer(prime), sign * power * times

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import sympy
 from flint import fmpq_mpoly
@@ -141,7 +141,7 @@ class StripOccurrences:
             pmf = weights.pmf(polynomial)
             return self._ring.element(sympy.Add(*(c * t**x for x, c in pmf.items())))
         images = map(self._ring.element, map(to_sympy, weights.ring.symbols))
-        return polynomial.compose(*images, ctx=self._ring.context)
+        return cast(fmpq_mpoly, polynomial.compose(*images, ctx=self._ring.context))
 
     def _matrix(self, counter: Counter, width: int) -> tuple[Rows, list[fmpq_mpoly]]:
         """The weights of one layer between the states, and of ending in each. The start is 0."""
@@ -175,7 +175,8 @@ class StripOccurrences:
 
     def _solved(self, rows: Rows, end: list[fmpq_mpoly]) -> Quotient:
         """The sum over n of z^n times the first entry of M^n · end."""
-        return by_elimination(*_lumped(rows, end), self._ring.z, self._job)
+        rows, end = _lumped(rows, end)
+        return by_elimination(rows, cast(Any, end), self._ring.z, self._job)
 
     def _trace(self, rows: Rows) -> Quotient:
         """The sum of z^n·tr M^n. A state depends on the last few layers only, so the closed walks

@@ -119,8 +119,8 @@ class Chances:
         """The chances of (unmarked, marked): after an unmarked cell, then after a marked one."""
         step = 1 if self.marks_failures else -1
         if homogeneous and self.is_in_letters:
-            return [(letters.p, letters.q)[::step]]
-        return [(1 - chance, chance)[::step] for chance in failing][::step]
+            return [(letters.p, letters.q) if self.marks_failures else (letters.q, letters.p)]
+        return [(1 - x, x) if self.marks_failures else (x, 1 - x) for x in failing[::step]]
 
 
 class Weights:

@@ -9,7 +9,7 @@ from reliapoly.exact.rounding import bits_to_presume_tie, correctly_rounded
 from reliapoly.measures.distributions.result import Distribution
 from reliapoly.model.notes import Content, Math, Note, Verbatim
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.numerics.balls import approximate, bits_for
+from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number
 from reliapoly.numerics.real import checked_digits
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
@@ -95,7 +95,10 @@ def _rounded(value: sympy.Expr | None, digits: int | None) -> Content:
             "leave it out, or give numbers for the chances and the length"
         )
     number, digits = exact_number(value), checked_digits(digits)
+
+    def compute(bits: int) -> Ball:
+        with precision(bits + 8):
+            return ball(number)
+
     tie_bits = bits_to_presume_tie(ComponentProbabilities((number,)))
-    return correctly_rounded(
-        lambda bits: approximate(number, bits), bits_for(digits + 9), tie_bits, digits, None
-    )
+    return correctly_rounded(compute, bits_for(digits + 9), tie_bits, digits, None)
