@@ -77,21 +77,26 @@ class Derivation:
     def _of_family(self, system: Description, axis: int | None) -> Page:
         from reliapoly.render.pages.families import family_generating_page, family_recurrence_page
         from reliapoly.symbolic.explicit.results import NoExplicitFormula
+        from reliapoly.symbolic.families.clusters import NoRecurrence
         from reliapoly.symbolic.families.generating import family_generating_function
         from reliapoly.symbolic.families.recurrence import family_recurrence
 
-        if not self.named_parts and find_family(system, axis) is None:
+        if not self.named_parts and find_family(system, axis, clusters=True) is None:
             # An (n, f, k) system has an explicit formula, but no generating function in f.
             with contextlib.suppress(NoExplicitFormula):
                 return self._only_explicit(system, axis)
-        family, given = run_family(system, axis), (*self.p_and_q, self.basis)
+        family, given = run_family(system, axis, clusters=True), (*self.p_and_q, self.basis)
         parts = list(self._weights())
         if not self.weights and self.basis != "pq":
             parts.append(Page([Note("With ", Math("p + q = 1"), ":")], {"basis": self.basis}))
         if self.wants(Part.GENERATING_FUNCTION):
             parts.append(family_generating_page(family_generating_function(family, *given), family))
         if self.wants(Part.RECURRENCE):
-            parts.append(family_recurrence_page(family_recurrence(family, *given)))
+            try:
+                parts.append(family_recurrence_page(family_recurrence(family, *given)))
+            except NoRecurrence:
+                if self.named_parts:
+                    raise
         return joined([*parts, *self._explicit(family.system)], family.system)
 
     def _only_explicit(self, system: Description, axis: int | None) -> Page:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -128,6 +129,21 @@ class Runs(Rule):
         return f"Runs({', '.join(given)})"
 
 
+def letters_from_zero(rule: Rule) -> set[str]:
+    """The letters that stand only for an overlap or a gap, and so may be 0."""
+    uses = Counter(map(str, rule._sizes()))
+    for part in (part for each in rule._alternatives() for part in each._demands()):
+        if isinstance(part, Runs):
+            uses.subtract(str(x) for x in (part.overlap, part.sparse) if x != 0)
+    return {name for name, count in uses.items() if not count and not name.isdigit()}
+
+
+def overlaps(rule: Rule) -> list[tuple[Size, Size]]:
+    """The pairs (l, k) with a letter, for which the rule is defined only if l < k."""
+    pairs = [(part.overlap, part.k) for part in rule._parts() if isinstance(part, Runs)]
+    return [pair for pair in pairs if pair[0] != 0 and letters.letters_in(pair)]
+
+
 @dataclass(frozen=True)
 class Turned(LocalRule):
     """Met when a pattern, block or window is, in any of its turns and mirror images.
@@ -155,6 +171,30 @@ class Turned(LocalRule):
 
     def _axes(self) -> int:
         return self.rule._axes()
+
+    @property
+    def _has_stencils(self) -> bool:
+        return self.rule._has_stencils
+
+    @property
+    def _is_monotone(self) -> bool:
+        return self.rule._is_monotone
+
+    @property
+    def _reads_any_order(self) -> bool:
+        return True
+
+    @property
+    def _postscript(self) -> str:
+        return self.rule._postscript
+
+    def _check_board(self, shape: tuple[Size, ...], wrap: tuple[bool, ...]) -> None:
+        self.rule._check_board(shape, wrap)
+
+    def _machine(self, board: Board) -> Machine:
+        if isinstance(self.rule, Block) or self._has_stencils:
+            return super()._machine(board)
+        return self.rule._machine(board, turned=True)
 
     def _stencils(self, axes: int) -> list[Stencil]:
         shapes = new = set(self.rule._stencils(axes))

@@ -10,6 +10,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from reliapoly.checking.formulas.horizon import Thresholds, cells_to_hold, length_to_meet
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.model.families import letters_from_zero, overlaps
+from reliapoly.model.letters import letters_in
+from reliapoly.model.level_rules import LevelRule
 from reliapoly.model.notes import remark
 from reliapoly.model.rules import Block, Conditional, Pattern
 from reliapoly.model.structure import StencilStructure, Structure
@@ -57,7 +60,7 @@ class Ranges:
         self._low: dict[str, int] = {}
         self._spans: dict[str, range] = {}
         self._endless: list[str] = []
-        sides = set(growing_sides(system))
+        sides, from_zero = set(growing_sides(system)), letters_from_zero(system.rule)
         self._tied = {
             name
             for name, tie in itertools.product(sides, relations)
@@ -69,7 +72,7 @@ class Ranges:
             if name in over:
                 self._spans[name] = _within(over[name], low, high, name)
             elif high is not None or (name not in sides and name != count):
-                start = int(name != count) if low is None else low
+                start = int(name not in (count, *from_zero)) if low is None else low
                 stop = start + _RULE_VALUES if high is None else high + 1
                 self._spans[name] = _within(range(start, stop), low, high, name)
                 self._endless += [name] * (high is None)
@@ -220,6 +223,7 @@ class Ranges:
         return [
             case
             for case in self._with_counts(cases)
+            if _is_defined(self._system, case)
             if all(tie.holds({"N": self.size(case), **case}) for tie in self.relations)
         ]
 
@@ -285,8 +289,25 @@ def growing_sides(system: System) -> list[str]:
 
 
 def _structure(system: System, case: Case) -> Structure:
-    """The structure in a case, with 1 for any letter that the case lacks."""
-    return structure_of(system.subs({x: max(1, case.get(str(x), 1)) for x in system.letters}))
+    """The structure in a case, or in the nearest that is defined. A letter that it lacks is 1."""
+    from_zero = letters_from_zero(system.rule)
+    values = {x: max(int(x.name not in from_zero), case.get(x.name, 1)) for x in system.letters}
+    for overlap, k in overlaps(system.rule):
+        if isinstance(overlap, int):
+            values[k] = max(values[k], overlap + 1)
+        else:
+            values[overlap] = min(values[overlap], values.get(k, k) - 1)
+    member = system.subs(values)
+    if any(isinstance(part, LevelRule) for part in system.rule._parts()):
+        # Such a rule has a structure only under a law, and every size is tried.
+        return StencilStructure(member.shape, member.wrap, ())
+    return structure_of(member)
+
+
+def _is_defined(system: System, case: Case) -> bool:
+    """Whether runs overlap in fewer components than they have, as far as the case says."""
+    pairs = ([case.get(str(x), x) for x in pair] for pair in overlaps(system.rule))
+    return all(overlap < k for overlap, k in pairs if not letters_in([overlap, k]))
 
 
 def _within(span: range, low: int | None, high: int | None, name: str) -> range:

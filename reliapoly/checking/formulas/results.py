@@ -16,7 +16,7 @@ from reliapoly.checking.formulas.fragments import without_settings
 from reliapoly.checking.formulas.ranges import growing_sides
 from reliapoly.checking.formulas.statement import Setting
 from reliapoly.errors import InputError, quoted
-from reliapoly.model.families import Runs
+from reliapoly.model.families import Runs, letters_from_zero
 from reliapoly.model.rules import Total
 from reliapoly.reading.formulas.errors import MOST_CHARACTERS
 from reliapoly.reading.formulas.expression import read_formula
@@ -49,6 +49,7 @@ _BOUNDARY = (
 _PHRASES = {
     "idle": r"[,.:{}]|exact\b|proved\b|and\b|where\b(?! \w runs)"
     r"|(?:[Ww]ith|Throughout,) p \+ q = 1(?=[,:]|\.(?![0-9]))|with$"
+    r"|if the overlap is less than the length of a run"
     # These conventions are the reader's own.
     r"|As usual|;|(?:C\(a, b\)|\\binom\{a\}\{b\}) is 0 unless 0 <= b <= a"
     r"|a sum with no terms is 0|a condition in square brackets is 1 if it holds, and 0 if not"
@@ -127,7 +128,8 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
     if prose:
         # Such a result is for every rule, also for one that does not fit the lattice.
         of_rule = [x for x in map(str, system.letters) if x not in growing_sides(system)]
-        said.ranges = dict.fromkeys(of_rule, 1) | said.ranges
+        from_zero = letters_from_zero(system.rule)
+        said.ranges = {x: int(x not in from_zero) for x in of_rule} | said.ranges
     for left, _ in map(sides_of, equations):
         if left in (*map(str, system.letters), *"pqzjN"):
             raise InputError(f"{quoted(left)} has a meaning already, and cannot be defined")

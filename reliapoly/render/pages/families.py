@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sympy
 
+from reliapoly.model.families import letters_from_zero, overlaps
 from reliapoly.model.letters import z
+from reliapoly.model.logic import Rule
 from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
@@ -20,18 +22,23 @@ def _chain(*sizes: sympy.Expr, sign: str = "<=") -> Math:
     return Math(f" {sign} ".join(map(plain_text, sizes)), command.join(map(sympy.latex, sizes)))
 
 
-def _for_all(letters: list[sympy.Symbol]) -> list[Content]:
-    if not letters:
-        return []
-    names = ", ".join(map(str, letters)), ", ".join(map(sympy.latex, letters))
-    return [" for all ", Math(f"{names[0]} >= 1", rf"{names[1]} \ge 1")]
+def _for_all(letters: list[sympy.Symbol], rule: Rule) -> list[Content]:
+    words: list[Content] = []
+    for least in (1, 0):
+        if own := [x for x in letters if (x.name in letters_from_zero(rule)) == (least == 0)]:
+            names = ", ".join(map(str, own)), ", ".join(map(sympy.latex, own))
+            bound = Math(f"{names[0]} >= {least}", rf"{names[1]} \ge {least}")
+            words += [" and for all " if words else " for all ", bound]
+    return words + [", if the overlap is less than the length of a run"] * bool(overlaps(rule))
 
 
 def family_generating_page(function: sympy.Expr, family: Family) -> Page:
     """The generating function."""
     n, length = family.letter, sympy.latex(family.letter)
     series = Math(f"sum of R({n}) z^{n}", rf"\sum_{{{length} \ge 0}} R({length})\,z^{{{length}}}")
-    others = _for_all([letter for letter in family.system.letters if letter != n])
+    others = _for_all(
+        [letter for letter in family.system.letters if letter != n], family.system.rule
+    )
     blocks: list[Block] = [
         Note("Generating function ", Math("G(z)"), " = ", series, ", exact", *others, ":"),
         Equation(sympy.Function("G")(z), function),
@@ -81,7 +88,7 @@ def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
     others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
     blocks = [
         *second_index_notes(recurrence),
-        Note("Recurrence, proved", *_for_all(others), ":"),
+        Note("Recurrence, proved", *_for_all(others, recurrence.system.rule), ":"),
         *recurrence_blocks(recurrence, general),
     ]
     for least, condition in exceptions:

@@ -6,6 +6,7 @@ import sympy
 
 from reliapoly.model import letters
 from reliapoly.symbolic.families.algebra import factored, x, y
+from reliapoly.symbolic.families.clusters import cluster_function
 from reliapoly.symbolic.families.recognition import SPAN, Family
 from reliapoly.symbolic.families.runs import tails
 from reliapoly.symbolic.families.weights import cell_weights
@@ -53,4 +54,5 @@ def family_generating_function(
     family: Family, p: object = letters.p, q: object = letters.q, basis: str = "pq"
 ) -> sympy.Expr:
     """Σ R(n) z^n over n ≥ 0, right for all values of the rule's letters."""
-    return cell_weights(family, p, q, basis).in_z(working_function(family))
+    function = cluster_function if family.pattern == "clusters" else working_function
+    return cell_weights(family, p, q, basis).in_z(function(family))

@@ -18,7 +18,7 @@ from reliapoly.numerics.integers import whole
 from reliapoly.symbolic.families.algebra import t
 from reliapoly.symbolic.families.runs import RunWeights, counted_runs, spaced_cells
 
-Pattern = Literal["runs", "spaced"]
+Pattern = Literal["runs", "spaced", "clusters"]
 _KNOWN = "consecutive-k, m-consecutive-k, 2-within-consecutive-m, k-out-of-n and (m,s)-out-of-(m,n)"
 _LONGEST_WRITTEN_OUT = 2
 SPAN = sympy.Dummy("k")
@@ -32,7 +32,8 @@ class Family:
     A cell is a layer of ``height`` components across ``axis``, which counts from 0. It is marked
     if all of them have failed (``:F``) or all work (``:G``). With the pattern ``"runs"``, the rule
     is met at ``times`` disjoint runs of ``span`` marked cells. With ``"spaced"``, it is met at two
-    marked cells among ``span`` in a row.
+    marked cells among ``span`` in a row. With ``"clusters"``, it is met at ``times`` runs of
+    ``span`` that overlap, are sparse, or are counted once to a cluster, as the system's rule says.
     """
 
     system: Description
@@ -66,6 +67,7 @@ class Family:
 
     def runs_with(self, span: Size) -> RunWeights:
         """``runs``, for another span."""
+        assert self.pattern != "clusters"
         if self.pattern == "spaced":
             return spaced_cells(span)
         return counted_runs(span, sympy.S.Zero if self.times == 1 else t)
@@ -92,13 +94,13 @@ def _read_along(system: Description, axis: int) -> Family | None:
     if any(side != 1 for side in across):
         return None
     # The comparisons turn away a rule that has further options set.
-    if isinstance(rule, Total) and rule == Total(rule.k):
+    if isinstance(rule, Total) and rule.weights is None:
         return Family(system, axis, "runs", 1, rule.k)
     if isinstance(rule, Connected):
         return Family(system, axis, "runs", rule.k)
-    if isinstance(rule, Runs) and rule == Runs(rule.m, rule.k):
-        return Family(system, axis, "runs", rule.k, rule.m)
-    if isinstance(rule, Within) and rule == Within(rule.k, rule.window):
+    if isinstance(rule, Runs):
+        return Family(system, axis, "runs" if rule._has_stencils else "clusters", rule.k, rule.m)
+    if isinstance(rule, Within) and rule.weights is None:
         if rule.k in (1, rule.window[axis]):
             return Family(system, axis, "runs", rule.k)
         if rule.k == 2:
@@ -106,10 +108,13 @@ def _read_along(system: Description, axis: int) -> Family | None:
     return None
 
 
-def find_family(system: Description, axis: int | None = None) -> Family | None:
+def find_family(
+    system: Description, axis: int | None = None, *, clusters: bool = False
+) -> Family | None:
     """The family that a system stands for, or None. ``axis`` counts from 1.
 
-    If the length is a number, it is replaced by a letter, as it is for a strip.
+    If the length is a number, it is replaced by a letter, as it is for a strip. Only a caller
+    that asks for ``clusters`` is given a family with that pattern.
     """
     axes = range(len(system.shape))
     if axis is not None and whole(axis, "axis, which counts from 1,", 1) > len(axes):
@@ -127,14 +132,14 @@ def find_family(system: Description, axis: int | None = None) -> Family | None:
         if not lengths:
             shape[along] = unused_letter(system, "n")
         family = _read_along(type(system)(shape, system.rule, system.wrap, system.kind), along)
-        if family is not None:
+        if family is not None and (clusters or family.pattern != "clusters"):
             return family
     return None
 
 
-def run_family(system: Description, axis: int | None = None) -> Family:
+def run_family(system: Description, axis: int | None = None, *, clusters: bool = False) -> Family:
     """The same, but a system outside the algebra is refused with the letters to fix."""
-    family = find_family(system, axis)
+    family = find_family(system, axis, clusters=clusters)
     if family is not None:
         return family
     in_rule = letters.letters_in(system.rule._sizes())
@@ -153,7 +158,10 @@ def run_family(system: Description, axis: int | None = None) -> Family:
     listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     example = ", ".join(f"{name}=…" for name in names)
     subject = f"letter {names[0]} is" if len(names) == 1 else f"letters {', '.join(names)} are"
+    allowed = f"Letters may stay in the rule of {_KNOWN}"
+    if find_family(system, clusters=True):
+        allowed = "With its letters, this rule has a generating function for independent components"
     raise InputError(
         f"the {subject} still free in {system}; fix {listed} in the name, or use "
-        f"subs({example}). Letters may stay in the rule of {_KNOWN}"
+        f"subs({example}). {allowed}"
     )

@@ -20,6 +20,7 @@ from reliapoly.symbolic.families.algebra import (
     x,
     y,
 )
+from reliapoly.symbolic.families.clusters import Clusters, cluster_function
 from reliapoly.symbolic.families.coefficients import (
     Case,
     Coefficient,
@@ -212,11 +213,41 @@ def _in_two_indices(family: Family, weights: CellWeights) -> FamilyRecurrence:
     )
 
 
+def _of_clusters(family: Family, weights: CellWeights) -> FamilyRecurrence:
+    """With the ratio N/D of ``Clusters``, D·G(m) - N·G(m - 1) is a polynomial of lower degree."""
+    n, times, clusters = family.letter, sympy.S(family.times), Clusters.of(family)
+    is_single = times == 1 and family.system.kind == "F"
+    is_own = times.is_Symbol and [*family.system.rule._sizes()].count(times) == 1
+    m = times if is_single or is_own else unused_letter(family.system, "mr")
+    below, above, order = clusters.recurrence_polynomials(family)
+    second = () if is_single else (m,)
+    right = _terms(1 - below, weights, lambda lag: R(n - lag, *second))
+    shortest, word = clusters.shortest(m)
+    every = weights.of_words((x + y) ** n)
+    no_runs = sympy.S.Zero if family.system.kind == "F" else every
+    initial = [Case(sympy.S.Zero, shortest - 1, every - no_runs)]
+    if clusters.d == 0 and clusters.counting != "exactly":
+        first = (x + y) ** shortest - word if family.system.kind == "F" else word
+        initial.append(Case(shortest, shortest, _in_weights(first, weights)))
+    else:
+        function = weights.in_z(cluster_function(replace(family, times=m)))
+        initial.append(Case(shortest, order - 1, Coefficient(function, n)))
+    if is_single:
+        equation = sympy.Eq(R(n), right, evaluate=False)
+        return FamilyRecurrence(equation, order, tuple(initial), family.system)
+    right += _terms(above, weights, lambda lag: R(n - lag, m - 1))
+    equation = sympy.Eq(R(n, m), right, evaluate=False)
+    boundary = sympy.Eq(R(n, 0), no_runs, evaluate=False)
+    return FamilyRecurrence(equation, order, tuple(initial), family.system, boundary, times)
+
+
 def family_recurrence(
     family: Family, p: object = letters.p, q: object = letters.q, basis: str = "pq"
 ) -> FamilyRecurrence:
     """The recurrence in the length; or in the number of runs too, where that is not fixed."""
     weights = cell_weights(family, p, q, basis)
+    if family.pattern == "clusters":
+        return _of_clusters(family, weights)
     in_one = isinstance(family.times, int) and family.times <= MOST_RUNS_IN_ONE_INDEX
     derive = _in_one_index if in_one else _in_two_indices
     if family.working_span is not SPAN:

@@ -58,10 +58,10 @@ class CellWeights:
                     for length, part in by_length(function).items()
                 )
             )
-        if function.is_Mul:
-            plain = sympy.Mul(*filter(_is_monomial, function.args))
+        if function.is_Mul or function.is_Add:
+            plain = function.func(*filter(_is_monomial, function.args))
             others = (self.in_z(f) for f in function.args if not _is_monomial(f))
-            return sympy.Mul(self.in_z(plain), *others)
+            return function.func(self.in_z(plain), *others)
         return function.func(*map(self.in_z, function.args))
 
 
