@@ -41,6 +41,7 @@ COMMANDS = [
     f"derive {FAMILY}",
     f"derive {FAMILY} --working j",
     f"bounds {GRID} --p 0.9 --infinite-limit --seconds 1",
+    f"levels {LINE} {LINE} --components multistate(0.1,0.2,0.7)",
     f"table {STRIP} --over n=2..3",
     f"check --system {LINE} --reliability 1",
     *(
@@ -64,9 +65,12 @@ def results():
     enclosure, life = grid.enclose(0.9), line.lifetime("exp(-t)")
     report, comparison = rp.check(system=line, reliability="1"), grid.compare("6-out-of-10:F")
     family, theorem = rp.system(FAMILY).recurrence(), strip.theorem()
+    levels = rp.multi_state(4, [rp.Block(2), rp.Block(3)])
     return {
         "evaluate": line.evaluate(0.9),
         "recurrence(components=)": line.recurrence(components=rp.Markov(0.1, 0.1, 0.5)),
+        "multi_state": levels,
+        "multi_state().state_distribution": levels.state_distribution(rp.MultiState({2: 1})),
         "transfer_matrix": strip.transfer_matrix(),
         "transfer_matrix().states[i]": strip.transfer_matrix().states[0],
         "recurrence": strip.recurrence(),

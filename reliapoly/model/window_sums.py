@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias, cast
 
+from reliapoly.errors import TooLargeError
 from reliapoly.model.board import Board
 from reliapoly.model.specification import MET, MachineState, Positional
 
 Amount: TypeAlias = int | Fraction
 _Sums: TypeAlias = tuple[tuple[int, ...], ...]
 _State: TypeAlias = tuple[int, _Sums | None, _Sums]
+_MOST_SUMS = 25_000_000
+"""A wide window's states are large, so the sums in them are limited as well as their number."""
 
 
 def window_sum_machine(
@@ -35,7 +38,7 @@ def window_sum_machine(
     top, need = max(amounts.values()), math.ceil((demand - lowest * math.prod(window)) * scale)
     if need <= 0 or not lanes or height > board.length:
         return Positional(0, lambda state, position, own: 0, period=1)
-    across = len(lanes[0])
+    across, steps = len(lanes[0]), itertools.count()
     crossing: list[list[tuple[int, int]]] = [[] for _ in range(width)]
     for lane, cells in enumerate(lanes):
         for read, cell in enumerate(cells, 1):
@@ -43,6 +46,12 @@ def window_sum_machine(
 
     def step(state: MachineState, position: int, own: Amount) -> MachineState:
         layers, needs, heads = cast(_State, state)
+        if next(steps) * height * len(lanes) > _MOST_SUMS:
+            raise TooLargeError(
+                f"the states of a window of {math.prod(window):,} components hold more than "
+                f"{_MOST_SUMS:,} sums here, which is the limit; try a smaller window, or "
+                "components with fewer states"
+            )
         position %= width
         amount, ends_layer = amounts[own], position == width - 1
         if needs is not None:
@@ -89,7 +98,7 @@ def window_sum_machine(
     heads = ((0,) * (height - 1),) * len(lanes) if is_ring else ()
     # A short lattice reaches few of the states that a machine for every length would have.
     period = None if board.length < height * (1 + is_ring) + 1 else width
-    return Positional((0, first, heads), step, is_met, period)  # type: ignore[arg-type]
+    return Positional((0, first, heads), step, is_met, period)
 
 
 def _lanes(board: Board, window: Sequence[int]) -> list[list[int]]:

@@ -57,7 +57,7 @@ class StateDistribution(Displayed, dict[int, Real | sympy.Expr]):
 class MultiStateSystem(Displayed):
     """A system with the levels 0 to M. See ``multi_state``."""
 
-    tests: tuple[System, ...]
+    systems: tuple[System, ...]
     """For each level from 1, the ``:F`` system whose rule is that level's own."""
 
     def subs(self, values: Mapping[Any, Size] | None = None, /, **named: Size) -> MultiStateSystem:
@@ -66,8 +66,8 @@ class MultiStateSystem(Displayed):
         self.at_least(1).subs(given)  # This refuses a letter that no level has.
         return MultiStateSystem(
             tuple(
-                test.subs({x: given[x.name] for x in test.letters if x.name in given})
-                for test in self.tests
+                own.subs({x: given[x.name] for x in own.letters if x.name in given})
+                for own in self.systems
             )
         )
 
@@ -82,10 +82,10 @@ class MultiStateSystem(Displayed):
         >>> print(rp.multi_state(6, [rp.Block(2), rp.Block(3)]).at_least(1))
         [consecutive-2]-below-level-1-and-[consecutive-3]-below-level-2-out-of-6:F
         """
-        if whole(level, "the level", 1) > len(self.tests):
-            raise InputError(f"the system has the levels 0 to {len(self.tests)}, and not {level}")
-        rule = all_of(test.rule for test in self.tests[int(level) - 1 :])
-        return System(self.tests[0].shape, rule, self.tests[0].wrap)
+        if whole(level, "the level", 1) > len(self.systems):
+            raise InputError(f"the system has the levels 0 to {len(self.systems)}, and not {level}")
+        rule = all_of(own.rule for own in self.systems[int(level) - 1 :])
+        return System(self.systems[0].shape, rule, self.systems[0].wrap)
 
     def state_distribution(
         self,
@@ -124,7 +124,7 @@ class MultiStateSystem(Displayed):
                 "the levels of a system need components with several states, such as "
                 f"MultiState({{0: 0.1, 1: 0.2, 2: 0.7}}), not {quoted(components)}"
             )
-        size, top = math.prod(numeric_shape(self.at_least(1))), len(self.tests)
+        size, top = math.prod(numeric_shape(self.at_least(1))), len(self.systems)
         if exact is None:
             exact = digits is None and (size <= _MOST_EXACT or bool(components._symbols()))
         digits = None if exact else checked_digits(12 if digits is None else digits)
@@ -132,7 +132,7 @@ class MultiStateSystem(Displayed):
 
         def chance(level: int) -> Real | sympy.Expr:
             # Each level has its own machine: a difference of two tails could lose all its digits.
-            unless = self.tests[level - 1].rule if 0 < level < top else None
+            unless = self.systems[level - 1].rule if 0 < level < top else None
             system = self.at_least(min(level + 1, top))
             outcomes = multi_state_outcomes(system, components, unless)
             if digits is None:
@@ -142,9 +142,9 @@ class MultiStateSystem(Displayed):
         return StateDistribution(map(chance, range(top + 1)), self, components, digits)
 
     def __repr__(self) -> str:
-        rules = ", ".join(repr(test.rule) for test in self.tests)
-        wrap = f", wrap={self.tests[0].wrap}" * any(self.tests[0].wrap)
-        return f"multi_state({self.tests[0].shape}, [{rules}]{wrap})"
+        rules = ", ".join(repr(own.rule) for own in self.systems)
+        wrap = f", wrap={self.systems[0].wrap}" * any(self.systems[0].wrap)
+        return f"multi_state({self.systems[0].shape}, [{rules}]{wrap})"
 
 
 def multi_state(

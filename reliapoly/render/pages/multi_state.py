@@ -12,18 +12,18 @@ from reliapoly.system.multi_state import MultiStateSystem, StateDistribution
 @own_page.register
 def levels_page(system: MultiStateSystem) -> Page:
     """The definition of each level, from the highest down."""
-    top = len(system.tests)
+    top = len(system.systems)
     sentences = [
         Note(
             f"It is below level {level} if and only if ",
             f"it is below level {level + 1}, and also " * (level < top),
-            clause(test.rule, "failed"),
+            clause(own.rule, "failed"),
             ".",
         )
-        for level, test in reversed(list(enumerate(system.tests, 1)))
+        for level, own in reversed(list(enumerate(system.systems, 1)))
     ]
-    sentences.insert(0, lattice_sentence(system.tests[0]))
-    data = {"levels": list(map(str, system.tests)), "definition": " ".join(map(str, sentences))}
+    sentences.insert(0, lattice_sentence(system.systems[0]))
+    data = {"levels": list(map(str, system.systems)), "definition": " ".join(map(str, sentences))}
     return Page(sentences, data)
 
 
