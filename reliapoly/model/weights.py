@@ -77,7 +77,9 @@ def weights_text(weights: Weights | Weight | Size) -> str:
     """A number, or an array of them, as names spell it: ``[[1,2.5],[0,1/3]]``."""
     if isinstance(weights, tuple):
         return "[" + ",".join(map(weights_text, weights)) + "]"
-    return number_text(weights)
+    text = number_text(weights)
+    # In a name, the e of 1e-9 would be a letter.
+    return str(weights) if isinstance(weights, Fraction) and "e" in text else text
 
 
 def check_lattice(weights: Weights, shape: tuple[Size, ...]) -> None:

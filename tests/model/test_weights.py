@@ -234,3 +234,9 @@ def test_a_strip_of_patterns_has_a_theorem_and_a_certificate(name, capsys):
     assert "takes this machine as the definition" in " ".join(str(strip.theorem()).split())
     exec(strip.certificate(), {})
     assert "Verified for all n" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("k", [1e-9, 2.5, "1/3", 10**30, "k"])
+def test_any_threshold_reads_back_from_the_name(k):
+    system = rp.System(2, rp.Total(k, weights=[1e-12, 1e20]))
+    assert rp.system(str(system)) == system
