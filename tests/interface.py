@@ -50,6 +50,7 @@ COMMANDS = [
             *("signature", "survival-signature --polynomial", "importance --p 0.9", "lifetime"),
             *("lifetime --at 1", "mttf", "cut-sets", "path-sets", "dual", "works --failed 1"),
             *("least-p --target 0.9", "compare --other 2-out-of-3:G"),
+            *("distribution --p 0.9", "distribution --of waiting-time"),
         )
     ),
     f"measure {STRIP} longest-strip --target 0.9 --p 0.9",
@@ -92,6 +93,7 @@ def results():
         "signature": line.signature(),
         "survival_signature": line.survival_signature([1, 2, 1, 2]),
         "importance": line.importance(0.9),
+        "distribution": line.distribution("occurrences", 0.9),
         "lifetime": life,
         "lifetime().at": life.at(1),
         "lifetime().moments": life.moments(exact=True),

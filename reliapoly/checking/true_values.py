@@ -103,7 +103,7 @@ class TrueValues:
         quantity, system = question.quantity, question.system
         digits = None if quantity.kind == "count" else digits
         j = question.place[0] if quantity.index == "failures" else None
-        if j and j > system.size:
+        if j and j > system.size and quantity.kind == "count":
             return Fraction(0)
 
         def results(upto: int | None) -> Results:

@@ -9,7 +9,8 @@ from flint import arb
 
 from reliapoly.errors import TooLargeError
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.numerics.balls import Ball, bits_for, precision, widened
+from reliapoly.numerics.balls import Ball, ball, bits_for, precision, widened
+from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import Real, tie_within
 
 _THOUSAND_DIGITS = bits_for(1000)
@@ -58,3 +59,14 @@ def ball_around(value: Real) -> Ball:
     mantissa, exponent, digits = value.__reduce__()[1]
     with precision(bits_for(digits) + 64):
         return widened(arb((mantissa, exponent)), arb(10) ** -digits)
+
+
+def rounded_exactly(number: Exact, digits: int, decimals: int | None) -> Real:
+    """An exact number without symbols, correctly rounded."""
+
+    def compute(bits: int) -> Ball:
+        with precision(bits + 8):
+            return ball(number)
+
+    tie_bits = bits_to_presume_tie(ComponentProbabilities((number,)))
+    return correctly_rounded(compute, bits_for(digits + 9), tie_bits, digits, decimals)

@@ -193,7 +193,8 @@ def _occurrences(
         )
     is_plain_run = isinstance(rule, Runs) and rule.sparse == 0
     is_block = isinstance(rule, Block) or (isinstance(rule, Connected) and len(system.shape) == 1)
-    if chances.law is None and (is_plain_run or (is_block and has_rule_letters(system))):
+    is_family = is_block and (has_rule_letters(system) or len(system.shape) == 1)
+    if chances.law is None and (is_plain_run or is_family):
         return _runs_with_letters(system, chances, length)
     if chances.law is None and isinstance(rule, Runs) and has_rule_letters(system):
         family = run_family(system, clusters=True)
@@ -256,6 +257,9 @@ def _longest_run(
     cells = dict(zip((letters.p, letters.q), _equal_pair(chances, True), strict=True))
     # L ≥ k just when the system consecutive-k has failed.
     failed = 1 - line.explicit_formula().expr.xreplace(cells)
+    if cells[letters.p] == 0:
+        # The formula divides by p before it multiplies by it.
+        failed = sympy.S.One
     mean = sympy.Sum(failed, (k, 1, n))
     variance = sympy.Sum((2 * k - 1) * failed, (k, 1, n)) - mean**2
     shorter = line.generating_function(basis="short").xreplace(cells)

@@ -295,6 +295,16 @@ def test_the_wait_with_letters_is_the_wait_with_numbers(rule):
     assert (general.mean.subs(values), general.variance.subs(values)) == (one.mean, one.variance)
 
 
+@pytest.mark.parametrize("chance", [0, sympy.sqrt(2) / 2, sympy.exp(-Rational(1, 2))], ids=str)
+def test_formulas_hold_at_certain_failure_and_at_irrational_chances(chance):
+    for of in ("occurrences", "longest-run", "waiting-time"):
+        general = System(n, Block(k)).distribution(of, p=chance).mean
+        one = System(3, Block(2)).distribution(of, p=chance).mean
+        values = {n: 3} if of == "longest-run" else {n: 3, k: 2}
+        assert abs((general.subs(values).doit() - one).n(30)) < 1e-25
+    assert abs((one - (2 - chance) / (1 - chance) ** 2).n(30)) < 1e-25
+
+
 def test_a_regular_expression_waits_for_its_first_match():
     # Conway's values for a fair coin.
     for pattern, mean in (("101", 10), ("110", 8), ("101$", 10)):
@@ -389,3 +399,25 @@ def test_tables_and_checks_know_the_moments():
     line = "consecutive-2-out-of-n:F"
     rows = rp.table(line, {"n": [10]}, p=0.5, quantity="mean-longest-run,mean-waiting-time").rows
     assert [float(x) for x in rows[0]] == [10, 2866 / 1024, 6]
+
+
+def test_tables_and_checks_know_the_chances(run, tmp_path):
+    line, law = "consecutive-2-out-of-n:F", rp.Markov(0.5, 0.5, 0.5)
+    for given in ({"p": 0.5}, {"components": law}):
+        rows = rp.table(line, {"n": [3]}, quantity="chance-occurrences", **given).rows
+        assert [tuple(map(float, row)) for row in rows] == [
+            (3, 0, 0.625),
+            (3, 1, 0.25),
+            (3, 2, 0.125),
+        ]
+        assert rp.table(line, {"n": [3]}, quantity="mean-occurrences", **given).rows[0][1] == 0.5
+    file = tmp_path / "printed.csv"
+    file.write_text("n,p,j,chance of longest run\n3,0.5,1,0.500\n3,0.5,2,0.375\n")
+    assert "1 confirmed, 1 differs" in run("check", file, "--system", line)[1]
+
+
+def test_a_long_run_has_the_moments_of_a_short_lattice():
+    for rule in (Block(9), Runs(1, 9, 3), Runs(1, 9, 0, 0, "exactly")):
+        general, one = (System(x, rule).distribution("occurrences", p=0.5) for x in (n, 21))
+        formulas = (general.mean, general.variance)
+        assert [x.subs(n, 21).doit() for x in formulas] == [one.mean, one.variance]

@@ -136,7 +136,12 @@ class Quantities:
             counts = cast(list[int], self._results(of, concrete, None, 1)[of])
             terms = {(concrete.size - j, j, 0): count for j, count in enumerate(counts)}
             return _at_given(Value.from_terms(terms), given)
-        if j > concrete.size:
+        if self._sample and quantity.takes_law:
+            job = Job.of(f"this claim about {concrete}", "", self._options)
+            found = quantity.results(Query(concrete, job, components=self._sample.law))
+            exact = sympy.S(quantity.entry(concrete, found, place) if j >= 0 else 0)
+            return _at_given(self._sample.value(exact), given)
+        if j < 0 or (j > concrete.size and quantity.kind == "count"):
             return 0
         upto = j if is_few(j, concrete.size) else None
         value = quantity.entry(concrete, self._results(name, concrete, upto, rate), place)

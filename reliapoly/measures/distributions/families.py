@@ -8,7 +8,7 @@ from __future__ import annotations
 import functools
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 
@@ -20,6 +20,7 @@ from reliapoly.symbolic.families.algebra import t as mark
 from reliapoly.symbolic.families.clusters import Clusters
 from reliapoly.symbolic.families.recognition import Family
 
+_LONGEST_WRITTEN_OUT = 8
 _K, _S = sympy.Dummy("k"), sympy.Dummy("s")
 """The length of a run, and how many more cells each further run of a cluster needs."""
 
@@ -74,6 +75,12 @@ class RunOccurrences:
 
     def moments(self, marked: sympy.Expr) -> MeanAndVariance:
         """The mean and the variance as formulas in n."""
+        if isinstance(self.k, int) and self.k > _LONGEST_WRITTEN_OUT:
+            # With a letter for k, no polynomial of a high degree has to be factored.
+            k = sympy.Dummy()
+            general = replace(self, k=k, overlap=k - 1 if self._stride == 1 else self.overlap)
+            parts = vars(general.moments(marked)).values()
+            return MeanAndVariance(*(part.subs(k, self.k) for part in parts))
         function, raw, starts = self._broken(), [], [sympy.S.Zero]
         for power in (1, 2):
             function = mark * function.diff(mark)

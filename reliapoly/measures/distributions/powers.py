@@ -14,7 +14,12 @@ def simplified(function: sympy.Expr) -> sympy.Expr:
     """The function as a product in lowest terms, in which q^(n-k)·q^k cancels against q^n."""
     if function.has(sympy.nan, sympy.zoo):
         return function
-    return sympy.powsimp(sympy.Mul(*_factors(function)), deep=True, combine="exp")
+    number, *factors = _factors(function)
+    sums = [factor for factor in factors if factor.is_Add]
+    if number < 0 and sums:
+        longest = max(sums, key=lambda factor: (len(factor.args), factor.as_coeff_Add()[0] != 1))
+        number, factors[factors.index(longest)] = -number, -longest
+    return sympy.powsimp(sympy.Mul(number, *factors), deep=True, combine="exp")
 
 
 def _factors(function: sympy.Expr) -> list[sympy.Expr]:
@@ -22,13 +27,18 @@ def _factors(function: sympy.Expr) -> list[sympy.Expr]:
     variables = defaultdict[sympy.Expr, sympy.Dummy](sympy.Dummy)
 
     def split(part: sympy.Expr) -> sympy.Expr:
+        if part.is_Rational or part.is_Symbol:
+            return part
+        if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
+            return part.func(*map(split, part.args))
         if not part.is_Pow or part.exp.is_Number or part.base == 0:
-            is_arithmetic = part.is_Add or part.is_Mul or part.is_Pow
-            return part.func(*map(split, part.args)) if is_arithmetic else part
+            return variables[part]
         product = sympy.S.One
         for base, times in _irreducible(part.base):
             for term in sympy.Add.make_args(sympy.expand(times * part.exp)):
                 number, letters = term.as_coeff_Mul()
+                if not number.is_Integer:
+                    number, letters = sympy.S.One, term
                 product *= (split(base) if letters == 1 else variables[base**letters]) ** number
         return product
 

@@ -151,7 +151,7 @@ class StripOccurrences:
             for pairs in (self._first, self._later)
         )
         # A chain's first component has chances of its own, so no step leads back to its start.
-        states, rows, steps = [counter.start], Rows(), 0
+        states, rows, steps, terms = [counter.start], Rows(), 0, 0
         numbers = {} if has_memory else {counter.start: 0}
         for state in states:
             reached, pairs = {state: ring.one}, later if rows else first
@@ -167,6 +167,9 @@ class StripOccurrences:
                 if numbers.setdefault(after, len(states)) == len(states):
                     states.append(after)
             rows.append({numbers[after]: weight for after, weight in reached.items()})
+            # Eliminating the states takes about the square of the matrix's number of terms.
+            terms += sum(map(len, reached.values()))
+            self._admit(terms**2 * 20 * PYTHON, len(states))
         return rows, [ring.t ** counter.last_gain(state) for state in states]
 
     def _admit(self, seconds: float, states: int) -> None:

@@ -72,7 +72,7 @@ def waiting_time(unmet: sympy.Expr) -> tuple[sympy.Expr, MeanAndVariance]:
             "with letters in the rule, the wait could not be shown to end, as at chances of 0 or "
             "1; put numbers in the rule"
         )
-    if ends != 1:
+    if ends != 1 and not ends.equals(1):
         return function, MeanAndVariance(sympy.oo, None)
     return function, MeanAndVariance(*map(simplified, _cumulants(function)))
 

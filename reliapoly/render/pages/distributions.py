@@ -5,11 +5,9 @@ from __future__ import annotations
 import sympy
 
 from reliapoly.errors import InputError
-from reliapoly.exact.rounding import bits_to_presume_tie, correctly_rounded
+from reliapoly.exact.rounding import rounded_exactly
 from reliapoly.measures.distributions.result import Distribution
 from reliapoly.model.notes import Content, Math, Note, Verbatim
-from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number
 from reliapoly.numerics.real import checked_digits
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
@@ -94,11 +92,4 @@ def _rounded(value: sympy.Expr | None, digits: int | None) -> Content:
             f"--digits rounds numbers, but this distribution holds {letter}; "
             "leave it out, or give numbers for the chances and the length"
         )
-    number, digits = exact_number(value), checked_digits(digits)
-
-    def compute(bits: int) -> Ball:
-        with precision(bits + 8):
-            return ball(number)
-
-    tie_bits = bits_to_presume_tie(ComponentProbabilities((number,)))
-    return correctly_rounded(compute, bits_for(digits + 9), tie_bits, digits, None)
+    return rounded_exactly(exact_number(value), checked_digits(digits), None)

@@ -42,6 +42,11 @@ def _moment(name: str, of: str, query: Query) -> sympy.Expr:
     return _moments(of, query)[name]
 
 
+def _chances(of: str, query: Query) -> list[sympy.Expr]:
+    pmf = _distribution(of, query).pmf or {}
+    return [pmf.get(value, sympy.S.Zero) for value in range(max(pmf) + 1)]
+
+
 for _of, _words in _SPELLINGS.items():
     for _name, _forms in (("mean", "mean{0} expected{0}"), ("variance", "var{0} varianceof{0}")):
         register(
@@ -51,6 +56,18 @@ for _of, _words in _SPELLINGS.items():
                 ("p", "q"),
                 spellings=" ".join(map(_forms.format, _words)),
                 family=_of,
+                takes_law=True,
+            )
+        )
+    if _of != "waiting-time":
+        register(
+            Quantity(
+                f"chance-{_of}",
+                partial(_chances, _of),
+                ("p", "q"),
+                "probability",
+                "failures",
+                " ".join(f"chanceof{word} probabilityof{word}" for word in _words),
                 takes_law=True,
             )
         )

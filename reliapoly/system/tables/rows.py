@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import cast
 
 from reliapoly.errors import InputError, TooLargeError
-from reliapoly.exact.rounding import ball_around, bits_to_presume_tie, correctly_rounded
+from reliapoly.exact.rounding import (
+    ball_around,
+    bits_to_presume_tie,
+    correctly_rounded,
+    rounded_exactly,
+)
 from reliapoly.exact.values import marking_probabilities
 from reliapoly.model.laws import Law
 from reliapoly.model.probabilities import ComponentProbabilities
@@ -71,7 +77,7 @@ class RowTask:
         rows = []
         for points in groups:
             chances = None
-            if self.fixed and not self.by_failures:
+            if self.fixed and (not self.by_failures or self.quantities[0].parameters):
                 member = self.family.subs({x: points[0][str(x)] for x in self.family.letters})
                 chances = marking_probabilities(member, self.fixed.get("p"), self.fixed.get("q"))
             rows.append([list(map(point_text, points)), chances and chances.identity()])
@@ -149,6 +155,10 @@ class RowTask:
         if digits is None or quantity.rounds_itself:
             return {name: x for name, x in quantity.results(query).items() if name in QUANTITIES}
 
+        if quantity.index == "failures":
+            exact = cast(Sequence[object], quantity.results(query)[quantity.name])
+            return {quantity.name: [self._rounded(x, quantity, digits) for x in exact]}
+
         def compute(bits: int) -> Ball:
             found = quantity.results(replace(query, digits=math.ceil(bits * math.log10(2))))
             if (value := quantity.entry(member, found, ())) == math.inf:
@@ -157,7 +167,7 @@ class RowTask:
                 return ball_around(value) if isinstance(value, Real) else ball(exact_number(value))
 
         chances = ComponentProbabilities((Fraction(1, 2),))
-        if "p" in quantity.parameters:
+        if "p" in quantity.parameters and not query.components:
             (chances := marking_probabilities(member, query.p, query.q)).require_numbers()
         bits, tie_bits = bits_for(digits + 9), bits_to_presume_tie(chances)
         try:
@@ -169,9 +179,15 @@ class RowTask:
                 raise
             return {}
 
+    def _rounded(self, value: object, quantity: Quantity, digits: int) -> Real:
+        """An exact number to the table's digits."""
+        if getattr(value, "free_symbols", None):
+            raise InputError(f"a table of {quantity.name} needs numbers for all chances")
+        return rounded_exactly(exact_number(value), digits, self.decimals)
+
     def _count_rows(self, points: list[Row], counts: Mapping[str, list[int]]) -> list[list[Row]]:
         def row(j: int) -> dict[str, int]:
-            return {"j": j, **{of: sum(each[j : j + 1]) for of, each in counts.items()}}
+            return {"j": j, **{of: x[j] if j < len(x) else 0 for of, x in counts.items()}}
 
         if "j" in points[0]:
             return [[row(point["j"])] for point in points]

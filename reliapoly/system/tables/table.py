@@ -150,7 +150,10 @@ def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
             raise InputError(f"{name} is a whole table for each system; see `reliapoly measure`")
     by_failures = {QUANTITIES[name].index == "failures" for name in names}
     if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
-        raise InputError("j goes with working and failed, and those go with no other quantity")
+        raise InputError(
+            "j goes with working and failed, and with the chances of a distribution; those go with "
+            "no other quantity"
+        )
     return list(dict.fromkeys(names))
 
 
