@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from reliapoly.errors import InputError, TooLargeError, quoted
@@ -142,6 +142,18 @@ def overlaps(rule: Rule) -> list[tuple[Size, Size]]:
     """The pairs (l, k) with a letter, for which the rule is defined only if l < k."""
     pairs = [(part.overlap, part.k) for part in rule._parts() if isinstance(part, Runs)]
     return [pair for pair in pairs if pair[0] != 0 and letters.letters_in(pair)]
+
+
+def nearest_defined(rule: Rule, values: Mapping[Size, int]) -> dict[Size, int]:
+    """Values for all letters of a rule, moved so that every overlap is less than its run."""
+    moved = dict(values)
+    for overlap, k in overlaps(rule):
+        if isinstance(overlap, int):
+            moved[k] = max(moved[k], overlap + 1)
+    for overlap, k in overlaps(rule):
+        if not isinstance(overlap, int):
+            moved[overlap] = min(moved[overlap], moved.get(k, k) - 1)
+    return moved
 
 
 @dataclass(frozen=True)

@@ -106,3 +106,14 @@ def test_results_for_plain_runs_are_not_given_for_others(rule):
             call()
     with pytest.raises(rp.InputError, match="lines only"):
         rp.System(n, rule, True).recurrence()
+
+
+def test_a_formula_is_checked_for_every_overlap_from_zero():
+    def claim(name, **formula):
+        return rp.check(system=name, **formula).claims[0]
+
+    assert "first at l = 0" in claim("2-consecutive-2,l-out-of-3:F", reliability="1 - q^3").note
+    recurrence = "R(n) = p R(n-1) + p q R(n-2), n >= 2"
+    assert (
+        "tested for l = 0..1" in claim("1-consecutive-2,l-out-of-n:F", recurrence=recurrence).note
+    )

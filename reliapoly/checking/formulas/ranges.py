@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from reliapoly.checking.formulas.horizon import Thresholds, cells_to_hold, length_to_meet
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError, quoted
-from reliapoly.model.families import letters_from_zero, overlaps
+from reliapoly.model.families import letters_from_zero, nearest_defined, overlaps
 from reliapoly.model.letters import letters_in
 from reliapoly.model.level_rules import LevelRule
 from reliapoly.model.notes import remark
@@ -292,12 +292,7 @@ def _structure(system: System, case: Case) -> Structure:
     """The structure in a case, or in the nearest that is defined. A letter that it lacks is 1."""
     from_zero = letters_from_zero(system.rule)
     values = {x: max(int(x.name not in from_zero), case.get(x.name, 1)) for x in system.letters}
-    for overlap, k in overlaps(system.rule):
-        if isinstance(overlap, int):
-            values[k] = max(values[k], overlap + 1)
-        else:
-            values[overlap] = min(values[overlap], values.get(k, k) - 1)
-    member = system.subs(values)
+    member = system.subs(nearest_defined(system.rule, values))
     if any(isinstance(part, LevelRule) for part in system.rule._parts()):
         # Such a rule has a structure only under a law, and every size is tried.
         return StencilStructure(member.shape, member.wrap, ())

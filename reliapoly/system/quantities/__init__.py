@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from reliapoly.engine.automaton import START
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.families import nearest_defined
 from reliapoly.model.laws import DrawnLaw, Law
 from reliapoly.model.structure import MachineStructure, Structure
 from reliapoly.numerics.real import Real
@@ -117,7 +118,8 @@ class Quantity:
         """The value for a member with a side of 0, which has one state, with no failure."""
         if self.when_empty is None:
             raise InputError(f"the sides of a lattice must be at least 1 for {self.name}")
-        member = structure_under(family.subs(dict.fromkeys(family.letters, 1)), law)
+        least = nearest_defined(family.rule, dict.fromkeys(family.letters, 1))
+        member = structure_under(family.subs(least), law)
         is_met = isinstance(member, MachineStructure) and member.met[START]
         return self.when_empty[is_met == (family.kind == "G")] * (j == 0)
 
