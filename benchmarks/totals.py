@@ -49,9 +49,12 @@ def unequal() -> float:
     }
     print(f"| p of `{system}` | R | F | `poisson_binom` s | Our s | Ratio |")
     print("|---|--:|--:|--:|--:|--:|")
+    formula = "0.5 + i/10^6"
+    cases[f"the formula `{formula}`"] = cases[formula]
     for label, p in cases.items():
+        given = formula if label.startswith("the formula") else p
         theirs, base = timed(lambda p=p: stats.poisson_binom.cdf(size // 2 - 1, 1 - p), 1)
-        value, ours = timed(lambda p=p: system.evaluate(p=p))
+        value, ours = timed(lambda p=given: system.evaluate(p=p))
         if abs(theirs / float(value.reliability) - 1) > 1e-9:
             sys.exit(f"SciPy has {theirs} for {label}, and we have {value.reliability}")
         ratios.append(base / ours)

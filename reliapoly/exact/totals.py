@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-import numpy as np
 from flint import arb
 
 from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair
@@ -45,10 +44,9 @@ def methods_for_total(
     if chances.is_equal:
         chance = chances.values[0]
         return [(binomial_cost(size, k, bits), lambda: binomial_tails(size, k, chance, bits, job))]
-    # A large array of floats is not read as fractions unless the plain method is chosen.
+    # A large array or a formula is not read as fractions unless the plain method is chosen.
     floats = getattr(chances, "floats", None)
-    distinct = len(chances.values if floats is None else np.unique(floats))
-    cost = poisson_binomial_cost(size, k, min(distinct, size), bits)
+    cost = poisson_binomial_cost(size, k, min(chances.count, size), bits)
     plain: CostedMethod = (cost, lambda: _unequal(size, k, chances, bits, job))
 
     def by_pairs() -> ProbabilityPair:

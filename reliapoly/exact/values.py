@@ -33,7 +33,11 @@ from reliapoly.exact.runs import run_methods
 from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squaring
 from reliapoly.exact.totals import is_total, methods_for_total
 from reliapoly.model.description import Description, numeric_shape, order_by_kind
-from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
+from reliapoly.model.probabilities import (
+    ComponentProbabilities,
+    failure_probabilities,
+    reading_cost,
+)
 from reliapoly.model.single_run import single_run
 from reliapoly.model.structure import StencilStructure, Structure
 from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
@@ -41,7 +45,7 @@ from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.display import Displayed
-from reliapoly.runtime.job import Job
+from reliapoly.runtime.job import ForecastError, Job
 
 MOST_TERMS = 200_000
 _QUICK = 0.02
@@ -90,10 +94,27 @@ def evaluate(
     """See ``System.evaluate``. With ``decimals``, the rounding is decided at that place instead."""
     digits = checked_digits(digits)
     structure = structure_of(system).fitted()
-    if structure.size > 50_000:
-        # Reading that many unequal components takes a while, so a refusal comes first.
-        job.admit(typical_cost(structure, 1, job))
+    reading = reading_cost(numeric_shape(system), q if p is None else p)
+    # Reading many unequal components takes a while, so a refusal comes first.
+    if structure.size > 50_000 or reading.seconds > 1:
+        job.admit(typical_cost(structure, 1, job) + reading)
     chances = marking_probabilities(system, p, q)
+    try:
+        return _value(system, structure, chances, digits, exact, job, decimals)
+    except ForecastError as forecast:
+        forecast.cost += reading
+        raise
+
+
+def _value(
+    system: Description,
+    structure: Structure,
+    chances: ComponentProbabilities,
+    digits: int,
+    exact: bool,
+    job: Job,
+    decimals: int | None,
+) -> Value:
     if exact:
         return Value(*order_by_kind(system, exact_pair(structure, chances, job)), "exact")
     chances.require_numbers()

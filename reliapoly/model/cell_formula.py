@@ -136,7 +136,8 @@ class CellFormula:
             raise self._error(position, "it is not a number or formula") from None
         except (RecursionError, MemoryError):
             raise self._error(0, "it is nested too deeply") from None
-        self._term = self._read(tree.body, 0)
+        self.tree = tree.body
+        self._term = self._read(self.tree, 0)
 
     def __call__(self, *coordinates: int) -> Exact:
         try:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import ast
 import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
@@ -17,9 +19,11 @@ from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import Index, Place, distinct_values
 from reliapoly.model.comma_lists import comma_list, is_comma_list
+from reliapoly.model.formula_arrays import Integers, formula_ratios
 from reliapoly.numerics.balls import approximate
-from reliapoly.numerics.decimals import SMALLEST, Doubles, decimal_pairs, pair_of
+from reliapoly.numerics.decimals import SMALLEST, Doubles, decimal_pairs, pair_of, quotient_pairs
 from reliapoly.numerics.numbers import Exact, exact_number, number_text, read_decimal
+from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
 
 MOST_UNEQUAL = 20_000_000
 _MANY_FLOATS = 1000
@@ -39,6 +43,11 @@ class ComponentProbabilities:
     def is_equal(self) -> bool:
         """Whether all components have the same chance."""
         return self.index is None
+
+    @property
+    def count(self) -> int:
+        """The number of distinct values, for forecasts. Asking never makes a subclass list them."""
+        return len(vars(self).get("values", ()))
 
     @property
     def is_rational(self) -> bool:
@@ -122,10 +131,18 @@ class _Floats(ComponentProbabilities):
     def __init__(self, floats: Doubles, opposite: bool = False) -> None:
         vars(self).update(floats=floats, opposite=opposite)
 
+    def _keys(self) -> NDArray[Any]:
+        """For each cell, a number that tells its chance exactly."""
+        return self.floats
+
     @functools.cached_property
-    def _distinct(self) -> tuple[Doubles, NDArray[np.int32]]:
-        """The distinct floats in the order in which they first occur, and each cell's index."""
-        floats, first, index = np.unique(self.floats, return_index=True, return_inverse=True)
+    def count(self) -> int:
+        return len(np.unique(self._keys()))
+
+    @functools.cached_property
+    def _distinct(self) -> tuple[NDArray[Any], NDArray[np.int32]]:
+        """The distinct keys in the order in which they first occur, and each cell's index."""
+        floats, first, index = np.unique(self._keys(), return_index=True, return_inverse=True)
         order = np.argsort(first)
         return floats[order], np.argsort(order).astype(np.int32)[index].reshape(self.floats.shape)
 
@@ -172,6 +189,64 @@ class _Floats(ComponentProbabilities):
         return pairs[..., ::-1, :] if self.opposite else pairs
 
 
+class _Ratios(_Floats):
+    """Many unequal fractions in lowest terms, of integers under 2^53."""
+
+    tops: Integers
+    bottoms: Integers
+
+    def __init__(self, tops: Integers, bottoms: Integers) -> None:
+        vars(self).update(tops=tops, bottoms=bottoms, floats=tops / bottoms)
+
+    def _keys(self) -> NDArray[Any]:
+        return self.tops + 1j * self.bottoms
+
+    @functools.cached_property
+    def values(self) -> tuple[Exact, ...]:
+        return tuple(Fraction(int(key.real), int(key.imag)) for key in self._distinct[0].tolist())
+
+    def complement(self) -> ComponentProbabilities:
+        return _Ratios(self.bottoms - self.tops, self.bottoms)
+
+    def denominator_bits(self, size: int) -> float:
+        return float(np.log2(self.bottoms).sum())
+
+    def pairs(self, shape: Sequence[int]) -> Doubles | None:
+        both = (quotient_pairs(top, self.bottoms) for top in (self.bottoms - self.tops, self.tops))
+        return np.stack(list(both), axis=-2).reshape(*shape, 2, 2)
+
+
+def _many_ratios(shape: tuple[int, ...], formula: CellFormula) -> ComponentProbabilities | None:
+    """A formula's values on a large lattice, if they are short and need no complaint."""
+    if not _MANY_FLOATS <= math.prod(shape) <= MOST_UNEQUAL:
+        return None
+    ratios = formula_ratios(formula, np.ix_(*(np.arange(1, side + 1) for side in shape)))
+    if ratios is None:
+        return None
+    tops, bottoms = ratios
+    if ((tops < 0) | (tops > bottoms)).any():
+        return None
+    if tops.min() == tops.max() and bottoms.min() == bottoms.max():
+        return ComponentProbabilities((Fraction(int(tops.max()), int(bottoms.max())),))
+    return _Ratios(np.broadcast_to(tops, shape), np.broadcast_to(bottoms, shape))
+
+
+def reading_cost(shape: Sequence[int], given: object) -> Cost:
+    """What it takes to read ``p`` or ``q``, if that is a formula of the coordinates."""
+    size = math.prod(shape)
+    if not isinstance(given, str) or is_comma_list(given) or read_decimal(given) is not None:
+        return Cost(0)
+    formula = CellFormula(given, len(shape))
+    if not formula.used or size > MOST_UNEQUAL:
+        return Cost(0)
+    nodes = [node for node in ast.walk(formula.tree) if isinstance(node, ast.expr)]
+    ends = np.ix_(*(np.array([1, max(1, side - 1), side]) for side in shape[:4]))
+    if size >= _MANY_FLOATS and formula_ratios(formula, [*ends, *map(np.atleast_1d, shape[4:])]):
+        return Cost(size * len(nodes) * 20 * WORD, size * 100)
+    irrational = sum(getattr(node, "id", "") in ("sqrt", "exp", "log") for node in nodes)
+    return Cost(size * ((120 + 15 * len(nodes)) * PYTHON + irrational * 10 * SYMPY), size * 400)
+
+
 def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
     """A copy of a large array or list of floats, if it has nothing to complain of."""
     if not _MANY_FLOATS <= math.prod(shape) <= MOST_UNEQUAL:
@@ -204,6 +279,8 @@ def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabil
         given = CellFormula(given, len(shape))
         if not given.used:
             given = given()
+        elif ratios := _many_ratios(shape, given):
+            return ratios
     if (floats := _many_floats(shape, given)) is not None:
         if floats.min() < floats.max():
             return _Floats(floats)

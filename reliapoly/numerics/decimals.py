@@ -46,6 +46,15 @@ def decimal_pairs(floats: Doubles) -> Doubles:
     return pairs
 
 
+def quotient_pairs(tops: NDArray[np.int64], bottoms: NDArray[np.int64]) -> Doubles:
+    """Quotients of integers under 2^53 as pairs, along a new last axis."""
+    top, bottom = tops.astype(np.float64), bottoms.astype(np.float64)
+    high = top / bottom
+    # The remainder of a rounded quotient is itself a double, so only its own quotient rounds.
+    product, error = _product(high, bottom)
+    return np.stack([high, ((top - product) - error) / bottom], axis=-1)
+
+
 @functools.cache
 def _powers_of_ten() -> Doubles:
     return np.array([pair_of(Fraction(10**s)) for s in range(_MOST_PLACES + 1)]).T.copy()
