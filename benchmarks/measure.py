@@ -67,6 +67,6 @@ def load_kernels() -> None:
 
     small, job = system("(2,2)/(30,4)"), Job(compiled=True)
     state_counts(small, "working", None, job)
-    for digits, exact in ((12, False), (20, False), (12, True)):
+    for digits, exact in ((12, False), (20, False), (35, False), (12, True)):
         evaluate(small, 0.5, None, digits, exact, job)
     forget()

@@ -68,14 +68,21 @@ class Checkpoint:
 
     def was_begun_without(self, prefix: str) -> bool:
         """Whether the folder held tasks at the outset, and the name of none began with this."""
+        names = self._names_at_outset()
+        return bool(names) and not any(name.startswith(prefix) for name in names)
+
+    def was_begun_with(self, *words: str) -> bool:
+        """Whether the folder held a task at the outset whose name has one of these in it."""
+        return any(word in name for name in self._names_at_outset() for word in words)
+
+    def _names_at_outset(self) -> list[str]:
         if self._first_names is None:
             self._first_names = []
             # Whatever is wrong with the folder or a file is reported by ``finished``.
             with contextlib.suppress(OSError, ValueError, TypeError, LookupError, RecursionError):
                 for path in self._folder.glob("task-*.json"):
                     self._first_names.append(str(json.loads(path.read_bytes())["task"][1]))
-        names = self._first_names
-        return bool(names) and not any(name.startswith(prefix) for name in names)
+        return self._first_names
 
     def keep(self, inputs: str, name: str, result: object) -> None:
         """Store a task's result."""

@@ -31,8 +31,10 @@ CostedMethod: TypeAlias = tuple[Cost, Callable[[], ProbabilityPair]]
 
 
 # A step rounds a weight, a product and a sum. With pairs of doubles, the dropped product of the low
-# parts and the roundings in them stay under 16 units of 2^-106.
-_STEP_ERROR = {1: 3.001 * 2.0**-53, 2: 2.0**-100}
+# parts and the roundings in them stay under 16 units of 2^-106. The kernel for triples has its own
+# proof.
+_STEP_ERROR = {1: 3.001 * 2.0**-53, 2: 2.0**-100, 3: 2.0**-148}
+_NUMBERS = {1: "doubles", 2: "pairs of doubles", 3: "triples of doubles"}
 _OUTCOMES = ("unmet", "met")
 
 
@@ -61,19 +63,28 @@ def rounded_methods(
     working = bits + cells.bit_length() + 40
     per_state = 12 * PYTHON + 4 * WORD * (working / 64) ** 1.6
     cost = _cost(order, job, per_state, 2 * STEP, 200 + working / 4)
+    cost += Cost(200 * PYTHON * chances.count)
     plain: CostedMethod = (cost, lambda: _by_balls(order, chances, working, job))
 
     def by_floats(lanes: int) -> ProbabilityPair:
-        return _by_floats(order, chances, lanes, job) or job.cheapest([plain])()
+        # Values that lie too far apart for doubles and pairs are left to triples.
+        return _by_floats(order, chances, lanes, job) or job.cheapest(widest)()
 
     compiled: list[CostedMethod] = []
     for lanes, error in _STEP_ERROR.items():
         if math.log2(cells) + math.log2(1.01 * error) < -bits:
             # Near the end of their accuracy, doubles often leave the last digit to a second sweep.
             again = 2.0 ** min(0, math.log2(cells * error) + bits + 3)
-            each = (2 + 2.5 * again if lanes == 1 else 7) * WORD * (1 + (order.states > 1e6))
-            cost = _cost(order, job, each, 3 * PYTHON, 16 * lanes)
+            each = {1: 2 + 2.5 * again, 2: 7, 3: 24}[lanes] * WORD * (1 + (order.states > 1e6))
+            cost = _cost(order, job, each, 3 * PYTHON, 16 * (lanes + lanes // 3))
+            cost += Cost(50 * PYTHON * (1 + lanes) * chances.count)
             compiled.append((cost, functools.partial(by_floats, lanes)))
+    # A job that was begun in balls or modulo primes is finished so.
+    if job.store and job.store.was_begun_with("in balls", "the numerator"):
+        del compiled[-1:]
+        widest = [plain]
+    else:
+        widest = compiled[-1:]
     return job.backends([plain], compiled)
 
 
@@ -116,12 +127,17 @@ def _by_floats(
     order: SweepOrder, chances: ComponentProbabilities, lanes: int, job: Job
 ) -> ProbabilityPair | None:
     from reliapoly.engine.values.compiled import OutOfRangeError, float_weights
+    from reliapoly.engine.values.triples import triple_sum, triple_weights
 
-    try:
-        sweep = functools.partial(_float_sum, float_weights(chances, lanes))
-    except OutOfRangeError:
-        return None
-    method = "in doubles" if lanes == 1 else "in pairs of doubles"
+    sweep: Callable[..., Any]
+    if lanes == 3:
+        sweep = functools.partial(triple_sum, triple_weights(chances))
+    else:
+        try:
+            sweep = functools.partial(_float_sum, float_weights(chances, lanes))
+        except OutOfRangeError:
+            return None
+    method = f"in {_NUMBERS[lanes]}"
     sums = _both(order, chances, job, method, sweep, 2 if order.work > 2e6 else 1)
     if None in sums:
         return None

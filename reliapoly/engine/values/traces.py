@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -30,7 +29,7 @@ from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.tasks import run_tasks
 
-RESIDUE_STEP = 4.5 * WORD
+RESIDUE_STEP = 5.5 * WORD
 """One state and cell, for all lanes."""
 _FLOAT_STEP = {1: 1.8 * WORD, 2: 5 * WORD}
 SWEEPS_PER_TASK = 32
@@ -64,10 +63,8 @@ def rounded_traces(
     def by_floats(parts: int) -> ProbabilityPair:
         if pair := _by_floats(ring, chances, parts, bits, job):
             return pair
-        # The values lie too far apart for floats. Of the other sweeps, only that in balls is spared
-        # by this, and it alone is offered without the kernels.
-        plain = replace(job, compiled=False)
-        others = rounded_methods(best_sweep_order(ring.structure), chances, bits, plain)
+        # The values lie too far apart for floats.
+        others = rounded_methods(best_sweep_order(ring.structure), chances, bits, job)
         return job.cheapest(_by_near_fractions(ring, chances, bits, job) + others)()
 
     for parts, error in _STEP_ERROR.items():
