@@ -131,6 +131,7 @@ class _Frontier:
 
     def __init__(self, clauses: list[Clause]) -> None:
         self.clauses = clauses
+        self._with_bits = [(cells, need, 2 << bit) for bit, (cells, need) in enumerate(clauses)]
         self._known: dict[Clause, int] = {}
 
     def outcomes(self, earlier: Clause) -> tuple[int, int]:
@@ -144,12 +145,14 @@ class _Frontier:
         if need > cells.bit_count():
             return 0
         if (cells, need) not in self._known:
-            outside = ~cells
-            self._known[cells, need] = sum(
-                2 << bit
-                for bit, (others, more) in enumerate(self.clauses)
-                if more >= need and more - (others & outside).bit_count() >= need
-            )
+            outside, found = ~cells, 0
+            for others, more, bit in self._with_bits:
+                if more == need:
+                    if not others & outside:
+                        found |= bit
+                elif more > need and more - (others & outside).bit_count() >= need:
+                    found |= bit
+            self._known[cells, need] = found
         return self._known[cells, need]
 
 

@@ -27,15 +27,19 @@ from reliapoly.engine.build.sizes import (
 )
 from reliapoly.errors import TooLargeError
 from reliapoly.model.structure import StencilStructure
-from reliapoly.runtime.costs import KERNEL_LOAD
+from reliapoly.runtime.costs import KERNEL_LOAD, WORD
 from reliapoly.runtime.job import kernels_are_loaded
 
 FIRST_LOOK, LONGEST_LOOK = 0.003, 0.9
 """The seconds that probes may take for any order of the axes, and for the most promising."""
 _SURE = 0.15
 """A doubt under this, in the decimal logarithm, is not worth another probe."""
+_UNSURE = 0.8
+"""With a doubt over this, the narrower lattices have shown no trend."""
 _HOPELESS = 1e11
 """No machine holds this many states in all, so their number need not be known well."""
+_MOST_SWEPT = 10_000
+"""A longer lattice may be taken by powers of a matrix, so its further cells are not counted."""
 _KEPT_BYTES, _SAMPLE_STATES = 200e6, 3_000
 
 
@@ -212,7 +216,30 @@ def first_look(structure: StencilStructure) -> StateForecast:
             rough = replace(rough, doubt=0.0)
     if rough.log_states < 2.5 and most_bits(structure) <= 16 and structure.size <= 250:
         return replace(rough, doubt=0.0)
-    return _widened(structure, rough, lambda known: FIRST_LOOK)
+
+    def allowed(known: StateForecast) -> float:
+        if known.doubt < _SURE and len(known.logs) > 4:
+            return min(FIRST_LOOK, 0.03 * _least_job(structure, known))
+        return FIRST_LOOK
+
+    return _widened(structure, rough, allowed)
+
+
+def _least_job(structure: StencilStructure, known: StateForecast) -> float:
+    """The seconds of building the automaton and of the quickest sweep."""
+    work = float(10 ** min(known.log_states, 100)) * min(structure.size, _MOST_SWEPT)
+    return _seconds(structure, known.log_states, True) + 2 * WORD * work
+
+
+def _begun(structure: StencilStructure, known: StateForecast, seconds: float) -> StateForecast:
+    """Where narrower lattices show no trend, try the whole one if it seems to be built soon."""
+    compiled = kernels_are_loaded()
+    if _seconds(structure, known.log_states, compiled) > seconds / 2:
+        return known
+    automaton, log = _probe(structure, known.log_states, seconds, compiled)
+    if automaton and log is not None:
+        return StateForecast(log, 0.0, known.sample, True)
+    return replace(known, log_states=max(known.log_states, log or 0))
 
 
 @functools.lru_cache(maxsize=256)
@@ -225,14 +252,16 @@ def closer_look(structure: StencilStructure, most_seconds: float) -> StateForeca
         least = known.log_states - min(2 * known.doubt, known.log_states / 3)
         if 10 ** min(least, 100) * stored_steps(structure) > _HOPELESS:
             return min(most_seconds, 0.03 if len(known.logs) > 2 else 0.25)
-        building = _seconds(structure, known.log_states, True)
+        job = _least_job(structure, known)
         if len(known.logs) < 3:
             return most_seconds
         if known.doubt < _SURE:
-            return min(most_seconds / 10, 0.03 * building)
-        return min(most_seconds, 0.2 * building)
+            return min(most_seconds / 10, 0.03 * job)
+        return min(most_seconds, 0.2 * job)
 
     found = _widened(structure, first_look(structure), allowed)
+    if _UNSURE < found.doubt < math.inf:
+        found = _begun(structure, found, most_seconds / 2)
     if most_seconds < LONGEST_LOOK and math.isinf(found.doubt):
         # A look that was cut short must not make the sweep seem cheaper than another method.
         return replace(found, log_states=max(found.log_states, _extended(structure, (), ())))

@@ -26,7 +26,9 @@ def counting_methods_by_traces(
     degree = structure.size * density
     primes = structure.size * entropy // max(20, 50 - math.log2(degree + 2)) + 1
     solving = Cost(primes * degree**2 * (4 * PYTHON + 0.4 * WORD * degree), 60 * degree**2)
-    cost = ring.cost(primes * (degree + 1), RESIDUE_STEP, 1, job) + solving
+    sweeps = primes * (degree + 1)
+    calling = Cost(sweeps * min(32, ring.groups) * 700 * PYTHON)
+    cost = ring.cost(sweeps, RESIDUE_STEP, 1, job) + calling + solving
     return job.backends([], [(cost, lambda: counts_by_traces(ring, top, mark, job))])
 
 
