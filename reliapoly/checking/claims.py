@@ -25,12 +25,47 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class Omission:
+    """A part of a source that was not judged: a table or a row with the reason, or a formula."""
+
+    where: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """A column whose every entry differs. ``text`` says so, and names the reading that fits.
+
+    ``claims`` are the positions of its entries among the claims of the report.
+    """
+
+    text: str
+    claims: tuple[int, ...]
+    explained: bool
+    """Whether another reading fits every entry, so that they need not be listed one by one."""
+
+
+@dataclass(frozen=True)
 class Report(Displayed):
-    """The verdicts on a source. ``notes`` say what was not read as a claim, and other caveats."""
+    """The verdicts on a source. ``notes`` say what was not read as a claim, and other caveats.
+
+    ``passed_over`` lists the tables and rows that may hold results but were not judged,
+    ``displayed_formulas`` the formulas of a manuscript, which are not judged either, and
+    ``mismatches`` the columns that do not look like the quantity in their heading.
+    """
 
     source: str
     claims: tuple[Claim, ...]
     notes: tuple[str, ...] = ()
+    passed_over: tuple[Omission, ...] = ()
+    displayed_formulas: tuple[Omission, ...] = ()
+    mismatches: tuple[Mismatch, ...] = ()
+
+    @property
+    def exit_status(self) -> int:
+        """1 if a claim differs; else 3 if one is unchecked or results were passed over; else 0."""
+        totals = self.totals
+        return 1 if totals[DIFFERS] else 3 if totals[UNCHECKED] or self.passed_over else 0
 
     @property
     def totals(self) -> dict[str, int]:

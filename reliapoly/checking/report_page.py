@@ -21,6 +21,9 @@ def report_page(report: Report, every: bool = False) -> Page:
     blocks: list[Block] = [
         Note(f"{count} claim{'s' * (count != 1)} in {report.source}: {summary}.")
     ]
+    blocks += [Note(mismatch.text, ".") for mismatch in report.mismatches]
+    # One entry shows what is wrong with a column that another reading explains.
+    alike = {i for x in report.mismatches if x.explained and not every for i in x.claims[1:]}
     captions = {
         "differs": "What differs",
         "unchecked": "What is unchecked",
@@ -31,18 +34,36 @@ def report_page(report: Report, every: bool = False) -> Page:
         spelt = str if verdict == "unchecked" else FormulaText
         rows = [
             (claim.where, spelt(claim.printed), spelt(claim.computed), claim.note)
-            for claim in report.claims
-            if claim.verdict == verdict and (every or claim.note or verdict != "confirmed")
+            for i, claim in enumerate(report.claims)
+            if i not in alike
+            and claim.verdict == verdict
+            and (every or claim.note or verdict != "confirmed")
         ]
         if rows:
             blocks.append(Records(["where", "printed", "computed", "note"], rows, caption))
+    if report.passed_over:
+        omitted = [astuple(omission) for omission in report.passed_over]
+        blocks.append(
+            Records(["where", "reason"], omitted, "What may hold results, but is not judged")
+        )
+    if formulas := len(report.displayed_formulas):
+        blocks += [
+            Gap(),
+            Note(
+                f"{formulas} displayed formula{' is' if formulas == 1 else 's are'} not judged. To "
+                "check one, give it with --reliability, --unreliability, --recurrence, "
+                "--generating-function, --working, --failed or --states."
+            ),
+        ]
     blocks += [Gap(), *(Note("Note: ", note.rstrip("."), ".") for note in report.notes)]
     data = {
         "source": report.source,
         "totals": totals,
         "claims": [asdict(claim) for claim in report.claims],
         "notes": report.notes,
+        "passed_over": [asdict(omission) for omission in report.passed_over],
+        "displayed_formulas": [asdict(formula) for formula in report.displayed_formulas],
+        "mismatches": [asdict(mismatch) for mismatch in report.mismatches],
     }
     sheet = Table(_HEADINGS, [astuple(claim) for claim in report.claims])
-    status = 1 if totals["differs"] else 3 if totals["unchecked"] else 0
-    return Page(blocks, data, sheet, exit_status=status)
+    return Page(blocks, data, sheet, exit_status=report.exit_status)

@@ -117,7 +117,7 @@ def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
     """Refuse a j that no quantity uses: R beside a number of failures means something else."""
     given = "j" in layout.fix or any("j" in entry.parameters for entry in entries)
     quantities = filter(None, (QUANTITIES.get(entry.column.meaning) for entry in entries))
-    used = (x.kind == "count" or x.index == "component" for x in quantities)
+    used = (x.kind == "count" or x.index in ("component", "failures") for x in quantities)
     if entries and given and not any(used):
         raise InputError(
             f"j is given, but {entries[0].column.meaning} does not depend on a number of failures; "

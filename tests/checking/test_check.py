@@ -198,7 +198,7 @@ def test_exit_statuses_and_json(run, tmp_path, monkeypatch):
         3,
         2,
     ]
-    assert status(b"2,2,15\n3,2,471")[1].startswith("2 claims in the table: 1 confirmed, 1 differs")
+    assert "2 claims in the table: 1 confirmed, 1 differs" in status(b"2,2,15\n3,2,471")[1]
     (claim,) = json.loads(status(b"3,2,471", "--format", "json")[1])["claims"]
     assert claim == {
         "where": "line 2, column 3 (n=3, k=2, states)",
