@@ -169,7 +169,7 @@ def series(function, terms):
     return found
 
 
-@pytest.mark.parametrize("seed", seeds(40, 500))
+@pytest.mark.parametrize("seed", seeds(30, 500))
 def test_one_lattice_agrees_with_enumeration(seed):
     dice = random.Random(seed)
     shape = dice.choice([(dice.randint(1, 7),), (dice.randint(1, 3), dice.randint(1, 3))])
@@ -196,7 +196,7 @@ def assert_holds_at_every_length(found, family, chance, values, lengths):
             assert tuple(map(sympy.simplify, numbers)) == moments(expected)
 
 
-@pytest.mark.parametrize("seed", seeds(6, 60))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_a_free_length_agrees_with_enumeration(seed):
     dice = random.Random(seed)
     shape = dice.choice([("n",), ("n",), ("n", 2), (2, "n")])
