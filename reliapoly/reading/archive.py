@@ -1,4 +1,4 @@
-"""A look through a workbook's archive, so that nothing huge reaches the workbook library."""
+"""A look through the archive of an xlsx, ods or docx file, before any library reads it."""
 
 import io
 import zipfile
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.parsers import expat
 
 from reliapoly.errors import InputError
+from reliapoly.reading.libraries import reporting_damage
 from reliapoly.reading.limits import (
     MAX_CELLS,
     MAX_ELEMENTS,
@@ -52,6 +53,16 @@ class Survey:
         self.depth -= 1
 
 
+def archive_format(data: bytes) -> str:
+    """Which of ``xlsx``, ``docx`` and ``ods`` an archive is, by the names of its parts."""
+    with reporting_damage("file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".xml")]
+    for start, kind in ("xl/", "xlsx"), ("word/", "docx"), ("content.xml", "ods"):
+        if any(name.startswith(start) for name in names):
+            return kind
+    raise InputError("the file is an archive but no .xlsx, .ods or .docx file; unpack it first")
+
+
 def survey(data: bytes) -> Survey:
     """Check an archive against the limits, and note what reading it will need."""
     found = Survey()
@@ -60,13 +71,9 @@ def survey(data: bytes) -> Survey:
         require_at_most(len(parts), MAX_PARTS, "parts")
         # The zipfile module stops each part at its declared size, so these cannot understate.
         require_at_most(sum(part.file_size for part in parts), MAX_UNPACKED_BYTES, "bytes unpacked")
-        if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
-            raise InputError(
-                "the file is an archive but no .xlsx workbook; save it as .xlsx or CSV"
-            )
         for part in parts:
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError("the workbook is packed in a way that spreadsheets do not use")
+                raise InputError("the file is packed in a way that office programs do not use")
             _scan(archive, part, found)
     return found
 
@@ -82,10 +89,12 @@ def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, found: Survey) -> Non
             while chunk := stream.read(_CHUNK):
                 parser.Parse(chunk)
         except expat.ExpatError:
-            # A picture, say. If the part is one that matters, the library reports it.
+            # A picture, say. XML that expat cannot follow must not reach a library unchecked.
+            if part.file_size and part.filename.endswith((".xml", ".rels")):
+                raise
             return
 
 
 def _refuse_doctype(name: str, system: str | None, public: str | None, internal: int) -> None:
     if internal:
-        raise InputError("the workbook defines XML entities, which can unpack without bound")
+        raise InputError("the file defines XML entities, which can unpack without bound")

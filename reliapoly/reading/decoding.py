@@ -17,8 +17,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TABLES = {
-    b"%PDF-": "a PDF; copy the table's text from it into a text file",
-    b"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook; save it as plain .xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
     b"\x89PNG": "a picture; the table is needed as text",
     b"\xff\xd8\xff": "a picture; the table is needed as text",
@@ -28,6 +26,7 @@ _NOT_TABLES = {
 _NOT_CHARACTER_SETS = {"unicode-escape", "raw-unicode-escape", "punycode", "idna", "undefined"}
 # Any bytes pass for Windows-1252. These are signs of damaged UTF-8, or of another script.
 _NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|[\xa1-\xff]{4}")
+_CHARSET = re.compile(rb"<meta[^<>]{0,200}charset=[\"']?([-\w]{1,30})", re.IGNORECASE)
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
@@ -70,6 +69,19 @@ def decode(data: bytes, encoding: str | None) -> str:
         f"line {line} is not text in {known or 'UTF-8 or Windows-1252'}; "
         + ("save the file again as UTF-8" if marked else "name the encoding with --encoding")
     )
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """The code page that a web page declares, unless its bytes are UTF-8 or it is Western."""
+    declared = _CHARSET.search(data[:4096])
+    if declared is None:
+        return None
+    try:
+        data.decode()
+    except UnicodeError:
+        name = declared[1].decode().lower()
+        return None if name in ("utf-8", "iso-8859-1", "us-ascii") else name
+    return None
 
 
 def with_plain_lines(text: str) -> str:

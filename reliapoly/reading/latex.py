@@ -5,7 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 
 from reliapoly.errors import InputError, quoted
-from reliapoly.reading.grid import Cell, Draft, located, place, tidy
+from reliapoly.reading.grid import Cell, DocumentDraft, Draft, located, place, tidy
 from reliapoly.reading.limits import MAX_MARKUP, MAX_NESTING, CellBudget, require_at_most
 from reliapoly.reading.markup import first_argument, plain_text
 from reliapoly.reading.printed import is_number
@@ -49,12 +49,21 @@ _CAPTION = re.compile(r"\\caption(?:of *\{\w+\})?(?![a-z])\*?")
 _MATHS_EDGE = re.compile(r"\$|\\[][()]|\\(?:begin|end) *\{\w+\*?\}|\n\s*\n")
 
 
-def has_latex_table(text: str) -> bool:
+@dataclass(frozen=True)
+class Origin:
+    """Where a text comes from."""
+
+    path: object = None
+    encoding: str | None = None
+    matrices: bool = False
+
+
+def is_latex(text: str) -> bool:
     """Whether the text has a table environment, or rows copied out of one."""
     return bool(_BEGIN.search(text) or _BARE_ROW.search(text))
 
 
-def read_latex(text: str, budget: CellBudget) -> list[Draft]:
+def read_latex(text: str, budget: CellBudget, origin: Origin) -> DocumentDraft:
     """Every table of the document, in the order in which they end."""
     require_at_most(sum(map(text.count, "\\{}&%")), MAX_MARKUP, "signs of LaTeX markup")
     typeset = _without_false_branches(_without_comments(text))
@@ -66,7 +75,7 @@ def read_latex(text: str, budget: CellBudget) -> list[Draft]:
         )
     if found := _ROUNDING.search(_COMMENT.sub("", text)):
         raise InputError(f"{found[0]} changes the printed digits; write the numbers as printed")
-    return _Scanner(typeset, budget).scan()
+    return DocumentDraft(_Scanner(typeset, budget).scan())
 
 
 def _without_false_branches(text: str) -> str:

@@ -11,6 +11,8 @@ from reliapoly.reading.limits import MAX_NESTING, require_at_most
 _SIGNS = (
     "times × texttimes × cdot · pm ± le ≤ leq ≤ ge ≥ geq ≥ approx ≈ infty ∞ ell l ast * dagger † "
     "ldots … dots … cdots … vdots ⋮ ddots ⋱ backslash \\ textbackslash \\ setminus \\ "
+    "ddagger ‡ dag † ddag ‡ textdagger † textdaggerdbl ‡ S § P ¶ star * textasteriskcentered * "
+    "lt < gt > textless < textgreater > leqslant ≤ geqslant ≥ sim ∼ simeq ≃ textperthousand ‰ "
     "textendash – textemdash — textminus − percent % % % & & # # _ _ $ $ { { } } | |"
 )
 _PRINTS = {name: letter for letter, name in GREEK.items()} | pairs(f"epsilon ε phi φ {_SIGNS}")
@@ -24,22 +26,30 @@ _SIGNATURES = {
     "scshape upshape normalfont boldmath unboldmath tiny scriptsize footnotesize small normalsize "
     "large Large centering raggedright raggedleft arraybackslash displaystyle textstyle "
     "scriptstyle left right big Big relax protect strut mathstrut hfill hfil hline morecmidrules "
-    "nonumber notag newpage",
+    "selectfont nonumber notag newpage xspace ignorespaces unskip noindent leavevmode nobreak "
+    "DIFaddbegin DIFaddend DIFdelbegin DIFdelend DIFaddbeginFL DIFaddendFL DIFdelbeginFL "
+    "DIFdelendFL",
     "[": "toprule midrule bottomrule addlinespace hdashline bigstrut pagebreak nopagebreak "
     "footnotemark",
-    "-": "phantom hphantom vphantom hspace vspace label noalign cline hhline Xhline tnote end",
-    "[-": "color cellcolor rowcolor arrayrulecolor footnote tablefootnote",
+    "-": "phantom hphantom vphantom hspace vspace label noalign cline hhline Xhline tnote end "
+    "TblrNote footref tabularnote cdashline sout st DIFdel DIFdelFL rowfont",
+    "[-": "color cellcolor rowcolor arrayrulecolor footnote tablefootnote footnotetext deleted "
+    "SetCell SetRow SetColumn",
+    "--": "setlength Xcline fontsize",
+    "[+-": "replaced",
+    "[-[+": "multirowcell multirowthead",
     "[(-": "cmidrule",
     "[--": "rule",
     "---": "specialrule",
     "+": "text textbf textit textrm textsf texttt textsc textsl textnormal textup emph underline "
     "uline mathbf mathit mathrm mathsf mathtt mathcal mathbb boldsymbol bm pmb mbox hbox fbox "
-    "boxed ensuremath operatorname llap rlap hl",
-    "[+": "num numprint tablenum si unit makecell thead shortstack caption",
+    "boxed ensuremath operatorname llap rlap hl DIFadd DIFaddFL mathclap",
+    "[[+": "makebox",
+    "[+": "num numprint tablenum si unit makecell thead shortstack caption added",
     "[++": "SI qty",
-    "[-+": "textcolor colorbox rotatebox parbox scalebox",
+    "[-+": "textcolor colorbox rotatebox parbox scalebox Block",
     "-[[+": "raisebox",
-    "--+": "multicolumn",
+    "--+": "multicolumn resizebox",
     "[-[-[+": "multirow",
     "-[-": "begin",
 }
@@ -50,6 +60,7 @@ _CORNERS = {"diagbox", "backslashbox", "slashbox"}
 _TOKEN = re.compile(r"\\([a-zA-Z]+)\*?|\\(.)|[^\\{}$~^_]+|.", re.DOTALL)
 _OPTIONAL = {"[": re.compile(r" ?\[[^\]]{0,200}\]"), "(": re.compile(r" ?\([^)]{0,40}\)")}
 _SIMPLE = re.compile(r"[-+−]?[\w.,]+")
+_DIGIT_NEXT = re.compile(r"(?:[${}]|\\(?:!|text[a-z]{0,2}|math[a-z]{2})){0,9}\d")
 _SPECIAL = re.compile(r"[\\{}$~]")
 
 
@@ -63,6 +74,11 @@ def plain_text(latex: str) -> str:
     """
     latex = " ".join(latex.split())
     return _Printer(latex).group(0).strip() if _SPECIAL.search(latex) else latex
+
+
+def is_known_command(name: str) -> bool:
+    """Whether ``plain_text`` knows what the command prints."""
+    return name in _ARGUMENTS or name in _FRACTIONS or name in _CORNERS
 
 
 def first_argument(latex: str) -> str:
@@ -95,10 +111,20 @@ class _Printer:
         if token[0] == "{":
             return self.group(depth + 1)
         if token[0] in "^_":
-            return token[0] + _enclosed(self.argument(depth + 1))
+            return self.script(token[0], depth + 1)
         return {"$": "", "~": " "}.get(token[0], token[0])
 
+    def script(self, sign: str, depth: int) -> str:
+        """A superscript or subscript, in brackets if it would join the digits that follow."""
+        text = self.argument(depth).strip()
+        if text[-1:].isdigit() and _DIGIT_NEXT.match(self.latex, self.at):
+            return f"{sign}({text})"
+        return sign + _enclosed(text) if text else ""
+
     def command(self, name: str, start: int, depth: int) -> str:
+        if name == "textcolor" and self.latex.startswith("{white}{0", self.at):
+            # White zeros pad a column of figures.
+            return self.arguments("--", depth)
         if name in _PRINTS:
             return _PRINTS[name]
         if name in _ARGUMENTS:
@@ -110,8 +136,8 @@ class _Printer:
             # Without brackets, the mixed number 1\frac{1}{2} would read as 11/2.
             around = self.latex[max(0, start - 40) : start] + self.latex[self.at : self.at + 40]
             return f"({fraction})" if re.search(r"\d", around) else fraction
-        if name == "textsuperscript":
-            return "^" + _enclosed(self.argument(depth))
+        if name in ("textsuperscript", "textsubscript"):
+            return self.script("^" if name == "textsuperscript" else "_", depth)
         printed = self.latex[start : self.at]
         while self.latex.startswith("{", self.at):
             printed += f"{{{self.argument(depth)}}}"

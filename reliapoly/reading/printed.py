@@ -47,14 +47,24 @@ _LOOKALIKES = str.maketrans(
     "-------+''///··××*%().,0123456789",
 )
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
-_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+")
+_RAISED = re.compile("([⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+)(?=([0-9])?)")
+_SUBSCRIPT_COUNT = re.compile("(?<=[09)])([₁-₉][₀-₉]?)(?=[0-9])")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+# Tables of high reliabilities write 0.999982 as 0.9⁴82, and 0.00012 as 0.0₃12.
+_REPEATED = re.compile(
+    r"(0?[.,])(?:([09])|\(([09])\))[_^](?:\(([1-9]\d?)\) ?|([1-9]\d?) )(\d+)", re.ASCII
+)
+# Without a sign, the 3 of 2.80(3) may be the uncertainty of the last digit.
+_BRACKETED_EXPONENT = re.compile(
+    r"([-+]?\d?[.,]\d+) ?(?:\(([-+] ?\d+|00?)\)|\[([-+] ?\d+|00?)\])", re.ASCII
+)
 
 _POWER = r"(?:\^|\*\*) ?(?:(?P<raised>[-+]? ?\d+)|\((?P<bracketed>[-+]? ?\d+)\))"
 _BARE_POWER = re.compile(rf"(?P<sign>[-+]?) ?10 ?{_POWER}", re.ASCII)
 _NUMBER = re.compile(
     rf"""(?P<sign>[-+]?)[ ]?
     (?P<mantissa>[.,]?\d[\d.,' ]*+(?:·(?!10[ ]?[-+^*\d])\d++)?)
-    (?: [eED][ ]?(?P<exponent>[-+]?[ ]?\d+)
+    (?: (?:[eED]|\*\^)[ ]?(?P<exponent>[-+]?[ ]?\d+)
       | [×xX*·][ ]?10(?: [ ]?{_POWER.replace(" ", "[ ]")}
                        | [ ]?(?P<lowered>[-+][ ]?\d+)
                        | (?P<fused>[1-9]\d*) )
@@ -156,6 +166,10 @@ def _spell(text: str) -> _Spelling | None:
     if text.isascii() and text.isdigit():
         return _Spelling(False, dict.fromkeys(".,", (text, None)))
     text = normalised(text)
+    if match := _REPEATED.fullmatch(text):
+        text = match[1] + (match[2] or match[3]) * int(match[4] or match[5]) + match[6]
+    elif match := _BRACKETED_EXPONENT.fullmatch(text):
+        text = f"{match[1]}e{match[2] or match[3]}"
     if match := _FRACTION.fullmatch(text):
         digits = dict.fromkeys(".,", (match[2], None))
         return _Spelling(match[1] == "-", dict(digits), denominator=match[3])
@@ -184,8 +198,15 @@ def normalised(text: str) -> str:
         text = plain_text(text).replace("\n", ";")
     if not text.isascii():
         text = text.translate(_LOOKALIKES)
-        text = _RAISED.sub(lambda run: "^" + run[0].translate(_LOWERED), text)
+        text = _RAISED.sub(_exponent, text)
+        text = _SUBSCRIPT_COUNT.sub(lambda run: f"_({run[1].translate(_SUBSCRIPTS)})", text)
     return " ".join(text.split())
+
+
+def _exponent(run: re.Match[str]) -> str:
+    """Raised digits after a ^, in brackets if ordinary digits follow them."""
+    digits = run[1].translate(_LOWERED)
+    return f"^({digits})" if run[2] else f"^{digits}"
 
 
 def _readings(mantissa: str) -> dict[str, tuple[str, str | None]]:
