@@ -40,6 +40,13 @@ def test_the_states_of_large_windows_are_forecast_within_a_factor_of_two(name):
     assert 0.5 < order.work / automaton.work < 2
 
 
+@pytest.mark.parametrize("name", ["(3,2,1)/(14,6,4)", "(1,2,2)/(3,30,7)"])
+def test_the_states_of_a_flat_window_in_a_cuboid_grow_with_one_side_alone(name):
+    forget()
+    order = best_sweep_order(structure(name))
+    assert 0.5 < order.work / order.automaton(Job()).work < 2
+
+
 def test_growth_that_is_linear_in_the_width_is_extended_exactly():
     logs = [1 + 0.2 * places for places in (3, 4, 5)]
     assert extended_in_width(structure("(2,2)/(50,21)"), (3, 4, 5), logs) == pytest.approx(5)

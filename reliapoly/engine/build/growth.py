@@ -10,10 +10,24 @@ from reliapoly.engine.build.plan import repeats_a_row
 from reliapoly.engine.build.sizes import filling_cells, most_bits, stored_steps
 from reliapoly.model.structure import StencilStructure
 
+_LONGEST_FREE_SIDE = 100
+"""A longer one would make even the narrowest lattice slow to build."""
+
+
+def axes_across(structure: StencilStructure) -> range:
+    """The axes with whose sides the states grow.
+
+    If the rule spans one layer, each layer is a lattice by itself, and its own first axis is free.
+    """
+    axes = range(len(structure.shape))
+    along = next((axis for axis in axes if structure.extent(axis) > 1), 0)
+    is_short = math.prod(structure.shape[1 : along + 1]) <= _LONGEST_FREE_SIDE
+    return axes[along + 1 if is_short else 1 :]
+
 
 def places_across(structure: StencilStructure) -> float:
     """The number of places that the largest window has in a cross-section, if that were open."""
-    sides = list(enumerate(structure.shape))[1:]
+    sides = [(axis, structure.shape[axis]) for axis in axes_across(structure)]
     places = math.prod(max(1, side - structure.extent(axis) + 1) for axis, side in sides)
     return float(min(places, 10**100))
 
@@ -27,7 +41,7 @@ def extended_in_width(
     of the places, less than the first, until two windows fit side by side; then it grows linearly.
     """
     target, last = places_across(structure), places[-1]
-    apart = math.prod(min(structure.extent(a), 10**20) + 1 for a in range(1, len(structure.shape)))
+    apart = math.prod(min(structure.extent(a), 10**20) + 1 for a in axes_across(structure))
     if len(logs) == 1:
         return logs[0] * float((target / last) ** 0.75)
     if len(logs) > 2 and last >= apart:

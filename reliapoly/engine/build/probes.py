@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from reliapoly.engine.automaton import Automaton
-from reliapoly.engine.build.growth import Growth, extended_in_width, places_across
+from reliapoly.engine.build.growth import Growth, axes_across, extended_in_width, places_across
 from reliapoly.engine.build.packed import PlainStates, States, build_packed
 from reliapoly.engine.build.plan import plan_of
 from reliapoly.engine.build.sizes import (
@@ -141,10 +141,11 @@ def _narrower(structure: StencilStructure) -> Iterator[StencilStructure]:
         min(side, structure.extent(axis) + structure.wrap[axis])
         for axis, side in enumerate(structure.shape)
     ]
-    sides[0] = structure.shape[0]
+    across = axes_across(structure)
+    sides[: across.start] = structure.shape[: across.start]
     while True:
         yield replace(structure, shape=tuple(sides))
-        short = [axis for axis in range(1, len(sides)) if sides[axis] < structure.shape[axis]]
+        short = [axis for axis in across if sides[axis] < structure.shape[axis]]
         if not short:
             return
         sides[min(short, key=sides.__getitem__)] += 1

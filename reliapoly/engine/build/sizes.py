@@ -14,6 +14,8 @@ from reliapoly.model.structure import Condition, StencilStructure
 from reliapoly.runtime.costs import PYTHON, Cost
 
 _LARGEST = 10**100
+_CACHED = 5e6
+"""Up to this many states in all, the kernel's hash tables stay in the processor's caches."""
 
 
 def stored_steps(structure: StencilStructure) -> float:
@@ -116,8 +118,9 @@ def building_cost(structure: StencilStructure, entries: float, compiled: bool) -
     """What it takes to build an automaton with this many states in all."""
     plan, plain, packed, tables = building_costs(structure)
     each = packed if compiled else plain
+    quick = 0.4 * min(entries, _CACHED) if compiled else 0.0
     return (plan + tables if compiled else plan) + Cost(
-        entries * each.seconds, entries * each.memory
+        (entries - quick) * each.seconds, entries * each.memory
     )
 
 
