@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED, phrase_meaning
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading import Cell, is_number
 from reliapoly.reading.grid import located
@@ -14,6 +15,7 @@ from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
 from reliapoly.system.quantities import QUANTITIES, Quantity
 
 SKIP = "skip"
+_MOST_LISTED = 50
 _SPELLINGS = {
     "p": "p componentreliability",
     "q": "q componentunreliability",
@@ -25,8 +27,11 @@ _SPELLINGS = {
     for name, quantity in QUANTITIES.items()
 }
 _MEANINGS = {word: meaning for meaning, words in _SPELLINGS.items() for word in words.split()}
+# Koutras et al. head their bound UB, but so does everyone else.
+_MEANINGS["ub"] = "upper bound"
 OPPOSITES = {"R": "F", "F": "R", "p": "q", "q": "p"}
 _CHANCES = {"p", "q", *(x.name for x in QUANTITIES.values() if x.kind in ("probability", "bound"))}
+_CHANCES |= BOUNDS.keys()
 _NUMBERS = {"rate", *(x.name for x in QUANTITIES.values() if x.kind == "number")}
 _ONE_MINUS = re.compile(r"1 ?- ?(.+)|\(1 ?- ?(.+)\)")
 # Only parameters are passed over: R_L(p) is a bound, R_c a circle, and R(approx) is not R.
@@ -54,7 +59,7 @@ class Column:
 
     def scaled(self, scale: Scale | None, text: str) -> Column:
         """The column with the scale that a text states."""
-        if scale is None or self.meaning == SKIP:
+        if scale is None or self.meaning in (SKIP, *NOT_JUDGED):
             return self
         if scale.either_way and scale.exponent and self.meaning in _NUMBERS:
             if self.scale:
@@ -77,16 +82,21 @@ def _normalised(text: str) -> str:
     return _PUNCTUATION.sub("", _ARGUMENTS.sub(r"\1", text).lower())
 
 
+def _spelt(text: str) -> str:
+    return _MEANINGS.get(_normalised(text), "")
+
+
 def quantities_among(texts: Iterable[str]) -> list[Quantity]:
     """The quantities that some texts name."""
-    meanings = {_MEANINGS.get(_normalised(x), "") for x in set(texts) if not is_number(x)}
+    meanings = {_spelt(x) for x in set(texts) if not is_number(x)}
     return [quantity for name, quantity in QUANTITIES.items() if name in meanings]
 
 
 def _with_scale_of(heading: str, column: Column, number: int) -> Column:
     """A heading keeps its scale when an option gives it another name."""
     rest, scale = split_scale(heading)
-    if column.meaning != SKIP and column.scale is None and speaks_of_scale(rest):
+    is_read = column.meaning not in (SKIP, *NOT_JUDGED)
+    if is_read and column.scale is None and speaks_of_scale(rest):
         raise InputError(
             f"the scale of {quoted(heading)} is not understood; if it is a power of ten, state it "
             f'as in --heading "{number}={column.meaning} %" or "{number}={column.meaning} x 1"'
@@ -104,10 +114,16 @@ class Vocabulary:
     """The user's meanings for headings, or for columns by their number."""
     extra: Collection[str] = ()
     """Further quantities."""
+    has_failures: bool = True
+    """Whether the table may give j. If it does not, L is a lower bound and no count."""
+
+    def is_result(self, meaning: str) -> bool:
+        """Whether a column of this meaning holds entries, and not their parameters."""
+        return any(meaning in names for names in (QUANTITIES, BOUNDS, NOT_JUDGED, self.extra))
 
     def column(self, name: str, option: str) -> Column:
         """What an option calls a parameter or a quantity, with its scale."""
-        if name in (*self.letters, *self.extra, *QUANTITIES, SKIP):
+        if name in (*self.letters, SKIP) or self.is_result(name):
             return Column(name)
         rest, scale = split_scale(name)
         found = [rest] if rest in (*self.letters, *QUANTITIES) else self._meanings(name)
@@ -118,10 +134,10 @@ class Vocabulary:
     def choices(self) -> str:
         """The names, for a message."""
         return "the names are " + ", ".join(
-            [*self.letters, "p", "q", "j", *QUANTITIES, *self.extra]
+            [*self.letters, "p", "q", "j", *QUANTITIES, *self.extra, "LB", "UB", *NOT_JUDGED]
         )
 
-    def _meanings(self, text: str) -> list[str]:
+    def _meanings(self, text: str, strictly: bool = False) -> list[str]:
         rest = split_scale(text)[0]
         if speaks_of_scale(rest):
             return []
@@ -133,7 +149,11 @@ class Vocabulary:
             return [opposite] if opposite else []
         key = _normalised(text)
         own = [name for name in (*self.letters, *self.extra) if _normalised(name) == key]
-        return own + ([_MEANINGS[key]] if key in _MEANINGS else [])
+        if key == "l" and not self.has_failures:
+            return [*own, "lower bound"]
+        if key in _MEANINGS:
+            return [*own, _MEANINGS[key]]
+        return own or list(filter(None, [phrase_meaning(rest, _spelt, strictly)]))
 
     def _from_option(self, text: str, number: int | None) -> Column | None:
         exact = self.renamed.get(text) or self.renamed.get(str(number))
@@ -149,13 +169,14 @@ class Vocabulary:
             return None
         return column.scaled(split_scale(text)[1], text)
 
-    def knows(self, text: str) -> bool:
-        """Whether a heading has a meaning."""
-        return bool(text and (self._from_option(text, None) or self._meanings(text)))
+    def knows(self, text: str, strictly: bool = False) -> bool:
+        """Whether a heading has a meaning; with ``strictly``, also that it cannot be two."""
+        return bool(text and (self._from_option(text, None) or self._meanings(text, strictly)))
 
     def columns(self, cells: Sequence[Cell]) -> list[Column | None]:
         """The meaning of each heading; None under an empty one."""
         texts = [cell.text for cell in cells]
+        self._require_known(cells)
         columns: list[Column | None] = []
         for number, cell in enumerate(cells, 1):
             column = self._from_option(cell.text, number)
@@ -166,20 +187,37 @@ class Vocabulary:
                 columns.append(column and _with_scale_of(cell.text, column, number))
         return columns
 
+    def _require_known(self, cells: Sequence[Cell]) -> None:
+        """Refuse all the unknown headings in one message."""
+        unknown = {
+            number: cell
+            for number, cell in enumerate(cells, 1)
+            if cell.text and not (self._from_option(cell.text, number) or self._meanings(cell.text))
+        }
+        if not unknown:
+            return
+        number, first = next(iter(unknown.items()))
+        letter, equals, _ = map(str.strip, first.text.partition("="))
+        if equals and self.knows(letter):
+            raise InputError(
+                f"{first.where}: the heading {quoted(first.text)} is that of a cross table; "
+                f"describe it with --rows, --columns {letter[:20]} and --quantity"
+            )
+        problem = f"the heading {quoted(first.text)} is not known; say what it means"
+        if len(unknown) > 1:
+            listed = [f"{quoted(cell.text)} (column {i})" for i, cell in unknown.items()]
+            more = f" and {len(listed) - _MOST_LISTED} more" * (len(listed) > _MOST_LISTED)
+            problem = (
+                f"the headings {', '.join(listed[:_MOST_LISTED])}{more} are not known; "
+                "say what each means, as"
+            )
+        raise InputError(
+            f"{first.where}: {problem} with --heading {number}=NAME, or leave it out with "
+            f"--heading {number}=skip; {self.choices()}"
+        )
+
     def _only_meaning(self, cell: Cell, number: int, texts: list[str]) -> str:
         readings = list(dict.fromkeys(self._meanings(cell.text)))
-        letter, equals, _ = map(str.strip, cell.text.partition("="))
-        if not readings and equals and self.knows(letter):
-            raise InputError(
-                f"{cell.where}: the heading {quoted(cell.text)} is that of a cross table; describe "
-                f"it with --rows, --columns {letter[:20]} and --quantity"
-            )
-        if not readings:
-            raise InputError(
-                f"{cell.where}: the heading {quoted(cell.text)} is not known; say what it means "
-                f"with --heading {number}=NAME, or leave it out with --heading {number}=skip; "
-                + self.choices()
-            )
         if len(readings) == 1:
             return readings[0]
         letter, quantity = readings

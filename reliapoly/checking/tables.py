@@ -2,107 +2,170 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from typing import Any
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
-from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim, joined
-from reliapoly.checking.entries import Entry, EntryFinder
+from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim, Mismatch, Omission, Report, joined
+from reliapoly.checking.entries import Arrangement, Entry, TableReading
+from reliapoly.checking.generic_bounds import settled_bounds
 from reliapoly.checking.headings import Vocabulary, quantities_among
-from reliapoly.checking.surrounding_text import require_agreement, require_no_scale
+from reliapoly.checking.inequalities import as_bound, judge_inequality, stated
+from reliapoly.checking.layouts import find_entries
+from reliapoly.checking.mismatches import mismatch_of
+from reliapoly.checking.questions import Answer, EntryReader, Layout, PaperFunction
+from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
 from reliapoly.checking.true_values import Question, TrueValues
-from reliapoly.checking.verdicts import Source, judge_number
+from reliapoly.checking.verdicts import judge_number
 from reliapoly.errors import InputError, quoted
-from reliapoly.model.cell_formula import CellFormula
-from reliapoly.model.laws import Law
-from reliapoly.model.notes import FormulaText, Remark, remark
-from reliapoly.numerics.integers import whole
-from reliapoly.numerics.numbers import number_text, read_decimal
-from reliapoly.reading import Cell, Grid, Printed
+from reliapoly.reading import Grid
 from reliapoly.reading.grid import located
 from reliapoly.reading.scales import Scale
 from reliapoly.runtime.job import Options
-from reliapoly.system import System, system
+from reliapoly.system import System
 from reliapoly.system.quantities import QUANTITIES
 
-
-@dataclass(frozen=True)
-class PaperFunction:
-    """A quantity of a paper's own: a whole number that depends on whole parameters."""
-
-    parameters: tuple[str, ...]
-    call: Callable[..., Any]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What a table is about, and how it is arranged. See ``check`` for the fields."""
-
-    system: System | None = None
-    rows: str | None = None
-    columns: str | None = None
-    quantity: str | None = None
-    fix: Mapping[str, object] = field(default_factory=dict)
-    headings: Mapping[str, str] = field(default_factory=dict)
-    functions: Mapping[str, PaperFunction] = field(default_factory=dict)
-    components: Law | None = None
-
-    @functools.cached_property
-    def law_letters(self) -> list[str]:
-        """The letters of the components' law, which are parameters like p."""
-        return sorted(map(str, self.components._symbols())) if self.components else []
+__all__ = ["Layout", "PaperFunction", "judge_table", "table_claims", "vocabulary_of"]
 
 
 def table_claims(
     grid: Grid, layout: Layout, options: Options, prefix: str = ""
 ) -> tuple[list[Claim], list[str]]:
-    """The claims of a table, and notes on what else it holds.
+    """As ``judge_table``, with each row that was passed over as an unchecked claim."""
+    report = judge_table(grid, layout, options, prefix)
+    unread = [
+        Claim(f"{prefix}: {x.where}" if prefix else x.where, "", "", UNCHECKED, x.text)
+        for x in report.passed_over
+    ]
+    return [*report.claims, *unread], [*report.notes, *(x.text for x in report.mismatches)]
+
+
+def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") -> Report:
+    """The report on one table.
 
     With a ``prefix`` such as "Table 1", a claim's place is given by that and its parameters alone.
     """
-    names = [str(letter) for letter in layout.system.letters] if layout.system else []
-    names += [name for function in layout.functions.values() for name in function.parameters]
-    names += _parameters_of_measures(grid, layout)
-    names += [name for name in layout.law_letters if name not in ("p", "q")]
+    vocabulary = vocabulary_of(grid, layout)
+    reading = _read(grid, layout, vocabulary)
+    notes, entries = list(reading.notes), []
+    for entry in reading.entries:
+        holds = NOT_JUDGED.get(entry.column.meaning)
+        if holds and entry.column.meaning not in layout.functions:
+            notes.append(f"{_series_name(entry)} holds {holds}, and is not judged")
+        else:
+            entries.append(entry)
+    reader = EntryReader(grid, layout)
+    answers = [reader.read(entry) for entry in entries]
+    if "j" not in _parameter_names(grid, layout):
+        with located(grid.name):
+            _require_use_of_j(entries, layout)
+    true_values = TrueValues(options, _most_failures(answers))
+    series: dict[Hashable, list[int]] = defaultdict(list)
+    for i, entry in enumerate(entries):
+        series[entry.series, entry.column, entry.variant].append(i)
+    # A bound that does not say what it bounds is on the value that is printed beside it.
+    target = "F" if {entry.column.meaning for entry in entries} & {"R", "F"} == {"F"} else "R"
+    for members in series.values():
+        first = entries[members[0]]
+        if first.column.meaning in BOUNDS and first.column.meaning not in layout.functions:
+            settled, how = settled_bounds([answers[i] for i in members], target, true_values)
+            notes.append(f"{_series_name(first)} {how}")
+            for i, answer in zip(members, settled, strict=True):
+                answers[i] = answer
+    progress = options.get("progress")
+    claims: list[Claim] = []
+    for answer in answers:
+        if progress:
+            progress("checking", len(claims) / len(answers))
+        with located(f"{grid.name}, {answer.entry.cell.where}"):
+            claims.append(_judged(answer, answer.where(prefix), true_values))
+    mismatches = []
+    for members in series.values():
+        decided = [i for i in members if claims[i].verdict != UNCHECKED]
+        if len(decided) > 1 and all(claims[i].verdict == DIFFERS for i in decided):
+            text, explained = mismatch_of([answers[i] for i in decided], true_values)
+            text = f"Every entry of {_series_name(entries[members[0]])} differs: {text}"
+            mismatches.append(Mismatch(text, tuple(decided), explained))
+    return Report(
+        grid.name,
+        tuple(claims),
+        tuple(dict.fromkeys(notes)),
+        passed_over=tuple(Omission(row.where, row.text) for row in reading.unread),
+        mismatches=tuple(mismatches),
+    )
+
+
+def vocabulary_of(grid: Grid, layout: Layout) -> Vocabulary:
+    """The names that the headings of a table can have."""
+    names = _parameter_names(grid, layout)
     for name in layout.fix.keys() - {*names, "p", "q", "j"}:
         raise InputError(
             f"{quoted(name)} cannot be fixed: it is not p, q, j or a letter of the name"
         )
-    open_letters = [name for name in dict.fromkeys(names) if name not in (*layout.fix, "j")]
-    vocabulary = Vocabulary(open_letters, layout.headings, layout.functions)
-    finder = EntryFinder(grid, vocabulary)
-    with located(grid.name):
-        entries = list(_entries(finder, layout, vocabulary))
-        require_agreement(finder.other_text, layout.fix)
-        if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in entries):
-            require_no_scale(finder.other_text)
-    reader = _EntryReader(grid, layout, prefix)
-    read = [reader.read(entry) for entry in entries]
-    if "j" not in names:
-        _require_use_of_j(entries, layout)
-    most_failures: dict[System, int] = {}
-    for _, _, question in read:
+    open_letters = [name for name in names if name not in (*layout.fix, "j")]
+    return Vocabulary(open_letters, layout.headings, layout.functions)
+
+
+def _parameter_names(grid: Grid, layout: Layout) -> list[str]:
+    names = [str(letter) for letter in layout.system.letters] if layout.system else []
+    names += [name for function in layout.functions.values() for name in function.parameters]
+    names += _parameters_of_measures(grid, layout)
+    names += [name for name in layout.law_letters if name not in ("p", "q")]
+    return list(dict.fromkeys(names))
+
+
+def _read(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> TableReading:
+    """The entries. L counts states where j is given, and is a lower bound where p is instead."""
+    given = Arrangement(layout.system, layout.rows, layout.columns, layout.quantity, layout.fix)
+    reading = find_entries(grid, vocabulary, given)
+    counts = [entry for entry in reading.entries if entry.column.meaning == "working"]
+    names = {*layout.fix, *(name for entry in counts for name in entry.parameters)}
+    if counts and "j" not in names and (names & {"p", "q"} or layout.components):
+        return find_entries(grid, replace(vocabulary, has_failures=False), given)
+    return reading
+
+
+def _series_name(entry: Entry) -> str:
+    return entry.series or f"the column of {entry.column.meaning}"
+
+
+def _most_failures(answers: Sequence[Answer]) -> dict[System, int]:
+    most: dict[System, int] = {}
+    for question in (answer.question for answer in answers):
         if isinstance(question, Question) and question.quantity.index == "failures":
-            most = most_failures.get(question.system, 0)
-            most_failures[question.system] = max(most, *question.place)
-    report = options.get("progress")
-    true_values = TrueValues(options, most_failures)
-    claims: list[Claim] = []
-    for entry, (where, printed, question) in zip(entries, read, strict=True):
-        if report:
-            report("checking", len(claims) / len(entries))
-        with located(f"{grid.name}, {entry.cell.where}"):
-            if printed is None:
-                claims.append(Claim(where, entry.cell.text, "", UNCHECKED, "this is not a number"))
-            elif isinstance(question, Question):
-                claims.append(true_values.judge(where, printed, question))
-            else:
-                claims.append(judge_number(where, printed, question))
-        if printed is not None and claims[-1].verdict == DIFFERS:
-            claims[-1] = _with_scale(claims[-1], entry.column.scale)
-    return claims, list(dict.fromkeys(finder.notes))
+            most[question.system] = max(most.get(question.system, 0), *question.place)
+    return most
+
+
+def _judged(answer: Answer, where: str, true_values: TrueValues) -> Claim:
+    printed, question, relation = answer.printed, answer.question, answer.relation
+    if printed is None:
+        return Claim(where, answer.entry.cell.text, "", UNCHECKED, "this is not a number")
+    is_inequality = relation not in ("", "≈")
+    if answer.side and is_inequality and (relation in "≥>") != (answer.side == "lower"):
+        reason = "it says how weak a bound is, which needs the bound's formula"
+        return Claim(where, printed.text, "", UNCHECKED, reason)
+    if is_inequality or answer.side:
+        claimed = stated(relation, printed) if is_inequality else as_bound(printed, answer.side)
+        notes = "the inequality holds", "the inequality does not hold"
+        if answer.side:
+            wrong = "a lower bound above" if answer.side == "lower" else "an upper bound below"
+            notes = "it holds as an inequality", f"impossible: {wrong} the exact value"
+        if isinstance(question, Question):
+            claim = true_values.judge_inequality(where, claimed, question, *notes)
+        else:
+            claim = judge_inequality(where, claimed, question, *notes)
+    else:
+        # "≈ 1" is rounded, although a plain 1 claims to be exact.
+        printed = replace(printed, whole=False) if relation else printed
+        if isinstance(question, Question):
+            claim = true_values.judge(where, printed, question)
+        else:
+            claim = judge_number(where, printed, question)
+    if claim.verdict == DIFFERS and relation == "≈":
+        return replace(claim, verdict=UNCHECKED, note="it is only said to be near, not how near")
+    return _with_scale(claim, answer.entry.column.scale) if claim.verdict == DIFFERS else claim
 
 
 def _with_scale(claim: Claim, scale: Scale | None) -> Claim:
@@ -128,134 +191,9 @@ def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
 def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     """The parameters, such as i and l, of the measures that appear. Elsewhere l is the count L."""
     texts = (cell.text for row in grid.rows for cell in row)
-    found = quantities_among([*texts, *layout.headings.values(), layout.quantity or ""])
+    words = re.findall(r"[\w-]+", grid.caption[:2000])
+    phrases = [" ".join(words[i : i + size]) for size in (1, 2, 3, 4) for i in range(len(words))]
+    found = quantities_among([*texts, *phrases, *layout.headings.values(), layout.quantity or ""])
     axes = min(3, len(layout.system.shape)) if layout.system else 3
     measures = (x for x in found if x.index != "failures")
     return sorted({name for x in measures for name in (*x.indices(axes), *x.parameters)} - {*"pq"})
-
-
-def _entries(finder: EntryFinder, layout: Layout, vocabulary: Vocabulary) -> Iterator[Entry]:
-    if (layout.rows, layout.columns, layout.quantity) == (None, None, None):
-        return finder.under_headings()
-    if layout.rows is None or layout.quantity is None:
-        raise InputError("a table without headings needs both --rows and --quantity")
-    stubs = [vocabulary.column(name.strip(), "--rows") for name in layout.rows.split(",")]
-    across = [vocabulary.column(layout.columns, "--columns")] if layout.columns else []
-    quantity = replace(vocabulary, letters=()).column(layout.quantity, "--quantity")
-    quantities = (*QUANTITIES, *layout.functions)
-    if quantity.meaning not in quantities:
-        raise InputError(f"--quantity must be one of {', '.join(quantities)}")
-    if len({column.meaning for column in stubs + across} - set(quantities)) != len(stubs + across):
-        raise InputError("--rows and --columns must name different parameters")
-    return finder.crossed(stubs, across[0], quantity) if across else finder.listed(stubs, quantity)
-
-
-@dataclass(frozen=True)
-class _EntryReader:
-    """Turns an entry into its place, its printed number, and what it should equal."""
-
-    grid: Grid
-    layout: Layout
-    prefix: str
-
-    def read(self, entry: Entry) -> tuple[str, Printed | None, Question | Source]:
-        quantity = entry.column.meaning
-        given = {name: self._value(name, *cell) for name, cell in entry.parameters.items()}
-        is_count = quantity in self.layout.functions or QUANTITIES[quantity].kind == "count"
-        printed = self._number(entry.cell, is_count, entry.column.scale)
-        values = [f"{name}={number_text(x)}" for name, x in given.items()]
-        about = remark("{}", ", ".join([*values, quantity]))
-        if len(quantity) > 1:
-            about = Remark(FormulaText(", ".join(values)), ", " * bool(values), quantity)
-        where = Remark(self.prefix, ": ", about)
-        where = where if self.prefix else Remark(entry.cell.where, " (", about, ")")
-        with located(f"{self.grid.name}, {entry.cell.where}"):
-            for name in given.keys() & self.layout.fix.keys():
-                raise InputError(f"{name} is given both by the table and by an option")
-            return where, printed, self._question(quantity, {**self.layout.fix, **given})
-
-    def _number(self, cell: Cell, integer: bool, scale: Scale | None) -> Printed | None:
-        printed = self.grid.number(cell, integer and not (scale and scale.exponent))
-        with located(f"{self.grid.name}, {cell.where}"):
-            return scale.applied(printed) if scale and printed else printed
-
-    def _value(self, name: str, cell: Cell, scale: Scale | None) -> Fraction | str:
-        is_chance = name in ("p", "q", "rate", *self.layout.law_letters)
-        printed = None if name == "system" else self._number(cell, not is_chance, scale)
-        if printed is not None:
-            return printed.value if printed.stored is None else printed.stored
-        # A scale applies to numbers only, so a formula or a name cannot stand under one.
-        plain = not (scale and scale.exponent)
-        if plain and name in ("p", "q") and self.layout.system:
-            with located(f"{self.grid.name}, {cell.where}: {name} is no number, and as a formula"):
-                CellFormula(cell.text, len(self.layout.system.shape))
-        if plain and (is_chance or name == "system"):
-            return cell.text
-        raise InputError(
-            f"{self.grid.name}, {cell.where}: {name} is {quoted(cell.text)}, no number"
-        )
-
-    def _question(self, name: str, values: Mapping[str, Any]) -> Question | Source:
-        if function := self.layout.functions.get(name):
-            arguments = _wholes(values, function.parameters)
-            return lambda digits: Fraction(function.call(*arguments))
-        family = system(values["system"]) if "system" in values else self.layout.system
-        if family is None:
-            raise InputError("say what system the table is about, with --system NAME")
-        names = [str(letter) for letter in family.letters]
-        sizes = dict(zip(names, _wholes(values, names), strict=True))
-        quantity = QUANTITIES[name]
-        place = tuple(_wholes(values, quantity.indices(len(family.shape))))
-        given: tuple[str, Hashable] | None = None
-        if law := self.layout.components:
-            if values.keys() & {"p", "q"} - set(self.layout.law_letters):
-                raise InputError("the law takes the place of p and q, but the table gives one too")
-            given = "components", law._at(values)
-        elif "rate" in quantity.parameters:
-            given = _hashable("rate", values.get("rate", 1))
-        elif "p" in quantity.parameters:
-            given = _chance(values)
-        if quantity.kind == "count" and "j" in values and not place:
-            raise InputError(f"{name} counts all states at once; with j the quantity is working")
-        if any(sizes.get(str(side)) == 0 for side in family.shape):
-            empty = Fraction(quantity.of_empty_lattice(family, sum(place), law))
-            return lambda digits: empty
-        return Question(quantity, family.subs(sizes), given, place)
-
-
-def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:
-    numbers = []
-    for name in names:
-        if name not in values:
-            raise InputError(f"the table does not give {name}; fix it with --fix {name}=…")
-        value = read_decimal(values[name]) if isinstance(values[name], str) else values[name]
-        if isinstance(value, Fraction):
-            value = value.numerator if value.denominator == 1 else number_text(value)
-        numbers.append(whole(values[name] if value is None else value, name))
-    return numbers
-
-
-def _chance(values: Mapping[str, Any]) -> tuple[str, Hashable]:
-    given = [(name, values[name]) for name in "pq" if name in values]
-    if not given:
-        raise InputError("the table gives neither p nor q; fix one with --p or --q")
-    if len(given) == 2:
-        p, q = (read_decimal(x) if isinstance(x, str) else x for _, x in given)
-        if not isinstance(p, Fraction) or p + (q or 0) != 1:
-            raise InputError(
-                "p and q do not add up to 1; if Q is the system's unreliability, use --heading Q=F"
-            )
-    return _hashable(*given[0])
-
-
-def _hashable(name: str, value: object) -> tuple[str, Hashable]:
-    return name, value if isinstance(value, Hashable) else _frozen(value)
-
-
-def _frozen(array: Any) -> Any:
-    """An array as nested tuples, which can serve as a key."""
-    return (
-        array
-        if isinstance(array, str) or not hasattr(array, "__len__")
-        else tuple(map(_frozen, array))
-    )

@@ -15,10 +15,11 @@ from flint import arb
 
 from reliapoly.bounds import published
 from reliapoly.bounds.enclosure import enclose
-from reliapoly.checking.claims import DIFFERS, UNCHECKED, Claim
+from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim
+from reliapoly.checking.inequalities import Inequality, judge_inequality
 from reliapoly.checking.slips import transposed
-from reliapoly.checking.verdicts import Source, judge_number, lies_beyond, value_text
-from reliapoly.errors import TooLargeError
+from reliapoly.checking.verdicts import Source, compared, judge_number, lies_beyond, value_text
+from reliapoly.errors import ReliapolyError, TooLargeError
 from reliapoly.exact.rounding import ball_around
 from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number
@@ -80,6 +81,36 @@ class TrueValues:
             return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
         except _InfiniteError:
             return Claim(where, printed.text, "infinite", DIFFERS)
+
+    def judge_inequality(
+        self, where: str, claimed: Inequality, question: Question, if_true: str, if_false: str
+    ) -> Claim:
+        """The verdict on an inequality about an answer, with one note or the other."""
+        text, source = claimed.printed.text, functools.partial(self._answer, question, False)
+        try:
+            if question.has_law:
+                question.quantity.require_any_law()
+            return judge_inequality(where, claimed, source, if_true, if_false)
+        except NotApplicableError as reason:
+            return Claim(where, text, "", UNCHECKED, reason.args[0])
+        except _InfiniteError:
+            return Claim(where, text, "infinite", CONFIRMED if claimed.above else DIFFERS)
+
+    def fits(self, printed: Printed, question: Question) -> bool:
+        """Whether a number is seen to be the answer, in the short time that a note gets."""
+        try:
+            if question.has_law:
+                question.quantity.require_any_law()
+            return compared(printed, functools.partial(self._answer, question, True)).agrees
+        except ReliapolyError:
+            return False
+
+    def satisfies(self, claimed: Inequality, question: Question) -> bool:
+        """As ``fits``, for an inequality."""
+        try:
+            return bool(claimed.holds_for(self._answer(question, True, 12), 12))
+        except ReliapolyError:
+            return False
 
     def _mix_ups(self, question: Question) -> Iterator[tuple[str, Source]]:
         own = question.quantity

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -22,6 +24,9 @@ Source = Callable[[int | None], Ball | Fraction]
 at any time, and raises ``TooLargeError`` if it cannot do what is asked."""
 
 _ROUNDED, _CUT, _WRONG, _UNDECIDED = "rounded", "cut", "wrong", "open"
+_DOUBLE = "double"
+_DOUBLE_NOTE = "a double printed in full, and right within a relative 1e-14"
+DOUBLE_TOLERANCE = Fraction(1, 10**14)
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class Judgement:
 
     @property
     def agrees(self) -> bool:
-        return self.relation in (_ROUNDED, _CUT)
+        return self.relation in (_ROUNDED, _CUT, _DOUBLE)
 
 
 def significant_digits(printed: Printed) -> int:
@@ -41,6 +46,21 @@ def significant_digits(printed: Printed) -> int:
     if printed.unit is None:
         return 12
     return len(integer_text(math.ceil(abs(printed.value) / printed.unit)))
+
+
+def is_full_double(printed: Printed) -> bool:
+    """Whether a number has 15 digits or more, and they are those of a double."""
+    if printed.whole or printed.unit is None or significant_digits(printed) < 15:
+        return False
+    # A scale or a percent sign may have been put on the double afterwards, or before.
+    own = re.match(r"[-+]?\d*\.\d+(?:[eE][-+]?\d{1,3})?", printed.text)
+    factor = abs(Fraction(own[0]) / printed.value) if own and len(own[0]) < 800 else 1
+    readings = [(printed.value * x, printed.unit * x) for x in (1, factor)]
+    return any(
+        sys.float_info.min < abs(value) < sys.float_info.max
+        and 2 * abs(Fraction(float(value)) - value) <= unit
+        for value, unit in readings
+    )
 
 
 def _offset(printed: Printed, value: Ball | Fraction, digits: int) -> Ball | fmpq:
@@ -85,6 +105,11 @@ def compared(printed: Printed, source: Source) -> Judgement:
         is_tie = -fmpq(1, 10**400) < offset + fmpq(1, 2) < fmpq(1, 10**400)
         inside = is_tie or fmpq(-1, 2) <= offset < 1
         relation = _ROUNDED if inside else _UNDECIDED
+    if relation == _WRONG and printed.unit is not None and is_full_double(printed):
+        slack = abs(printed.value) * DOUBLE_TOLERANCE / printed.unit
+        distance = abs(_offset(printed, value, digits))
+        limit = fmpq(slack.numerator, slack.denominator)
+        relation = _DOUBLE if distance <= limit else _WRONG if distance > limit else _UNDECIDED
     return Judgement(relation, value)
 
 
@@ -154,7 +179,10 @@ def judge_number(
         reason = "what can be computed within the limits does not decide its digits"
         return Claim(where, printed.text, computed, UNCHECKED, reason)
     if judgement.agrees:
-        note = "cut, not rounded" if judgement.relation == _CUT else printed.note
+        reasons = {_CUT: "cut, not rounded", _DOUBLE: _DOUBLE_NOTE}
+        note = reasons.get(judgement.relation, printed.note)
+        if judgement.relation == _CUT and is_full_double(printed):
+            note = _DOUBLE_NOTE
         return Claim(where, printed.text, computed, CONFIRMED, note)
     cause = _other_cause(printed, alternatives) or _digit_cause(printed, value)
     exactly = printed.whole and not (isinstance(value, Fraction) and value.denominator == 1)

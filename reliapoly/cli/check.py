@@ -24,7 +24,7 @@ def check(
         str | None,
         typer.Argument(
             metavar="SOURCE",
-            help="A table file, - for standard input, a claims file, "
+            help="A paper, a table file, - for standard input, a claims file, "
             "or sayed, koutras, gharib, yuge or all.",
         ),
     ] = None,
@@ -78,10 +78,10 @@ def check(
     ] = None,
     full: Annotated[bool, typer.Option("--full", help="List the confirmed claims too.")] = False,
 ) -> Page:
-    """Give a verdict on each entry of a published table, or on a formula.
+    """Give a verdict on each entry of a paper's tables, or on a formula.
 
     The exit status is 0 if all are confirmed, 1 if any differs, 3 if none differs but some are
-    unchecked, and 2 for bad input.
+    unchecked or a row or table of results was passed over, and 2 for bad input.
 
     \b
     Examples:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Unpack
 
 from reliapoly.checking.claims import Claim, Report
-from reliapoly.checking.entries import has_numbers
-from reliapoly.checking.tables import Layout, table_claims
+from reliapoly.checking.documents import judge_document
+from reliapoly.checking.tables import Layout
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.laws import Law, checked_law
 from reliapoly.model.ranges import whole_range
 from reliapoly.papers.catalogue import check_claims_source
-from reliapoly.reading import read_tables, table_from_object, tables_from_text
-from reliapoly.reading.grid import Grid
+from reliapoly.reading import document_from_text, read_document, table_from_object
+from reliapoly.reading.grid import Document
 from reliapoly.runtime.job import Options
 from reliapoly.system import System, as_system
 
@@ -50,9 +51,9 @@ def check(
     Parameters
     ----------
     source
-        A table file, a table as text with line breaks, a claims file, or one of ``"sayed"``,
-        ``"koutras"``, ``"gharib"``, ``"yuge"`` and ``"all"``. Or a table in memory: a pandas
-        DataFrame or Series, a NumPy array, a list of rows, or a dict of columns.
+        A paper or a table file, a table as text with line breaks, a claims file, or one of
+        ``"sayed"``, ``"koutras"``, ``"gharib"``, ``"yuge"`` and ``"all"``. Or a table in
+        memory: a pandas DataFrame or Series, a NumPy array, a list of rows, or a dict of columns.
     system
         What a table or a formula is about. Its letters are a table's columns.
     p, q, fix
@@ -70,6 +71,12 @@ def check(
         Formulas as printed, in plain text or LaTeX.
     over
         The range on which to test a formula, for each of its letters.
+
+    Returns
+    -------
+    Report
+        Its ``claims`` have the verdicts, and ``passed_over`` lists the tables and rows that may
+        hold results but were not judged.
 
     Examples
     --------
@@ -90,60 +97,51 @@ def check(
     fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}
     if source is None and not printed:
         raise InputError("there is nothing to check: give a source, or a formula")
-    if isinstance(source, str | os.PathLike) and (report := check_claims_source(source, options)):
+    if isinstance(source, str | os.PathLike) and (listed := check_claims_source(source, options)):
         if any((system, printed, fixed, headings, rows, columns, quantity, over, components)):
             raise InputError(
                 "a claims file says itself what it is about, and takes no such options"
             )
-        return report
+        return listed
     family = None if system is None else as_system(system)
     law = None if components is None else checked_law(family, components, p, q)
-    claims: list[Claim] = []
-    notes: list[str] = []
-    name = "the formulas"
+    report = Report("the formulas", ())
     if source is not None:
-        name = "the table"
-        if not isinstance(source, str | bytes | os.PathLike):
-            if (encoding, delimiter, sheet) != (None, None, None):
-                raise InputError("encoding, delimiter and sheet are for files, not for this table")
-            grids = [table_from_object(source, name=name, labelled=bool(rows), decimal=decimal)]
-        elif isinstance(source, str) and "\n" in source and sheet is None:
-            grids = tables_from_text(source, name=name, delimiter=delimiter, decimal=decimal)
-        else:
-            if isinstance(source, str) and "\n" in source:
-                source, encoding = source.encode(errors="replace"), "utf-8"
-            name = name if isinstance(source, bytes) or source == "-" else str(source)
-            grids = read_tables(
-                source, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
-            )
+        document = _document(source, bool(rows), encoding, delimiter, decimal, sheet)
         renamed = {str(heading): meaning for heading, meaning in (headings or {}).items()}
-        claims, notes = _tables(
-            grids, Layout(family, rows, columns, quantity, fixed, renamed, components=law), options
-        )
-        if not claims:
-            raise InputError(f"there is no claim in {name}")
+        layout = Layout(family, rows, columns, quantity, fixed, renamed, components=law)
+        report = judge_document(document, layout, options)
     if printed:
-        claims += _formulas(printed, family, fixed, over or {}, source is None, law, options)
+        claims = _formulas(printed, family, fixed, over or {}, source is None, law, options)
+        report = replace(report, claims=(*report.claims, *claims))
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
-    return Report(name, tuple(claims), tuple(notes))
+    return report
 
 
-def _tables(grids: list[Grid], layout: Layout, options: Options) -> tuple[list[Claim], list[str]]:
-    if len(grids) == 1:
-        return table_claims(grids[0], layout, options)
-    claims, notes = [], []
-    for grid in grids:
-        if not has_numbers(grid):
-            notes.append(f"{grid.name} holds no number, and is not read as claims")
-            continue
-        try:
-            found, remarks = table_claims(grid, layout, options)
-        except InputError as error:
-            raise InputError(f"{error} (--sheet picks one of the {len(grids)} tables)") from None
-        claims += found
-        notes += [f"{grid.name}: {remark}" for remark in remarks]
-    return claims, notes
+def _document(
+    source: object,
+    labelled: bool,
+    encoding: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    sheet: str | int | None,
+) -> Document:
+    name = "the table"
+    if not isinstance(source, str | bytes | os.PathLike):
+        if (encoding, delimiter, sheet) != (None, None, None):
+            raise InputError("encoding, delimiter and sheet are for files, not for this table")
+        grid = table_from_object(source, name=name, labelled=labelled, decimal=decimal)
+        return Document(name, (grid,))
+    if isinstance(source, str) and "\n" in source:
+        if sheet is None:
+            return document_from_text(source, name=name, delimiter=delimiter, decimal=decimal)
+        source, encoding = source.encode(errors="replace"), "utf-8"
+    document = read_document(
+        source, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+    )
+    is_file = not isinstance(source, bytes) and source != "-"
+    return replace(document, name=str(source) if is_file else name)
 
 
 def _formulas(
