@@ -1,40 +1,101 @@
-"""The text around a table's entries, which must not change what they mean unnoticed."""
+"""What running text says about a table's entries: values, the system's form, and scales."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 
+from reliapoly.checking.entries import Variant
 from reliapoly.errors import InputError, quoted
 from reliapoly.numerics.numbers import exact_number, number_text
-from reliapoly.reading import Cell, Grid, is_number, read_number
+from reliapoly.reading import Cell, Grid, Printed, is_number, read_number
 from reliapoly.reading.scales import speaks_of_scale
 
+_NUMBER = (
+    r"(?:(?:\d++(?:\.\d++)?+ ?[×x] ?)?10\^(?:[-−]\d++|\([-−]\d++\))"
+    r"|[1-9]\d{0,2}(?:,000)++|(?:0,\d++|\.\d++|\d++(?:[./]\d++)?+)(?:e-?\d++)?+(?: ?%)?+)"
+)
+_TUPLE = r"\({0}(?:, ?{0}){{1,5}}\)|{0}(?: ?[×x] ?{0}){{1,5}}"
 # One value only: "k = 2, 3", "n = 2..9" and "p = 1 - q" are not settings.
 _SETTING = re.compile(
-    r"(?<![\w=+*/^-])(?<![=+*/^-] )([a-z]) ?(?:=|(?<=[pqkn]):) ?"
-    r"(\d++(?:[./]\d++)?+(?:e-?\d++)?+(?: ?%)?+)"
-    r"(?! ?(?:[-+*/^×·(…–]|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )|\w)"
+    r"(?<![\w=+*/^-])(?<![=+*/^×-] )(?:"
+    rf"({_TUPLE.format('[a-z]')}) ?= ?({_TUPLE.format('[0-9]{1,20}')})"
+    rf"|((?:[a-z] ?= ?){{0,5}}(?:[a-z]|[pq]_i|rate)) ?(?:=|(?<=[pqkn]):) ?({_NUMBER}))"
+    r"(?! ?(?:[-+*/^×·…–]|\((?![A-Za-z]{3}|%|in |×)|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )"
+    r"|\w| \d{3})"
 )
+_FORM = re.compile(
+    r"(?<![^\W_])(?<!non-)(linear|circular|toroidal)\b"
+    r"(?![ -](?:approx|interpol|extrapol|regress|time|program|recur|algo|fit|scale|in\b|equa))",
+    re.IGNORECASE,
+)
+_KIND = re.compile(r"(?:(?<![A-Za-z]{2}):|(?<=-[a-z]): )([FG])\b|\b([FG])[ -]systems?\b")
 
 
-def settings_in(text: str) -> list[tuple[str, str]]:
-    """The letters to which a text gives one value, each with that value.
+def members(text: str) -> list[str]:
+    """The members of a pair or a size, such as ``(10, 2)`` or ``3 × 4``."""
+    text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
+    return [part.strip() for part in re.split(r"[,;×x*]| by ", text)]
+
+
+def take_settings(
+    cell: Cell, letters: Collection[str] | None = None
+) -> tuple[list[tuple[str, Cell]], str]:
+    """The letters to which a text gives a value, each with that value, and the rest of the text.
 
     Examples
     --------
-    >>> settings_in("Table 2. k = 3, p = 0.9 and n = 5, 10")
-    [('k', '3'), ('p', '0.9')]
+    >>> found, _ = take_settings(Cell("Table 2. k = 3, m × n = 4 × 5 and j = 5, 10", "line 1"))
+    >>> [(name, value.text) for name, value in found]
+    [('k', '3'), ('m', '4'), ('n', '5')]
     """
-    return [(name, value) for name, value in _SETTING.findall(text) if is_number(value)]
+    found: list[tuple[str, Cell]] = []
+
+    def take(match: re.Match[str]) -> str:
+        if match[1]:
+            names, values = members(match[1]), members(match[2])
+        else:
+            names = [name.strip().removesuffix("_i") for name in match[3].split("=")]
+            values = [match[4]] * len(names)
+        known = letters is None or all(name in letters for name in names)
+        if not known or len(names) != len(values) or not all(map(is_number, values)):
+            return match[0]
+        for name, text in zip(names, values, strict=True):
+            printed = read_number(text, "," if text.startswith("0,") else ".")
+            found.append((name, Cell(text, cell.where, printed)))
+        return ""
+
+    return found, _SETTING.sub(take, cell.text)
+
+
+def take_variants(text: str) -> tuple[list[Variant], str]:
+    """The variants of a system that a text names, and the rest of the text.
+
+    Examples
+    --------
+    >>> take_variants("R (circular)")
+    ([Variant(form='circular', kind='')], 'R ()')
+    """
+    forms = dict.fromkeys(form.lower() for form in _FORM.findall(text))
+    kinds = dict.fromkeys(first or second for first, second in _KIND.findall(text))
+    variants = [Variant(form, kind) for form in forms or [""] for kind in kinds or [""]]
+    return variants if forms or kinds else [], _KIND.sub("", _FORM.sub("", text))
+
+
+def sizes_in_name(system: str) -> dict[str, int]:
+    """The k and n in the name of a plain or consecutive k-out-of-n system, if they are numbers."""
+    sizes = re.fullmatch(r"(?:circular )?(?:consecutive-)?(\w+)-out-of-(\w+):[FG]", system)
+    named = sizes.groups() if sizes else ()
+    pairs = zip("kn", named, strict=False)
+    return {name: int(size) for name, size in pairs if size.isdigit() and name not in named}
 
 
 def captions_and_scales(grid: Grid) -> list[Cell]:
     """The captions and the talk of scales near a table. Other prose may be about anything."""
     for cell in grid.context:
         if cell.problem:
-            raise InputError(f"{grid.name}, {cell.where}: {cell.problem}")
+            raise InputError(f"{cell.where}: {cell.problem}")
     return [c for c in grid.context if speaks_of_scale(c.text) or c.text.startswith("Table:")]
 
 
@@ -56,26 +117,29 @@ def require_agreement(
 
     The name of the ``system`` gives k and n, if it is a plain k-out-of-n or a consecutive one.
     """
+    values = fixed_numbers({**sizes_in_name(system), **fixed})
+    for cell in other_text:
+        for name, value in take_settings(cell, values)[0]:
+            if value.printed and not rounds(value.printed, values[name]):
+                raise InputError(
+                    f"{cell.where} says {name} = {value.text}, but by the options {name} is "
+                    f"{number_text(values[name])}; correct one of them"
+                )
+
+
+def rounds(printed: Printed, value: Fraction) -> bool:
+    """Whether a printed number is a value, perhaps rounded."""
+    gap = abs(printed.value - value)
+    return not gap or not (printed.unit is None or printed.whole or 2 * gap > printed.unit)
+
+
+def fixed_numbers(fixed: Mapping[str, object]) -> dict[str, Fraction]:
+    """The options that are single numbers. Each of p and q gives the other."""
     values = {name: x for name, given in fixed.items() if (x := _number(given)) is not None}
-    if sizes := re.fullmatch(r"(?:\w+ )?(?:consecutive-)?(\w+)-out-of-(\w+):[FG]", system):
-        for name, size in zip("kn", sizes.groups(), strict=True):
-            if size.isdigit() and name not in sizes.groups():
-                values.setdefault(name, Fraction(size))
     for name, other in ("pq", "qp"):
         if name in values:
             values.setdefault(other, 1 - values[name])
-    for cell in other_text:
-        for name, text in settings_in(cell.text):
-            printed = read_number(text, ".")
-            if printed is None or name not in values:
-                continue
-            # The title may round what the option gives in full.
-            gap = abs(printed.value - values[name])
-            if gap and (printed.unit is None or printed.whole or 2 * gap > printed.unit):
-                raise InputError(
-                    f"{cell.where} says {name} = {text}, but by the options {name} is "
-                    f"{number_text(values[name])}; correct one of them, or give {name} a column"
-                )
+    return values
 
 
 def _number(given: object) -> Fraction | None:

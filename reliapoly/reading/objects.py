@@ -56,6 +56,9 @@ def read_json(text: str, budget: CellBudget) -> Draft | None:
         )
     except (json.JSONDecodeError, RecursionError):
         return None
+    if isinstance(data, dict) and all(isinstance(data.get(x), list) for x in ("headings", "rows")):
+        draft = read_object([data["headings"], *data["rows"]], False, budget)
+        return replace(draft, caption=str(data.get("caption", "")))
     key = ""
     if isinstance(data, dict) and len(data) == 1:
         ((key, data),) = data.items()

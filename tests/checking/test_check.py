@@ -116,7 +116,7 @@ def test_a_spreadsheet(tmp_path):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("n,k,p,R,time\n3,2,0.7,0.97,5\n", {}, "--heading 5=skip"),
+        ("n,k,p,R,cost\n3,2,0.7,0.97,5\n", {}, "--heading 5=skip"),
         ("n,k,p,R,\n3,2,0.7,0.97,5\n", {}, "line 2, column 5: '5' stands under no heading"),
         ("n,p,R\n3,0.7,0.97\n", {}, "--fix k="),
         ("n,k,R\n3,2,0.97\n", {}, "neither p nor q"),
@@ -251,5 +251,5 @@ def test_what_table_writes_check_confirms(run, tmp_path, ending, name, writing, 
 
 
 def test_a_cross_table_that_is_not_described_names_the_options():
-    with pytest.raises(rp.InputError, match="--rows, --columns n and --quantity"):
+    with pytest.raises(rp.InputError, match="name their quantity with --quantity"):
         rp.check("j,n=1,n=2\n0,1,1\n1,1,2", system="consecutive-2-out-of-n:F")

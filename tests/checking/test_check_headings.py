@@ -68,6 +68,7 @@ def test_a_scale_is_applied_wherever_it_is_stated(heading, right):
         ("n,states (x 10^3)\n20,17.711\n", {}),  # The Fibonacci number F(22).
         ("F in percent\nn,F (%)\n3,1.90\n", {"q": 0.1}),
         ("Values for p = 90% and q = 1e-1\nn,F\n3,0.019\n", {"q": 0.1}),
+        ("Table 1: F in percent\nn,F\n3,1.90\n", {"q": 0.1}),
         ("n,q,F\nn = 3,,\n,0.1,0.019\n", {}),
     ],
 )
@@ -84,8 +85,6 @@ def test_parameters_and_rows_of_units(text, options):
         "1+R",
         "R'",
         "R\u0304",
-        "R_L(p)",
-        "R(approx)",
         "R >",
         "|R|",
         "2R",
@@ -114,21 +113,21 @@ TABULAR = r"\begin{tabular}{cc} n & F \\ 3 & 0.019 \end{tabular}"
         ("# x 10^-3\nn,F\n3,0.019\n", {}, "may give a scale"),
         ("n,F\n3,0.019\nMultiplied by 1000,\n", {}, "line 3.*may give a scale"),
         ("n,F,note\n3,0.019,in ppm\n", {}, "may give a scale"),
-        ("n \\ q (%),0.1\n3,0.019\n", {"rows": "n", "columns": "q", "quantity": "F"}, "scale"),
+        ("n \\ q (%),0.1\n3,0.019\n", {"rows": "n", "columns": "q", "quantity": "F"}, "q = 0.001"),
         ("|n|F|\n|-|-|\n|3|0.019|\n\nEntries are in ppm.\n", {}, "may give a scale"),
         (r"\begin{table}\caption{$\log_{10} F$}" + TABULAR + r"\end{table}", {}, "caption"),
         (r"\begin{table}" + TABULAR + r"In \%.\end{table}", {}, "may give a scale"),
         (TABULAR.replace("F", r"F\footnote{In ppm.}"), {}, "may give a scale"),
         (TABULAR.replace("{cc}", r"{cc<{\%}}"), {}, "adds '%' to each cell"),
-        (r"\captionof{table}{F in percent}" + TABULAR, {}, "may give a scale"),
+        (r"\captionof{table}{F for q in percent}" + TABULAR, {}, "may give a scale"),
         (TABULAR + r"\captionof{table}{At $p = 0.8$}", {}, "says p = 0.8"),
         ("All in percent.\n\nSee below.\n\n|n|F|\n|-|-|\n|3|0.019|", {}, "line 1.*a scale"),
         ("Scale: 0.001\nn,F\n3,0.019", {}, "may give a scale"),
         ("p: 0.8\nn,F\n3,0.019", {}, "says p = 0.8"),
         (TABULAR + r"\input{more}", {}, "another file"),
         (TABULAR.replace("0.019", r"\num[round-mode=places]{0.019}"), {}, "printed digits"),
-        ("n,F\n,upper bound\n3,0.02", {}, "part of its column's heading"),
-        (",Linear,Circular\nn,F,F\n3,0.019,0.028", {}, "part of its column's heading"),
+        ("n,F\n,per year\n3,0.02", {}, "'F per year' is not known"),
+        (",Old,New\nn,F,F\n3,0.019,0.028", {}, "'Old F'.*'New F'.*not known"),
         ("n,F\n3,0.019\n0.019", {}, "lost a cell"),
         (",3\n1,0.2\n,4", {"rows": "j", "columns": "n", "quantity": "failed"}, "has no j"),
         ("n,F (‰)\n3,1.9%\n", {}, "unit other than"),
@@ -145,13 +144,13 @@ def test_text_that_could_change_the_entries_is_refused(text, options, message):
         verdicts(text + "\n", q=0.1, **options)
 
 
-@pytest.mark.parametrize("cell", [">0.98", "> 0.98", "≤0.981", "0.981*", "0.9<sub>8</sub>1"])
+@pytest.mark.parametrize("cell", ["0.981?", "0.9<sub>8</sub>1"])
 def test_a_marked_number_is_not_taken_for_the_bare_one(cell):
     assert verdicts(f"R | n\n--|--\n{cell} | 3\n0.981 | 3\n", p=0.9) == "uc"
 
 
 def test_a_row_of_marked_numbers_is_still_a_row_of_claims():
-    assert verdicts("n R F\n3 >0.99 <0.01\n3 0.981 0.019\n", p=0.9) == "uucc"
+    assert verdicts("n R F\n3 >0.99 <0.01\n3 0.981 0.019\n", p=0.9) == "ddcc"
 
 
 def test_the_text_in_a_number_format_counts():
@@ -161,7 +160,7 @@ def test_the_text_in_a_number_format_counts():
     for cell, shown in zip(book.active[2][1:], ['0.0"%"', "0\\‰", '">"0.000'], strict=True):
         cell.number_format = shown
     book.save(data)
-    assert verdicts(data.getvalue(), q=0.1) == "ccu"
+    assert verdicts(data.getvalue(), q=0.1) == "ccd"
 
 
 THOUSANDTHS = [Fraction(x, 1000) for x in (5, 2, 8)]

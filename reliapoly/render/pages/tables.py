@@ -15,10 +15,12 @@ from reliapoly.system.tables.table import ResultTable
 
 @own_page.register
 def table_page(result: ResultTable) -> Page:
-    """The table under its caption."""
+    """The table under its caption. CSV has no caption, so last columns say the same."""
     table = Table(list(map(_heading, result.headings)), result.rows, result._caption, result._stubs)
     data = {"caption": result.caption, "headings": result.headings, "rows": result.rows}
-    return Page([table], data, table, result.system)
+    names, values = ([pair[i] for pair in result._constants] for i in (0, 1))
+    sheet = Table([*table.headings, *names], [(*row, *values) for row in result.rows])
+    return Page([table], data, sheet, result.system)
 
 
 def _heading(text: str) -> Content:

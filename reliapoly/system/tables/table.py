@@ -14,7 +14,7 @@ import sympy
 from reliapoly.bounds import published
 from reliapoly.errors import InputError
 from reliapoly.model.laws import Law, checked_law
-from reliapoly.model.notes import Math, Note, Verbatim
+from reliapoly.model.notes import Math, Name, Note, Verbatim
 from reliapoly.numerics.numbers import number_text
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.display import Displayed
@@ -35,6 +35,8 @@ class ResultTable(Displayed):
     _caption: Note = field(compare=False)
     system: System
     _stubs: int = field(compare=False)
+    _constants: tuple[tuple[str, object], ...] = field(default=(), compare=False)
+    """What only the caption says, as headings with their values, for a format that has none."""
 
     @property
     def caption(self) -> str:
@@ -132,9 +134,8 @@ def table(
     if columns is None:
         headings = [*stubs, *derived, *quantities]
         rows = [tuple(record.get(name) for name in headings) for record in records]
-        return ResultTable(
-            tuple(headings), tuple(rows), _caption(task, quantities), family, len(stubs + derived)
-        )
+        caption, leading = _caption(task, quantities), len(stubs + derived)
+        return ResultTable(tuple(headings), tuple(rows), caption, family, leading, _chances(task))
     return _crossed(records, stubs, columns, quantities, task)
 
 
@@ -157,17 +158,23 @@ def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def _chances(task: RowTask) -> tuple[tuple[str, Any], ...]:
+    """The p or q of the whole table, if it is one number or one formula."""
+    return tuple(x for x in task.fixed.items() if isinstance(x[1], str | float | int | Fraction))
+
+
 def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
     if set(quantities) <= {"working", "failed", "states"}:
         counted = " and ".join(quantities).replace("states", "working")
         return Note(f"Exact counts of {counted} states")
     own = [sympy.Symbol(x) if len(x) == 1 else x for x in quantities if x not in published.NAMES]
     pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
-    if len(own) < len(quantities):
+    if not own and len(quantities) == 1:
+        pieces += ["Values of the ", Name(quantities[0]), " bound on ", Math("R")]
+    elif len(own) < len(quantities):
         pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
-    for name, x in task.fixed.items():
-        if isinstance(x, str | float | int | Fraction):
-            pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+    for name, x in _chances(task):
+        pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
     pieces += [f" with {task.law}"] * bool(task.law)
     accuracy = f"{task.digits} digits" if task.decimals is None else f"{task.decimals} decimals"
     return Note(*pieces, f"; certified, and rounded to {accuracy}")
@@ -214,4 +221,5 @@ def _crossed(
         _caption(task, quantities),
         task.family,
         len(down),
+        (*_chances(task), ("quantity", quantities[0])),
     )

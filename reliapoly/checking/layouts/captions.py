@@ -1,0 +1,163 @@
+"""What a caption, a title or the line over a panel says about all the entries under it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+from reliapoly.checking.entries import Variant
+from reliapoly.checking.layouts.labels import Names, is_neutral
+from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
+from reliapoly.checking.surrounding_text import take_settings, take_variants
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading import Cell, Grid
+from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
+
+_CAPTION = re.compile(r"Table(?: [\w.]+)?[:.] |(?:Values of|Exact counts of|Bounds on) ")
+_SIZE = r"(?:\d+|\b[a-z]\b)"
+_FORMULA = re.compile(
+    r"(?<![\w=+*/^-])([pq])(?:_[(]?[ijl, ]+[)]?)? ?= ?"
+    r"(?:(?=[^;]*[ijl])([-+*/^()\d. ijl]+?)(?=;|,|\.?$|\. [A-Z]| and )|([^;]+)(?=; certified))"
+)
+# With one of these, a caption may be about something that is only derived from the quantity.
+_QUALIFIER = re.compile(
+    r"\b(?:bound|approxim|asympto|estimat|simulat|error|differen|ratio|deviation|derivative|times?\b"
+    r"|seconds|cost|optim|minim|maxim|smallest|largest|least|required|condition|gain|increase"
+    r"|probabilit|availab|mean\b|variance|expected|distribution|hazard|lifetime|sensitiv)",
+    re.IGNORECASE,
+)
+_RESPELT = {
+    "–": "-",
+    "ilities\\b": "ility",
+    "reliability importance": "importance",
+    "probability (?:that (?:the|a) system fails|of (?:a |the )?system failure)": "unreliability",
+    "probability that (?:the|a) system (?:works|functions|operates|survives)": "reliability",
+    "component (?:failure|success|survival|working) probability": "",
+}
+_BOUND = re.compile(r"\b(?:(?:lower|upper) )?bounds?\b", re.IGNORECASE)
+_ORDINARY_WORDS = {"working", "failed", "states", "raw", "improvement", "structural"}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The parts of a text that bear on the entries."""
+
+    cell: Cell
+    settings: dict[str, Cell] = field(default_factory=dict)
+    variants: tuple[Variant, ...] = ()
+    quantities: tuple[str, ...] = ()
+    """The phrases that name a quantity, one for each meaning."""
+    qualified: bool = False
+    """Whether further words, such as "error of", may change what those phrases mean."""
+    scale: Scale | None = None
+    """The scale of its only quantity."""
+    is_title: bool = False
+    """Whether it stands above the headings."""
+
+    @property
+    def variant(self) -> Variant:
+        """The form and the kind, as far as it names just one."""
+        forms, kinds = {x.form for x in self.variants}, {x.kind for x in self.variants}
+        return Variant(*(x.pop() if len(x) == 1 else "" for x in (forms, kinds)))
+
+
+def captions_of(grid: Grid, names: Names) -> list[Cell]:
+    """A table's caption, or else the paragraph or the name of a sheet that serves as one."""
+    if grid.caption:
+        return [Cell(grid.caption, "the caption")]
+    first, last = _line(grid.rows[0][0]), _line(grid.rows[-1][0])
+    before = [cell for cell in grid.context if 0 < _line(cell) < first][-1:]
+    after = [cell for cell in grid.context if 0 < last < _line(cell) <= last + 2]
+    found = [cell for cell in before if _CAPTION.match(cell.text)]
+    found = found or [cell for cell in after if cell.text.startswith("Table:")]
+    return found + [x for x in grid.context if not _line(x) and not names.label(x).words]
+
+
+def _line(cell: Cell) -> int:
+    number = re.match(r"line (\d+)", cell.where)
+    return int(number[1]) if number else 0
+
+
+def statement(cell: Cell, names: Names) -> Statement:
+    """Read a caption, a title or the line over a panel."""
+    found, rest = take_settings(cell, names.letters)
+    found += _sizes_in_names(cell, names)
+    if formula := _FORMULA.search(rest):
+        found.append((formula[1], Cell((formula[2] or formula[3]).strip(), cell.where)))
+        rest = rest.replace(formula[0], "")
+    # A letter with two values, as in "k = 2 (left) and k = 3 (right)", is not set.
+    settings = {
+        name: value
+        for name, value in found
+        if all(value.text == x.text for other, x in found if other == name)
+    }
+    variants, rest = take_variants(rest)
+    unscaled, scale = split_scale(rest.rstrip(". "))
+    if not speaks_of_scale(rest) or speaks_of_scale(unscaled) or _scales_a_parameter(rest):
+        unscaled, scale = rest, None
+    quantities, unused = _quantities(unscaled, names)
+    if _BOUND.search(unused) and (bound := _one_bound(quantities, unused, names)):
+        quantities, unused = (bound,), _BOUND.sub("", unused)
+    qualified = _QUALIFIER.search(unused) is not None
+    if len(quantities) != 1 or qualified:
+        scale = None
+    return Statement(cell, settings, tuple(variants), quantities, qualified, scale)
+
+
+def _one_bound(quantities: tuple[str, ...], unused: str, names: Names) -> str:
+    """The phrase for the bound that a text speaks of, if it speaks of one alone."""
+    if re.search(r"(?i)\b(?:and|with|versus|vs|exact)\b[^;]* bound|bounds? (?:and|with)\b", unused):
+        return ""
+    phrase = " ".join([*quantities, *(match[0] for match in _BOUND.finditer(unused))])
+    return phrase if names.meaning(phrase) else ""
+
+
+def _scales_a_parameter(text: str) -> bool:
+    return re.search(r"\b[pq]\b|(?i:component (?:un)?reliab)", text) is not None
+
+
+def _sizes_in_names(cell: Cell, names: Names) -> list[tuple[str, Cell]]:
+    """The sizes in a name like the system's own, such as consecutive-3-out-of-n."""
+    if names.given.system is None:
+        return []
+    name = re.sub(r"^(?:circular|toroidal|wrapped\S+) |:[FG].*", "", str(names.given.system))
+    own = re.findall(_SIZE, name)
+    pieces = (re.escape(x).replace(",", ", ?") for x in re.split(_SIZE, name))
+    pattern = f"({_SIZE})".join(pieces).replace(r"\-", " ?[-–− ] ?")
+    found = []
+    for match in re.finditer(rf"(?<![\w-]){pattern}", cell.text, re.IGNORECASE):
+        for mine, printed in zip(own, match.groups(), strict=True):
+            if printed.isdigit() and mine.isdigit() and printed != mine:
+                raise InputError(
+                    f"{cell.where} speaks of {quoted(match[0])}, but by the options the system is "
+                    f"{names.given.system}; put letters in its name where the sizes vary"
+                )
+            if printed.isdigit() and mine in names.letters:
+                found.append((mine, Cell(printed, cell.where)))
+    return found
+
+
+def _quantities(text: str, names: Names) -> tuple[tuple[str, ...], str]:
+    """The longest runs of words that name quantities, and the words that are left."""
+    text = text[:2000]
+    for pattern, spelling in _RESPELT.items():
+        text = re.sub(pattern, spelling, text, flags=re.IGNORECASE)
+    words = re.findall(r"(?:[^\s(]|\([^()]{0,40}\))+|\S+", text)
+    words = [word.strip(",;:") for word in words]
+    found: dict[object, str] = {}
+    unused, at = [], 0
+    while at < len(words):
+        for size in range(min(7, len(words) - at), 0, -1):
+            phrase = " ".join(words[at : at + size]).rstrip(".")
+            is_known = ". " not in phrase and names.vocabulary.knows(phrase, strictly=True)
+            column = names.meaning(phrase) if is_known else None
+            is_side = column is not None and column.meaning in (*BOUNDS, *NOT_JUDGED)
+            if column and not is_side and not is_neutral(phrase):
+                is_word = len(phrase) > 1 and phrase.lower() not in _ORDINARY_WORDS
+                if names.is_claim(column) and (is_word or phrase in ("R", "F")):
+                    found.setdefault(replace(column, scale=None), phrase)
+                break
+        else:
+            unused.append(words[at])
+        at += size
+    return tuple(found.values()), " ".join(unused)
