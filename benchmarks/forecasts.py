@@ -123,7 +123,7 @@ def report(label: str, factors: list[float]) -> float:
     return share
 
 
-def main(seed: int = 4, systems: int = 200) -> int:
+def main(seed: int = 6, systems: int = 200) -> int:
     load_kernels()
     for name in ("toroidal (2,2)/(10,10)", "(2,2)/(18,18)", "consecutive-50-out-of-100000:F"):
         warm = rp.system(name)

@@ -40,7 +40,7 @@ def test_the_states_of_large_windows_are_forecast_within_a_factor_of_two(name):
     assert 0.5 < order.work / automaton.work < 2
 
 
-@pytest.mark.parametrize("name", ["(3,2,1)/(14,6,4)", "(1,2,2)/(3,30,7)"])
+@pytest.mark.parametrize("name", ["(3,2,1)/(14,6,4)", "(1,2,2)/(3,30,7)", "(1,12)/(200,150)"])
 def test_the_states_of_a_flat_window_in_a_cuboid_grow_with_one_side_alone(name):
     forget()
     order = best_sweep_order(structure(name))

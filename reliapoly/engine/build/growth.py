@@ -10,9 +10,6 @@ from reliapoly.engine.build.plan import repeats_a_row
 from reliapoly.engine.build.sizes import filling_cells, most_bits, stored_steps
 from reliapoly.model.structure import StencilStructure
 
-_LONGEST_FREE_SIDE = 100
-"""A longer one would make even the narrowest lattice slow to build."""
-
 
 def axes_across(structure: StencilStructure) -> range:
     """The axes with whose sides the states grow.
@@ -21,8 +18,7 @@ def axes_across(structure: StencilStructure) -> range:
     """
     axes = range(len(structure.shape))
     along = next((axis for axis in axes if structure.extent(axis) > 1), 0)
-    is_short = math.prod(structure.shape[1 : along + 1]) <= _LONGEST_FREE_SIDE
-    return axes[along + 1 if is_short else 1 :]
+    return axes[along + 1 :]
 
 
 def places_across(structure: StencilStructure) -> float:

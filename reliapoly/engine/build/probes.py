@@ -142,7 +142,9 @@ def _narrower(structure: StencilStructure) -> Iterator[StencilStructure]:
         for axis, side in enumerate(structure.shape)
     ]
     across = axes_across(structure)
-    sides[: across.start] = structure.shape[: across.start]
+    along = across.start - 1
+    sides[along] = min(structure.shape[along], max(30, 3 * structure.extent(along)))
+    sides[0] = structure.shape[0]
     while True:
         yield replace(structure, shape=tuple(sides))
         short = [axis for axis in across if sides[axis] < structure.shape[axis]]
