@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
@@ -44,13 +45,14 @@ def judge_formula(
     functions: Mapping[str, Callable[..., object]] | None = None,
     options: Options,
     sample: Sample | None = None,
+    p: Fraction | None = None,
 ) -> Claim:
     """Compare a printed formula with a quantity of a system, under p + q = 1.
 
     ``quantity`` is ``"reliability"``, ``"unreliability"``, ``"working"``, ``"failed"``,
     ``"states"``, ``"generating-function"`` or ``"recurrence"``. ``over`` gives ranges for letters;
     the others get small values. The formula may call ``functions``. With a ``sample``, the
-    components follow its law.
+    components follow its law. With ``p``, they work with that chance.
 
     Examples
     --------
@@ -71,13 +73,13 @@ def judge_formula(
         with time_limit(job.max_seconds):
             if result := result_in(text, quantity, system):
                 printed = shortened(result.equations[0].printed)
-                result.setting = replace(result.setting, sample=sample)
+                result.setting = result.setting.under(sample, p)
                 return _verdict_on_all(
                     result, quantity, over or {}, functions or {}, job, options, where
                 )
             text, remarks = formula_in(text, quantity, system)
             printed = shortened(" ".join(text.split()))
-            setting = Setting(sample=sample)
+            setting = Setting().under(sample, p)
             statement = Statement(text, quantity, system, over or {}, functions or {}, setting)
             statement.notes += remarks
             return _verdict(_Trial(statement, job, options), where, printed)
