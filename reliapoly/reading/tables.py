@@ -8,6 +8,7 @@ from pathlib import Path
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.archive import archive_format
+from reliapoly.reading.copied import read_copied, with_blanks, without_axes
 from reliapoly.reading.decoding import declared_encoding, decode, load, with_plain_lines
 from reliapoly.reading.delimited import read_delimited
 from reliapoly.reading.grid import (
@@ -19,12 +20,14 @@ from reliapoly.reading.grid import (
     located,
     without_empty_rows,
 )
-from reliapoly.reading.latex import Origin, is_latex, read_latex
+from reliapoly.reading.latex import is_latex, read_latex
+from reliapoly.reading.latex_source import Origin
 from reliapoly.reading.limits import MAX_BYTES, CellBudget, require_at_most
 from reliapoly.reading.markdown import has_boxed_rows, has_markdown_rule, read_markdown
 from reliapoly.reading.notations import split_marks
 from reliapoly.reading.objects import read_json, read_object
 from reliapoly.reading.printed import decimal_evidence, decimal_option, is_number
+from reliapoly.reading.printouts import read_printout
 from reliapoly.reading.scales import speaks_of_scale
 from reliapoly.reading.separator import (
     WHITE_SPACE,
@@ -32,7 +35,6 @@ from reliapoly.reading.separator import (
     detect_delimiter,
     take_declaration,
 )
-from reliapoly.reading.spaced import read_spaced
 from reliapoly.reading.workbook import column_letters, read_workbook
 
 Source = str | os.PathLike[str] | bytes
@@ -233,10 +235,15 @@ def _text_document(
             return document
         if markdown or has_boxed_rows(text):
             return DocumentDraft(read_markdown(text, budget))
+        if printout := read_printout(text, budget):
+            return printout
+        text = without_axes(text)
         delimiter = detect_delimiter(text, decimal)
     if delimiter == WHITE_SPACE:
-        return DocumentDraft([read_spaced(text, budget)])
-    return DocumentDraft([read_delimited(text, delimiter, budget)])
+        return read_copied(text, budget)
+    draft = read_delimited(text, delimiter, budget)
+    # A browser copies a table with tabs, and leaves out the places under a cell that spans rows.
+    return DocumentDraft([with_blanks(draft) if delimiter == "\t" else draft])
 
 
 def _document(draft: DocumentDraft, name: str, decimal: str | None, budget: CellBudget) -> Document:
