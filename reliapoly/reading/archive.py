@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from reliapoly.errors import InputError
@@ -29,6 +29,9 @@ class Survey:
     formulas: bool = False
     uncalculated: bool = False
     """Whether the writer asked for the formulas to be calculated on opening."""
+    merged: dict[str, list[str]] = field(default_factory=dict)
+    """For each part, its ranges of merged cells."""
+    part: str = ""
     depth: int = 0
 
     def enter(self, tag: str, attributes: dict[str, str]) -> None:
@@ -38,6 +41,8 @@ class Survey:
         if tag == "c" and self.depth == 4:
             self.cells += 1
             require_at_most(self.cells, MAX_CELLS, "cells, empty ones included")
+        elif tag == "mergeCell":
+            self.merged.setdefault(self.part, []).append(attributes.get("ref", ""))
         elif tag == "f":
             self.formulas = True
         elif tag == "sheet" and self.depth == 3 and "sheetId" in attributes:
@@ -83,7 +88,7 @@ def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, found: Survey) -> Non
     parser.StartElementHandler = found.enter
     parser.EndElementHandler = found.leave
     parser.StartDoctypeDeclHandler = _refuse_doctype
-    found.depth = 0
+    found.part, found.depth = part.filename, 0
     with archive.open(part) as stream:
         try:
             while chunk := stream.read(_CHUNK):

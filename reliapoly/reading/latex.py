@@ -10,7 +10,6 @@ from reliapoly.reading.latex_cells import (
     covered_places,
     read_cell,
     read_preamble,
-    settle_spans,
     with_rules,
 )
 from reliapoly.reading.latex_floats import Caption, Float
@@ -26,6 +25,7 @@ from reliapoly.reading.limits import MAX_NESTING, CellBudget, require_at_most
 from reliapoly.reading.markup import plain_text
 from reliapoly.reading.printed import is_number
 from reliapoly.reading.scales import speaks_of_scale
+from reliapoly.reading.spans import settle_spans
 
 # How many arguments in braces each environment takes before its first cell.
 _ENVIRONMENTS = {

@@ -10,6 +10,7 @@ from reliapoly.reading.limits import MAX_NESTING, CellBudget, require_at_most
 from reliapoly.reading.markup import plain_text
 from reliapoly.reading.scales import speaks_of_scale
 from reliapoly.reading.siunitx import as_printed
+from reliapoly.reading.spans import Spans, count_in
 
 _WIDEST = 2000
 _COLUMNS = re.compile(r"\\multicolumn\s*+\{?\s*+(\d{1,9})")
@@ -37,7 +38,7 @@ class Preamble:
 
     columns: list[dict[str, str] | None] = field(default_factory=list)
     """For each column, its options if siunitx sets it."""
-    spans: dict[tuple[int, int], dict[str, str]] = field(default_factory=dict)
+    spans: Spans = field(default_factory=dict)
     """The spans that tabularray is given by row and column."""
     ruled: set[int] = field(default_factory=set)
     """The rows that tabularray puts a rule above."""
@@ -54,7 +55,7 @@ def read_preamble(source: str, types: dict[str, Macro], budget: CellBudget) -> P
                 preamble.ruled.update(rows)
             elif value.startswith("{") and "}" in value:
                 budget.spend(len(rows) * len(columns))
-                span = key_values(value[1 : value.index("}")])
+                span = _span(value[1 : value.index("}")])
                 preamble.spans |= {(i, j): span for i in rows for j in columns}
         if re.search(r"\b(?:preto|appto|cmd) *=", value):
             raise InputError("adds text to its cells by preto, appto or cmd; write it in the cells")
@@ -128,11 +129,16 @@ def read_cell(
     return cell
 
 
-def covered_places(source: str) -> dict[str, str]:
+def _span(options: str) -> tuple[int, int]:
+    keys = key_values(options)
+    return count_in(keys.get("r")), count_in(keys.get("c"))
+
+
+def covered_places(source: str) -> tuple[int, int] | None:
     """The span of a cell in tabularray or nicematrix, whose covered cells are written out."""
     if block := _BLOCK.search(source):
-        return {"r": block[1], "c": block[2]}
-    return key_values(match[1]) if (match := _SET_CELL.search(source)) else {}
+        return int(block[1]), int(block[2])
+    return _span(match[1]) if (match := _SET_CELL.search(source)) else None
 
 
 def with_rules(row: list[Cell], source: str, ruled: bool) -> list[Cell]:
@@ -143,31 +149,3 @@ def with_rules(row: list[Cell], source: str, ruled: bool) -> list[Cell]:
         replace(cell, rule_above=True) if ruled or any(a <= j <= b for a, b in parts) else cell
         for j, cell in enumerate(row, 1)
     ]
-
-
-def settle_spans(
-    rows: list[list[Cell]], spans: dict[tuple[int, int], dict[str, str]], budget: CellBudget
-) -> None:
-    """Apply the spans given by row and column, and end each span before the next filled cell."""
-    for (i, j), span in spans.items():
-        if 0 < i <= len(rows) and 0 < j <= len(rows[i - 1]):
-            down, across = (span.get(key, "") for key in "rc")
-            height, width = (
-                int(x) if re.fullmatch(r"[1-9]\d{0,8}", x) else 1 for x in (down, across)
-            )
-            row = rows[i - 1]
-            free = 1
-            while free < width and j + free <= len(row) and not row[j + free - 1].text:
-                free += 1
-            budget.spend(free - 1)
-            row[j - 1] = replace(row[j - 1], rows=height, columns=free)
-    for i, row in enumerate(rows):
-        for j, cell in enumerate(row):
-            if cell.rows != 1:
-                step, height = (1 if cell.rows > 0 else -1), 1
-                while height < abs(cell.rows) and 0 <= (k := i + step * height) < len(rows):
-                    if j < len(rows[k]) and rows[k][j].text:
-                        break
-                    height += 1
-                budget.spend(height - 1)
-                row[j] = replace(cell, rows=height * step if height > 1 else 1)

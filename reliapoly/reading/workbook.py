@@ -1,19 +1,23 @@
-"""The sheets of an .xlsx workbook."""
+"""The sheets of an .xlsx workbook, and what all kinds of workbook have in common."""
 
 import datetime
 import io
 import math
 import threading
 import warnings
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from reliapoly.errors import InputError, ReliapolyError, quoted
-from reliapoly.reading.archive import survey
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.archive import Survey, survey
 from reliapoly.reading.displayed_digits import affixes, displayed
 from reliapoly.reading.grid import Cell, Draft, tidy_typed
+from reliapoly.reading.libraries import reporting_damage
 from reliapoly.reading.limits import MAX_LINES, CellBudget, require_at_most
+from reliapoly.reading.notations import joined_scripts, raised
+from reliapoly.reading.spans import Spans, settle_spans
 
 # openpyxl warns of features that it would lose on saving, and only a filter can quiet it. The lock
 # keeps two readers from restoring each other's filters.
@@ -22,17 +26,75 @@ _FILTERS = threading.Lock()
 
 def read_workbook(data: bytes, sheet: str | int | None, budget: CellBudget) -> list[Draft]:
     """Every worksheet, hidden ones included, or only the one with this name or number."""
-    try:
-        with _FILTERS, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            return _read(data, sheet, budget)
-    except (ReliapolyError, ImportError):
-        raise
-    except Exception as error:
-        # A damaged archive surfaces as almost any exception, from several libraries.
-        raise InputError(
-            f"the workbook is damaged ({quoted(error)}); save it again, or as CSV"
-        ) from None
+    with reporting_damage("workbook"), _FILTERS, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        return _read(data, sheet, budget)
+
+
+def address(title: str, row: int, column: int) -> str:
+    return f"{title}!{column_letters(column)}{row}"
+
+
+def sheet_draft(title: str, hidden: bool) -> Draft:
+    """A sheet's table, as yet without rows."""
+    label = f"{'hidden ' * hidden}sheet {quoted(title)}"
+    return Draft(label=label, context=[Cell(title, "its name")])
+
+
+def chosen_sheets(titles: list[str], sheet: str | int | None) -> list[int]:
+    """The index of every sheet, or of the one with this name or number."""
+    if sheet is None:
+        return list(range(len(titles)))
+    wanted = str(sheet).strip().casefold()
+    named = [i for i, title in enumerate(titles) if title.strip().casefold() == wanted]
+    numbered = [i for i in range(len(titles)) if str(i + 1) == wanted]
+    if chosen := numbered if isinstance(sheet, int) else named or numbered:
+        return chosen
+    listed = ", ".join(map(quoted, titles[:20]))
+    raise InputError(f"--sheet {quoted(sheet)} is none of its sheets, which are {listed}")
+
+
+def merge_cells(
+    rows: dict[int, list[Cell]], spans: Spans, title: str, budget: CellBudget
+) -> list[list[Cell]]:
+    """A sheet's rows, given by their numbers, with the spans of its merged cells."""
+    numbers, widest = list(rows), max(map(len, rows.values()), default=0)
+    inside: Spans = {}
+    for (i, j), (height, width) in spans.items():
+        if i in rows:
+            missing = range(len(rows[i]) + 1, min(j + width - 1, widest) + 1)
+            budget.spend(len(missing))
+            rows[i] += [Cell("", address(title, i, column)) for column in missing]
+            top = bisect_left(numbers, i)
+            inside[top + 1, j] = bisect_left(numbers, i + height) - top, width
+    settle_spans(table := list(rows.values()), inside, budget)
+    return table
+
+
+def number_cell(value: int | float, number_format: str, where: str) -> Cell:
+    """A stored number, with the digits that its format displays."""
+    printed = displayed(value, number_format)
+    before, after = affixes(number_format)
+    if before or after:
+        return Cell(before + printed.text + after, where)
+    return Cell(printed.text, where, printed)
+
+
+def date_cell(text: str, where: str) -> Cell:
+    text = text.removesuffix(" 00:00:00")
+    problem = (
+        f"the cell holds the date or time {text}, which a spreadsheet makes of entries like "
+        "9/10; format the cell as a number or as text, and type it again"
+    )
+    return Cell(text, where, problem=problem)
+
+
+def uncalculated_cell(formula: str, where: str) -> Cell:
+    problem = (
+        f"the formula {quoted(formula)} has no stored value; "
+        "open the workbook in a spreadsheet program and save it again"
+    )
+    return Cell(formula, where, problem=problem)
 
 
 def column_letters(column: int) -> str:
@@ -55,7 +117,7 @@ def _read(data: bytes, sheet: str | int | None, budget: CellBudget) -> list[Draf
         if len(book.sheetnames) < found.sheets:
             raise ValueError("a sheet is missing")
         return [
-            _draft(worksheet, formulas, found.uncalculated, budget)
+            _draft(worksheet, formulas, found, budget)
             for worksheet in _chosen(book.worksheets, sheet)
         ]
 
@@ -69,15 +131,7 @@ def _open(data: bytes, values: bool) -> Any:
 
 
 def _chosen(worksheets: list[Any], sheet: str | int | None) -> list[Any]:
-    if sheet is None:
-        return worksheets
-    wanted = str(sheet).strip().casefold()
-    named = [each for each in worksheets if each.title.strip().casefold() == wanted]
-    numbered = [each for i, each in enumerate(worksheets, 1) if str(i) == wanted]
-    if chosen := numbered if isinstance(sheet, int) else named or numbered:
-        return chosen
-    titles = ", ".join(quoted(each.title) for each in worksheets[:20])
-    raise InputError(f"--sheet {quoted(sheet)} is none of its sheets, which are {titles}")
+    return [worksheets[i] for i in chosen_sheets([each.title for each in worksheets], sheet)]
 
 
 def _rows(worksheet: Any, budget: CellBudget) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -102,30 +156,28 @@ def _formulas(worksheets: list[Any]) -> dict[tuple[str, int, int], str]:
 
 
 def _draft(
-    worksheet: Any,
-    formulas: dict[tuple[str, int, int], str],
-    uncalculated: bool,
-    budget: CellBudget,
+    worksheet: Any, formulas: dict[tuple[str, int, int], str], found: Survey, budget: CellBudget
 ) -> Draft:
+    from openpyxl.utils import range_boundaries
+
     title = worksheet.title
-    hidden = "" if worksheet.sheet_state == "visible" else "hidden "
-    draft = Draft(label=f"{hidden}sheet {quoted(title)}", context=[Cell(title, "its name")])
+    rows: dict[int, list[Cell]] = {}
     for number, row in _rows(worksheet, budget):
-        cells = []
+        cells = rows[number] = []
         for column, cell in enumerate(row, 1):
-            where = f"{title}!{column_letters(column)}{number}"
+            where = address(title, number, column)
             formula = formulas.get((title, number, column))
             # Libraries that write formulas store nothing for them, or a zero.
             unknown = cell.value is None and cell.data_type != "str"
-            if formula and (unknown or (uncalculated and cell.value == 0)):
-                problem = (
-                    f"the formula {quoted(formula)} has no stored value; "
-                    "open the workbook in a spreadsheet program and save it again"
-                )
-                cells.append(Cell(formula, where, problem=problem))
+            if formula and (unknown or (found.uncalculated and cell.value == 0)):
+                cells.append(uncalculated_cell(formula, where))
             else:
                 cells.append(_cell(cell, where))
-        draft.rows.append(cells)
+    # A read-only sheet does not tell its merged cells.
+    ranges = map(range_boundaries, found.merged.get(worksheet._worksheet_path, []))
+    spans = {(top, left): (low - top + 1, right - left + 1) for left, top, right, low in ranges}
+    draft = sheet_draft(title, hidden=worksheet.sheet_state != "visible")
+    draft.rows = merge_cells(rows, spans, title, budget)
     return draft
 
 
@@ -136,23 +188,15 @@ def _cell(cell: Any, where: str) -> Cell:
     if isinstance(value, bool):
         return Cell(str(value).upper(), where)
     if isinstance(value, int | float) and math.isfinite(value):
-        printed = displayed(value, cell.number_format or "")
-        before, after = affixes(cell.number_format or "")
-        if before or after:
-            return Cell(before + printed.text + after, where)
-        return Cell(printed.text, where, printed)
+        return number_cell(value, cell.number_format or "", where)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        text = str(value).removesuffix(" 00:00:00")
-        problem = (
-            f"the cell holds the date or time {text}, which a spreadsheet makes of entries like "
-            "9/10; format the cell as a number or as text, and type it again"
-        )
-        return Cell(text, where, problem=problem)
+        return date_cell(str(value), where)
     runs = value if isinstance(value, list) else [value]
-    return Cell(tidy_typed("".join(map(_run_text, runs))), where)
+    return Cell(tidy_typed(joined_scripts("".join(map(_run_text, runs)))), where)
 
 
 def _run_text(run: Any) -> str:
-    """A run of rich text. What is raised or lowered must not join the digits before it."""
+    """A run of rich text. What is raised or lowered must not join the digits beside it."""
     position = getattr(getattr(run, "font", None), "vertAlign", None)
-    return {"superscript": "^", "subscript": "_"}.get(str(position), "") + str(run)
+    sign = {"superscript": "^", "subscript": "_"}.get(str(position))
+    return raised(str(run), sign) if sign else str(run)

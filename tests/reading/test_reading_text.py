@@ -113,7 +113,7 @@ def test_latex_tables():
         ["4", "42 176", "6.40e-2"],
         ["5", "", "10.78 %"],
     ]
-    assert (long.name, long.caption) == ("long.tex, table 1", "Blocks with k = 2")
+    assert (long.name, long.caption) == ("long.tex, Table 1", "Blocks with k = 2")
     assert [cell.where for cell in long.rows[-1][::2]] == ["line 20, column 1", "line 21, column 3"]
     assert "see over" in [cell.text for cell in long.comments]
     assert texts(short) == [["j \\ n", "lower bound"], ["1", "9/10"]]
@@ -154,8 +154,8 @@ def test_a_b_file_from_standard_input(monkeypatch):
         (b"", {}, "no table"),
         (b"# only this\n;;\n", {}, "no table"),
         (b'1,2\n3,"4\n5,6', {}, "line 2, column 2 is never closed"),
-        (b"%PDF-1.7", {}, "a PDF"),
-        (b"<html><table>", {}, "HTML"),
+        (b"%PDF-1.7", {}, "PDF is damaged"),
+        (b"<html><p>1 2", {}, "no table in this HTML"),
         (b"1,2\n3\x01", {}, "line 2 holds the control character"),
         (b"1,2\n\x81", {}, "line 2 .*--encoding"),
         ("1,−2\n".encode() + b"\xe9", {}, "line 2 .*--encoding"),

@@ -1,0 +1,123 @@
+"""A document as a run of paragraphs, tables and pictures, and the captions among them."""
+
+import re
+from dataclasses import dataclass
+
+from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage
+from reliapoly.reading.notations import joined_scripts
+
+_LABEL = re.compile(
+    r"(?i:table|tab\.|tabla|tabelle|tableau|tabela) ?"
+    r"(?P<number>[A-Z]?\.?\d{1,4}(?:[.-]\d{1,3})?[a-z]?|[IVXL]{1,7})\b(?P<rest>.*)"
+)
+# "Table 2 shows" and "Table 2, however," begin a sentence and not a caption.
+_SENTENCE = re.compile(r"[,;’']| [a-z]{2,}\b")
+_ROW_OF_NUMBERS = re.compile(r"(?:[-+−]?[\d.,]++(?:[eE][-+]?\d+)?%? ?+){2,}+")
+_DECIMALS = re.compile(r"\d[.,]\d{3}")
+_LONGEST_PARAGRAPH = 20_000
+
+
+@dataclass(frozen=True)
+class Picture:
+    where: str
+
+
+Block = Cell | Draft | Picture
+"""A paragraph, a table or a picture."""
+
+
+def paragraph(text: str, where: str) -> list[Block]:
+    """The paragraph with this text, if it has any."""
+    text = joined_scripts(" ".join(text.split())[:_LONGEST_PARAGRAPH])
+    return [Cell(text, where)] if text else []
+
+
+def split_label(text: str) -> tuple[str, str]:
+    """A caption's label, which is empty if it has none, and its text.
+
+    Examples
+    --------
+    >>> split_label("TABLE 2. Values for k = 3"), split_label("Table 2 shows R.")
+    (('Table 2', 'Values for k = 3'), ('', 'Table 2 shows R.'))
+    """
+    match = _LABEL.fullmatch(text)
+    if match is None or _SENTENCE.match(match["rest"]):
+        return "", text
+    return f"Table {match['number']}", re.sub(r"^(?:\.(?!\d)|[ :|–—-])+", "", match["rest"])
+
+
+def assemble(blocks: list[Block], formulas: list[Passage]) -> DocumentDraft:
+    """Give each table its caption and the prose around it, and note the tables that are missing."""
+    blocks = _with_whole_captions(blocks)
+    captions = {
+        i: split_label(block.text)
+        for i, block in enumerate(blocks)
+        if isinstance(block, Cell) and split_label(block.text)[0]
+    }
+    owners = _owners(blocks, set(captions))
+    for i, owner in owners.items():
+        if isinstance(table := blocks[owner], Draft):
+            table.label, table.caption = captions[i]
+    document = DocumentDraft([block for block in blocks if isinstance(block, Draft)], formulas)
+    found = {table.label for table in document.tables}
+    between: list[Cell] = []
+    last, numeric_lines = None, 0
+    for i, block in enumerate(blocks):
+        if isinstance(block, Draft):
+            block.context, between, last = between[::-1], [], block
+        elif isinstance(block, Cell) and i not in captions:
+            between.append(block)
+            if last:
+                last.context.append(block)
+        elif isinstance(block, Cell) and (label := captions[i][0]) not in found:
+            picture = i in owners and isinstance(blocks[owners[i]], Picture)
+            why = "is a picture" if picture else "has a caption, but no table was found beside it"
+            document.unread.append(Passage(block.where, f"{label} {why}; give it as a table"))
+        numeric = isinstance(block, Cell) and _is_row_of_results(block.text)
+        numeric_lines = numeric_lines + 1 if numeric else 0
+        if numeric_lines == 2 and isinstance(block, Cell):
+            why = "rows of numbers stand outside any table; give them as a table or a text file"
+            document.unread.append(Passage(block.where, why))
+    if not document.tables and not document.unread:
+        pictures = [block for block in blocks if isinstance(block, Picture)]
+        why = "the document has a picture but no table; a table is needed as text"
+        document.unread += [Passage(picture.where, why) for picture in pictures[:1]]
+    return document
+
+
+def _is_row_of_results(text: str) -> bool:
+    return len(text) < 500 and bool(_ROW_OF_NUMBERS.fullmatch(text) and _DECIMALS.search(text))
+
+
+def _with_whole_captions(blocks: list[Block]) -> list[Block]:
+    """Join a label on a line of its own to the title between it and its table."""
+    joined: list[Block] = []
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        before = joined[-1] if joined else None
+        if (
+            isinstance(before, Cell)
+            and isinstance(block, Cell)
+            and isinstance(following, Draft | Picture)
+            and not split_label(before.text)[1]
+            and not split_label(block.text)[0]
+        ):
+            joined[-1] = Cell(f"{before.text.rstrip('.:')}: {block.text}", before.where)
+        else:
+            joined.append(block)
+    return joined
+
+
+def _owners(blocks: list[Block], captions: set[int]) -> dict[int, int]:
+    """The table or picture of each caption. Most captions of a document stand on the same side."""
+    tables = {i for i, block in enumerate(blocks) if isinstance(block, Draft) and not block.label}
+    tables -= {i for i, block in enumerate(blocks) if isinstance(block, Draft) and block.caption}
+    pictures = {i for i, block in enumerate(blocks) if isinstance(block, Picture)}
+    free = tables | pictures
+    above, below = (sum(i + step in free for i in captions) for step in (1, -1))
+    owners: dict[int, int] = {}
+    for step in (1, -1) if above >= below else (-1, 1):
+        for i in sorted(captions - set(owners)):
+            if i + step in free:
+                owners[i] = i + step
+                free.remove(i + step)
+    return owners
