@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reliapoly.checking.claims import Claim, Mismatch, Omission, Report
+from reliapoly.checking.headings import quantities_among
+from reliapoly.checking.side_columns import announces_times
 from reliapoly.checking.tables import Layout, judge_table
 from reliapoly.errors import InputError, ReliapolyError
 from reliapoly.reading import Cell, is_number
@@ -31,6 +33,7 @@ def judge_document(document: Document, layout: Layout, options: Options) -> Repo
     mismatches: list[Mismatch] = []
     passed_over = [Omission(part.where, part.text) for part in document.unread]
     errors: list[ReliapolyError] = []
+    choices: set[str] = set()
     for grid in document.tables:
         label = grid.label or grid.name
         try:
@@ -43,6 +46,9 @@ def judge_document(document: Document, layout: Layout, options: Options) -> Repo
             else:
                 errors.append(error)
                 reason = str(error).removeprefix(grid.name).lstrip(":, ")
+                # The list of names is long, and the same for every table.
+                reason, sign, names = reason.partition("; the names are ")
+                choices |= {f"the names for --heading are {names}"} if sign else set()
                 passed_over.append(Omission(label, reason))
             continue
         if several and not report.claims and not report.notes:
@@ -55,6 +61,7 @@ def judge_document(document: Document, layout: Layout, options: Options) -> Repo
         notes += [f"{grid.name}: {note}" if several else note for note in report.notes]
         for row in report.passed_over:
             passed_over.append(replace(row, where=f"{label}, {row.where}") if several else row)
+    notes += sorted(choices)[:1]
     if not claims:
         raise _why_no_claim(document, errors, passed_over, notes)
     formulas = tuple(Omission(formula.where, formula.text) for formula in document.formulas)
@@ -75,13 +82,14 @@ def _why_no_claim(
     notes: Sequence[str],
 ) -> ReliapolyError:
     reasons = list(dict.fromkeys(map(str, errors)))
-    if len(reasons) == len(passed_over) == 1 or (len(reasons) == 1 and not document.unread):
+    if len(reasons) == 1 and not document.unread:
         count = len(document.tables)
         return type(errors[0])(f"{reasons[0]} (--sheet picks one of the {count} tables)")
     reasons = [f"{part.where}: {part.text}" for part in passed_over]
     reasons = reasons or [note for note in notes if "not judged" in note]
     if len(reasons) > _MOST_ERRORS:
         reasons[_MOST_ERRORS:] = [f"and {len(reasons) - _MOST_ERRORS} more"]
+    reasons += [note for note in notes if note.startswith("the names for")]
     if len(errors) > 1:
         reasons.append(f"--sheet picks one of the {len(document.tables)} tables")
     if document.formulas:
@@ -99,6 +107,9 @@ def _harmless_content(grid: Grid, layout: Layout) -> str:
     """
     if not any(_is_figure(cell) for row in grid.rows for cell in row):
         return "no number"
+    named = quantities_among(cell.text for row in grid.rows for cell in row)
+    if announces_times(grid.caption) and not named:
+        return "running times, by its caption"
     letters = [str(letter) for letter in layout.system.letters] if layout.system else []
     letters += layout.law_letters
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from reliapoly.bounds import published
+from reliapoly.checking.inequalities import Inequality, as_bound
 from reliapoly.checking.questions import Answer
 from reliapoly.checking.side_columns import BOUNDS, BoundHeading, side_of
 from reliapoly.checking.true_values import Question, TrueValues
@@ -19,15 +21,22 @@ def named_bound(name: str, target: str) -> Quantity:
 
 
 def settled_bounds(
-    answers: Sequence[Answer], usual_target: str, true_values: TrueValues
+    answers: Sequence[Answer], subject: str, true_values: TrueValues
 ) -> tuple[list[Answer], str]:
-    """The entries of a column of bounds with their questions, and how the column is judged."""
+    """The entries of a column of bounds with their questions, and how the column is judged.
+
+    ``subject`` is what the table's bounds are on, or nothing if that may be R or F.
+    """
     heading = BOUNDS[answers[0].meaning]
-    target = heading.target or usual_target
     numbers = [x for x in answers if x.printed and not x.relation and _is_about_system(x)]
+    target = heading.target or subject
+    if not target:
+        fitting = sum(_looks_like_bound_on_f(x, heading.side, true_values) for x in numbers)
+        target = "F" if 2 * fitting > len(numbers) else "R"
     # The F over a named bound may come from a caption, and the bound still be the one on R.
     either = [target, "F" if target == "R" else "R"]
     targets = either if heading.name or not heading.target else [target]
+    targets = targets if target in ("R", "F") else []
     candidates = [
         (name, on)
         for on in targets
@@ -50,6 +59,17 @@ def settled_bounds(
     if len(_matches(numbers, QUANTITIES[target], most + 1, true_values)) > most:
         how += f"; most of them equal {target}, and if they should, say so with --heading"
     return [_asked(x, QUANTITIES[target], meaning, heading.side) for x in answers], how
+
+
+def _looks_like_bound_on_f(answer: Answer, side: str, true_values: TrueValues) -> bool:
+    """Whether an entry bounds F, and is nearer to F than to R."""
+    if answer.printed is None:
+        return False
+    half = Fraction(1, 2)
+    same_half = Inequality(half, answer.printed.value > half, True, answer.printed)
+    question = answer.about(quantity=QUANTITIES["F"])
+    claimed = same_half, as_bound(answer.printed, side)
+    return all(true_values.satisfies(x, question) for x in claimed)
 
 
 def _article(meaning: str) -> str:

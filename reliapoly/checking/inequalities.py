@@ -29,6 +29,7 @@ class Inequality:
 
     def holds_for(self, value: Ball | Fraction, digits: int) -> bool | None:
         """Whether it is true of a value; None if a ball does not decide it."""
+        margin: Ball | Fraction
         if isinstance(value, Fraction):
             margin = value - self.limit
         else:

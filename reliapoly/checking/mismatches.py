@@ -24,8 +24,13 @@ Change = Callable[[Answer], Answer]
 """Gives an entry under another reading."""
 
 
-def mismatch_of(answers: Sequence[Answer], true_values: TrueValues) -> tuple[str, bool]:
-    """What to say of entries that all differ, and whether another reading fits each of them."""
+def mismatch_of(
+    answers: Sequence[Answer], slips: bool, true_values: TrueValues
+) -> tuple[str, bool]:
+    """What to say of entries that all differ, and whether another reading fits each of them.
+
+    ``slips`` says that each could be a slip in its digits.
+    """
     text = f"it does not look like {answers[0].meaning}"
     if answers[0].side:
         text = f"it does not look like {'a' if answers[0].side == 'lower' else 'an'} "
@@ -40,6 +45,8 @@ def mismatch_of(answers: Sequence[Answer], true_values: TrueValues) -> tuple[str
         if count <= allowed:
             share = f"{len(answers) - count} of its {len(answers)} entries fit" if count else ""
             return f"{text}, but {share or 'it fits'} {reading}", not count
+    if slips and len(answers) <= 3:
+        return f"{text}, unless each of these few entries has a slip in its digits", False
     if len(answers) > 2 or answers[0].side:
         for side, word in (("lower", "below"), ("upper", "above")):
             if all(_fits(x, partial(replace, side=side), true_values) for x in answers):
@@ -63,7 +70,7 @@ def _readings(first: Answer) -> Iterator[tuple[str, Change]]:
     """The readings to try: each of the likely changes, and then each with R for F or F for R."""
     own = first.about().quantity
     if own.kind == "bound" or first.side or own.name.startswith("1 - "):
-        others = [QUANTITIES["R"], QUANTITIES["F"]]
+        others = [QUANTITIES["R"], QUANTITIES["F"]] if own.parameters == ("p", "q") else []
     else:
         others = [x for x in QUANTITIES.values() if x.family == own.family and x is not own]
         others = others if own.family else []

@@ -92,12 +92,15 @@ class EntryReader:
 
     grid: Grid
     layout: Layout
+    bounded: str
+    """The quantity on which a bound is, if its heading does not say."""
 
     def read(self, entry: Entry) -> Answer:
-        """The entry as an answer. A bound with no name is asked about R, until it is settled."""
+        """The entry as an answer. A bound with no name is asked about what it bounds."""
         meaning = entry.column.meaning
         is_own = meaning in self.layout.functions
-        quantity = "R" if meaning in BOUNDS and not is_own else meaning
+        is_bound = meaning in BOUNDS and not is_own
+        quantity = (BOUNDS[meaning].target or self.bounded) if is_bound else meaning
         given = {name: self._value(name, *cell) for name, cell in entry.parameters.items()}
         is_count = is_own or QUANTITIES[quantity].kind == "count"
         relation, number = split_relation(entry.cell.text)

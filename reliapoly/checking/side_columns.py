@@ -89,6 +89,23 @@ def side_of(name: str, kind: str, target: str) -> str:
     return "lower" if is_lower else "upper"
 
 
+def announces_estimates(caption: str) -> bool:
+    """Whether a caption speaks of approximated or simulated values, and of no exact ones."""
+    text = caption[:2000].lower()
+    speaks = re.search(r"\b(?:approximat(?!ely)|simulat|monte.?carlo|asymptotic)", text)
+    return bool(speaks) and not re.search(
+        r"\b(?:exact|true|versus|vs|no|not|without)\b|\bcompar", text
+    )
+
+
+def announces_times(caption: str) -> bool:
+    """Whether a caption is about running times alone, as "CPU times for k = 2" is."""
+    text = re.sub(r"^table \w+[.:]? ?|^comparison of (?:the )?", "", caption[:2000].lower())
+    subject = re.split(r" (?:for|of|to|in|with|at) |[(,.]", text)[0]
+    has_more = re.search(r"\b(?:and|with) (?:the |their )?(?:reliab|unreliab|value|result)", text)
+    return _not_judged(_words(subject), True) == "time" and not has_more
+
+
 def phrase_meaning(text: str, spelt: Callable[[str], str], strictly: bool = False) -> str:
     """What a heading with no fixed spelling means, or nothing.
 

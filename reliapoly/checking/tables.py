@@ -15,7 +15,7 @@ from reliapoly.checking.inequalities import as_bound, judge_inequality, stated
 from reliapoly.checking.layouts import find_entries
 from reliapoly.checking.mismatches import mismatch_of
 from reliapoly.checking.questions import Answer, EntryReader, Layout, PaperFunction
-from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
+from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED, announces_estimates
 from reliapoly.checking.true_values import Question, TrueValues
 from reliapoly.checking.verdicts import judge_number
 from reliapoly.errors import InputError, quoted
@@ -55,7 +55,8 @@ def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") 
             notes.append(f"{_series_name(entry)} holds {holds}, and is not judged")
         else:
             entries.append(entry)
-    reader = EntryReader(grid, layout)
+    subject = _subject_of_bounds(grid, entries)
+    reader = EntryReader(grid, layout, subject or "R")
     answers = [reader.read(entry) for entry in entries]
     if "j" not in _parameter_names(grid, layout):
         with located(grid.name):
@@ -64,12 +65,10 @@ def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") 
     series: dict[Hashable, list[int]] = defaultdict(list)
     for i, entry in enumerate(entries):
         series[entry.series, entry.column, entry.variant].append(i)
-    # A bound that does not say what it bounds is on the value that is printed beside it.
-    target = "F" if {entry.column.meaning for entry in entries} & {"R", "F"} == {"F"} else "R"
     for members in series.values():
         first = entries[members[0]]
         if first.column.meaning in BOUNDS and first.column.meaning not in layout.functions:
-            settled, how = settled_bounds([answers[i] for i in members], target, true_values)
+            settled, how = settled_bounds([answers[i] for i in members], subject, true_values)
             notes.append(f"{_series_name(first)} {how}")
             for i, answer in zip(members, settled, strict=True):
                 answers[i] = answer
@@ -80,11 +79,14 @@ def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") 
             progress("checking", len(claims) / len(answers))
         with located(f"{grid.name}, {answer.entry.cell.where}"):
             claims.append(_judged(answer, answer.where(prefix), true_values))
+    if announces_estimates(grid.caption) and len(entries) == len(reading.entries):
+        claims = [_as_estimate(claim, x) for claim, x in zip(claims, answers, strict=True)]
     mismatches = []
     for members in series.values():
         decided = [i for i in members if claims[i].verdict != UNCHECKED]
         if len(decided) > 1 and all(claims[i].verdict == DIFFERS for i in decided):
-            text, explained = mismatch_of([answers[i] for i in decided], true_values)
+            slips = all("digit" in claims[i].note for i in decided)
+            text, explained = mismatch_of([answers[i] for i in decided], slips, true_values)
             text = f"Every entry of {_series_name(entries[members[0]])} differs: {text}"
             mismatches.append(Mismatch(text, tuple(decided), explained))
     return Report(
@@ -126,8 +128,35 @@ def _read(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> TableReading:
     return reading
 
 
+def _subject_of_bounds(grid: Grid, entries: Sequence[Entry]) -> str:
+    """What a plain LB or UB bounds: the quantity beside it. Nothing, if it may be R or F."""
+    meanings = {entry.column.meaning for entry in entries}
+    if not any(not BOUNDS[x].target for x in meanings & BOUNDS.keys()):
+        return ""
+    beside = {x for x in meanings & QUANTITIES.keys() if QUANTITIES[x].kind != "bound"}
+    if not beside:
+        # In prose, "a" and "working" are only words.
+        named = quantities_among(_phrases_of_caption(grid))
+        beside = {x.name for x in named if x.kind not in ("bound", "count")}
+        if beside <= {"R", "F"}:
+            return ""
+    if len(beside) == 1:
+        return beside.pop()
+    if beside <= {"R", "F"}:
+        return ""
+    raise InputError(
+        f"{grid.name}: a bound does not say whether it is on {' or '.join(sorted(beside))}; say so "
+        'as in --heading "LB=lower bound on R", or skip the other quantities with --heading'
+    )
+
+
+def _phrases_of_caption(grid: Grid) -> list[str]:
+    words = re.findall(r"[\w-]+", grid.caption[:2000])
+    return [" ".join(words[i : i + size]) for size in (1, 2, 3, 4) for i in range(len(words))]
+
+
 def _series_name(entry: Entry) -> str:
-    return entry.series or f"the column of {entry.column.meaning}"
+    return entry.series.replace("the rows", "the row", 1) or f"the column {entry.column.meaning}"
 
 
 def _most_failures(answers: Sequence[Answer]) -> dict[System, int]:
@@ -168,6 +197,15 @@ def _judged(answer: Answer, where: str, true_values: TrueValues) -> Claim:
     return _with_scale(claim, answer.entry.column.scale) if claim.verdict == DIFFERS else claim
 
 
+def _as_estimate(claim: Claim, answer: Answer) -> Claim:
+    """Under a caption about approximations, a value that is not headed "exact" may be one."""
+    is_value = answer.meaning in ("R", "F") and "exact" not in answer.entry.series.lower()
+    if claim.verdict != DIFFERS or not is_value:
+        return claim
+    reason = "it is not the exact value, but by the caption it may be approximated or simulated"
+    return replace(claim, verdict=UNCHECKED, note=reason)
+
+
 def _with_scale(claim: Claim, scale: Scale | None) -> Claim:
     """Without this note, a wrong entry under a scale could look equal to the computed value."""
     if not (scale and scale.exponent):
@@ -191,8 +229,7 @@ def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:
 def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     """The parameters, such as i and l, of the measures that appear. Elsewhere l is the count L."""
     texts = (cell.text for row in grid.rows for cell in row)
-    words = re.findall(r"[\w-]+", grid.caption[:2000])
-    phrases = [" ".join(words[i : i + size]) for size in (1, 2, 3, 4) for i in range(len(words))]
+    phrases = _phrases_of_caption(grid)
     found = quantities_among([*texts, *phrases, *layout.headings.values(), layout.quantity or ""])
     axes = min(3, len(layout.system.shape)) if layout.system else 3
     measures = (x for x in found if x.index != "failures")

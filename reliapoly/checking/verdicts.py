@@ -107,7 +107,7 @@ def compared(printed: Printed, source: Source) -> Judgement:
         relation = _ROUNDED if inside else _UNDECIDED
     if relation == _WRONG and printed.unit is not None and is_full_double(printed):
         slack = abs(printed.value) * DOUBLE_TOLERANCE / printed.unit
-        distance = abs(_offset(printed, value, digits))
+        distance: Ball = abs(_offset(printed, value, digits))
         limit = fmpq(slack.numerator, slack.denominator)
         relation = _DOUBLE if distance <= limit else _WRONG if distance > limit else _UNDECIDED
     return Judgement(relation, value)
