@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from reliapoly.model.description import Description
 from reliapoly.model.notes import Remark
 from reliapoly.runtime.display import Displayed
 
@@ -60,6 +61,8 @@ class Report(Displayed):
     passed_over: tuple[Omission, ...] = ()
     displayed_formulas: tuple[Omission, ...] = ()
     mismatches: tuple[Mismatch, ...] = ()
+    _systems: tuple[Description, ...] = field(default=(), repr=False, compare=False)
+    """The systems that a claims file names."""
 
     @property
     def exit_status(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import asdict, astuple
 
 from reliapoly.checking.claims import Report
 from reliapoly.model.notes import FormulaText, Note
+from reliapoly.model.sentences import rule_sentence
 from reliapoly.render.blocks import Block, Gap, Page, Records, Table, own_page
 
 _HEADINGS = ("where", "printed", "computed", "verdict", "note")
@@ -55,6 +56,9 @@ def report_page(report: Report, every: bool = False) -> Page:
                 "--generating-function, --working, --failed or --states."
             ),
         ]
+    definitions = {system: rule_sentence(system) for system in report._systems}
+    if definitions:
+        blocks += [Gap(), *(Note(system, ". ", said) for system, said in definitions.items())]
     blocks += [Gap(), *(Note("Note: ", note.rstrip("."), ".") for note in report.notes)]
     data = {
         "source": report.source,
@@ -65,5 +69,7 @@ def report_page(report: Report, every: bool = False) -> Page:
         "displayed_formulas": [asdict(formula) for formula in report.displayed_formulas],
         "mismatches": [asdict(mismatch) for mismatch in report.mismatches],
     }
+    if definitions:
+        data["systems"] = [{"system": str(s), "definition": d} for s, d in definitions.items()]
     sheet = Table(_HEADINGS, [astuple(claim) for claim in report.claims])
     return Page(blocks, data, sheet, exit_status=report.exit_status)

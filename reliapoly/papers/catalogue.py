@@ -29,7 +29,9 @@ def check_claims_source(source: str | os.PathLike[str] | bytes, options: Options
         claims = tuple(claim for report in reports for claim in report.claims)
         notes = [note for report in reports for note in report.notes]
         # A note that the papers share comes once, after their own.
-        return Report("the four papers", claims, tuple(dict.fromkeys(notes[::-1]))[::-1])
+        once = tuple(dict.fromkeys(notes[::-1]))[::-1]
+        systems = tuple(system for report in reports for system in report._systems)
+        return Report("the four papers", claims, once, _systems=systems)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     if "\n" in path or not path.lower().endswith(".toml"):
         return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -13,6 +14,7 @@ from reliapoly.checking.claims_file.document import MAX_ITEMS, TomlTable, read_d
 from reliapoly.checking.claims_file.item import ClaimItem
 from reliapoly.checking.claims_file.notation import Method, Notation, named_system
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.description import Description
 from reliapoly.reading.decoding import load
 from reliapoly.reading.formulas.clock import OutOfTimeError, time_limit
 from reliapoly.reading.grid import located
@@ -73,7 +75,18 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
             for claim in map(notation.spellings.claim, found):
                 claims.append(replace(claim, note=joined(claim.note, remark)))
             notes += item.notes
-    return Report(name, tuple(claims), (*notes, *own_notes))
+    return Report(name, tuple(claims), (*notes, *own_notes), _systems=_systems(top))
+
+
+def _systems(top: TomlTable) -> tuple[Description, ...]:
+    """The systems that the file names: at its top, in its definitions and in its claims."""
+    data: Any = top.data
+    found = []
+    for keys in (data, *data.get("define", {}).values(), *data["claim"]):
+        # A name that a verdict rests on has been read before, and any fault in it reported.
+        with contextlib.suppress(InputError):
+            found.append(named_system(keys.get("system")))
+    return tuple(dict.fromkeys(found))
 
 
 def _judged(kind: str, item: ClaimItem) -> list[Claim]:
