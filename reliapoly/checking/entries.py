@@ -43,7 +43,7 @@ class Variant:
             if first and second and first != second:
                 raise InputError(
                     f"{where}: the system is said to be both {first} and {second}; "
-                    "correct the heading or the caption"
+                    "correct one of them, or give --heading caption=skip"
                 )
         return Variant(self.form or other.form, self.kind or other.kind)
 

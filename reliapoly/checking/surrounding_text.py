@@ -19,7 +19,7 @@ _NUMBER = (
 _TUPLE = r"\({0}(?:, ?{0}){{1,5}}\)|{0}(?: ?[×x] ?{0}){{1,5}}"
 # One value only: "k = 2, 3", "n = 2..9" and "p = 1 - q" are not settings.
 _SETTING = re.compile(
-    r"(?<![\w=+*/^-])(?<![=+*/^×-] )(?:"
+    r"(?<![\w=+*/^-])(?<![=+*/^×-] )(?<!up to )(?<!until )(?:"
     rf"({_TUPLE.format('[a-z]')}) ?= ?({_TUPLE.format('[0-9]{1,20}')})"
     rf"|((?:[a-z] ?= ?){{0,5}}(?:[a-z]|[pq]_i|rate)) ?(?:=|(?<=[pqkn]):) ?({_NUMBER}))"
     r"(?! ?(?:[-+*/^×·…–]|\((?![A-Za-z]{3}|%|in |×)|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )"
@@ -30,6 +30,10 @@ _FORM = re.compile(
     r"(?![ -](?:approx|interpol|extrapol|regress|time|program|recur|algo|fit|scale|in\b|equa))",
     re.IGNORECASE,
 )
+_SHORT_FORMS = dict.fromkeys(["lin", "line"], "linear")
+_SHORT_FORMS |= dict.fromkeys(["circ", "circle", "ring"], "circular")
+_IN_A_CIRCLE = re.compile(r"\b(?:in|on|around) a (?:circle|ring)\b")
+_SIZE = r"(?:\d+|\b[a-z]\b)"
 _KIND = re.compile(r"(?:(?<![A-Za-z]{2}):|(?<=-[a-z]): )([FG])\b|\b([FG])[ -]systems?\b")
 
 
@@ -77,10 +81,41 @@ def take_variants(text: str) -> tuple[list[Variant], str]:
     >>> take_variants("R (circular)")
     ([Variant(form='circular', kind='')], 'R ()')
     """
+    text = _SHORT_FORMS.get(text.lower().rstrip("."), _IN_A_CIRCLE.sub("circular", text))
     forms = dict.fromkeys(form.lower() for form in _FORM.findall(text))
     kinds = dict.fromkeys(first or second for first, second in _KIND.findall(text))
     variants = [Variant(form, kind) for form in forms or [""] for kind in kinds or [""]]
     return variants if forms or kinds else [], _KIND.sub("", _FORM.sub("", text))
+
+
+def take_name(cell: Cell, system: str) -> tuple[list[tuple[str, Cell]], str]:
+    """The values that names like a system's own give to its letters, and the rest of the text.
+
+    Examples
+    --------
+    >>> found, rest = take_name(Cell("R of 3-out-of-n:G", "line 1"), "k-out-of-n:F")
+    >>> [(name, value.text) for name, value in found], rest
+    ([('k', '3')], 'R of :G')
+    """
+    name = re.sub(r"^(?:circular|toroidal|wrapped\S+) |:[FG].*", "", system)
+    found: list[tuple[str, Cell]] = []
+    if "out" not in cell.text or not name:
+        return found, cell.text
+
+    def take(match: re.Match[str]) -> str:
+        for mine, printed in zip(re.findall(_SIZE, name), match.groups(), strict=True):
+            if printed.isdigit() and not mine.isdigit():
+                found.append((mine, Cell(printed, cell.where)))
+            elif printed.isdigit() and printed != mine:
+                raise InputError(
+                    f"{cell.where} speaks of {quoted(match[0])}, but by the options the system is "
+                    f"{system}; put letters in its name where the sizes vary"
+                )
+        return ""
+
+    pieces = (re.escape(piece).replace(",", ", ?") for piece in re.split(_SIZE, name))
+    pattern = f"({_SIZE})".join(pieces).replace(r"\-", " ?[-–− ] ?")
+    return found, re.sub(rf"(?<![\w-]){pattern}", take, cell.text, flags=re.IGNORECASE)
 
 
 def sizes_in_name(system: str) -> dict[str, int]:

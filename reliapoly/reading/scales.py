@@ -47,7 +47,8 @@ _FORMS = [
 _SIGNS_OF_SCALE = re.compile(
     rf"""(?<!\d)(?<!\d\ )(?:{_UNIT.replace(" ", "[ ]")})
     | (?<!\d)(?<!\d\ ){_TIMES}\ ?(?:10|1e|1\.0+e|0\.0*1)
-    | (?<![=<>≤≥×x*·\d.])(?<![=<>≤≥×x*·]\ )(?:10\ ?(?:\^|\*\*)|1(?:\.0+)?e[-+]?\d)
+    | (?<![=<>≤≥×x*·\d.])(?<![=<>≤≥×x*·]\ )(?<!under\ )(?<!below\ )(?<!than\ )(?<!within\ )
+      (?:10\ ?(?:\^|\*\*)|1(?:\.0+)?e[-+]?\d)
     | (?<![a-z])(?: (?:log|ln|lg)(?:\ ?[\d(_]|\ ?[rfpq](?![a-z])|[ -]scale|\ of\b|\ ?\)
                                   |[ -](?:un)?reli|[ -]prob|[ -]fail)
                   | logarithm | logit | (?:multiplied|divided|scaled)\ by | units\ of

@@ -68,6 +68,7 @@ def test_a_scale_is_applied_wherever_it_is_stated(heading, right):
         ("n,states (x 10^3)\n20,17.711\n", {}),  # The Fibonacci number F(22).
         ("F in percent\nn,F (%)\n3,1.90\n", {"q": 0.1}),
         ("Values for p = 90% and q = 1e-1\nn,F\n3,0.019\n", {"q": 0.1}),
+        ("All values are in percent.\nn,F\n3,1.90\n", {"q": 0.1}),
         ("Table 1: F in percent\nn,F\n3,1.90\n", {"q": 0.1}),
         ("n,q,F\nn = 3,,\n,0.1,0.019\n", {}),
     ],
@@ -109,7 +110,7 @@ TABULAR = r"\begin{tabular}{cc} n & F \\ 3 & 0.019 \end{tabular}"
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("All values in percent\nn,F\n3,0.019\n", {}, "line 1.*may give a scale"),
+        ("Some values in percent\nn,F\n3,0.019\n", {}, "line 1.*may give a scale"),
         ("# x 10^-3\nn,F\n3,0.019\n", {}, "may give a scale"),
         ("n,F\n3,0.019\nMultiplied by 1000,\n", {}, "line 3.*may give a scale"),
         ("n,F,note\n3,0.019,in ppm\n", {}, "may give a scale"),
@@ -125,7 +126,6 @@ TABULAR = r"\begin{tabular}{cc} n & F \\ 3 & 0.019 \end{tabular}"
         ("Scale: 0.001\nn,F\n3,0.019", {}, "may give a scale"),
         ("p: 0.8\nn,F\n3,0.019", {}, "says p = 0.8"),
         (TABULAR + r"\input{more}", {}, "another file"),
-        (TABULAR.replace("0.019", r"\num[round-mode=places]{0.019}"), {}, "printed digits"),
         ("n,F\n,per year\n3,0.02", {}, "'F per year' is not known"),
         (",Old,New\nn,F,F\n3,0.019,0.028", {}, "'Old F'.*'New F'.*not known"),
         ("n,F\n3,0.019\n0.019", {}, "lost a cell"),

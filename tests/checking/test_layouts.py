@@ -54,6 +54,11 @@ LAYOUTS = {
     "panels of forms": "k,n,p,R\n(a) Circular\n2,5,0.8,<R 2 5 .8 c>\n(b) Linear\n"
     "2,5,0.8,<R 2 5 .8>",
     "panels of quantities": "k,n,p=0.8\nReliability\n2,5,<R 2 5 .8>\nUnreliability\n2,5,<F 2 5 .8>",
+    "forms as subscripts": "k,n,p,R_L,R_C\n2,5,0.8,<R 2 5 .8>,<R 2 5 .8 c>",
+    "names as headings": "n,p,consecutive-2-out-of-n:F,consecutive-3-out-of-n:G\n"
+    "5,0.8,<R 2 5 .8>,<R 3 5 .8 G>",
+    "numbered rows": "No.,Number of components,k,p,R\n1,5,2,0.8,<R 2 5 .8>",
+    "panels of p and q": "n,k,R\np = 0.8\n5,2,<R 2 5 .8>\nq = 0.1\n5,2,<R 2 5 .9>",
     "kinds": "k,n,p,R (:F),R (:G)\n2,5,0.8,<R 2 5 .8>,<R 2 5 .8 G>",
     "a name in the title": "The circular consecutive-3-out-of-n:F system\nn,p,R\n"
     "5,0.8,<R 3 5 .8 c>",
@@ -108,6 +113,8 @@ def test_what_is_inferred_is_noted(name, note):
         ("Errors of the reliability\nk,n,p=0.8\n2,5,0.1", {}, "does not make clear"),
         ("Unreliability\nk,n,p=0.8\n2,5,0.1", {"quantity": "R"}, "speaks of F"),
         ("k = 2\nk,n,p,R\n3,5,0.9,0.9", {}, "k is 3 by .* but 2 by line 1"),
+        ("n,p,R\nk = 2\n5,0.9,0.9\nRuns of three\n5,0.9,0.8", {}, "three', is not understood"),
+        ("n,p,R\nk = 2\n5,0.9,0.9\nk = 3 or 4\n6,0.9,0.8", {}, "does not give k"),
         ("k,n,0.8,0.9\n2,5,0.9,0.9", {}, "which parameter"),
         ("k,n \\ p,0.8\n2,5,0.9", {"columns": "q"}, "by --columns of q"),
         ("n,p,R\n5,0.9,0.9\nk = 2\n5,0.9,0.9\nk = 3", {}, "k is 2 by line 3, but 3 by line 5"),
@@ -130,6 +137,15 @@ def test_options_fill_in_and_may_repeat_the_table():
     text = filled("k,n,q=0.2\n2,5,<F 2 5 .8>\n")
     report = rp.check(text, system=RUNS, fix={"k": 2}, p=0.8, quantity="F")
     assert [claim.verdict for claim in report.claims] == ["confirmed"]
+
+
+def test_a_caption_can_be_skipped():
+    text = filled(
+        r"\begin{table}\caption{For the circular case see below}"
+        r"\begin{tabular}{cccc} k & n & p & R \\ 2 & 5 & 0.8 & <R 2 5 .8> \end{tabular}\end{table}"
+    )
+    reports = [rp.check(text + "\n", system=RUNS, headings=x) for x in ({}, {"caption": "skip"})]
+    assert [report.claims[0].verdict for report in reports] == ["differs", "confirmed"]
 
 
 def random_table(rng):
@@ -222,3 +238,13 @@ def test_what_table_writes_reads_back_with_the_system_alone(
     path = tmp_path / f"table.{ending}"
     assert run("table", name, *options.split(), "-o", path)[0] == 0
     assert [claim.verdict for claim in rp.check(path, system=name).claims] == ["confirmed"] * claims
+
+
+@pytest.mark.parametrize("ending", ["md", "tex"])
+@pytest.mark.parametrize(
+    "options", ["signature --kind maximal", "importance --p 0.9", "importance --kind structural"]
+)
+def test_a_table_of_measures_reads_back(run, tmp_path, ending, options):
+    name, path = "consecutive-2-out-of-5:F", tmp_path / f"table.{ending}"
+    assert run("measure", name, *options.split(), "-o", path)[0] == 0
+    assert [claim.verdict for claim in rp.check(path, system=name).claims] == ["confirmed"] * 5

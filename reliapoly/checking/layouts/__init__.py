@@ -16,4 +16,4 @@ from reliapoly.reading.grid import located
 def find_entries(grid: Grid, vocabulary: Vocabulary, given: Arrangement) -> TableReading:
     """The entries of a table. A layout with two readings is refused, or a note names the one."""
     with located(grid.name):
-        return TableReader(grid, Names(vocabulary, given)).read()
+        return TableReader(grid, Names(vocabulary, given, grid)).read()

@@ -79,7 +79,8 @@ def _repeats(starts: Starts, keys: Sequence[Key]) -> bool:
 
 def _at_repeats(keys: Sequence[Key]) -> Starts:
     """Blocks that end where the other parameters would repeat."""
-    starts, seen = [0], set()
+    starts = [0]
+    seen: set[Key] = set()
     for i, key in enumerate(keys):
         if key in seen:
             starts.append(i)

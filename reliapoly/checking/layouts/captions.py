@@ -8,13 +8,11 @@ from dataclasses import dataclass, field, replace
 from reliapoly.checking.entries import Variant
 from reliapoly.checking.layouts.labels import Names, is_neutral
 from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
-from reliapoly.checking.surrounding_text import take_settings, take_variants
-from reliapoly.errors import InputError, quoted
+from reliapoly.checking.surrounding_text import take_name, take_settings, take_variants
 from reliapoly.reading import Cell, Grid
 from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
 
 _CAPTION = re.compile(r"Table(?: [\w.]+)?[:.] |(?:Values of|Exact counts of|Bounds on) ")
-_SIZE = r"(?:\d+|\b[a-z]\b)"
 _FORMULA = re.compile(
     r"(?<![\w=+*/^-])([pq])(?:_[(]?[ijl, ]+[)]?)? ?= ?"
     r"(?:(?=[^;]*[ijl])([-+*/^()\d. ijl]+?)(?=;|,|\.?$|\. [A-Z]| and )|([^;]+)(?=; certified))"
@@ -27,13 +25,18 @@ _QUALIFIER = re.compile(
     re.IGNORECASE,
 )
 _RESPELT = {
-    "–": "-",
+    "–|--": "-",
     "ilities\\b": "ility",
     "reliability importance": "importance",
     "probability (?:that (?:the|a) system fails|of (?:a |the )?system failure)": "unreliability",
     "probability that (?:the|a) system (?:works|functions|operates|survives)": "reliability",
     "component (?:failure|success|survival|working) probability": "",
 }
+_ALL_ENTRIES = re.compile(
+    r"(?:^|(?<=[.;(]))\W*(?:all |the )*(?:entries|values|results|figures)(?: are)?"
+    r"(?: given| shown| expressed)? (in [^.;()]{1,30})",
+    re.IGNORECASE,
+)
 _BOUND = re.compile(r"\b(?:(?:lower|upper) )?bounds?\b", re.IGNORECASE)
 _ORDINARY_WORDS = {"working", "failed", "states", "raw", "improvement", "structural"}
 
@@ -51,6 +54,8 @@ class Statement:
     """Whether further words, such as "error of", may change what those phrases mean."""
     scale: Scale | None = None
     """The scale of its only quantity."""
+    unit: Scale | None = None
+    """The scale that it gives to all entries, as in "All values are in percent"."""
     is_title: bool = False
     """Whether it stands above the headings."""
 
@@ -66,10 +71,13 @@ def captions_of(grid: Grid, names: Names) -> list[Cell]:
     if grid.caption:
         return [Cell(grid.caption, "the caption")]
     first, last = _line(grid.rows[0][0]), _line(grid.rows[-1][0])
-    before = [cell for cell in grid.context if 0 < _line(cell) < first][-1:]
+    above = [cell for cell in grid.context if 0 < _line(cell) < first]
+    before = above[-1:]
     after = [cell for cell in grid.context if 0 < last < _line(cell) <= last + 2]
     found = [cell for cell in before if _CAPTION.match(cell.text)]
     found = found or [cell for cell in after if cell.text.startswith("Table:")]
+    found += [cell for cell in above[-3:] if re.fullmatch(r"With [pq] = [^:]*:", cell.text)]
+    found += [cell for cell in before if cell not in found and names.meaning(cell.text)]
     return found + [x for x in grid.context if not _line(x) and not names.label(x).words]
 
 
@@ -81,7 +89,7 @@ def _line(cell: Cell) -> int:
 def statement(cell: Cell, names: Names) -> Statement:
     """Read a caption, a title or the line over a panel."""
     found, rest = take_settings(cell, names.letters)
-    found += _sizes_in_names(cell, names)
+    found += take_name(cell, str(names.given.system or ""))[0]
     if formula := _FORMULA.search(rest):
         found.append((formula[1], Cell((formula[2] or formula[3]).strip(), cell.where)))
         rest = rest.replace(formula[0], "")
@@ -101,7 +109,12 @@ def statement(cell: Cell, names: Names) -> Statement:
     qualified = _QUALIFIER.search(unused) is not None
     if len(quantities) != 1 or qualified:
         scale = None
-    return Statement(cell, settings, tuple(variants), quantities, qualified, scale)
+    general = _ALL_ENTRIES.search(rest)
+    is_all = general and not speaks_of_scale(rest.replace(general[0], ""))
+    left, unit = split_scale(general[1]) if general and is_all else ("", None)
+    return Statement(
+        cell, settings, tuple(variants), quantities, qualified, scale, None if left else unit
+    )
 
 
 def _one_bound(quantities: tuple[str, ...], unused: str, names: Names) -> str:
@@ -114,27 +127,6 @@ def _one_bound(quantities: tuple[str, ...], unused: str, names: Names) -> str:
 
 def _scales_a_parameter(text: str) -> bool:
     return re.search(r"\b[pq]\b|(?i:component (?:un)?reliab)", text) is not None
-
-
-def _sizes_in_names(cell: Cell, names: Names) -> list[tuple[str, Cell]]:
-    """The sizes in a name like the system's own, such as consecutive-3-out-of-n."""
-    if names.given.system is None:
-        return []
-    name = re.sub(r"^(?:circular|toroidal|wrapped\S+) |:[FG].*", "", str(names.given.system))
-    own = re.findall(_SIZE, name)
-    pieces = (re.escape(x).replace(",", ", ?") for x in re.split(_SIZE, name))
-    pattern = f"({_SIZE})".join(pieces).replace(r"\-", " ?[-–− ] ?")
-    found = []
-    for match in re.finditer(rf"(?<![\w-]){pattern}", cell.text, re.IGNORECASE):
-        for mine, printed in zip(own, match.groups(), strict=True):
-            if printed.isdigit() and mine.isdigit() and printed != mine:
-                raise InputError(
-                    f"{cell.where} speaks of {quoted(match[0])}, but by the options the system is "
-                    f"{names.given.system}; put letters in its name where the sizes vary"
-                )
-            if printed.isdigit() and mine in names.letters:
-                found.append((mine, Cell(printed, cell.where)))
-    return found
 
 
 def _quantities(text: str, names: Names) -> tuple[tuple[str, ...], str]:

@@ -17,8 +17,12 @@ from reliapoly.reading.grid import located
 from reliapoly.reading.scales import split_scale
 
 _OVER_LABELS = re.compile(
-    r"|quantity|measure|method|type|case|kind|form|model|configuration|structure|system",
+    r"|quantity|measure|method|bound|type|case|kind|form|model|configuration|structure|system",
     re.IGNORECASE,
+)
+
+_ASIDE = re.compile(
+    r"#|(?:case |example )?(?:no|nr)\.?|case|example|status|digits|side", re.IGNORECASE
 )
 
 
@@ -113,7 +117,16 @@ class Columns:
             return replace(head, is_named=True)
         if j < len(self._stubs):
             return self._by_option(head, self._stubs[j])
-        understood = words_below and all(map(names.understands, words_below))
+        understood = words_below and all(
+            names.understands(x) and (len(x.text) > 1 or x.text in "RFLU") for x in words_below
+        )
+        is_case = understood and _OVER_LABELS.fullmatch(phrase)
+        if _ASIDE.fullmatch(phrase) and not (is_case or names.meaning(phrase)):
+            self._notes.append(f"the column {quoted(head.title)} is skipped")
+            return replace(head, column=Column(SKIP))
+        # Whole names in a column "System" say more than sizes and forms.
+        if phrase.lower() == "system" and any("out-of" in x.text for x in words_below):
+            return head
         is_open = _OVER_LABELS.fullmatch(phrase) or not names.meaning(phrase)
         if words_below and not head.label.settings and is_open and (understood or not phrase):
             return replace(head, labels_rows=True)

@@ -11,11 +11,12 @@ from reliapoly.checking.headings import SKIP, Column, Vocabulary
 from reliapoly.checking.surrounding_text import (
     members,
     sizes_in_name,
+    take_name,
     take_settings,
     take_variants,
 )
 from reliapoly.errors import InputError, quoted
-from reliapoly.reading import Cell, is_number
+from reliapoly.reading import Cell, Grid, is_number
 from reliapoly.reading.scales import Scale, split_scale
 
 Value = tuple[Cell, Scale | None]
@@ -28,6 +29,9 @@ _SPECIFIC = re.compile(r"(?<![A-Za-z&])[RF](?![A-Za-z&])|(?i:reliab|failure|surv
 _DESCRIBED_LETTER = re.compile(
     r"(?i:(?:values?|of|number|components?|system|size|run|length|reliability)[ ,]+)+\(?([a-z])\)?"
 )
+_FORM_SUBSCRIPT = re.compile(r"^([RF])[_^]\(?([LlCc]|lin|circ)\b\)?")
+_FORMS = {"l": "linear", "c": "circular"}
+_LENGTH = re.compile(r"(?:system )?(?:size|length)|(?:number|no\.) of components", re.IGNORECASE)
 _SIZE = re.compile(r"(?:(?:system|lattice|grid) )?(?:size|dimensions?)|lattice|grid", re.IGNORECASE)
 
 
@@ -68,8 +72,12 @@ def is_scale(text: str) -> bool:
 class Names:
     """Reads labels with the letters of one system."""
 
-    def __init__(self, vocabulary: Vocabulary, given: Arrangement) -> None:
+    def __init__(self, vocabulary: Vocabulary, given: Arrangement, grid: Grid) -> None:
         self.given = given
+        # R_L is a line beside R_C, and a lower bound beside R_U.
+        texts = (cell.text for row in grid.rows for cell in row if cell.text[:1] in ("R", "F"))
+        marks = {x[2][0].lower() for x in map(_FORM_SUBSCRIPT.match, texts) if x}
+        self._has_form_subscripts = marks == {"l", "c"} and "bound" not in grid.caption.lower()
         self.fixed: dict[str, object] = {**sizes_in_name(str(given.system or "")), **given.fix}
         """The values that the options give, also through the system's name."""
         letters = [*vocabulary.letters, *(x for x in self.fixed if x not in ("p", "q", "j"))]
@@ -113,6 +121,9 @@ class Names:
         parts = members(re.sub(r"^(?i:size|lattice|grid) (?=\(?\w ?[×x,])", "", text))
         if _SIZE.fullmatch(text) and self.given.system and len(self.given.system.shape) > 1:
             parts = list(map(str, self.given.system.shape))
+        if _LENGTH.fullmatch(text) and self.given.system and len(self.given.system.shape) == 1:
+            side = str(self.given.system.shape[0])
+            return (Column(side),) * (side in self.letters)
         if len(parts) > 1 and all(part in self.letters for part in parts):
             return tuple(map(Column, parts))
         return ()
@@ -136,6 +147,10 @@ class Names:
             if values and all(is_number(x.text) for _, (x, _) in values):
                 return Label(values, words=(cell,) * renamed)
         found, rest = take_settings(cell, self.letters)
+        sizes, rest = take_name(Cell(rest, cell.where), str(self.given.system or ""))
+        found += sizes
+        if self._has_form_subscripts:
+            rest = _FORM_SUBSCRIPT.sub(lambda x: f"{_FORMS[x[2][0].lower()]} {x[1]}", rest)
         variants, rest = take_variants(rest)
         if len(variants) > 1 or not (found or variants):
             return Label(words=(cell,))
@@ -143,7 +158,9 @@ class Names:
         rest = re.sub(r"(?:[\s,;]|\b(?:for|at|with|and)\b)+(?=\)|$)", "", rest).strip(" ,;:_")
         words = () if _FILLER.fullmatch(rest) and not is_scale(rest) else (Cell(rest, cell.where),)
         settings = tuple((name, (x, None)) for name, x in found)
-        return Label(settings, *variants, words=(cell,) if renamed else words)
+        return Label(
+            settings, variants[0] if variants else Variant(), (cell,) if renamed else words
+        )
 
     def values(self, cell: Cell, named: Sequence[Column]) -> tuple[tuple[str, Value], ...]:
         """The values in a cell under the names of some parameters; none if they do not fit."""

@@ -132,9 +132,8 @@ class Levels:
             for j in range(self._width)
             if j not in self._of_words and (j not in stubs or repeats[stubs[j]] > 1)
         ]
-        fullest = sorted(
-            self._levels[::-1], key=lambda level: -sum(bool(level.labels[j]) for j in region)
-        )
+        # The fullest level shows the columns; of two such, the lower one does.
+        fullest = sorted(self._levels, key=lambda x: sum(bool(x.labels[j]) for j in region))[::-1]
         for done, level in enumerate(fullest):
             if done and not level.has_spans:
                 self._spread(level, fullest[:done], region, stubs)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from reliapoly.checking.entries import Variant
@@ -19,6 +20,13 @@ from reliapoly.reading.grid import located
 from reliapoly.system.quantities import QUANTITIES
 
 
+def _bounds(column: Column, quantity: Column) -> bool:
+    """Whether a column holds bounds, and the quantity is one that bounds are printed beside."""
+    named = QUANTITIES.get(column.meaning)
+    is_bound = column.meaning in BOUNDS or (named is not None and named.kind == "bound")
+    return is_bound and quantity.meaning in ("R", "F")
+
+
 class Meanings:
     """Holds what is said about the rows at hand, and adds it to each entry's labels."""
 
@@ -29,6 +37,7 @@ class Meanings:
         self.footers: list[Statement] = []
         """Notes under the table, and comments. They give values and variants, but no quantity."""
         self._panels: list[Statement] = []
+        self._entered = 0
         self._inner: Statement | None = None
         self._by_panel: dict[str, Cell] = {}
         self._by_title: set[str] = set()
@@ -38,9 +47,18 @@ class Meanings:
 
     def enter(self, panels: list[Statement], is_inside: bool) -> None:
         """Go on to the rows under these titles and panels, of which the last are new."""
-        new = panels[len(self._panels) :]
-        self._panels, self._variants = list(panels), {}
+        new, self._entered, self._variants = panels[self._entered :], len(panels), {}
+        # Of lines that say the same about forms and quantities, only the last one matters.
+        latest: dict[Hashable, Statement] = {}
+        for x in reversed([*self._panels, *new]):
+            latest.setdefault((x.variants, x.quantities, x.qualified, x.scale, x.unit), x)
+        self._panels = list(reversed(latest.values()))
         for panel in new:
+            # A value ends at the next line that speaks of its letter, understood or not.
+            for name in re.findall(r"\b([a-z]) ?[=<>≤≥∈]", panel.cell.text):
+                self._by_panel.pop(name, None)
+                if OPPOSITES.get(name) not in panel.settings:
+                    self._by_panel.pop(OPPOSITES.get(name, ""), None)
             self._by_panel |= panel.settings
             self._by_title -= panel.settings.keys()
             self._by_title |= panel.settings.keys() if panel.is_title else set()
@@ -78,6 +96,8 @@ class Meanings:
             raise InputError(
                 f"{entry.where}: {name} is {first[0].text} by {first[0].where}, but "
                 f"{second[0].text} by {second[0].where}; correct one of them"
+                + ", or give --heading caption=skip"
+                * (second[0].where == "the caption")
             )
 
     def _require_as_fixed(self, name: str, value: Value, is_own: bool) -> None:
@@ -145,11 +165,15 @@ class Meanings:
         else:
             column = head.column if head.column and not beside.words else self._named(phrase, entry)
             column = self._within(said, phrase, with_scales(column, scaled), entry)
-        for text in texts:
+        for text in (*reversed(self._panels), *self.captions):
             meant = self._names.meaning(text.quantities[0]) if text.scale else None
-            if meant and meant.meaning == column.meaning and not (is_renamed and column.scale):
+            is_meant = meant and (meant.meaning == column.meaning or _bounds(column, meant))
+            is_chance = column.meaning in ("R", "F") or _bounds(column, Column("R"))
+            # "All values" may include a q in the table, which would not be noticed.
+            unit = text.unit if is_chance and "q" not in parameters else None
+            if (scale := text.scale if is_meant else unit) and not (is_renamed and column.scale):
                 with located(text.cell.where):
-                    column = column.scaled(text.scale, text.cell.text)
+                    column = column.scaled(scale, text.cell.text)
                 self._notes.append(f"{text.cell.where} makes the entries {column}")
                 break
         return column
@@ -175,6 +199,8 @@ class Meanings:
             )
         if not said or not general or general.meaning == column.meaning:
             return column
+        if phrase.lower() == "importance" and "importance" in said.quantities[0].lower():
+            return replace(general, scale=column.scale)
         if said is self._inner and is_specific(phrase):
             raise InputError(
                 f"{entry.where}: the entry is headed {quoted(phrase)}, but {said.cell.where} says "

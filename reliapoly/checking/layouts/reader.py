@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from reliapoly.checking.entries import Entry, TableReading, Variant, is_figure
@@ -16,6 +16,7 @@ from reliapoly.checking.layouts.meanings import Meanings
 from reliapoly.checking.layouts.pasted import aligned
 from reliapoly.checking.layouts.rows import Role, Row, as_text, place_of, roles_of
 from reliapoly.checking.layouts.stubs import Stubs, realigned, with_row_spans
+from reliapoly.checking.side_columns import NOT_JUDGED
 from reliapoly.checking.surrounding_text import (
     captions_and_scales,
     require_agreement,
@@ -41,6 +42,7 @@ class TableReader:
         self._stubs = Stubs(self._notes)
         self._meanings = Meanings(grid, names, self._columns.quantity, self._notes)
         self._panels: list[Statement] = []
+        self._printed: dict[Hashable, Cell] = {}
         self._titles: set[int] = set()
 
     def read(self) -> TableReading:
@@ -77,6 +79,9 @@ class TableReader:
     def _read_captions(self, closing: list[Cell]) -> None:
         grid, names = self._grid, self._names
         captions = captions_of(grid, names)
+        if names.vocabulary.renamed.get("caption") == SKIP:
+            self._notes += [f"{cell.where} is skipped: {quoted(cell.text)}" for cell in captions]
+            captions = []
         for comment in grid.comments:
             self._pass_over([comment])
         notes = [cell for cell in (*grid.comments, *closing) if not _FOOTNOTE.match(cell.text)]
@@ -87,12 +92,14 @@ class TableReader:
     def _check_other_text(self) -> None:
         require_agreement(self._other_text, self._names.fixed)
         # Once a scale is stated for every entry, talk of scales can change nothing.
-        if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in self._entries):
+        judged = (entry for entry in self._entries if entry.column.meaning not in NOT_JUDGED)
+        if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in judged):
             require_no_scale(self._other_text)
 
-    def _pass_over(self, row: Row) -> None:
+    def _pass_over(self, row: Row, is_used: bool = False) -> None:
         line = as_text(row)
-        self._notes.append(f"{line.where} is not read as claims: {quoted(line.text)}")
+        use = "is read as a title of the rows below" if is_used else "is not read as claims"
+        self._notes.append(f"{line.where} {use}: {quoted(line.text)}")
         # Cells stay apart: after a number, a % would pass for part of that value, not for a scale.
         self._other_text += [cell for cell in row if cell.text and not is_figure(cell)]
         if sum(map(is_figure, row)) > 1:
@@ -109,8 +116,8 @@ class TableReader:
                 self._read_run(rows, heads)
                 continue
             for row in rows:
-                self._pass_over(row)
                 said = statement(as_text(row), self._names)
+                self._pass_over(row, bool(said.settings or said.variants or said.quantities))
                 self._panels.append(replace(said, is_title=id(row) in self._titles))
         filled = {entry.series for entry in self._entries[before:]}
         for j, head in enumerate(heads):
@@ -148,6 +155,7 @@ class TableReader:
                 beside = self._row_label(cells, heads)
                 entries = (self._entry(rows[i][j], j, heads[j], beside) for j in columns)
                 found += [(i, entry) for entry in entries if entry]
+        self._require_distinct([entry for _, entry in found])
         self._entries += [entry for _, entry in sorted(found, key=lambda pair: pair[0])]
         claimed = {i for i, _ in found}
         for i, row in enumerate(rows):
@@ -157,6 +165,23 @@ class TableReader:
                 self._notes.append(
                     f"{place_of(row)} is not read as claims: {quoted(as_text(row).text)}"
                 )
+
+    def _require_distinct(self, entries: list[Entry]) -> None:
+        """Refuse rows that repeat earlier ones with other results: a panel is not understood."""
+        earlier = self._printed
+        new: dict[Hashable, Cell] = {}
+        for entry in entries:
+            values = frozenset((name, x.text) for name, (x, _) in entry.parameters.items())
+            key = values, entry.column, entry.variant, entry.series
+            new[key] = entry.cell
+            if key in earlier and earlier[key].text != entry.cell.text and self._panels:
+                last = self._panels[-1].cell
+                raise InputError(
+                    f"{entry.cell.where} seems to mean the same as {earlier[key].where}, so "
+                    f"{last.where}, {quoted(last.text)}, is not understood; write it as in "
+                    '"k = 3" or "circular", or give these rows as a table of their own'
+                )
+        earlier |= new
 
     def _require_a_stub(self, row: Row, stubs: dict[int, Head]) -> None:
         if stubs and not any(row[j].text for j in stubs):

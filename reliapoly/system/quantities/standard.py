@@ -37,6 +37,8 @@ _SPELLINGS = {
     "chen-stein": "cs ubcs",
     "compound-poisson": "cp ucp ubcp",
     "signature": "si systemsignature",
+    "minimal-signature": "ai",
+    "maximal-signature": "bi",
     "birnbaum": "importance ib",
     "mttf": "meanlife meanlifetime meantimetofailure",
 }
