@@ -11,7 +11,8 @@ from pathlib import Path
 from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.reading.decoding import decode, load, with_plain_lines
 from reliapoly.reading.grid import Passage, located
-from reliapoly.reading.latex_macros import Cursor, Macro, key_values, read_definition
+from reliapoly.reading.latex_files import Frame, file_inside, line_of, without_comments
+from reliapoly.reading.latex_macros import Macro, key_values, read_definition
 from reliapoly.reading.limits import (
     MAX_BYTES,
     MAX_EXPANSIONS,
@@ -22,12 +23,6 @@ from reliapoly.reading.limits import (
 )
 from reliapoly.reading.markup import is_known_command
 
-_UNTYPESET = re.compile(
-    r"\\begin *\{(?P<environment>comment|[vV]erbatim|lstlisting|minted|filecontents)\*?\}"
-    r"|\\verb\*?(?P<sign>[^a-zA-Z\s*]).{0,500}?(?P=sign)|\\(?:url|href)\{[^{}\n]{0,500}\}"
-    r"|\\.|(?P<comment>%.*)"
-)
-_ROW_OF_DECIMALS = re.compile(r"^[-+\d\s.,eE&|]{0,200}\d\.\d{3}[-+\d .,eE&|]{0,200}$", re.MULTILINE)
 _TOKEN = re.compile(r"\\(?:(?:begin|end) *\{[\w*]+\}|[a-zA-Z]+(?:@[a-zA-Z@]*)?|.)|[{}]")
 _CONDITION = re.compile(r"\\(if(?!f\b)[a-zA-Z@]*+(?! *\{)|iffalse|iftrue|else|fi)(?![a-zA-Z])|\\.")
 _COMPARISON = re.compile(r" *(\d{1,9}) *([<=>]) *(\d{1,9}) ?")
@@ -78,32 +73,11 @@ class Manuscript:
         index = bisect_right(self.sources, max(0, position), key=lambda source: source[0]) - 1
         start, file, line = self.sources[index]
         line += bisect_left(self.line_ends, position) - bisect_left(self.line_ends, start)
-        return _place(file, line)
+        return line_of(file, line)
 
     def siunitx(self, position: int) -> dict[str, str]:
         index = bisect_right(self.settings, position, key=lambda setting: setting[0]) - 1
         return key_values(self.settings[index][1])
-
-
-def _place(file: str, line: int) -> str:
-    return f"{file}, line {line}" if file else f"line {line}"
-
-
-class _Frame(Cursor):
-    """A file, or the replacement text of a macro, while it is being read."""
-
-    def __init__(self, text: str, file: str, line: int = 1, folder: Path = Path()) -> None:
-        super().__init__(text)
-        self.file, self.folder = file, folder
-        self.counted, self.lines = 0, line
-        self.written = 0
-        """Where the text starts that has been neither passed on nor dropped."""
-
-    def line(self, position: int) -> int:
-        """The line of a position. Positions are asked for in rising order."""
-        self.lines += self.text.count("\n", self.counted, position)
-        self.counted = max(self.counted, position)
-        return self.lines
 
 
 def expand(text: str, origin: Origin) -> Manuscript:
@@ -115,7 +89,7 @@ class _Expander:
     def __init__(self, origin: Origin) -> None:
         self.origin = origin
         self.result = Manuscript(sources=[(0, "", 1)])
-        self.frames: list[_Frame] = []
+        self.frames: list[Frame] = []
         self.pieces: list[str] = []
         self.length = self.characters = self.markup = self.expansions = self.files = 0
         self.macros: dict[str, Macro | None] = {}
@@ -127,7 +101,7 @@ class _Expander:
         self.only: set[str] | None = None
 
     def run(self, text: str) -> Manuscript:
-        self.push(_Frame(self.without_comments(text, ""), ""))
+        self.push(Frame(without_comments(text, "", self.result.unread), ""))
         while self.frames:
             frame = self.frames[-1]
             token = _TOKEN.search(frame.text, frame.at)
@@ -138,13 +112,13 @@ class _Expander:
             try:
                 self.step(frame, token[0].removeprefix("\\").replace(" {", "{"), token)
             except (InputError, TooLargeError) as error:
-                where = _place(frame.file, frame.line(token.start()))
+                where = line_of(frame.file, frame.line(token.start()))
                 raise type(error)(f"{where}: {error}") from None
         self.result.text = "".join(self.pieces)
         self.result.line_ends = [match.start() for match in re.finditer("\n", self.result.text)]
         return self.result
 
-    def push(self, frame: _Frame) -> None:
+    def push(self, frame: Frame) -> None:
         self.characters += len(frame.text)
         self.markup += sum(map(frame.text.count, "\\{}&%"))
         require_at_most(self.markup, MAX_MARKUP, "signs of LaTeX markup")
@@ -152,7 +126,7 @@ class _Expander:
         require_at_most(len(self.frames), MAX_NESTING, "levels of nested macros or files")
         self.frames.append(frame)
 
-    def write(self, frame: _Frame, end: int) -> None:
+    def write(self, frame: Frame, end: int) -> None:
         """Pass on the text up to here."""
         if end > frame.written:
             self.result.sources.append((self.length, frame.file, frame.line(frame.written)))
@@ -160,7 +134,7 @@ class _Expander:
             self.length += end - frame.written
             frame.written = end
 
-    def step(self, frame: _Frame, name: str, token: re.Match[str]) -> None:
+    def step(self, frame: Frame, name: str, token: re.Match[str]) -> None:
         if token[0] == "{" or name.startswith("begin{") or name == "begingroup":
             self.groups.append({})
         if token[0] not in "{}" and self.is_acted_on(name, frame):
@@ -174,7 +148,7 @@ class _Expander:
                 self.write(frame, frame.at)
                 self.result.settings.append((self.length, (saved[_SETUP] or Macro("")).body))
 
-    def is_acted_on(self, name: str, frame: _Frame) -> bool:
+    def is_acted_on(self, name: str, frame: Frame) -> bool:
         if name in ("else", "fi"):
             known = bool(self.conditions) and self.conditions[-1]
             if name == "fi" and self.conditions:
@@ -194,7 +168,7 @@ class _Expander:
             or _INPUT.fullmatch(name)
         )
 
-    def act(self, frame: _Frame, name: str, line: int) -> None:
+    def act(self, frame: Frame, name: str, line: int) -> None:
         if macro := self.macros.get(name):
             self.call(macro, name, frame, line)
         elif name.startswith("if"):
@@ -227,7 +201,7 @@ class _Expander:
         elif _INPUT.fullmatch(name):
             self.bring_in(name, frame, line)
 
-    def call(self, macro: Macro, name: str, frame: _Frame, line: int) -> None:
+    def call(self, macro: Macro, name: str, frame: Frame, line: int) -> None:
         self.expansions += 1
         require_at_most(self.expansions, MAX_EXPANSIONS, "uses of macros")
         # A macro at the end of another takes its arguments from the text that follows both.
@@ -237,14 +211,14 @@ class _Expander:
             frame.at = spaces.end()
         if macro.count:
             source.written = source.at
-        self.push(_Frame(text, frame.file, line, frame.folder))
+        self.push(Frame(text, frame.file, line, frame.folder))
 
     def assign(self, name: str, macro: Macro | None, local: bool) -> None:
         if local and self.groups:
             self.groups[-1].setdefault(name, self.macros.get(name))
         self.macros[name] = macro
 
-    def define(self, command: str, frame: _Frame, line: int) -> None:
+    def define(self, command: str, frame: Frame, line: int) -> None:
         start = frame.at
         for name, macro in read_definition(command, frame).items():
             self.result.renumbered |= name == "thetable"
@@ -261,9 +235,9 @@ class _Expander:
                 self.assign(name, macro, local=command not in ("gdef", "xdef"))
             if macro is None and re.search(r"&.*\d\.\d", frame.text[start : frame.at][:2000]):
                 why = f"the macro {quoted(name)} may make a table, but is too involved to expand"
-                self.result.unread.append(Passage(_place(frame.file, line), why))
+                self.result.unread.append(Passage(line_of(frame.file, line), why))
 
-    def outcome(self, name: str, frame: _Frame) -> tuple[bool | None, int]:
+    def outcome(self, name: str, frame: Frame) -> tuple[bool | None, int]:
         """Whether a condition holds, if that is plain to see, and where its first branch starts."""
         if name == "ifnum" and (test := _COMPARISON.match(frame.text, frame.at)):
             left, right = int(test[1]), int(test[3])
@@ -272,7 +246,7 @@ class _Expander:
             return pair[:1] == pair[1:], frame.at + 2
         return self.switches.get(name[2:]), frame.at
 
-    def skip_branch(self, frame: _Frame) -> None:
+    def skip_branch(self, frame: Frame) -> None:
         depth = 0
         for token in _CONDITION.finditer(frame.text, frame.at):
             if token[1] in ("else", "fi") and not depth:
@@ -283,7 +257,7 @@ class _Expander:
             depth += (token[1] or "").startswith("if") - (token[1] == "fi")
         raise InputError("the \\iffalse, \\if or \\else has no \\fi")
 
-    def bring_in(self, command: str, frame: _Frame, line: int) -> None:
+    def bring_in(self, command: str, frame: Frame, line: int) -> None:
         folder = frame.folder
         if command.endswith("import"):
             folder = (folder if command == "subimport" else Path()) / frame.argument().strip()
@@ -301,7 +275,7 @@ class _Expander:
             )
         if command == "include" and self.only is not None and name not in self.only:
             return
-        path = _inside(self.origin.path.parent, [folder / name, Path(name)])
+        path = file_inside(self.origin.path.parent, [folder / name, Path(name)])
         if path is None:
             # Preambles bring in files of the TeX distribution, which hold no tables.
             if not re.fullmatch(r"glyphtounicode|epsf|xy|amssym|.*\.(?:sty|def|cfg)", name):
@@ -309,7 +283,7 @@ class _Expander:
                     f"the file {quoted(name)} was not read, since it is not inside the "
                     "manuscript's folder; put it there"
                 )
-                self.result.unread.append(Passage(_place(frame.file, line), why))
+                self.result.unread.append(Passage(line_of(frame.file, line), why))
             return
         self.files += 1
         require_at_most(self.files, MAX_PARTS, "files brought in")
@@ -319,56 +293,13 @@ class _Expander:
             data = load(path)
             self.characters += len(data)
             require_at_most(self.characters, MAX_BYTES, "bytes, with the files that it brings in")
-            text = self.without_comments(
-                with_plain_lines(decode(data, self.origin.encoding)), shown
-            )
+            text = with_plain_lines(decode(data, self.origin.encoding))
+            text = without_comments(text, shown, self.result.unread)
         self.characters -= len(text)
-        self.push(_Frame(text, shown, folder=folder))
+        self.push(Frame(text, shown, folder=folder))
         if command == "subfile":
             self.frames[-1].at = self.frames[-1].written = max(0, text.find(r"\begin{document}"))
 
     def plain_macro(self, command: re.Match[str]) -> str:
         macro = self.macros.get(command[1])
         return macro.body[:300] if macro and not macro.count else command[0]
-
-    def without_comments(self, text: str, file: str) -> str:
-        """Blank out comments and verbatim text, keeping the line numbers."""
-        require_at_most(sum(map(text.count, "\\{}&%")), MAX_MARKUP, "signs of LaTeX markup")
-        frame, pieces = _Frame(text, file), []
-        while token := _UNTYPESET.search(text, frame.at):
-            start, frame.at = token.span()
-            if len(token[0]) == 2 and not token["comment"]:
-                continue
-            where = _place(file, frame.line(start))
-            if token["comment"] and text[start - 1 : start].isdigit():
-                if re.search(r"&|\\\\", token[0]):
-                    raise InputError(
-                        f"the % on {where} hides the rest of its row; write \\% for it"
-                    )
-            elif environment := token["environment"]:
-                end = re.compile(rf"\\end *\{{{environment}\*?\}}").search(text, start)
-                if end is None:
-                    raise InputError(f"the {environment} that begins on {where} never ends")
-                frame.at = end.end()
-                shown = environment not in ("comment", "filecontents")
-                if shown and len(_ROW_OF_DECIMALS.findall(text[start : frame.at][:20_000])) > 1:
-                    why = "verbatim rows of numbers were not read; give them as a file of their own"
-                    self.result.unread.append(Passage(where, why))
-            pieces += [text[frame.written : start], "\n" * text.count("\n", start, frame.at)]
-            # Verbatim text in a cell must not vanish from between its digits.
-            pieces.append("…" * token[0].startswith((r"\verb", r"\url")))
-            frame.written = frame.at
-        return "".join(pieces) + text[frame.written :]
-
-
-def _inside(folder: Path, names: list[Path]) -> Path | None:
-    """The first of these files that lies inside the folder, once links are followed."""
-    for name in names:
-        for candidate in f"{name}.tex", name:
-            try:
-                path = (folder / candidate).resolve()
-                if path.is_relative_to(folder.resolve()) and path.is_file():
-                    return path
-            except (OSError, ValueError, RuntimeError):
-                continue
-    return None

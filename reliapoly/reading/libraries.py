@@ -23,7 +23,7 @@ def reporting_damage(kind: str) -> Iterator[None]:
     """A damaged file surfaces as almost any exception, from several libraries."""
     try:
         yield
-    except (ReliapolyError, ImportError):
+    except (ReliapolyError, ImportError, MemoryError):
         raise
     except Exception as error:
         raise InputError(

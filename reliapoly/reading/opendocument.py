@@ -14,7 +14,7 @@ from reliapoly.reading.archive import survey
 from reliapoly.reading.displayed_digits import displayed
 from reliapoly.reading.grid import Cell, Draft, tidy_typed
 from reliapoly.reading.libraries import library, reporting_damage
-from reliapoly.reading.limits import MAX_LINES, CellBudget, require_at_most
+from reliapoly.reading.limits import MAX_CELLS, MAX_LINES, CellBudget, require_at_most
 from reliapoly.reading.mathml import local_name
 from reliapoly.reading.notations import joined_scripts, raised, split_relation
 from reliapoly.reading.printed import read_number
@@ -65,10 +65,10 @@ def _draft(table: Any, title: str, positions: dict[str, str], budget: CellBudget
     for row in table.iter(_TABLE + "table-row"):
         repeats = max(1, count_in(row.get(_TABLE + "number-rows-repeated")))
         # A sheet ends in a million empty rows, written as one.
-        filled = list(_filled_cells(row, positions, budget))
+        filled = list(_filled_cells(row, positions))
+        budget.spend(filled[-1][0] * repeats if filled else 0)
         for i in range(number, number + repeats) if filled else ():
             require_at_most(i, MAX_LINES, "rows", "a sheet")
-            budget.spend(filled[-1][0])
             rows[i] = [Cell("", address(title, i, j + 1)) for j in range(filled[-1][0])]
             for j, cell, span in filled:
                 rows[i][j - 1] = replace(cell, where=address(title, i, j))
@@ -81,13 +81,13 @@ def _draft(table: Any, title: str, positions: dict[str, str], budget: CellBudget
 
 
 def _filled_cells(
-    row: Any, positions: dict[str, str], budget: CellBudget
+    row: Any, positions: dict[str, str]
 ) -> Iterator[tuple[int, Cell, tuple[int, int]]]:
     column = 1
     for element in row.iterchildren(_TABLE + "table-cell", _TABLE + "covered-table-cell"):
         repeats = max(1, count_in(element.get(_TABLE + "number-columns-repeated")))
         if local_name(element) == "table-cell" and (cell := _cell(element, positions)).text:
-            budget.spend(repeats - 1)
+            require_at_most(column + repeats - 1, MAX_CELLS, "cells, empty ones included")
             down = count_in(element.get(_TABLE + "number-rows-spanned"))
             across = count_in(element.get(_TABLE + "number-columns-spanned"))
             yield from ((j, cell, (down, across)) for j in range(column, column + repeats))
@@ -117,7 +117,10 @@ def _number(value: float, text: str) -> Cell:
             shown = read_number(text, mark)
             if shown and shown.unit and abs(shown.value - stored) <= shown.unit / 2:
                 # Past the digits that a spreadsheet keeps, it displays only noise or zeros.
-                if abs(shown.value) < shown.unit * 10**15:
+                # And a narrow column shows 0.99999999999 as 1, which would claim to be exact.
+                if abs(shown.value) < shown.unit * 10**15 and (
+                    not shown.whole or shown.value == stored
+                ):
                     return Cell(
                         text, "", replace(shown, stored=None if shown.value == stored else stored)
                     )

@@ -12,6 +12,7 @@ from reliapoly.errors import InputError, ReliapolyError, TooLargeError
 from reliapoly.reading import limits, read_array, read_tables
 from reliapoly.reading.displayed_digits import displayed
 
+EMPTY_VALUE = b"<v></v>" if openpyxl.LXML else b"<v />"
 SHEET = "xl/worksheets/sheet1.xml"
 
 
@@ -108,10 +109,10 @@ def test_a_date_is_refused_by_its_place():
 
 def test_a_formula_needs_a_stored_value():
     data = workbook(S=[["=1-0.1"]])
-    for unknown in data, edited(data, SHEET, b"<v />", b"<v>0</v>"):
+    for unknown in data, edited(data, SHEET, EMPTY_VALUE, b"<v>0</v>"):
         with pytest.raises(InputError, match=r"S!A1: .*no stored value"):
             first_number(unknown)
-    assert first_number(edited(data, SHEET, b"<v />", b"<v>0.9</v>")).value == Fraction("0.9")
+    assert first_number(edited(data, SHEET, EMPTY_VALUE, b"<v>0.9</v>")).value == Fraction("0.9")
 
 
 def test_a_wrong_declared_size_loses_nothing():
