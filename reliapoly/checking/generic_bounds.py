@@ -11,6 +11,7 @@ from reliapoly.checking.inequalities import Inequality, as_bound
 from reliapoly.checking.questions import Answer
 from reliapoly.checking.side_columns import BOUNDS, BoundHeading, side_of
 from reliapoly.checking.true_values import Question, TrueValues
+from reliapoly.errors import UndecidedError
 from reliapoly.system.quantities import QUANTITIES, Quantity
 
 
@@ -33,10 +34,10 @@ def settled_bounds(
     if not target:
         fitting = sum(_looks_like_bound_on_f(x, heading.side, true_values) for x in numbers)
         target = "F" if 2 * fitting > len(numbers) else "R"
-    # The F over a named bound may come from a caption, and the bound still be the one on R.
-    either = [target, "F" if target == "R" else "R"]
-    targets = either if heading.name or not heading.target else [target]
-    targets = targets if target in ("R", "F") else []
+    targets = [target] if target in ("R", "F") else []
+    # An F beside the column, or in the caption, may leave a published bound the one on R.
+    if target == "F" and (heading.name or not heading.target):
+        targets.append("R")
     candidates = [
         (name, on)
         for on in targets
@@ -51,7 +52,8 @@ def settled_bounds(
     if heading.name or best:
         name, on = best or (heading.name, target)
         meaning = name if on == "R" else str(BoundHeading("", on, name))
-        why = "" if heading.name else f", which {most} of its {len(numbers)} numbers equal"
+        share = "" if most == len(numbers) else f" in {most} of {len(numbers)} entries"
+        why = "" if heading.name else f", which it equals{share}"
         asked = [_asked(x, named_bound(name, on), meaning, "") for x in answers]
         return asked, f"is judged as the bound {meaning}{why}"
     meaning = str(BoundHeading(heading.side, target))
@@ -82,9 +84,12 @@ def _is_about_system(answer: Answer) -> bool:
 
 def _asked(answer: Answer, quantity: Quantity, meaning: str, side: str) -> Answer:
     if not _is_about_system(answer):
-        # A lattice without components has no bounds.
-        return replace(answer, printed=None)
+        return replace(answer, question=_no_bound)
     return replace(answer, question=answer.about(quantity=quantity), meaning=meaning, side=side)
+
+
+def _no_bound(digits: int | None) -> Fraction:
+    raise UndecidedError("a lattice without components has no bounds")
 
 
 def _matches(
@@ -106,11 +111,13 @@ def _tell_it_from_exact(
     """Whether the matches outweigh the other entries, without those that are the exact value too.
 
     Every good bound prints as 0.9999 where R does, so such entries do not show which one it is.
+    Nor do 0 and 1, to which every poor bound comes.
     """
     needed = total - len(matches) + 1
     for answer in matches:
-        exact = answer.about(quantity=QUANTITIES[target])
-        needed -= not (answer.printed and true_values.fits(answer.printed, exact))
+        printed, exact = answer.printed, answer.about(quantity=QUANTITIES[target])
+        if printed and 0 < printed.value < 1 and not true_values.fits(printed, exact):
+            needed -= 1
         if not needed:
             return True
     return False

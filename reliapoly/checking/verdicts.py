@@ -107,9 +107,9 @@ def compared(printed: Printed, source: Source) -> Judgement:
         relation = _ROUNDED if inside else _UNDECIDED
     if relation == _WRONG and printed.unit is not None and is_full_double(printed):
         slack = abs(printed.value) * DOUBLE_TOLERANCE / printed.unit
-        distance: Ball = abs(_offset(printed, value, digits))
-        limit = fmpq(slack.numerator, slack.denominator)
-        relation = _DOUBLE if distance <= limit else _WRONG if distance > limit else _UNDECIDED
+        offset, limit = _offset(printed, value, digits), fmpq(slack.numerator, slack.denominator)
+        is_far = offset < -limit or offset > limit
+        relation = _DOUBLE if -limit <= offset <= limit else _WRONG if is_far else _UNDECIDED
     return Judgement(relation, value)
 
 

@@ -10,7 +10,7 @@ from typing import Unpack
 from reliapoly.checking.claims import Claim, Report
 from reliapoly.checking.documents import judge_document
 from reliapoly.checking.tables import Layout
-from reliapoly.errors import InputError, quoted
+from reliapoly.errors import InputError
 from reliapoly.model.laws import Law, checked_law
 from reliapoly.model.ranges import whole_range
 from reliapoly.papers.catalogue import check_claims_source
@@ -57,7 +57,8 @@ def check(
     system
         What a table or a formula is about. Its letters are a table's columns.
     p, q, fix
-        Parameters that hold for the whole table, such as ``fix={"k": 2}``.
+        Parameters that hold for the whole table, such as ``fix={"k": 2}``. A formula with no table
+        is compared at this p or q, and otherwise for every p.
     components
         A law such as ``Markov``, in place of p and q. Its letters may be a table's columns, or be
         fixed. In a formula they may also stay free, and it is then tested at sample values.
@@ -154,6 +155,7 @@ def _formulas(
     options: Options,
 ) -> list[Claim]:
     from reliapoly.checking.formulas import judge_formula
+    from reliapoly.checking.formulas.chances import fixed_chance
 
     if family is None:
         raise InputError("say what system the formula is about, with --system NAME")
@@ -166,11 +168,9 @@ def _formulas(
             continue
         if name not in ("p", "q"):
             ranges[name] = whole_range(str(value))
-        elif alone:
-            raise InputError(
-                f"a formula is compared for every p, so {quoted(name)} cannot be fixed"
-            )
     if law is not None:
+        if alone and fixed.keys() & {"p", "q"}:
+            raise InputError("a formula under a law is compared for every p, so none can be fixed")
         from reliapoly.checking.formulas.laws import judge_under_law
 
         values = {name: fixed[name] for name in of_law & fixed.keys()}
@@ -178,9 +178,10 @@ def _formulas(
             judge_under_law(text, kind, family, law, values, ranges, options)
             for kind, text in printed.items()
         ]
+    p = fixed_chance(fixed) if alone else None
     return [
         judge_formula(
-            text, kind, family, where=kind.replace("-", " "), over=ranges, options=options
+            text, kind, family, where=kind.replace("-", " "), over=ranges, options=options, p=p
         )
         for kind, text in printed.items()
     ]
