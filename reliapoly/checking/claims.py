@@ -13,9 +13,11 @@ CONFIRMED, DIFFERS, UNCHECKED = "confirmed", "differs", "unchecked"
 
 @dataclass(frozen=True)
 class Claim:
-    """One printed item. Every field is text.
+    """One printed item. Every field but ``proved`` is text.
 
     ``verdict`` is ``"confirmed"``, ``"differs"``, or ``"unchecked"`` with the reason in ``note``.
+    ``proved`` says that a confirmed formula holds for all values of its letters by proof, and not
+    only in the cases that were tried.
     """
 
     where: str
@@ -23,6 +25,7 @@ class Claim:
     computed: str
     verdict: str
     note: str = ""
+    proved: bool = False
 
 
 @dataclass(frozen=True)

@@ -71,5 +71,5 @@ def report_page(report: Report, every: bool = False) -> Page:
     }
     if definitions:
         data["systems"] = [{"system": str(s), "definition": d} for s, d in definitions.items()]
-    sheet = Table(_HEADINGS, [astuple(claim) for claim in report.claims])
+    sheet = Table(_HEADINGS, [astuple(claim)[: len(_HEADINGS)] for claim in report.claims])
     return Page(blocks, data, sheet, exit_status=report.exit_status)
