@@ -205,9 +205,9 @@ def test_only_what_is_no_formula_is_passed_over():
     assert claim.verdict == "confirmed"
     assert "before the display" in claim.note
     assert judged(THREE, R, f"{display} + q").verdict == "differs"
+    assert judged(THREE, R, f"{display} and {display.replace('2q', '3q')}").verdict == "differs"
     for text, message in [
         ("1 - 2q^2 + q^3 % 2", "a line of its own"),
-        (f"{display} and {display}", "second equation"),
         (rp.latex(rp.system(LINE).recurrence()), "second equation"),
     ]:
         with pytest.raises(rp.InputError, match=message):

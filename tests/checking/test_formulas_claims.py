@@ -90,7 +90,7 @@ def test_the_whole_claim_counts(name, kind, right, wrong):
         *(f"{left} = {R3}" for left in ("R(4)", "R_4", "R(2)", "R(n+1)", "R'", "R^{(2)}", "R^c")),
         *(f"{left} = {R3}" for left in ("F", "Q(3)", "P_f", "MTTF", "R_G", "R_{circ}", "dR")),
         *(f"{left} = {R3}" for left in (r"\bar R", r"\Delta R", r"\Pr\{T < t\}", "R(1-p)", "R[1]")),
-        *(f"{R3}{end}" for end in (", n = 4", ", n ≥ 5", ", k = 3", ", p = 1", " %\n")),
+        *(f"{R3}{end}" for end in (", n = 4", ", n ≥ 5", ", k = 3", ", p = 2", " %\n")),
         *(f"{left} = {R3}" for left in ("R_{ring}", "R_{tor}", "R_{dual}", "Pf", "Rdual")),
         *(
             rf"{opening} \begin{{equation}} {R3} \end{{equation}}"

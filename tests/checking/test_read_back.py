@@ -140,6 +140,8 @@ def test_a_changed_limit_or_part_differs(kind, text, right, wrong):
     ("right", "wrong", "message"),
     [
         (":F", ":G", "may bear on the claim"),
+        ("system fails", "system works", "may bear on the claim"),
+        ("contains k consecutive", "contains 2 consecutive", "may bear on the claim"),
         ("proved", "proved for even n", "may bear on the claim"),
         ("p + q = 1", "p + q = 1.5", "may bear on the claim"),
         ("p + q = 1", "p = 1/2 and q = 1/3", "do not meet"),
@@ -152,6 +154,24 @@ def test_a_changed_limit_or_part_differs(kind, text, right, wrong):
 def test_nothing_that_could_change_the_meaning_is_passed_over(derived, right, wrong, message):
     with pytest.raises(rp.InputError, match=message):
         judged(RUNS, "recurrence", derived(RUNS, "recurrence", "text").replace(right, wrong))
+
+
+@each_format
+@pytest.mark.parametrize(
+    "name",
+    [
+        RUNS,
+        "consecutive-2-out-of-n:G",
+        "k-out-of-n:G",
+        "2-consecutive-k-out-of-n:F",
+        "(2,2)/(n,2)",
+    ],
+)
+def test_a_recurrence_for_unequal_components_is_read_back(run, name, form):
+    text = run("derive", name, "--unequal", "--format", form)[1]
+    assert judged(name, "recurrence", text, longest=6).verdict == "confirmed"
+    changed = re.sub(r"(?s)(R\(n[^=]*= R?.*?[pq](?:\[|_\{))n", r"\g<1>1 + n", text, count=1)
+    assert judged(name, "recurrence", changed, longest=6).verdict == "differs"
 
 
 def test_a_value_for_no_runs_is_confirmed_only_through_the_recurrence(derived):

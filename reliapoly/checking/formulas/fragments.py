@@ -28,6 +28,7 @@ _BROKEN_NUMBER = re.compile(
     r"(?<![0-9])[0-9]++(?:\\backslash\s*+(?:\\notag\s*+)?\\\\(?:[\s&]|\\quad)*+[0-9]++)++"
 )
 _NEXT_EQUATION = re.compile(r"\\\\\s*+([A-Za-z][^&=]{0,40}+&\s*+=)")
+_LABEL = re.compile(r"\s*+(?:[Oo]\.)?[Gg]\.f\.\s*+[:=]?")
 _FILLER = (
     "the a its this our of for with by as and that is are equals given system polynomial function "
     "exact exactly formula expression following follows we it have has get obtain find then thus "
@@ -85,6 +86,15 @@ def formula_in(text: str, kind: str, system: System) -> tuple[str, list[str]]:
     if further := displays[1:] or [found.start(1) for found in _NEXT_EQUATION.finditer(bare)]:
         reason = "a second equation begins here; give just one, with its named parts written out"
         raise UnreadableError(reason, further[0]).shown_in(text)
+    return without_lead(text, kind, system)
+
+
+def without_lead(text: str, kind: str, system: System) -> tuple[str, list[str]]:
+    """Do what ``formula_in`` does, for a text that may hold several equations."""
+    bare = without_settings(text)
+    if kind == "generating-function" and (label := _LABEL.match(bare)):
+        return bare[label.end() :].rjust(len(bare)), []
+    displays = [found.start() for found in _DISPLAY.finditer(bare)]
     if displays and _WORD.search(bare, 0, displays[0]):
         found = _harmless(kind, system).match(bare, 0, displays[0])
         if found and found.end() < displays[0]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 from reliapoly.checking.formulas import arguments
@@ -10,10 +11,13 @@ from reliapoly.checking.formulas.arguments import Column
 from reliapoly.checking.formulas.naming import STANDARD, names_in
 from reliapoly.checking.formulas.ranges import Ranges, growing_sides
 from reliapoly.errors import InputError, quoted
+from reliapoly.reading.formulas.dialects import translated
 from reliapoly.reading.formulas.errors import UnreadableError
 from reliapoly.reading.formulas.expression import Expression, parse_bare
 from reliapoly.reading.formulas.preprocessing import Limits, strip_layout
 from reliapoly.reading.formulas.relations import Relation
+from reliapoly.reading.formulas.tokens import has_components
+from reliapoly.reading.formulas.vocabulary import INDEXED, SIGNS
 from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
@@ -42,7 +46,8 @@ class Meaning:
 
     Where no side names a quantity, each side is claimed to equal it. Otherwise ``left`` is the
     first side that does, and each other side is claimed to equal that one. Under a law of the
-    components, ``of_law`` lists its letters.
+    components, ``of_law`` lists its letters. A recurrence ``has_chance`` if p was given a number,
+    and an initial value has the ``quantity`` of its recurrence.
     """
 
     def __init__(
@@ -53,18 +58,33 @@ class Meaning:
         over: Mapping[str, range],
         functions: Collection[str],
         of_law: Collection[str] | None = None,
+        *,
+        has_chance: bool = False,
+        quantity: str = "",
     ) -> None:
-        self._has_law = of_law is not None
+        plain = translated(text)
+        text = text if len(plain) == len(text) else plain
+        is_free = of_law is None and not any(x[0] in "pq" and x[1:2] in "_" for x in functions)
+        self.is_unequal = is_free and has_components(plain)
+        """Whether p and q have indices."""
+        self._has_chance = has_chance or of_law is not None or self.is_unequal
+        functions = [*functions, *(INDEXED.values() if self.is_unequal else ())]
         self.is_series = kind == "generating-function"
         if kind in ("generating-function", "recurrence") and not system.letters:
             system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
         self.system, sizes = system, list(map(str, system.letters))
-        bare = strip_layout(text)
+        bare = strip_layout(plain)
         try:
             names = names_in(bare.text, kind, system, [*sizes, *over, *(of_law or ())], functions)
         except UnreadableError as error:
             raise error.shown_in(text) from None
         formula = parse_bare(text, bare._replace(text=names.text), [*functions, *names.meanings])
+        mark = self._mark(formula.sides, {*sizes, *over, *names.meanings}, names.definition.name)
+        if mark:
+            marked = re.sub(r"\\?[A-Za-z]+", lambda x: _with_q(x[0], mark), names.text)
+            formula = parse_bare(text, bare._replace(text=marked), [*functions, *names.meanings])
+        self.marks_failures = bool(mark)
+        """Whether it is a series of working states, in which q stands for each failure."""
         self.sides, self.notes = formula.sides, list(formula.notes)
         self.definition, self.names = names.definition, dict(names.meanings)
         columns = {name: arguments.columns_of(self.sides, name) for name in self.names}
@@ -74,7 +94,17 @@ class Meaning:
         self.recurs = kind == "recurrence" or (len(naming) > 1 and not self.is_series)
         used = frozenset().union(*(side.letters for side in self.sides)) - self.names.keys()
         used -= set(of_law or ())
-        self.quantity = self._quantity(kind, used, columns, sizes)
+        self.quantity = quantity or self._quantity(kind, used, columns, sizes, over)
+        if mark:
+            self.quantity = "states"
+            self.notes.append(f"{mark} marks each failure, and is shown as q")
+        if self.is_unequal and (self.quantity not in ("R", "F") or self.is_series):
+            raise InputError("p and q may have indices only in a reliability or a recurrence")
+        if self.is_unequal and used & {"p", "q"}:
+            raise InputError(
+                "p or q stands both with and without an index; "
+                "write each component's chance as p_i or p[i], and * before a factor"
+            )
         self._name_quantities(kind)
         self.length = _length(system, over) if self.is_series else ""
         sizes = [name for name in sizes if name != self.length]
@@ -103,14 +133,27 @@ class Meaning:
         )
         self.ranges.plan(self.sides, self.names, arguments.furthest_back(every, sizes))
 
+    def _mark(self, sides: Sequence[Expression], known: set[str], defined: str) -> str:
+        """The letter for failures in a series of two letters. The length is z, or else x or t."""
+        letters = frozenset().union(*(side.letters for side in sides)) - known
+        of_length = [x for x in "zxt" if x in letters]
+        if not self.is_series or self._has_chance or defined or letters & {"p", "q", "N"}:
+            return ""
+        if len(letters) != 2 or not of_length:
+            return ""
+        (mark,) = letters - {of_length[0]}
+        right = sides[-1].letters
+        return mark if mark in right and mark in [*"stuvwxy"] else ""
+
     def _quantity(
         self,
         kind: str,
         used: Collection[str],
         columns: Mapping[str, list[Column]],
         sizes: list[str],
+        over: Collection[str],
     ) -> str:
-        has_chance = "p" in used or "q" in used or self._has_law
+        has_chance = "p" in used or "q" in used or self._has_chance
         if self.is_series:
             if self.definition.name in STANDARD:
                 return "R" if self.definition.name == "R" else "F"
@@ -127,6 +170,8 @@ class Meaning:
         varies = bool(last) or not arguments.is_constant(columns[name][-1])
         fails = self.names[name] == "F"
         if is_free and not has_chance and (varies or name in ("L", "alpha")):
+            return "failed" if fails else "working"
+        if "j" in over and not has_chance and name != "R":
             return "failed" if fails else "working"
         if has_chance or name in STANDARD:
             return "F" if fails else "R"
@@ -255,6 +300,10 @@ class Meaning:
     def claimed(self) -> list[Expression]:
         """The sides that are compared with the left one, or with the quantity."""
         return [side for side in self.sides if side is not self.left]
+
+
+def _with_q(word: str, letter: str) -> str:
+    return word if word in SIGNS or word[0] == "\\" else word.replace(letter, "q")
 
 
 def _length(system: System, over: Collection[str]) -> str:

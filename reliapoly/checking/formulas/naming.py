@@ -18,7 +18,7 @@ STANDARD = ("R", "F", "Q")
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*+\}"
 _ROUND = r"\((?:[^()]|\([^()]*\))*+\)"
 _WORD = re.compile(r"\\?[A-Za-z]++|[Α-ω]")
-_APPLIED = re.compile(rf"\s*+[(_{LOWERED}]")
+_APPLIED = re.compile(rf"\s*+[(_{LOWERED}]|\[")
 _BRACKET_OR_EQUALS = re.compile(r"[({\[]|[)}\]]|(?<![<>])=|\\equiv")
 _PLAIN_NAME = re.compile(
     r".|[RFQ](?:s|sys)|(?i:(?:un)?rel(?:iability)?|fail(?:ed|ure)?|pr(?:ob)?|gf|count)"
@@ -48,6 +48,8 @@ _DEFINITION = re.compile(
     [\s*]*+(?P<variable>[a-z])\s*+\^\s*+\{?(?P<power>[a-z])\}?(?=[\s&]*+=)""",
     re.VERBOSE,
 )
+_SQUARE_ARGUMENTS = re.compile(r"\[(?:[^\[\]pq<>=/\\]{1,100}|[\w\s,]{1,100})\]")
+"""Mathematica's R[n - 1] and R[n, p]. In R[1 - q] the bracket may be a factor."""
 _SERIES = "Ω"
 
 
@@ -196,7 +198,9 @@ def _as_calls(text: str, ends: list[int], known: set[str]) -> tuple[str, set[tup
             at = found.end()
         edited[end:at] = " " * (at - end)
         tags.add(tuple(own))
-        if text.startswith(("[", "{", r"\{"), at):
+        if square := _SQUARE_ARGUMENTS.match(text, at):
+            edited[at], edited[square.end() - 1] = "()"
+        elif text.startswith(("[", "{", r"\{"), at):
             raise UnreadableError("put arguments in round brackets, or * before a factor", at)
         if found := _POWER_FIRST.match(text, at):
             if re.fullmatch(r"\s*\^[\s{]*(?:\(.*\)|[A-Za-z])[\s}]*", found["power"]):

@@ -13,11 +13,14 @@ from typing import NamedTuple
 import sympy
 
 from reliapoly.checking.formulas.fragments import without_settings
+from reliapoly.checking.formulas.initial_values import as_case_of, from_least
+from reliapoly.checking.formulas.pasted import pasted_in
 from reliapoly.checking.formulas.ranges import growing_sides
 from reliapoly.checking.formulas.statement import Setting
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.families import Runs, letters_from_zero
 from reliapoly.model.rules import Total
+from reliapoly.model.sentences import rule_sentence
 from reliapoly.reading.formulas.errors import MOST_CHARACTERS
 from reliapoly.reading.formulas.expression import read_formula
 from reliapoly.reading.formulas.passages import passage_of, sides_of, written_out
@@ -28,7 +31,7 @@ from reliapoly.system import System
 _HEADINGS = {
     "generating-function": r"Generating function G\(z\) = (?:sum of R\((?P<n>\w)\) z\^(?P=n)"
     r"|\\sum_\{(?P<index>\w) >= 0\} R\((?P=index)\) z\^\{(?P=index)\})",
-    "recurrence": r"Recurrence(?=,| of (?:least )?order)",
+    "recurrence": r"Recurrence(?=,| for unequal| of (?:least )?order)",
     "reliability": r"Explicit formula",
     "working": r"Exact number of working states with (?P<j>\w{1,9}) failed components",
     "failed": r"Exact number of failed states with (?P<j>\w{1,9}) failed components",
@@ -54,6 +57,8 @@ _PHRASES = {
     r"|As usual|;|(?:C\(a, b\)|\\binom\{a\}\{b\}) is 0 unless 0 <= b <= a"
     r"|a sum with no terms is 0|a condition in square brackets is 1 if it holds, and 0 if not"
     r"|(?:\[a = b\]|\\delta_\{a,b\}) is 1 if its two sides are equal, else 0"
+    # This names a second system, and says nothing of the first.
+    r'|Some papers write "and" where one condition is enough; that system is [^.=]{1,200}:[FG]\.'
     # This is how G(z) is defined.
     r"|For [-+<=\w ]{1,60}, R\(\w\) is the coefficient of z\^\{?\w\}? in G\(z\)",
     "unchecked": r"in lowest terms|of (?:least )?order [0-9]+"
@@ -108,18 +113,16 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
     >>> result_in("R(n) = 1, 0 <= n < k\\nR(k) = 1 - q^k", "recurrence", line).equations[1].text
     'R(n) = 1 - q^k, n = k'
     """
-    if kind not in _HEADINGS or len(text) > MOST_CHARACTERS:
+    if len(text) > MOST_CHARACTERS:
         return None
     prose, equations = passage_of(without_settings(text))
-    names = [_NAMES[kind], "\\" + _NAMES[kind]]
-    if not equations or sides_of(equations[0])[0].partition("(")[0] not in names:
-        return None
-    has_several = len(equations) > 1 and all(sides_of(x)[0] for x in equations)
-    is_own = kind in ("recurrence", "generating-function")
-    if not re.search(_HEADINGS[kind], prose[:2000]) and (prose or not (has_several and is_own)):
-        return None
-    if is_own and not system.letters:
+    name = _NAMES.get(kind, "")
+    names = [name, "\\" + name]
+    if kind in ("recurrence", "generating-function") and not system.letters:
         system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
+    is_named = name and equations and sides_of(equations[0])[0].partition("(")[0] in names
+    if not (is_named and re.search(_HEADINGS[kind], prose[:2000])):
+        return _as_pasted(text, kind, system)
     said = _said(prose, kind, system)
     result = Result(
         said.system, notes=[f"it is tested for {said.system}"] * (said.system != system)
@@ -135,19 +138,30 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
             raise InputError(f"{quoted(left)} has a meaning already, and cannot be defined")
     claims = written_out(equations, names)
     claims += [f"{strip_layout(claims[0]).text}, {case}" for case in said.exceptions]
-    boundaries: dict[int, int] = {}
     for claim in claims:
+        tested = as_case_of(claims[0], claim, said.ranges) if kind == "recurrence" else claim
         printed = " ".join(claim.replace("&", "").split())
-        zero = re.fullmatch(_BOUNDARY, printed)
-        if zero and result.equations and not boundaries:
-            boundaries[1] = int(zero["value"] or 1)
-        else:
-            result.equations.append(Equation(_as_claim(claim, kind, said, system), printed))
-    result.setting = replace(result.setting, p=said.p, boundaries=boundaries)
+        result.equations.append(Equation(_as_claim(tested, kind, said, system), printed))
     result.notes += [f"{quoted(words)} is not checked" for words in said.unchecked]
-    if said.p is not None:
-        result.notes.append(f"it is compared at p = {said.p}")
-    return result
+    return _with_setting(result, said.p)
+
+
+def _as_pasted(text: str, kind: str, system: System) -> Result | None:
+    if not (pasted := pasted_in(text, kind, system)):
+        return None
+    equations = [Equation(*pair) for pair in pasted.equations]
+    return _with_setting(Result(system, equations, notes=pasted.notes), pasted.p)
+
+
+def _with_setting(result: Result, p: Fraction | None) -> Result:
+    """The value for no runs is no claim about a system, so it goes into the setting."""
+    boundaries: dict[int, int] = {}
+    for equation in result.equations[1:]:
+        zero = re.fullmatch(_BOUNDARY, equation.printed)
+        if zero and not boundaries:
+            boundaries[1] = int(zero["value"] or 1)
+            result.equations.remove(equation)
+    return replace(result, setting=Setting(p=p, boundaries=boundaries))
 
 
 def _as_claim(equation: str, kind: str, said: _Said, system: System) -> str:
@@ -156,11 +170,8 @@ def _as_claim(equation: str, kind: str, said: _Said, system: System) -> str:
     sides = growing_sides(system)
     if said.length and left == "G(z)":
         equation = rf"\sum_{{{said.length}=0}}^\infty R({said.length}) z^{said.length} ={right}"
-    elif kind == "recurrence" and len(sides) == 1 and left.startswith("R("):
-        length, comma, others = left[2:-1].partition(",")
-        # An initial value, such as R(k), is R(n) for n = k.
-        if not re.search(rf"{sides[0]}|R", length + right):
-            equation = f"R({sides[0]}{comma}{others}) ={right}, {sides[0]} = {length}"
+    elif kind == "recurrence" and len(sides) == 1:
+        equation = from_least(equation, sides[0], 0)
     elif said.failures:
         arguments, _, count = left[:-1].rpartition(", ")
         if count != said.failures:
@@ -176,7 +187,9 @@ def _said(prose: str, kind: str, system: System) -> _Said:
     name = r"[\s\\{},]*?".join(map(re.escape, re.sub(r"[\s,{}]", "", str(system))))
     phrases = {
         "title": rf"(?:The )?[\\{{]*{name}(?: system)?(?!\w)",
+        "definition": _loosely(str(rule_sentence(system))),
         "heading": _HEADINGS[kind],
+        **_of_unequal(system),
         **_PHRASES,
     }
     while prose := prose.lstrip():
@@ -192,6 +205,30 @@ def _said(prose: str, kind: str, system: System) -> _Said:
     return said
 
 
+def _loosely(sentence: str) -> str:
+    """The pattern of a sentence, in plain text or with LaTeX's spaces and braces."""
+    return r"[\s\\{}]*?".join(map(re.escape, "".join(sentence.split())))
+
+
+def _of_unequal(system: System) -> dict[str, str]:
+    """The sentences of a recurrence for unequal components."""
+    index = r"[_{\[]+[ijl, ]+[}\]]"
+    verb, marked = ("fails", "failed") if system.kind == "F" else ("works", "working")
+    counted = f"{marked} components"
+    if not isinstance(system.rule, Total):
+        counted = f"disjoint runs of {counted}, each of the rule's length"
+    own = getattr(system.rule, "k" if isinstance(system.rule, Total) else "m", None)
+    meaning = rf"In R\(\w, (?P<letter>[a-or-y])\) the system {verb} at (?P=letter) or more "
+    meaning += counted
+    return {
+        "chances": rf"for unequal components, exact\. Component [(ijl, )]+ works with probability "
+        rf"p(?P<index>{index}) and fails with probability q(?P=index) = 1(?:\\allowbreak)? "
+        r"- p(?P=index)\.|The initial values are",
+        "runs asked for": rf"{meaning}\. The reliability is R\(\w, (?P<times>\w{{1,9}})\)",
+        "own runs": meaning.replace("[a-or-y]", re.escape(str(own))),
+    }
+
+
 def _apply(role: str, found: re.Match[str], said: _Said, system: System) -> None:
     groups = found.groupdict()
     if role == "heading" and (length := groups.get("n") or groups.get("index")):
@@ -203,7 +240,7 @@ def _apply(role: str, found: re.Match[str], said: _Said, system: System) -> None
     elif role == "failures":
         if found["size"] != sympy.latex(sympy.Mul(*system.shape)):
             raise InputError(f"{quoted(found['size'])} is not the number of components of {system}")
-    elif role == "runs":
+    elif role in ("runs", "runs asked for"):
         said.system = _with_runs(system, found["times"], found["letter"])
     elif role == "unchecked":
         said.unchecked.append(found[0].removeprefix("of "))

@@ -6,9 +6,10 @@ import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
-from reliapoly.checking.formulas import gaps
+from reliapoly.checking.formulas import gaps, unequal
+from reliapoly.checking.formulas.chances import only_chance
 from reliapoly.checking.formulas.differences import (
     Difference,
     coefficients_of,
@@ -20,11 +21,13 @@ from reliapoly.checking.formulas.exact import Quantities, Sample, at, is_few
 from reliapoly.checking.formulas.meaning import COUNTS, Meaning
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.slips import OPPOSITE
+from reliapoly.checking.verdicts import value_text
 from reliapoly.errors import InputError, quoted
 from reliapoly.numerics.integers import LARGEST, whole
 from reliapoly.reading.formulas.errors import UndefinedError, UntestableError
 from reliapoly.reading.formulas.expression import Expression
-from reliapoly.reading.formulas.value import Value
+from reliapoly.reading.formulas.value import Powers, Value
+from reliapoly.reading.formulas.vocabulary import INDEXED
 from reliapoly.system import System
 
 _Z = Value.variable("z")
@@ -52,6 +55,12 @@ class Setting:
     """The boundaries that some case has reached."""
     sample: Sample | None = None
     """The law of the components, if they are not independent with p and q."""
+    quantities: list[str] = field(default_factory=list)
+    """What the first equation is about, once it is read. Its initial values are about the same."""
+
+    def under(self, sample: Sample | None, p: Fraction | None) -> Setting:
+        """The same with a law of the components, and with a p that the caller has fixed."""
+        return replace(self, sample=sample, p=only_chance([self.p, p]))
 
 
 Truth: TypeAlias = Callable[[Subject, Case], Value]
@@ -70,18 +79,46 @@ class Statement(Meaning):
         functions: Mapping[str, Callable[..., Any]],
         setting: Setting | None = None,
     ) -> None:
-        sample = setting.sample if setting else None
+        self.setting = setting = setting or Setting()
+        of_law = list(setting.sample.values) if setting.sample else None
         super().__init__(
-            text, kind, system, over, functions, list(sample.values) if sample else None
-        )
+            text, kind, system, over, functions, of_law,
+            has_chance=setting.p is not None,
+            quantity="".join(setting.quantities[:1]) * (kind == "recurrence"),
+        )  # fmt: skip
+        setting.quantities.append(self.quantity)
         self.subject, self._functions = Subject(self.quantity, self.system), functions
-        self.setting = setting or Setting()
+        self._unequal: dict[System, Value] = {}
+        has_gap = any(side.has_ellipsis for side in self.sides)
+        if self.is_unequal:
+            if setting.p is not None or has_gap:
+                raise InputError("a formula in p_i takes neither a fixed p nor an ellipsis")
+            self.notes.append(unequal.NOTE)
+        if setting.p is not None:
+            if self.quantity not in ("R", "F"):
+                raise InputError("a count of states does not depend on p; leave that out")
+            if has_gap and not self.is_series:
+                raise InputError("a polynomial with an ellipsis cannot be compared at a fixed p")
+            self.notes.append(f"it is compared at p = {setting.p}")
 
     def true(self, known: Quantities, subject: Subject, case: Case) -> Value:
         """The subject's value in a case; for a generating function, the whole of it."""
         given = {x.name: case[x.name] for x in subject.system.letters if x.name in case}
         if self.is_series and self.length not in case:
-            value = known.series(subject.quantity, subject.system.subs(given))
+            quantity = "working" if self.marks_failures else subject.quantity
+            value = known.series(quantity, subject.system.subs(given))
+        elif self.marks_failures:
+            counts = {
+                (0, j, 0): known.value("working", subject.system, given | {"j": j})
+                for j in range(self.ranges.size(case) + 1)
+            }
+            value = Value.from_terms(cast(dict[Powers, int], counts))
+        elif self.is_unequal and self.ranges.size(case) > 0:
+            lattice = subject.system.subs(given)
+            if lattice not in self._unequal:
+                self._unequal[lattice] = unequal.unequal_reliability(lattice, known._options)
+            works = self._unequal[lattice]
+            value = works if subject.quantity == "R" else 1 - works
         else:
             given["j"] = case.get(self.count or "j", 0) if subject.quantity in COUNTS else 0
             value = Value.of(known.value(subject.quantity, subject.system, given))
@@ -121,7 +158,12 @@ class Statement(Meaning):
         evaluate = functools.partial(self._value, subject, case, truth)
         if not side.has_ellipsis:
             right = self.left_value(subject, case, truth)
-            return difference(side.text, functools.partial(evaluate, side), right)
+            found = difference(side.text, functools.partial(evaluate, side), right)
+            if found and self.is_unequal and not found.remark:
+                values = (x.fraction or Fraction(0) for x in (evaluate(side), right))
+                printed, computed = (value_text(x, 12) for x in values)
+                return Difference(printed, computed, "these values are rounded")
+            return found
         size = self.ranges.size(self._first_call(subject, case)[1])
         nodes = list(self.left.tree.walk()) if self.left else []
         # The first terms of a sum or product follow from those of its parts; not so of a quotient.
@@ -216,6 +258,11 @@ class Statement(Meaning):
     def _value(self, subject: Subject, case: Case, truth: Truth, side: Expression) -> Value:
         terms = {x: functools.partial(self._term, subject, case, truth, x) for x in self.names}
         values = self._letters(case) | {x: terms[x]() for x in side.letters & terms.keys()}
+        if self.is_unequal:
+            own = self._first_call(subject, case)[1]
+            sides = [max(1, x if isinstance(x, int) else own[x.name]) for x in self.system.shape]
+            for x in INDEXED.values():
+                terms[x] = functools.partial(unequal.component_chance, x, sides, self.system.wrap)
         return side.value(values, {**self._functions, **terms})
 
     def _first_call(self, subject: Subject, case: Case) -> tuple[Subject, Case]:

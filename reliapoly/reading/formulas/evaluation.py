@@ -176,6 +176,11 @@ class _Evaluation:
         role = "each limit of a sum or product"
         low = int(operations.number(self.of(first), role).ceil())
         high = int(operations.number(self.of(last), role).floor())
+        is_inverse = node.convention == "karr" and high < low - 1
+        if is_inverse:
+            low, high = high + 1, low - 1
+        elif node.convention == "downward" and high < low:
+            low, high = high, low
         count = max(0, high - low + 1)
         outer, repeats = self.values, self.repeats
         # Inner sums are often shorter on later rounds, so their forecast is given some slack.
@@ -193,7 +198,9 @@ class _Evaluation:
             else:
                 product = operations.times(product, self.of(body))
         self.values, self.repeats = outer, repeats
-        return terms.total() if kind == "sum" else product
+        if kind == "sum":
+            return -terms.total() if is_inverse else terms.total()
+        return operations.power(product, _MINUS_ONE) if is_inverse else product
 
     def ellipsis(self, node: Node) -> Operand:
         raise UnreadableError("terms are left out here, so there is no value", node.position)

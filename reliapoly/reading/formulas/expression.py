@@ -12,13 +12,15 @@ from typing import Any
 import lark
 
 from reliapoly.errors import InputError, quoted
+from reliapoly.reading.formulas.builder import Builder
 from reliapoly.reading.formulas.clock import check_time
+from reliapoly.reading.formulas.dialects import translated
 from reliapoly.reading.formulas.errors import UnreadableError
 from reliapoly.reading.formulas.evaluation import evaluate
 from reliapoly.reading.formulas.preprocessing import BareFormula, Limits, strip_layout
 from reliapoly.reading.formulas.relations import Relation
 from reliapoly.reading.formulas.tokens import tokens_of
-from reliapoly.reading.formulas.tree import Builder, Node
+from reliapoly.reading.formulas.tree import Node
 from reliapoly.reading.formulas.value import Value
 
 _GAPS = ("ellipsis", "order")
@@ -115,7 +117,8 @@ def read_formula(text: str, functions: Collection[str] = ()) -> Formula:
     >>> side.value({"n": 4}, {"a": lambda i: i})
     Value(32)
     """
-    return parse_bare(text, strip_layout(text), functions)
+    plain = translated(text)
+    return parse_bare(text if len(plain) == len(text) else plain, strip_layout(plain), functions)
 
 
 def parse_bare(text: str, bare: BareFormula, functions: Collection[str]) -> Formula:

@@ -14,7 +14,7 @@ from flint import fmpq, fmpz
 
 from reliapoly.errors import quoted
 from reliapoly.reading.formulas import sizes
-from reliapoly.reading.formulas.errors import MOST_NUMBER_BITS, UndefinedError
+from reliapoly.reading.formulas.errors import MOST_NUMBER_BITS, UndefinedError, UntestableError
 from reliapoly.reading.formulas.surds import Surd, square_root
 from reliapoly.reading.formulas.value import Value
 
@@ -91,6 +91,51 @@ def binomial(upper: Operand, lower: Operand) -> Operand:
     )
 
 
+def signed_binomial(upper: Operand, lower: Operand) -> Operand:
+    """x (x - 1) … (x - y + 1)/y!, and 0 for y < 0: the binomial of R and SymPy."""
+    x, y = (number(entry, "each entry of a binomial coefficient") for entry in (upper, lower))
+    if x.q != 1 or y.q != 1:
+        raise UntestableError("a binomial coefficient has an entry that is no whole number")
+    if x >= 0 or y < 0:
+        return binomial(x, y)
+    return times(power(fmpq(-1), y), binomial(y - x - 1, y))
+
+
+def symmetric_binomial(upper: Operand, lower: Operand) -> Operand:
+    """That of Mathematica and Maple, which keep C(x, y) = C(x, x - y) for negative x and y."""
+    x, y = (number(entry, "each entry of a binomial coefficient") for entry in (upper, lower))
+    return signed_binomial(x, x - y if y <= x < 0 else y)
+
+
+def fibonacci(given: Operand) -> fmpq:
+    """The Fibonacci number, with F(0) = 0 and F(1) = 1, also for a negative index."""
+    index = integer(given, "the index of a Fibonacci or Lucas number")
+    sizes.admit_number(0.7 * min(abs(index), 2 * MOST_NUMBER_BITS))
+    return fmpq(fmpz.fib_ui(abs(index))) * (-1 if index < 0 and index % 2 == 0 else 1)
+
+
+def _ratio(top: Operand, bottom: Operand) -> fmpq:
+    return number(times(top, power(bottom, fmpq(-1))), "what is rounded")
+
+
+def _truncate(given: Operand) -> Operand:
+    x = number(given, "what is rounded")
+    return fmpq(x.floor() if x >= 0 else x.ceil())
+
+
+def _round_even(given: Operand) -> Operand:
+    rounded = number(floor(given + _HALF), "what is rounded")
+    is_tie = isinstance(given, fmpq) and given.q == 2
+    return rounded - rounded.p % 2 if is_tie else rounded
+
+
+def _nth(place: Operand, *terms: Operand) -> Operand:
+    """The term of a list at a place, counted from 0."""
+    if not 0 <= (index := integer(place, "the place in a list")) < len(terms):
+        raise UntestableError("the list has no such term")
+    return terms[index]
+
+
 def factorial(given: Operand) -> Operand:
     """``given!``."""
     count = integer(given, "the number before a factorial sign")
@@ -112,6 +157,14 @@ def _extreme(choose: Callable[..., Any]) -> Callable[..., Operand]:
 
 BUILT_IN: dict[str, tuple[int | None, Callable[..., Operand]]] = {
     "binomial": (2, binomial),
+    "signed_binomial": (2, signed_binomial),
+    "symmetric_binomial": (2, symmetric_binomial),
+    "fibonacci": (1, fibonacci),
+    "lucas": (1, lambda x: fibonacci(x - 1) + fibonacci(x + 1)),
+    "mod": (2, lambda x, y: x - y * floor(_ratio(x, y))),
+    "truncate": (1, _truncate),
+    "round_even": (1, _round_even),
+    "nth": (None, _nth),
     "factorial": (1, factorial),
     "floor": (1, floor),
     "ceiling": (1, lambda x: -floor(-x)),

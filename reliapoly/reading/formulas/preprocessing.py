@@ -92,10 +92,7 @@ def strip_layout(text: str) -> BareFormula:
     """
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"a formula has at most {MOST_CHARACTERS:,} characters")
-    if not text.isascii():
-        text = text.translate({ord(c): _plain(c) for c in set(text)})
-    printed = text
-    text = _trimmed(_FONT.sub(_unfonted, _LAYOUT.sub(_blank, text)))
+    printed, text = text, _trimmed(without_layout(text))
     notes = []
     numbered = _NUMBERED.search(text, max(0, len(text) - _TAIL))
     if numbered and not printed[: numbered.start(1) - 1].endswith(_BEFORE_FACTOR):
@@ -122,10 +119,30 @@ def strip_layout(text: str) -> BareFormula:
                 ranges[stated[0]] = stated[1]
             elif not _is_no_restriction(found):
                 break
+        elif other := _other_condition(text):
+            relations.insert(0, other[1])
+            text = _trimmed(text[: other[0]])
+            continue
         else:
             break
         text = _trimmed(text[: found.start()])
     return BareFormula(text, ranges, relations, notes)
+
+
+def without_layout(text: str) -> str:
+    """The text with plain characters, and with spaces for LaTeX's layout and fonts."""
+    if not text.isascii():
+        text = text.translate({ord(c): _plain(c) for c in set(text)})
+    return _FONT.sub(_unfonted, _LAYOUT.sub(_blank, text))
+
+
+def _other_condition(text: str) -> tuple[int, Relation] | None:
+    if not re.search(r"[<>=≤≥≠]|\\[lgn][et]|even|odd", text[-_TAIL:]):
+        return None
+    # Such a condition is parsed as a formula, by the module that imports this one.
+    from reliapoly.reading.formulas.conditions import final_condition
+
+    return final_condition(text)
 
 
 def _plain(character: str) -> str:

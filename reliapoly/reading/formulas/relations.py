@@ -17,17 +17,17 @@ _PRODUCT = r"(?!if\s)[A-Za-z](?:\^(?:[2-4]|\{[2-4]\}))?(?:[\s*]?(?!if\s)[a-z]){0
 _TERM = rf"(?:[0-9]{{0,18}}[\s*]?{_PRODUCT}(?:\s?/\s?[1-9][0-9]?)?|[0-9]{{1,18}})"
 _SUM = rf"{_TERM}(?:\s*+[-+]\s*+{_TERM})*+"
 _SIGN = re.compile(f"({LESS}|{MORE}|=)")
-_WORDS = r"(?:for(?:\s+all)?|if|when|where|with|and)"
+WORDS = r"(?:for(?:\s+all)?|if|when|where|with|and)"
 # One space does not set it apart from the formula: "p + n ≥ k" has no clear start.
 RELATION = re.compile(
-    rf"""(?:[,;]\s*+|\s\s++|\s(?={_WORDS}\s)|(?=\())(?P<open>\(\s*+)?
-    (?:{_WORDS}\s++)?+
+    rf"""(?:[,;]\s*+|\s\s++|\s(?={WORDS}\s)|(?=\())(?P<open>\(\s*+)?
+    (?:{WORDS}\s++)?+
     (?P<chain>{_SUM}(?:\s*+(?:{LESS}|{MORE})\s*+(?:-\s?)?{_SUM})++)(?(open)\s*+\))$""",
     re.VERBOSE,
 )
 # Only a comma or a word tells "n = k + 1" from one more side of the equation.
 EQUALITY = re.compile(
-    rf"(?:[,;]\s*+(?:{_WORDS}\s++)?+|\s{_WORDS}\s++)(?P<chain>[a-or-y]\s*+=\s*+(?:-\s?)?{_SUM})$"
+    rf"(?:[,;]\s*+(?:{WORDS}\s++)?+|\s{WORDS}\s++)(?P<chain>[a-or-y]\s*+=\s*+(?:-\s?)?{_SUM})$"
 )
 _PARTS = re.compile(r"([-+]?)([0-9]*)([A-Za-z]*)(?:/([0-9]+))?")
 _TESTS = {"<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge, "=": operator.eq}

@@ -22,7 +22,7 @@ from reliapoly.reading.formulas.vocabulary import CLOSERS, GREEK, GREEK_LETTERS,
 
 _PIECE = re.compile(
     rf"""(?P<space>\s+)
-    | (?P<sign>\.\ \.\ \.|\.\.\.?|\*\*|[<>:=~]=|(?<=\s)!=)
+    | (?P<sign>\.\ \.\ \.|\.\.\.?|\*\*|//|%/?%|[<>:=~]=|(?<=\s)!=)
     | (?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<word>[A-Za-z]{{1,40}})
     | (?P<script>[{vocabulary.RAISED}]+|[{vocabulary.LOWERED}]+)
@@ -38,6 +38,10 @@ _INDEX = re.compile(
 _APPLIED = re.compile(rf"\s*[(_{vocabulary.LOWERED}]")
 _TWO_INDICES = re.compile(r"\s*+_\s*+\{[^{},]{1,100},[^{},]{1,100}\}")
 _ENDS_OPERAND = {"NUMBER", "LETTER", "BANG", "_CLOSE", "_END", "_RIGHT"}
+_COMPONENT = re.compile(rf"\s*+_|[{vocabulary.LOWERED}]|\[[^\[\]<>=≤≥pqz\\/]{{1,100}}\]")
+"""What makes p or q the chance of one component. In p[1 + q] the bracket is a factor."""
+_MAPLE = re.compile(r",\s*+[a-z]\s*+=[^,=]{1,100}\.\.|:=")
+_SYMPY = re.compile(r"\*\*|,\s*+\(\s*+[a-z]\s*+,")
 _MATRIX, _STACK = "matrix", "substack"
 
 
@@ -47,9 +51,22 @@ class _Bracket(NamedTuple):
     position: int
 
 
+def has_components(text: str) -> bool:
+    """Whether p or q has an index. In p1 the digit is one, since nobody prints a first power."""
+    if re.search(r"(?<![A-Za-z])[pq]1(?![0-9])", text):
+        return True
+    return any(
+        _COMPONENT.match(text, x.end())
+        for x in re.finditer(rf"(?<!\\le)(?<!\\ge)[pq](?=\s*+[_\[{vocabulary.LOWERED}])", text)
+    )
+
+
 def tokens_of(text: str, functions: Collection[str]) -> tuple[list[Token], list[str]]:
     """The tokens, and notes on readings that were not the only possible ones."""
     scanner = _Scanner(functions)
+    if "binomial" in text:
+        tool = "symmetric_" if _MAPLE.search(text) else "signed_" if _SYMPY.search(text) else ""
+        scanner.binomial = f"{tool}binomial"
     scanner.scan(text, 0)
     if scanner.open:
         raise UnreadableError("this bracket is never closed", scanner.open[-1].position)
@@ -58,12 +75,15 @@ def tokens_of(text: str, functions: Collection[str]) -> tuple[list[Token], list[
 
 class _Scanner:
     def __init__(self, functions: Collection[str]) -> None:
-        self.functions = frozenset(functions)
+        self.indexed = {x: name for x, name in vocabulary.INDEXED.items() if name in functions}
+        self.functions = frozenset(functions) - {*self.indexed.values()}
         self.tokens: list[Token] = []
         self.notes: list[str] = []
         self.open: list[_Bracket] = []
         self.position = 0
         self.after_break = False
+        self.binomial = "binomial"
+        """What the word binomial means, which depends on the tool that printed the text."""
 
     def scan(self, text: str, offset: int) -> None:
         at = 0
@@ -134,6 +154,9 @@ class _Scanner:
         for name in (indexed[0] if indexed else run, run):
             if name in self.functions or name in GREEK:
                 return self.name(name, text, start + len(name))
+        if run == "binomial" or (run == "choose" and text.startswith("(", found.end())):
+            self.add("BUILT_IN", self.binomial if run == "binomial" else "signed_binomial")
+            return found.end()
         if run in SIGNS:
             self.sign(run)
             return found.end()
@@ -149,7 +172,15 @@ class _Scanner:
     def name(self, name: str, text: str, end: int) -> int:
         in_script = self.back() in ("_POWER", "_BELOW")
         applied = _APPLIED.match(text, end)
-        if name in self.functions and applied and self.back() != "_BELOW":
+        of_component = self.indexed.get(name, "")
+        if of_component and _COMPONENT.match(text, end):
+            self.add("INDEXED", of_component)
+        elif of_component and (digits := _INDEX.match(text, end)):
+            self.add("INDEXED", of_component)
+            self.add("_BELOW", "_")
+            self.add("NUMBER", digits[0])
+            return digits.end()
+        elif name in self.functions and applied and self.back() != "_BELOW":
             self.add("FUNCTION", name)
         elif name == "delta" and _TWO_INDICES.match(text, end):
             self.add("DELTA", "δ")
@@ -174,6 +205,8 @@ class _Scanner:
         if piece not in SIGNS:
             raise self.trouble(f"{quoted(piece)} has no meaning here")
         kind, text = SIGNS[piece]
+        if kind == "OVER" and len(text) > 1 and self.follows_negation():
+            raise self.trouble("tools differ on a minus sign before this division; add brackets")
         if kind == "BAR":
             closes = self.inside() == "|" and self.back() in _ENDS_OPERAND
             kind = "_RIGHT" if closes else "LEFT"
@@ -194,6 +227,16 @@ class _Scanner:
             if kind == "_COMMA" and self.inside() == "(":
                 self.make_call(self.open[-1].token - 1)
             self.add(kind, text)
+
+    def follows_negation(self) -> bool:
+        """Whether the present product holds a minus sign that is no subtraction."""
+        depth = 0
+        for steps, token in enumerate(reversed(self.tokens), 1):
+            depth += token.type in ("_CLOSE", "_END", "_RIGHT")
+            depth -= token.type in ("_OPEN", "_BEGIN", "LEFT")
+            if depth < 0 or (not depth and token.type in ("SIGN", "_COMMA", "_EQUALS", "_TO")):
+                return token == "-" and self.back(steps + 1) not in _ENDS_OPERAND
+        return False
 
     def make_call(self, index: int) -> None:
         """A bracket with a comma in it is no factor, so the letter before it is a function."""

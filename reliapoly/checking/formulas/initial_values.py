@@ -1,0 +1,120 @@
+"""The equations that go with a formula: its initial values, and the cases of a definition."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+from reliapoly.errors import InputError, quoted
+from reliapoly.reading.formulas.clauses import Call, call_in
+from reliapoly.reading.formulas.preprocessing import strip_layout
+
+_SHIFTED = re.compile(r"([a-or-y])\s*+(?:([-+])\s*+([0-9]{1,9}))?")
+
+
+def generality(equation: str, sides: Collection[str]) -> int:
+    """2 for a recurrence, 1 for another formula for many lengths, and 0 for an initial value."""
+    call = call_in(equation)
+    if call is None or not call.arguments:
+        return 1
+    if not any(_holds(x, side) for x in call.arguments for side in sides):
+        return int(not sides)
+    return 1 + bool(re.search(rf"{re.escape(call.name)}\s?[(\[_]", call.rest))
+
+
+def parted(equation: str) -> tuple[str, str]:
+    """An equation without its conditions; and these, each after a comma."""
+    bare = strip_layout(equation)
+    conditions = [str(relation) for relation in bare.relations]
+    for name, (low, high) in bare.ranges.items():
+        ends = f"{low} <= " * (low is not None), f" <= {high}"
+        conditions.append(f"{name} >= {low}" if high is None else name.join(ends))
+    return bare.text, "".join(f", {x}" for x in conditions)
+
+
+def as_case_of(formula: str, equation: str, of_rule: Collection[str] = ()) -> str:
+    """An initial value in the letters of its formula. No system has 0 for a letter ``of_rule``.
+
+    Examples
+    --------
+    >>> as_case_of("R[n] = R[n-1]", "R[k] = 1 - q^k")
+    'R(n) = 1 - q^k, n = k'
+    """
+    general, call = call_in(formula), call_in(equation)
+    if not (general and call) or len(general.arguments) != len(call.arguments):
+        return equation
+    arguments, conditions = [], ""
+    for pattern, argument in zip(general.arguments, call.arguments, strict=True):
+        found = _SHIFTED.fullmatch(pattern)
+        is_boundary = found and found[1] in of_rule and argument == "0"
+        if (
+            is_boundary
+            or not found
+            or any(_holds(x, found[1]) for x in (argument, parted(call.rest)[0]))
+        ):
+            arguments.append(argument)
+            continue
+        if argument.startswith("-"):
+            raise InputError(
+                f"{quoted(equation)} is a convention that no system can confirm; "
+                "start the recurrence late enough to do without it"
+            )
+        arguments.append(found[1])
+        conditions += f", {found[1]} = {argument}"
+    return _written(call, arguments) + conditions if conditions else equation
+
+
+def from_least(equation: str, side: str, least: int) -> str:
+    """An equation "for n < k" speaks of the shortest lattices too, which our ranges leave out."""
+    bare = strip_layout(equation)
+    if _has_start(equation, side) or not (
+        side in bare.ranges or any(side in x.letters for x in bare.relations)
+    ):
+        return equation
+    for relation in bare.relations:
+        if re.fullmatch(rf"{side} [<≤] [^<>≤≥=j]*", str(relation)):
+            return f"{equation}, {least} <= {relation}"
+    if side in bare.ranges:
+        return equation if least else _from_zero(equation, side)
+    return equation
+
+
+def _from_zero(equation: str, side: str) -> str:
+    text, conditions = parted(equation)
+    return text + conditions.replace(f", {side} <= ", f", 0 <= {side} <= ")
+
+
+def after_initial_values(formula: str, initial: Sequence[str], side: str) -> str:
+    """A recurrence with no start of its own must hold from the end of its initial values on."""
+    general = call_in(formula)
+    if not general or _has_start(formula, side):
+        return formula
+    shifts = [x for x in map(_SHIFTED.fullmatch, general.arguments) if x and x[1] == side]
+    if len(shifts) != 1:
+        return formula
+    place, shift = (
+        general.arguments.index(shifts[0][0]),
+        int("".join(shifts[0].groups("")[1:]) or 0),
+    )
+    calls = (x for x in map(call_in, initial) if x and len(x.arguments) == len(general.arguments))
+    lengths = [x.arguments[place] for x in calls if not _holds(x.arguments[place], side)]
+    if "] = 0" in formula:
+        lengths.append("-1")
+    numbers = [int(x) for x in lengths if re.fullmatch("-?[0-9]{1,9}", x)]
+    starts = [f"{x} {-shift:+}".removesuffix(" +0") for x in lengths if re.search("[a-z]", x)]
+    starts += [str(max(-1, max(numbers) - shift))] if numbers else []
+    return formula + "".join(f", {side} > {x}" for x in starts)
+
+
+def _has_start(equation: str, side: str) -> bool:
+    bare = strip_layout(equation)
+    is_stated = bare.ranges.get(side, [None])[0] is not None
+    return is_stated or any(x.bounds_below(side) for x in bare.relations)
+
+
+def _holds(text: str, letter: str) -> bool:
+    return letter in re.sub(r"\\?[A-Za-z]{3,}", "", text)
+
+
+def _written(call: Call, arguments: Sequence[str]) -> str:
+    return f"{call.name}({', '.join(arguments)}) ={call.rest}"
