@@ -43,7 +43,7 @@ def read_pages(pages: list[Page], budget: CellBudget) -> DocumentDraft:
     for region in regions:
         rows = rows_of(region.flow, region.lines)
         _share_caption(region, captions, tables[-1].regions[-1] if tables else None)
-        if tables and _continue(tables[-1], region, rows):
+        if any(_continue(table, region, rows) for table in tables[:-5:-1]):
             continue
         if region.caption or _is_table(region):
             tables.append(_Table([region], rows))
@@ -176,7 +176,14 @@ def _is_in_figure(flow: Flow, index: int) -> bool:
 def _continue(table: _Table, region: Region, rows: list[Row]) -> bool:
     """Add a region to the table if it goes on with it in the next column or on the next page."""
     first, last = table.regions[0], table.regions[-1]
-    if region.flow is last.flow or region.flow.page > last.flow.page + 1 or region.subcaption:
+    # Pages of other tables and figures may come between.
+    is_next = region.flow.page <= last.flow.page + 1
+    is_repeated = rows[0].line.text == table.rows[0].line.text
+    if (
+        region.flow is last.flow
+        or region.subcaption
+        or not (is_next or is_repeated or region.caption)
+    ):
         return False
     before = region.flow.lines[: region.caption.start if region.caption else region.start]
     is_announced = any(CONTINUED.search(line.text) for line in last.notes + before[-2:])

@@ -15,6 +15,7 @@ _NUMERIC = re.compile(
     re.VERBOSE,
 )
 _EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,2})?[a-z]?\)|\[\d+\]")
+_SECTION = re.compile(r"\d+(?:\.\d\d?)+\.? [A-Z][A-Za-z]")
 _WORD = re.compile(r"(?<![\w^])[^\W\d_]{2,}")
 CAPTION = re.compile(
     r"""(?i:table|tab\.|tabelle|tableau|tabla|tabella|tabela|t\ able)\ ?
@@ -85,7 +86,7 @@ class Line:
             return False
         if self.numbers == 1 and self.words:
             number = next(filter(is_numeric, self.phrases)).text
-            return not re.fullmatch(r"[1-9]\d*(?:\.\d\d?)*\.?", number)
+            return not (re.fullmatch(r"[1-9]\d*\.?", number) or _SECTION.match(self.text))
         return self.numbers > 1 or self.widest_gap > 0.75
 
 
@@ -108,10 +109,14 @@ def flows_of(page: Page) -> list[Flow]:
     phrases = {turn: phrases_of(words, rules[turn]) for turn, words in by_turn.items()}
     main = max(phrases, key=lambda turn: len(phrases[turn]), default=0)
     for turn in [turn for turn in phrases if turn != main]:
-        if sum(line.is_data for line in _lines(phrases[turn])) < 2:
-            phrases[main] += [_upright(p, main - turn) for p in phrases[turn] if len(p.text) < 30]
-            phrases[main].sort(key=lambda phrase: phrase.order)
-            phrases[turn] = [phrase for phrase in phrases[turn] if len(phrase.text) >= 30]
+        if any(line.numbers > 1 or CAPTION.match(line.text) for line in _lines(phrases[turn])):
+            continue
+        # What is drawn amid the other text belongs to it. The page's number comes before or after.
+        first, last = phrases[main][0].order, phrases[main][-1].order
+        amid = {p.order: p for p in phrases[turn] if first < p.order < last and len(p.text) < 40}
+        phrases[main] += [_upright(phrase, main - turn) for phrase in amid.values()]
+        phrases[main].sort(key=lambda phrase: phrase.order)
+        phrases[turn] = [phrase for phrase in phrases[turn] if phrase.order not in amid]
     return [
         Flow(page.number, _lines(part), rules[turn], [box.turned(turn) for box in page.pictures])
         for turn in phrases

@@ -3,7 +3,6 @@
 Lengths are in points. x runs to the right and y down the page.
 """
 
-import importlib.util
 import json
 import os
 import subprocess
@@ -18,6 +17,7 @@ from typing import NamedTuple
 import psutil
 
 from reliapoly.errors import InputError, TooLargeError
+from reliapoly.reading.libraries import library
 from reliapoly.reading.limits import MAX_UNPACKED_BYTES, require_at_most
 
 LIMITS = {
@@ -82,8 +82,7 @@ class Page:
 
 def load_pages(data: bytes) -> list[Page]:
     """The pages of a PDF. A file that is encrypted, damaged or past a limit is refused."""
-    if importlib.util.find_spec("pdfminer") is None:
-        raise InputError("reading a PDF needs pdfminer.six: pip install 'reliapoly[documents]'")
+    library("pdfminer", "a PDF")
     pages: list[Page] = []
     end = "damaged"
     for line in _run_worker(data).split(b"\n")[:-1]:

@@ -1,6 +1,7 @@
 """Which lines of a column of text are tables, and which are their captions and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -126,9 +127,13 @@ def _runs_on(before: Line, line: Line) -> bool:
 def _continues_caption(flow: Flow, start: int, index: int) -> bool:
     first, last, line = flow.lines[start], flow.lines[index - 1], flow.lines[index]
     size = first.size
-    if line.is_data or (line.widest_gap > 0.9 and not line.is_prose) or CAPTION.match(line.text):
+    is_justified = abs(line.left - last.left) < 6 * size and abs(line.right - last.right) < 0.3
+    is_text = line.is_prose or line.widest_gap < 0.9 or (is_justified and line.words > 3)
+    if line.is_data or not is_text or CAPTION.match(line.text):
         return False
-    rules = flow.rules.between(last.y, line.y)
+    rules = [
+        r for r in flow.rules.between(last.y, line.y) if r.left < line.right and r.right > line.left
+    ]
     if _SUBCAPTION.match(line.text) or any(rule.right - rule.left > 4 * size for rule in rules):
         return False
     step = (line.y - last.y) / size
@@ -168,6 +173,9 @@ def _is_parted(region: Region, index: int) -> bool:
     size = max(above.size, line.size)
     if rules and rules[-1].top - rules[0].top > 0.7 * size:
         return True
+    is_below = index >= region.stop and len(region.lines) > 2
+    if rules and is_below and line.y - rules[-1].top > max(1.9 * size, 1.1 * region.pitch):
+        return True
     return line.y - above.y > max(2.7 * size, min(2.15 * region.pitch, 4 * size))
 
 
@@ -187,7 +195,7 @@ def _next_row(region: Region, taken: set[int], is_row: Callable[[Line], bool]) -
             is_new = not lines[i + 1].is_data or lines[i + 1].text == lines[region.start].text
             if is_new or (rules and rules[0].top - line.y > 0.8 * line.size):
                 return None
-        if line.widest_gap < 0.9 and not region.holds(line, 6):
+        if not region.holds(line, 6 if line.widest_gap < 0.9 else 12):
             return None
     return None
 
@@ -217,7 +225,8 @@ def _add_headings(region: Region, taken: set[int]) -> None:
             is_sentence = line.is_prose or line.text.endswith((".", ":"))
             belongs = region.holds(line, 4) and (is_panel or not (under or is_sentence))
             belongs = belongs and (is_panel or lines[i + 1].y - line.y < 1.4 * region.pitch)
-        if not belongs or CONTINUED.search(line.text):
+        is_title = line.size > 1.15 * max(each.size for each in region.lines[:8]) and line.words
+        if not belongs or is_title or CONTINUED.search(line.text):
             return
         region.start = i
 
@@ -268,9 +277,16 @@ def _paired(regions: list[Region], captions: list[Caption]) -> dict[Region, Capt
             if distance < 5.5 and distance < sides[side].get(region, (6, None))[0]:
                 sides[side][region] = distance, caption
     sides.sort(key=lambda side: (-len(side), sum(distance for distance, _ in side.values())))
+    choices = [
+        (region, caption)
+        for side in sides
+        for region, (_, caption) in sorted(side.items(), key=lambda item: item[1][0])
+    ]
     pairs: dict[Region, Caption] = {}
-    for found in sides:
-        for region, (_, caption) in sorted(found.items(), key=lambda item: item[1][0]):
-            if region not in pairs and caption not in pairs.values():
-                pairs[region] = caption
+    while choices:
+        # A caption with only one table beside it has the first claim.
+        counts = Counter(caption for _, caption in choices)
+        region, caption = next((pair for pair in choices if counts[pair[1]] == 1), choices[0])
+        pairs[region] = caption
+        choices = [pair for pair in choices if pair[0] is not region and pair[1] is not caption]
     return pairs

@@ -20,6 +20,7 @@ _CELL = re.compile(
         | (?<=\d)[ ](?=[eE][-−+]\d|[%‰](?!\S))                  # 1.2 E-05, 95 %
         | (?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)|[%‰])       # digits grouped by narrow spaces
         | [ ]?[=\\±][ ]?                                        # n = 3, j \ n
+        | (?<![\w.,]1)(?<=1)[ ][-−–][ ](?=[A-Za-z])               # 1 − R
         | \S
       )"""
     + f"{{1,{MAX_CELL_LENGTH + 1}}}",
@@ -50,8 +51,10 @@ def read_spaced(text: str, budget: CellBudget) -> Draft:
             texts[number].append(cell)
     widths = Counter(len(row) for row in texts.values() if row and is_number(row[-1]))
     width = max(widths, key=widths.__getitem__, default=0)
+    full = {len(row) for row in texts.values() if all(map(is_number, row))}
     for number, row in texts.items():
-        if len(row) > width > 1:
+        # Headings that fit the fullest rows stay as they are, though most rows may lack a label.
+        if len(row) > width > 1 and len(row) not in full:
             row = _aligned(lines[number], width) or row
         draft.rows.append([Cell(cell, place(number, j)) for j, cell in enumerate(row, 1)])
     return draft
