@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import functools
 import math
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, joined
 from reliapoly.checking.formulas.differences import Difference, brief, shortened
@@ -26,6 +28,9 @@ from reliapoly.reading.formulas.errors import OversizedError, UntestableError
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
 
+if TYPE_CHECKING:
+    from reliapoly.checking.proving.proof import Outcome
+
 _NO_CASE = "the rule fits in no case of the range"
 _QUICK_SECONDS = 2.0
 """The most time for one case of a range that we chose, and for a test that serves only a note."""
@@ -33,6 +38,10 @@ _OPEN_SECONDS = 10.0
 """The time after which no further round of such a range is begun, unless it is needed."""
 _NEEDED_SECONDS = 30.0
 """The time for the rounds that are needed, unless the caller has set a limit."""
+_PROOF_SECONDS = 5.0
+"""The most time for the search for a proof, unless the caller has set a limit."""
+_ROUNDS_BEFORE_PROOF = 3
+"""Most wrong formulas fail in these, at less cost than that of a proof."""
 
 
 def judge_formula(
@@ -59,7 +68,7 @@ def judge_formula(
     >>> from reliapoly import system
     >>> line = system("consecutive-2-out-of-n:F")
     >>> judge_formula("C(n-j+1, j)", "working", line, where="(1)", options={}).note
-    'tested for n = 2..25, j = 0..N'
+    'proved for all n ≥ 2, j = 0..N'
     >>> judge_formula("C(n-j, j)", "working", line, where="(1)", options={}).note
     'first at n = 2, j = 1, of the cases that are large enough for the rule'
     """
@@ -82,7 +91,7 @@ def judge_formula(
             setting = Setting().under(sample, p)
             statement = Statement(text, quantity, system, over or {}, functions or {}, setting)
             statement.notes += remarks
-            return _verdict(_Trial(statement, job, options), where, printed)
+            return _verdict(_Trial(statement, job, options, over or {}), where, printed)
     except OutOfTimeError as error:
         return Claim(where, printed, "", UNCHECKED, str(error))
 
@@ -103,7 +112,7 @@ def _verdict_on_all(
             statement = Statement(
                 equation.text, kind, result.system, over, functions, result.setting
             )
-            trial = _Trial(statement, job, options, shared)
+            trial = _Trial(statement, job, options, over, shared)
             claim = _verdict(trial, where, shortened(equation.printed))
             is_outside = claim.note.startswith(_NO_CASE)
         except EmptyRangeError:
@@ -124,12 +133,15 @@ def _verdict_on_all(
         return unchecked[0]
     if result.setting.boundaries.keys() - result.setting.used:
         note = "the recurrence holds, but reaches the value that is given at 0 in no tested case"
-        return replace(claims[0], computed="", verdict=UNCHECKED, note=note)
+        return replace(claims[0], computed="", verdict=UNCHECKED, note=note, proved=False)
     more = len(claims) - 1 + len(result.setting.used)
     holding = "1 further equation holds" if more == 1 else f"{more} further equations hold"
     untested = f"{outside} more {'has' if outside == 1 else 'have'} no case in the range"
     notes = [holding * bool(more), untested * bool(outside), *result.notes]
-    return replace(claims[0], note=joined(claims[0].note, *notes))
+    is_proved = all(claim.proved for claim in claims) and not outside
+    if claims[0].proved and not is_proved:
+        notes.insert(1, "the further equations are not all proved")
+    return replace(claims[0], note=joined(claims[0].note, *notes), proved=is_proved)
 
 
 def _verdict(trial: _Trial, where: str, printed: str) -> Claim:
@@ -144,10 +156,10 @@ def _verdict(trial: _Trial, where: str, printed: str) -> Claim:
         )
         return Claim(where, printed, "", UNCHECKED, joined(str(error), so_far or ""))
     if found is None:
-        tested = remark("tested for {}", trial.extent()) if statement.ranges.letters else ""
+        tested, is_proved = trial.grounds()
         computed = trial.true_text()
         note = joined(tested, trial.fault_below(), *statement.notes)
-        return Claim(where, printed, computed, CONFIRMED, note)
+        return Claim(where, printed, computed, CONFIRMED, note, proved=is_proved)
     case, wrong = found
     place = remark("first at {}", statement.ranges.shown(case)) if case else ""
     if {*statement.ranges.open} & {*statement.ranges.chosen}:
@@ -166,12 +178,14 @@ class _Trial:
     statement: Statement
     job: Job
     options: Options
+    over: Mapping[str, range]
     shared: dict[float | None, Quantities] = field(default_factory=dict)
     """What has been computed, by the time that a case may take. Several trials may share it."""
     passed: list[Case] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     """The reason for each case that could not be tested."""
 
+    _proof: Outcome | None = None
     _reached: int = 0
     """The number of rounds up to the last in which not every case was skipped."""
 
@@ -187,7 +201,63 @@ class _Trial:
         return self.shared.setdefault(seconds, known)
 
     def first_difference(self) -> tuple[Case, Difference] | None:
-        """Open ranges end where they become costly, and must by then have gone far enough.
+        """The first wrong case of the trial, or else the one that the attempt at a proof found."""
+        try:
+            found = self._first_in_rounds()
+        except (TooLargeError, UntestableError):
+            if self._proof and self._proof.counterexample:
+                return self._proof.counterexample
+            raise
+        if found or not (proof := self._attempt()):
+            return found
+        if proof.doubt and not proof.counterexample:
+            raise UntestableError(
+                f"its generating function shows a fault at {proof.doubt}, which is too costly to "
+                "evaluate; raise --max-seconds"
+            )
+        return proof.counterexample
+
+    @property
+    def _is_exact(self) -> bool:
+        """Whether a case that passes is an identity: not rounded, cut short or at drawn values."""
+        statement, sample = self.statement, self.statement.setting.sample
+        is_vague = (x.has_ellipsis or re.fullmatch(r"\d*\.\d+", x.text) for x in statement.sides)
+        return not (any(is_vague) or statement.is_unequal or (sample and sample.values))
+
+    @property
+    def _is_exhaustive(self) -> bool:
+        """Whether the trial goes through every case of which the formula speaks."""
+        ranges = self.statement.ranges
+        return not (ranges.open or ranges._endless or any(x[1:] for x in self.over.values()))
+
+    def _attempt(self) -> Outcome | None:
+        """Look for a proof, once."""
+        if self._proof is None and self._is_exact and not self._is_exhaustive:
+            from reliapoly.checking.proving.proof import Prover
+
+            statement = self.statement
+            seconds = min(self.options.get("max_seconds") or _PROOF_SECONDS, self.job.max_seconds)
+            known = self._within(seconds)
+            test = functools.partial(statement.test, statement.subject, known=known)
+            with time_limit(seconds / 2 if self.options.get("max_seconds") else seconds):
+                self._proof = Prover(statement, self.over, known, test).attempt()
+        return self._proof
+
+    def grounds(self) -> tuple[str, bool]:
+        """On what a confirmation rests, and whether that is a proof for all values."""
+        if self._proof and self._proof.extent:
+            text = remark("proved for {}", self._proof.extent)
+            if reason := next(iter(self.skipped), self._proof.exception):
+                text = Remark(text, ", except where ", reason)
+            return text, self._proof.is_complete
+        is_proved = self._is_exact and self._is_exhaustive
+        is_proved &= self.statement.recurs or not self.skipped
+        if not self.statement.ranges.letters:
+            return "", is_proved
+        return remark("proved for {}" if is_proved else "tested for {}", self.extent()), is_proved
+
+    def _first_in_rounds(self) -> tuple[Case, Difference] | None:
+        """Open ranges end at a proof; or where they become costly, if they have gone far enough.
 
         Any other range is gone through, or refused.
         """
@@ -220,7 +290,18 @@ class _Trial:
             done += 1
             if len(self.passed) > before or len(self.skipped) == skipped:
                 self._reached = done
+            if self.passed and done >= _ROUNDS_BEFORE_PROOF and self._proof is None:
+                paused = time.monotonic()
+                if (proof := self._attempt()) and proof.extent:
+                    return None
+                began += time.monotonic() - paused
+                if proof and proof.counterexample:
+                    # The trial goes on for a short while, for the sake of an earlier one.
+                    began = time.monotonic() - _OPEN_SECONDS + _QUICK_SECONDS
+                    patience = _OPEN_SECONDS
         if self.passed and self._reached < ranges.needed_rounds:
+            if (proof := self._attempt()) and proof.extent:
+                return None
             goal = ", ".join(f"{name} = {x}" for name, x in ranges.needed.items())
             way_out = "which is too costly; raise --max-seconds, or give a range with --over"
             if done >= ranges.needed_rounds:
