@@ -69,10 +69,12 @@ def assemble(blocks: list[Block], formulas: list[Passage]) -> DocumentDraft:
             between.append(block)
             if last:
                 last.context.append(block)
-        elif isinstance(block, Cell) and (label := captions[i][0]) not in found:
+        elif isinstance(block, Cell):
+            label = captions[i][0]
             picture = i in owners and isinstance(blocks[owners[i]], Picture)
             why = "is a picture" if picture else "has a caption, but no table was found beside it"
-            document.unread.append(Passage(block.where, f"{label} {why}; give it as a table"))
+            if picture or label not in found:
+                document.unread.append(Passage(block.where, f"{label} {why}; give it as a table"))
         numeric = isinstance(block, Cell) and _is_row_of_results(block.text)
         numeric_lines = numeric_lines + 1 if numeric else 0
         if numeric_lines == 2 and isinstance(block, Cell):

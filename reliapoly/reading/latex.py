@@ -19,6 +19,7 @@ from reliapoly.reading.latex_prose import (
     is_table_of_results,
     operations,
     paragraphs,
+    stray_rows,
 )
 from reliapoly.reading.latex_source import Manuscript, Origin, expand
 from reliapoly.reading.limits import MAX_NESTING, CellBudget, require_at_most
@@ -159,6 +160,7 @@ class _Scanner:
     def take_prose(self, end: int) -> None:
         """The text since the last table or caption may speak of the table on either side."""
         prose = paragraphs(self.manuscript, self.prose_start, end)
+        self.unread += stray_rows(self.manuscript, self.prose_start, end)
         self.prose_start = max(self.prose_start, end)
         self.between += prose
         for draft in self.drafts[-1:]:

@@ -4,15 +4,16 @@ import re
 from dataclasses import dataclass
 
 from reliapoly.errors import InputError
-from reliapoly.reading.limits import MAX_BYTES, require_at_most
+from reliapoly.reading.limits import MAX_BYTES, MAX_NESTING, require_at_most
 
-_DELIMITER = re.compile(r"\\.|[{}\]]", re.DOTALL)
+_DELIMITER = re.compile(r"\\.|[][{}]", re.DOTALL)
 _SPACE = re.compile(r"\s*+")
 _ONE_TOKEN = re.compile(r"\\[a-zA-Z@]+|\\.|[^}]", re.DOTALL)
 _PARAMETER = re.compile(r"\\.|#([#1-9])")
 _OPEN_ENDED = re.compile(r"(\\[a-zA-Z]+)(?=#|\Z)")
 _PROGRAMMING = re.compile(
-    r"\\(?:[a-zA-Z]*@|(?:expandafter|csname|futurelet|catcode|loop|if[a-zA-Z]+|if)(?<!iff)\b)"
+    r"\\(?:[a-zA-Z]*@|(?:expandafter|csname|futurelet|catcode|loop)\b"
+    r"|if(?:x|num|dim|case|cat|odd|thenelse|csname|defined|[hvm]mode)?\b)"
 )
 _MATHS_TEST = re.compile(r"\\ifmmode\b(.*?)\\else\b.*?\\fi\b")
 _LONGEST_OPTION = 5000
@@ -71,6 +72,9 @@ class Cursor:
                 start, self.at = self.at, token.end()
                 return self.text[start : token.start()]
             depth += {"{": 1, "}": -1}.get(token[0], 0)
+            # Giving up early keeps a text full of unclosed brackets from taking quadratic time.
+            if closing == "]" and (not 0 <= depth < MAX_NESTING or (token[0], depth) == ("[", 0)):
+                break
         return None
 
 
@@ -148,7 +152,9 @@ def read_definition(command: str, cursor: Cursor) -> dict[str, Macro | None]:
         assert match is not None
         cursor.at, parameters = match.end(), match[0].strip()
         macro = Macro.simple(cursor.group(), len(parameters) // 2)
-        return {name: macro if _PLAIN_PARAMETERS.startswith(parameters) else None}
+        # An \edef may build on the macro's earlier meaning.
+        builds_on = command in ("edef", "xdef") and macro and f"\\{name}" in macro.body
+        return {name: macro if _PLAIN_PARAMETERS.startswith(parameters) and not builds_on else None}
     if command.endswith("DocumentCommand"):
         kinds = "".join(cursor.argument().split()).replace("+", "")
         macro = Macro.simple(cursor.argument(), len(kinds))

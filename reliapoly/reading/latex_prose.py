@@ -19,6 +19,7 @@ _DISPLAY_EDGE = re.compile(
     r"\\(?P<edge>begin|end) *\{(?:equation|(?:fl)?align|alignat|gather|multline|eqnarray"
     r"|displaymath|dmath|IEEEeqnarray)\*?\}|\\.|\$\$?"
 )
+_STRAY_ROW = re.compile(r"&[ $]{0,9}\d?[.,]\d{3}")
 _RESULT = re.compile(r"\d[.,]\d{3}")
 
 
@@ -30,6 +31,13 @@ def paragraphs(manuscript: Manuscript, start: int, end: int) -> list[Cell]:
         if text.strip("()[]{}|.,; "):
             found.append(Cell(text, f"the text up to {manuscript.line(paragraph.end())}"))
     return found
+
+
+def stray_rows(manuscript: Manuscript, start: int, end: int) -> list[Passage]:
+    """Rows of results between two tables, as when an unknown command or environment sets them."""
+    stray = _STRAY_ROW.search(manuscript.text, start, end)
+    why = "rows of numbers stand outside any table that is known; give them as a tabular"
+    return [Passage(manuscript.line(stray.start()), why)] if stray else []
 
 
 def operations(manuscript: Manuscript, begin: int, end: int) -> list[Cell]:

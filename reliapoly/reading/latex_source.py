@@ -93,6 +93,7 @@ class _Expander:
         self.pieces: list[str] = []
         self.length = self.characters = self.markup = self.expansions = self.files = 0
         self.macros: dict[str, Macro | None] = {}
+        self.aliases: dict[str, str] = {}
         self.switches = {"true": True, "false": False}
         # For each open group, the meanings to restore at its end.
         self.groups: list[dict[str, Macro | None]] = []
@@ -191,13 +192,16 @@ class _Expander:
         elif name == "includeonly":
             self.only = set(key_values(frame.argument()))
         elif name == "begin{document}" and not self.result.complete:
-            self.pieces, self.length, self.result.complete = [], 0, True
+            self.result.complete = True
+            if frame.file and any(r"\begin{tab" in piece for piece in self.pieces):
+                return  # A fragment has brought in a whole document.
+            self.pieces, self.length = [], 0
             self.result.sources = [(0, frame.file, line)]
             self.result.settings = [(0, self.result.settings[-1][1])]
         elif name in ("end{document}", "endinput"):
             frame.at = len(frame.text)
         elif _DEFINITION.fullmatch(name):
-            self.define(name, frame, line)
+            self.define(name, frame)
         elif _INPUT.fullmatch(name):
             self.bring_in(name, frame, line)
 
@@ -218,8 +222,7 @@ class _Expander:
             self.groups[-1].setdefault(name, self.macros.get(name))
         self.macros[name] = macro
 
-    def define(self, command: str, frame: Frame, line: int) -> None:
-        start = frame.at
+    def define(self, command: str, frame: Frame) -> None:
         for name, macro in read_definition(command, frame).items():
             self.result.renumbered |= name == "thetable"
             if name.startswith("column ") and macro:
@@ -228,14 +231,15 @@ class _Expander:
             if provided and (self.macros.get(name) or is_known_command(name)):
                 continue
             if command == "let" and macro:
-                macro = self.macros.get(macro.body.strip(" \\"), macro)
+                if (original := macro.body.strip(" \\")) not in self.macros:
+                    self.aliases[original] = name
+                macro = self.macros.get(original, macro)
                 if macro and macro.body.strip() == f"\\{name}":
                     macro = None
-            if not _KEPT.fullmatch(name):
+            # After \let\old\emph, a new \emph that calls \old only dresses up the original.
+            dressed = macro and name in self.aliases and f"\\{self.aliases[name]}" in macro.body
+            if not _KEPT.fullmatch(name) and not dressed:
                 self.assign(name, macro, local=command not in ("gdef", "xdef"))
-            if macro is None and re.search(r"&.*\d\.\d", frame.text[start : frame.at][:2000]):
-                why = f"the macro {quoted(name)} may make a table, but is too involved to expand"
-                self.result.unread.append(Passage(line_of(frame.file, line), why))
 
     def outcome(self, name: str, frame: Frame) -> tuple[bool | None, int]:
         """Whether a condition holds, if that is plain to see, and where its first branch starts."""

@@ -223,6 +223,7 @@ def _text_document(
     if delimiter is None:
         if array := read_json(text, budget):
             return DocumentDraft([array])
+        text = without_axes(text)
         markdown, latex = has_markdown_rule(text), is_latex(text)
         if _WEB_PAGE.match(text) or (not markdown and not latex and _HTML_TABLE.search(text)):
             from reliapoly.reading.web_page import read_web_page
@@ -237,7 +238,6 @@ def _text_document(
             return DocumentDraft(read_markdown(text, budget))
         if printout := read_printout(text, budget):
             return printout
-        text = without_axes(text)
         delimiter = detect_delimiter(text, decimal)
     if delimiter == WHITE_SPACE:
         return read_copied(text, budget)

@@ -19,6 +19,7 @@ from reliapoly.reading.limits import (
 from reliapoly.reading.markup import plain_text
 from reliapoly.reading.mathml import formula_text, local_name
 from reliapoly.reading.notations import joined_scripts, raised
+from reliapoly.reading.printed import is_number
 from reliapoly.reading.spans import count_in, with_covered_places
 
 _UNPRINTED = {"head", "script", "style", "template", "del", "s", "strike", "select", "title", ""}
@@ -51,9 +52,11 @@ def read_web_page(text: str, budget: CellBudget) -> DocumentDraft:
         root = etree.fromstring(text.encode(), parser)
     if root is None:
         raise InputError("there is no table in this HTML page")
-    depth = 0
-    for event, _ in etree.iterwalk(root, events=("start", "end")):
+    depth = tables = 0
+    for event, element in etree.iterwalk(root, events=("start", "end")):
         depth += 1 if event == "start" else -1
+        tables += (1 if event == "start" else -1) * (element.tag == "table")
+        require_at_most(tables, MAX_NESTING, "levels of nested tables")
         require_at_most(depth, MAX_HTML_NESTING, "levels of nested HTML")
     # The parser gives what it has read so far when it reaches a limit of its own.
     for error in parser.error_log.filter_from_fatals():
@@ -61,7 +64,7 @@ def read_web_page(text: str, budget: CellBudget) -> DocumentDraft:
     page = _Page(root, budget)
     # Browsers also show what follows the closing tag of the page.
     for element in root, *root.itersiblings():
-        page.read(element, 0)
+        page.read(element)
     page.end_paragraph()
     document = assemble(page.blocks, page.formulas)
     document.unread += page.hidden
@@ -121,7 +124,7 @@ class _Page:
             self.budget.spend()
             self.blocks += paragraph(_without_tex(text[:20_000]), where)
 
-    def read(self, element: Any, tables: int) -> None:
+    def read(self, element: Any) -> None:
         """Add an element outside the tables to the run of paragraphs."""
         name, where = local_name(element), f"line {element.sourceline}"
         if self.is_hidden(element):
@@ -144,7 +147,6 @@ class _Page:
         elif name in ("sup", "sub", "math") or _SCRIPT.search(self.style(element)):
             self.words.append(self.text(element))
         else:
-            require_at_most(tables, MAX_NESTING, "levels of nested tables")
             if name in _BLOCKS:
                 self.end_paragraph()
                 self.line = element.sourceline
@@ -154,19 +156,18 @@ class _Page:
                 self.end_paragraph()
             self.words.append(lines[-1])
             for child in element:
-                self.read(child, tables + (name == "table"))
+                self.read(child)
                 self.words.append(child.tail or "")
             if name in _BLOCKS:
                 self.end_paragraph()
             self.words.append(" " * (name == "td"))
 
     def is_frame(self, table: Any) -> bool:
-        """Whether a table only lays out other tables, or a picture."""
-        if any(
-            len(inner.findall(".//td")) > len(inner.findall(".//tr"))
-            for inner in table.iterfind(".//table")
-        ):
-            return True
+        """Whether a table only lays out a picture, or other tables with no numbers of its own."""
+        if table.find(".//table") is not None:
+            cells = [cell for row in self.rows(table) for cell in row.iterchildren("td")]
+            own = (cell for cell in cells if cell.find(".//table") is None)
+            return not any(is_number(self.text(cell).strip()[:200]) for cell in own)
         return table.find(".//img") is not None and len(table.findall(".//td")) <= 2
 
     def rows(self, element: Any) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from reliapoly.reading.libraries import library, reporting_damage
 from reliapoly.reading.limits import MAX_NESTING, CellBudget
 from reliapoly.reading.mathml import formula_text, local_name
 from reliapoly.reading.notations import joined_scripts, raised
+from reliapoly.reading.printed import is_number
 from reliapoly.reading.spans import count_in, settle_spans
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -116,7 +117,7 @@ class _Body:
             any(True for _ in _children(cell, *_PICTURES)) for cell in every
         )
         is_formula = len(rows) == 1 and any(True for _ in _children(table, "oMath", "object"))
-        if has_picture or is_formula or any(cell.find(_W + "tbl") is not None for cell in every):
+        if has_picture or is_formula or self.is_frame(every):
             for cell in every:
                 self.read(cell)
             return
@@ -144,6 +145,11 @@ class _Body:
             draft.rows.append(line)
         settle_spans(draft.rows, spans, self.budget)
         self.blocks.append(draft)
+
+    def is_frame(self, cells: list[Any]) -> bool:
+        """Whether a table holds other tables, and no numbers of its own."""
+        own = [cell for cell in cells if cell.find(_W + "tbl") is None]
+        return len(own) < len(cells) and not any(is_number(self.text(c).strip()) for c in own)
 
     def cell(self, element: Any, where: str, draft: Draft) -> Cell:
         text = tidy_typed(joined_scripts("\n".join(map(self.text, _children(element, "p")))))

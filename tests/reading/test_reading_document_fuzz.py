@@ -27,7 +27,7 @@ LATEX = r"""\documentclass{article}\newcommand{\b}[2][1]{\textbf{#2}#1}\def\z#1{
 HTML = """<html><style>.a{display:none}</style><p>Table 1</p><p>Title \\[x\\]</p><table><caption>C
 </caption><thead><tr><th rowspan="2" style="border-top:1px">n</th><th colspan="2">R<sub>L</sub></th>
 </tr></thead><tr><td class="a">1</td><td><math><mfrac><mn>1</mn><mn>2</mn></mfrac></math></td>
-<td><img src="x"><table><tr><td>0.123<sup>2</sup></td></tr></table></td></tr></table><pre>1</pre>"""
+<td>3</td><td><img src="x"><table><tr><td>0.123<sup>2</sup></td></tr></table></td></tr></table><pre>1</pre>"""
 WORD = f"<w:p>{run('Table 1')}<w:r><w:drawing/></w:r></w:p>" + word_table(
     word_cell("n", '<w:vMerge w:val="restart"/>') + word_cell("R", '<w:gridSpan w:val="2"/>'),
     word_cell("9", "<w:vMerge/>") + word_cell(run("10") + run("3", '<w:position w:val="6"/>')),

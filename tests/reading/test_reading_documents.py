@@ -130,6 +130,13 @@ def test_word_spans_captions_and_pictures():
     ]
 
 
+def test_a_table_that_holds_another_keeps_its_own_numbers():
+    page = b"<table><tr><td>0.5<td><table><tr><td>a<td>b</table></table>"
+    inner = "<w:tc>" + word_table(word_cell("a") + word_cell("b")) + "</w:tc>"
+    for data in page, word(word_table(word_cell("0.5") + inner)):
+        assert texts(read_tables(data)[0]) == [["0.5", "a b"]]
+
+
 def xlsx():
     book = openpyxl.Workbook()
     book.active.title = "S"

@@ -29,6 +29,8 @@ def texts(grid):
         (r"\let\B\textbf\def\x{1}\let\y\x\def\x{2}", r"\B{\y\x}", "12"),
         (r"\def\x{1}{\def\x{2}}\providecommand{\x}{3}", r"\x", "1"),
         (r"\NewDocumentCommand{\two}{m m}{#2.#1}", r"\two{5}{0}", "0.5"),
+        (r"\let\old\emph\renewcommand{\emph}[1]{\old{#1}}", r"\emph{5}", "5"),
+        (r"\newif\ifred\def\new#1{\ifred\color{red}\fi#1}", r"\new{5}", "5"),
         (r"\def\upto#1.{#1}", r"\upto 5.", r"\upto 5."),
         (r"\newif\ifdraft", r"\ifdraft 1\else 2\fi", "2"),
         (r"\newif\ifdraft\drafttrue", r"\ifdraft 1\iffalse 3\fi\else 2\fi", "1"),
@@ -129,6 +131,11 @@ def test_formulas_are_counted_and_are_not_tables():
     )
     assert [formula.text[:10] for formula in paper.formulas] == ["R = 1", "x", r"\begin{pma"]
     assert [texts(grid) for grid in paper.tables] == [[["n", "R"], ["2", "0.99"]]]
+
+
+def test_rows_in_an_unknown_environment_are_reported():
+    paper = read(tabular("1 & 2") + "\n" + r"\begin{ourtable} 3 & 0.9197 \end{ourtable}")
+    assert [each.where for each in paper.unread] == ["line 2"]
 
 
 @pytest.fixture
