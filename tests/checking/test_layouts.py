@@ -74,6 +74,10 @@ LAYOUTS = {
     "pairs over the columns": "p\t(n,k) = (5,2)\t(n,k) = (6,3)\n0.8\t<R 2 5 .8>\t<R 3 6 .8>",
     "labels at the bottom": "k,n,p,R\n,5,0.8,<R 2 5 .8>\n2,6,0.8,<R 2 6 .8>\n"
     ",5,0.8,<R 3 5 .8>\n,6,0.8,<R 3 6 .8>\n3,7,0.8,<R 3 7 .8>",
+    "a block over a page break": "k,n,p,R\n2,5,0.8,<R 2 5 .8>\n,6,0.8,<R 2 6 .8>\nk,n,p,R\n"
+    ",7,0.8,<R 2 7 .8>\n3,5,0.8,<R 3 5 .8>\n,6,0.8,<R 3 6 .8>\n4,7,0.8,<R 4 7 .8>",
+    "a label in a row with no entry": "k,n,p,R,Note\n2,5,0.8,<R 2 5 .8>,\n3,5,0.8,,slow\n"
+    ",6,0.8,<R 3 6 .8>,",
     "ditto marks": "k\tn\tp\tR\n2\t5\t0.8\t<R 2 5 .8>\n〃\t6\t〃\t<R 2 6 .8>",
     "pasted levels": "Table 2. Reliability\nk=2 k=3\nn p=0.8 p=0.9 p=0.8 p=0.9\n"
     "5 <R 2 5 .8> <R 2 5 .9> <R 3 5 .8> <R 3 5 .9>",
@@ -115,6 +119,7 @@ def test_what_is_inferred_is_noted(name, note):
         ("k = 2\nk,n,p,R\n3,5,0.9,0.9", {}, "k is 3 by .* but 2 by line 1"),
         ("n,p,R\nk = 2\n5,0.9,0.9\nRuns of three\n5,0.9,0.8", {}, "three', is not understood"),
         ("n,p,R\nk = 2\n5,0.9,0.9\nk = 3 or 4\n6,0.9,0.8", {}, "does not give k"),
+        ("k,n,p,R\n2,5,0.9,0.9\n,,,0.8", {}, "nothing tells this entry from line 2"),
         ("k,n,0.8,0.9\n2,5,0.9,0.9", {}, "which parameter"),
         ("k,n \\ p,0.8\n2,5,0.9", {"columns": "q"}, "by --columns of q"),
         ("n,p,R\n5,0.9,0.9\nk = 2\n5,0.9,0.9\nk = 3", {}, "k is 2 by line 3, but 3 by line 5"),

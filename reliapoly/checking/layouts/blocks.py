@@ -52,6 +52,10 @@ def blocks_of(
         equal = tuple(range(0, count, count // len(labels))) if count % len(labels) == 0 else ()
         centred = tuple(itertools.accumulate(labels[:-1], lambda s, x: 2 * x - s + 1, initial=0))
         found = {x: p for x, p in fitting(bottom, equal, centred).items() if not _repeats(x, keys)}
+        if len(found) > 1:
+            # An outer parameter that changes with this one hides that the inner ones start again.
+            inner = {_at_repeats([key[j:] for key in keys]) for j in range(1, len(keys[0]))}
+            found = {x: place for x, place in found.items() if x in inner}
     if len(found) != 1:
         raise InputError("it is not clear which rows each value belongs to; give it in every row")
     return found.popitem()

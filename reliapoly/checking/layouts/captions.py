@@ -12,7 +12,6 @@ from reliapoly.checking.surrounding_text import take_name, take_settings, take_v
 from reliapoly.reading import Cell, Grid
 from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
 
-_CAPTION = re.compile(r"Table(?: [\w.]+)?[:.] |(?:Values of|Exact counts of|Bounds on) ")
 _FORMULA = re.compile(
     r"(?<![\w=+*/^-])([pq])(?:_[(]?[ijl, ]+[)]?)? ?= ?"
     r"(?:(?=[^;]*[ijl])([-+*/^()\d. ijl]+?)(?=;|,|\.?$|\. [A-Z]| and )|([^;]+)(?=; certified))"
@@ -67,18 +66,15 @@ class Statement:
 
 
 def captions_of(grid: Grid, names: Names) -> list[Cell]:
-    """A table's caption, or else the paragraph or the name of a sheet that serves as one."""
-    if grid.caption:
-        return [Cell(grid.caption, "the caption")]
+    """A table's caption, and the lines near it or the name of a sheet that serve as one."""
     first, last = _line(grid.rows[0][0]), _line(grid.rows[-1][0])
-    above = [cell for cell in grid.context if 0 < _line(cell) < first]
-    before = above[-1:]
-    after = [cell for cell in grid.context if 0 < last < _line(cell) <= last + 2]
-    found = [cell for cell in before if _CAPTION.match(cell.text)]
-    found = found or [cell for cell in after if cell.text.startswith("Table:")]
-    found += [cell for cell in above[-3:] if re.fullmatch(r"With [pq] = [^:]*:", cell.text)]
-    found += [cell for cell in before if cell not in found and names.meaning(cell.text)]
-    return found + [x for x in grid.context if not _line(x) and not names.label(x).words]
+    found = [Cell(grid.caption, "the caption")] * bool(grid.caption)
+    for cell in grid.context:
+        is_above = 0 < _line(cell) < first and re.fullmatch(r"With [pq] = [^:]*:", cell.text)
+        is_below = 0 < last < _line(cell) <= last + 2 and cell.text.startswith("Table:")
+        if is_above or is_below or (cell.where == "its name" and not names.label(cell).words):
+            found.append(cell)
+    return found
 
 
 def _line(cell: Cell) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from reliapoly.checking.entries import Entry, TableReading, Variant, is_figure
@@ -135,26 +135,7 @@ class TableReader:
         self._require_known_labels(rows, heads)
         found: list[tuple[int, Entry]] = []
         for stubs, columns in side_by_side(heads):
-            own = [j for j in stubs if j > min(columns, default=0) - len(stubs) - 1]
-            used = [
-                i
-                for i, row in enumerate(rows)
-                if any(row[j].text or row[j].problem for j in columns)
-                or (
-                    all(not row[j].text for j, x in enumerate(heads) if not x.is_stub)
-                    and any(row[j].text for j in own)
-                )
-            ]
-            if not used:
-                continue
-            named = {j: heads[j] for j in stubs}
-            for i in used if self._names.given.columns and not self._entries else ():
-                self._require_a_stub(rows[i], named)
-            filled = self._stubs.filled([rows[i] for i in used], named, self._meanings.stated)
-            for i, cells in zip(used, filled, strict=True):
-                beside = self._row_label(cells, heads)
-                entries = (self._entry(rows[i][j], j, heads[j], beside) for j in columns)
-                found += [(i, entry) for entry in entries if entry]
+            found += self._read_group(rows, heads, stubs, columns)
         self._require_distinct([entry for _, entry in found])
         self._entries += [entry for _, entry in sorted(found, key=lambda pair: pair[0])]
         claimed = {i for i, _ in found}
@@ -165,6 +146,29 @@ class TableReader:
                 self._notes.append(
                     f"{place_of(row)} is not read as claims: {quoted(as_text(row).text)}"
                 )
+
+    def _read_group(
+        self, rows: Sequence[Row], heads: list[Head], stubs: list[int], columns: list[int]
+    ) -> Iterator[tuple[int, Entry]]:
+        """The entries of one of the tables that stand side by side, each with its row."""
+        used = [i for i, row in enumerate(rows) if any(_is_filled(row[j]) for j in columns)]
+        named = {j: heads[j] for j in stubs}
+        for i in used if self._names.given.columns else ():
+            self._require_a_stub(rows[i], named)
+        filled = self._stubs.filled(rows, used, named, self._meanings.stated)
+        seen: dict[Hashable, Cell] = {}
+        for i, cells in zip(used, filled, strict=True):
+            beside = self._row_label(cells, heads)
+            places = tuple((cell.where, cell.text) for cell in cells.values())
+            for j in columns:
+                if entry := self._entry(rows[i][j], j, heads[j], beside):
+                    first = seen.setdefault((j, places), entry.cell)
+                    if places and first.text != entry.cell.text:
+                        raise InputError(
+                            f"{entry.cell.where}: nothing tells this entry from {first.where}; "
+                            "give each row its own parameter or label"
+                        )
+                    yield i, entry
 
     def _require_distinct(self, entries: list[Entry]) -> None:
         """Refuse rows that repeat earlier ones with other results: a panel is not understood."""
@@ -215,8 +219,7 @@ class TableReader:
         return total
 
     def _entry(self, cell: Cell, j: int, head: Head, beside: Label) -> Entry | None:
-        # A result that spans rows counts in the first of them.
-        if not (cell.text or cell.problem) or cell.rows == 0:
+        if not _is_filled(cell):
             return None
         is_listed = self._names.given.rows and not self._names.given.columns
         if not (head.label or head.column or beside.words or is_listed):
@@ -236,6 +239,11 @@ class TableReader:
             words = [*(x.text for x in label.words), variant.form, variant.kind]
             series = "the rows " + quoted(", ".join(filter(None, words)))
         return Entry(replace(cell, rows=1), column, parameters, variant, series)
+
+
+def _is_filled(cell: Cell) -> bool:
+    """A result that spans rows counts only where it is written."""
+    return bool(cell.text or cell.problem) and cell.rows != 0
 
 
 def _series(j: int, head: Head) -> str:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from reliapoly.checking.layouts.blocks import blocks_of
+from reliapoly.checking.layouts.blocks import Key, blocks_of
 from reliapoly.checking.layouts.columns import Head
 from reliapoly.checking.layouts.rows import Row, place_of
 from reliapoly.errors import InputError
@@ -76,57 +76,75 @@ def realigned(row: Row, heads: Sequence[Head], whole: set[str], notes: list[str]
     return row
 
 
+@dataclass
+class _Block:
+    """The last block of a column, which may go on after a note or after repeated headings."""
+
+    label: Cell
+    keys: set[Key]
+    place: str
+    """Where the column's labels stand; empty while every row has had one."""
+
+
 class Stubs:
     """Fills the empty stubs of each run of rows in turn."""
 
     def __init__(self, notes: list[str]) -> None:
         self._notes = notes
-        self._last: dict[tuple[int, str], Cell] = {}
-        self._centred: set[tuple[int, str]] = set()
+        self._last: dict[tuple[int, str], _Block] = {}
 
     def filled(
-        self, rows: Sequence[Row], heads: Mapping[int, Head], stated: set[str]
+        self, rows: Sequence[Row], used: Sequence[int], heads: Mapping[int, Head], stated: set[str]
     ) -> list[dict[int, Cell]]:
-        """The stubs of each row by column. One that a panel has ``stated`` may stay empty."""
+        """The stubs of the rows ``used``, by column. One that is ``stated`` may stay empty.
+
+        The other rows have no entry, but may hold the label of a block.
+        """
         columns = {j: [row[j] for row in rows] for j in heads}
         done: list[int] = []
         for j in sorted(heads, key=lambda j: -sum(bool(cell.text) for cell in columns[j])):
             name = ", ".join(x.meaning for x in heads[j].parameters) or "the label"
-            others = [columns[k] for k in sorted(done)]
-            self._fill(columns[j], (j, name), others, name in stated)
+            places = sorted({*used, *(i for i, cell in enumerate(columns[j]) if cell.text)})
+            cells = [columns[j][i] for i in places]
+            others = [[columns[k][i] for i in places] for k in sorted(done)]
+            if cells:
+                self._fill(cells, (j, name), others, name in stated)
+            for i, cell in zip(places, cells, strict=True):
+                columns[j][i] = cell
             done.append(j)
-        return [{j: columns[j][i] for j in heads} for i in range(len(rows))]
+        return [{j: columns[j][i] for j in heads} for i in used]
 
     def _fill(
-        self, cells: list[Cell], key: tuple[int, str], others: list[list[Cell]], stated: bool
+        self, cells: list[Cell], column: tuple[int, str], others: list[list[Cell]], stated: bool
     ) -> None:
-        name, last = key[1], None if stated else self._last.get(key)
+        name, last = column[1], None if stated else self._last.get(column)
         for i, cell in enumerate(cells):
-            if _DITTO.fullmatch(cell.text) and (above := cells[i - 1] if i else last):
-                cells[i] = above
+            if _DITTO.fullmatch(cell.text) and (i or last):
+                cells[i] = last.label if last and not i else cells[i - 1]
         labels = [i for i, cell in enumerate(cells) if cell.text or cell.problem]
-        if len(labels) < len(cells):
-            found = None
-            if labels and not stated:
-                keys = [tuple(_key(x[i]) for x in others) for i in range(len(cells))]
-                rules = [cell.rule_above for cell in cells]
-                may_continue = last is not None and key not in self._centred
+        if len(labels) == len(cells):
+            key = tuple(_key(x[-1]) for x in others)
+            self._last[column] = _Block(cells[-1], {key}, last.place if last else "")
+            return
+        keys = [tuple(_key(x[i]) for x in others) for i in range(len(cells))]
+        found = None
+        if labels and not stated:
+            goes_on = bool(labels[0] and last and last.place in ("", "top"))
+            goes_on = goes_on and bool(last and last.keys.isdisjoint(keys[: labels[0]]))
+            if not (goes_on and last and last.place):
                 with located(f"{cells[labels[0]].where}, where {name} is given for several rows"):
-                    found = blocks_of(labels, rules, keys, may_continue)
-            starts, place = found or (tuple(labels), "top")
-            if not labels or starts[0]:
-                if last is None and not stated:
-                    raise InputError(f"{cells[0].where}: {name} is missing")
-                first = starts[0] if labels else len(cells)
-                cells[:first] = [last or cells[0]] * first
-            values = [cells[i] for i in labels]
-            for value, start, end in zip(values, starts, [*starts[1:], len(cells)], strict=False):
-                cells[start:end] = [value] * (end - start)
-            self._centred |= {key} if place != "top" else set()
-            if labels or not stated:
-                self._notes.append(f"where {name} is empty, it is taken from {_PLACES[place]}")
+                    found = blocks_of(labels, [cell.rule_above for cell in cells], keys, goes_on)
+        starts, place = found or (tuple(labels), "top")
+        first = starts[0] if labels else len(cells)
+        if first and not (last or stated):
+            raise InputError(f"{cells[0].where}: {name} is missing")
+        values = [last.label if last else cells[0], *(cells[i] for i in labels)]
+        for value, start, end in zip(values, [0, *starts], [*starts, len(cells)], strict=True):
+            cells[start:end] = [value] * (end - start)
+        if labels or not stated:
+            self._notes.append(f"where {name} is empty, it is taken from {_PLACES[place]}")
         if cells[-1].text:
-            self._last[key] = cells[-1]
+            self._last[column] = _Block(cells[-1], set(keys[max(starts, default=0) :]), place)
 
 
 def _key(cell: Cell) -> Fraction | str:
