@@ -206,6 +206,7 @@ def test_exit_statuses_and_json(run, tmp_path, monkeypatch):
         "computed": "417",
         "verdict": "differs",
         "note": "likely cause: two digits are swapped",
+        "proved": False,
     }
     assert ",'=1+1," in status(b"2,2,=1+1", "--format", "csv")[1]
 

@@ -9,7 +9,7 @@ import pytest
 
 FOLDER = Path(__file__).parents[1] / "data" / "manuscripts"
 CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text("utf-8").splitlines(), delimiter="\t"))
-LIBRARIES = {".pdf": "pdfplumber", ".docx": "lxml", ".html": "lxml", ".ods": "lxml"}
+LIBRARIES = {".pdf": "pdfminer", ".docx": "docx", ".html": "lxml", ".ods": "lxml"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
