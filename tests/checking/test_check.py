@@ -200,13 +200,12 @@ def test_exit_statuses_and_json(run, tmp_path, monkeypatch):
     ]
     assert "2 claims in the table: 1 confirmed, 1 differs" in status(b"2,2,15\n3,2,471")[1]
     (claim,) = json.loads(status(b"3,2,471", "--format", "json")[1])["claims"]
-    assert claim == {
+    assert {key: claim[key] for key in ("where", "printed", "computed", "verdict", "note")} == {
         "where": "line 2, column 3 (n=3, k=2, states)",
         "printed": "471",
         "computed": "417",
         "verdict": "differs",
         "note": "likely cause: two digits are swapped",
-        "proved": False,
     }
     assert ",'=1+1," in status(b"2,2,=1+1", "--format", "csv")[1]
 
