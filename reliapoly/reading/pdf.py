@@ -166,11 +166,17 @@ def _is_in_figure(flow: Flow, index: int) -> bool:
     for above, line in pairwise(flow.lines[index - 1 : index + 40]):
         if FIGURE.match(line.text):
             ticks = flow.lines[max(0, index - 12) : index]
-            precise = sum(bool(_RESULT.search(p.text)) for tick in ticks for p in tick.phrases)
-            return line.y - above.y < 6 * line.size and precise <= len(ticks) // 2
+            return line.y - above.y < 6 * line.size and _are_evenly_spaced(ticks)
         if line.is_prose:
             break
     return False
+
+
+def _are_evenly_spaced(lines: list[Line]) -> bool:
+    """Whether the long decimals in these lines go up in equal steps, as those of an axis do."""
+    texts = {text for line in lines for text in re.findall(r"\b\d{1,9}\.\d{3,9}", line.text)}
+    steps = {round(b - a, 9) for a, b in pairwise(sorted(map(float, texts)))}
+    return len(steps) <= 1 + len(texts) // 4
 
 
 def _continue(table: _Table, region: Region, rows: list[Row]) -> bool:
@@ -263,7 +269,7 @@ def _formulas(flow: Flow, used: set[Line]) -> list[Passage]:
     """The displayed formulas: relations that are numbered, or indented and not prose."""
     margin = min((line.left for line in flow.lines if line.is_prose), default=float("-inf"))
     formulas: list[Passage] = []
-    for line in flow.lines:
+    for i, line in enumerate(flow.lines):
         if line in used or not _RELATION.search(line.text):
             continue
         ends = line.phrases[0], line.phrases[-1]
@@ -273,7 +279,7 @@ def _formulas(flow: Flow, used: set[Line]) -> list[Passage]:
         )
         # The limits of a sum are set small and without spaces.
         is_limit = not re.search(f"(?: |^){_RELATION.pattern}|{_RELATION.pattern} ", line.text)
-        if is_limit or not (is_numbered or is_set_off):
+        if is_limit or not (is_numbered or (is_set_off and not _is_in_figure(flow, i + 1))):
             continue
         text = plain_fractions(line.text)
         if formulas and _RELATION.match(text):

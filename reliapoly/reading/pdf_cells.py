@@ -1,15 +1,16 @@
 """From the lines of a table in a PDF to its rows, columns and cells."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from statistics import median
 
+from reliapoly.errors import quoted
 from reliapoly.reading.grid import Cell, tidy
 from reliapoly.reading.limits import CellBudget, require_at_most
 from reliapoly.reading.pdf_lines import Flow, Line, is_numeric
 from reliapoly.reading.pdf_pages import Box
 from reliapoly.reading.pdf_phrases import Phrase, spelled
+from reliapoly.reading.printed import is_number
 
 MAX_COLUMNS = 200
 _SIGNS = "*∗†‡§¶⋆"
@@ -26,13 +27,16 @@ class Row:
     page: int
     rules: list[Box]
     after_gap: bool = False
+    bars: list[float] = field(default_factory=list)
+    """Where vertical rules cross it."""
 
     def moved(self, shift: float) -> "Row":
         phrases = [
             replace(p, left=p.left + shift, right=p.right + shift) for p in self.line.phrases
         ]
         rules = [r._replace(left=r.left + shift, right=r.right + shift) for r in self.rules]
-        return replace(self, line=replace(self.line, phrases=phrases), rules=rules)
+        bars = [bar + shift for bar in self.bars]
+        return replace(self, line=replace(self.line, phrases=phrases), rules=rules, bars=bars)
 
 
 @dataclass(slots=True)
@@ -65,15 +69,14 @@ def rows_of(flow: Flow, lines: list[Line]) -> list[Row]:
     for above, line in pairwise(lines):
         rules = flow.rules.between(above.y, line.y - 0.5 * line.size)
         rows.append(Row(line, flow.page, rules, line.y - above.y > pitch + 0.19 * line.size))
-    # Where all rows are ruled, the rules take room, and the least step may be the heading's.
-    usual = median([b.y - a.y for a, b in pairwise(lines)] or [0])
-    for row, above in zip(rows[1:], lines, strict=False):
-        row.after_gap &= len(lines) < 12 or row.line.y - above.y > 0.99 * usual
+    left, right = min(line.left for line in lines), max(line.right for line in lines)
+    for row in rows:
+        row.bars = flow.rules.crossing(left, right, row.line.y - 0.3 * row.line.size)
     return rows
 
 
 def _fits_into(line: Line, other: Line, flow: Flow) -> bool:
-    if len(line.phrases) > len(other.phrases) or _overlap(line, other):
+    if (line.numbers and len(line.phrases) > len(other.phrases)) or _overlap(line, other):
         return False
     rules = flow.rules.between(*sorted((line.y, other.y)))
     return not any(rule.left < line.phrases[0].middle < rule.right for rule in rules)
@@ -139,7 +142,8 @@ def cells_of(rows: list[Row], notes: list[str], budget: CellBudget) -> list[list
         spans = _spans(row.line, columns)
         is_heading = i < first or not row.line.is_data
         if is_heading and i + 1 < len(rows) and (i < first or len(spans) > 1):
-            spans = _widened(row.line, spans, widths, rows[i + 1])
+            boxed = _between_bars(row, rows[first], columns)
+            spans = boxed or _widened(row.line, spans, widths, rows[i + 1])
         cells = [
             Cell(
                 "",
@@ -168,8 +172,28 @@ def _spans(line: Line, columns: list[Column]) -> list[_Span]:
     spans = []
     for phrase, under in zip(line.phrases, unders, strict=True):
         nearest = min(range(len(columns)), key=lambda j: abs(columns[j].middle - phrase.middle))
-        spans.append((under[0], under[-1]) if under else (nearest, nearest))
+        start, last = (under[0], under[-1]) if under else (nearest, nearest)
+        # A footnote mark may reach into the next column.
+        if spans and spans[-1][0] < start == spans[-1][1]:
+            spans[-1] = spans[-1][0], start - 1
+        spans.append((start, last))
     return spans
+
+
+def _between_bars(row: Row, body: Row, columns: list[Column]) -> list[_Span]:
+    """The columns of each heading if vertical rules part all cells, and otherwise nothing."""
+    if not all(any(a.middle < x < b.middle for x in body.bars) for a, b in pairwise(columns)):
+        return []
+    spans = []
+    for phrase in row.line.phrases:
+        left = max((bar for bar in row.bars if bar < phrase.middle), default=columns[0].left)
+        right = min((bar for bar in row.bars if bar > phrase.middle), default=columns[-1].right)
+        inside = [j for j, column in enumerate(columns) if left < column.middle < right]
+        is_centred = abs((left + right) / 2 - phrase.middle) < phrase.size
+        if not inside or not (is_centred or phrase.left - left < phrase.size):
+            return []
+        spans.append((inside[0], inside[-1]))
+    return spans if len(set(spans)) == len(spans) else []
 
 
 def _widened(line: Line, spans: list[_Span], columns: list[Column], below: Row) -> list[_Span]:
@@ -222,7 +246,9 @@ def _filled(cell: Cell, phrases: list[Phrase], columns: int, marked: set[str]) -
     text = tidy(plain_fractions(text))
     problem = ""
     if "\ufffd" in text and is_numeric(phrases[0]):
-        problem = f"the PDF does not say what one of the characters of {text!r} is"
+        problem = f"the PDF does not say what one of the characters of {quoted(text)} is"
+    elif len(phrases) > 1 and all(map(is_number, texts)):
+        problem = f"the numbers {quoted(text)} could not be told apart into columns"
     return replace(cell, text=text, columns=columns, marks="".join(marks), problem=problem)
 
 

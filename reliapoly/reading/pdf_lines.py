@@ -118,9 +118,14 @@ def flows_of(page: Page) -> list[Flow]:
         phrases[main].sort(key=lambda phrase: phrase.order)
         phrases[turn] = [phrase for phrase in phrases[turn] if phrase.order not in amid]
     return [
-        Flow(page.number, _lines(part), rules[turn], [box.turned(turn) for box in page.pictures])
+        Flow(
+            page.number,
+            _lines(_without_line_numbers(part)),
+            rules[turn],
+            [box.turned(turn) for box in page.pictures],
+        )
         for turn in phrases
-        for part in _side_by_side(_without_margins(phrases[turn]))
+        for part in _side_by_side(_without_line_numbers(_without_page_number(phrases[turn])))
     ]
 
 
@@ -148,13 +153,19 @@ def _lines(phrases: list[Phrase]) -> list[Line]:
     return lines
 
 
-def _without_margins(phrases: list[Phrase]) -> list[Phrase]:
-    """Drop the page's number, and the numbers that count the lines of a manuscript."""
+def _without_page_number(phrases: list[Phrase]) -> list[Phrase]:
     lines = _lines(phrases)
     dropped: set[int] = set()
     for edge, inner in (lines[:2], lines[:-3:-1]) if len(lines) > 1 else ():
         if edge.text.isdigit() and len(edge.text) < 5 and abs(edge.y - inner.y) > 1.9 * edge.size:
             dropped.add(edge.phrases[0].order)
+    return [phrase for phrase in phrases if phrase.order not in dropped]
+
+
+def _without_line_numbers(phrases: list[Phrase]) -> list[Phrase]:
+    """Drop the numbers that count the lines of a manuscript in its margin."""
+    lines = _lines(phrases)
+    dropped: set[int] = set()
     for end in 0, -1:
         stacks: defaultdict[int, list[Line]] = defaultdict(list)
         for line in lines:

@@ -77,11 +77,11 @@ class Rules:
         start = bisect_left(self.heights, top)
         return self.across[start : min(bisect_left(self.heights, bottom), start + 200)]
 
-    def parts(self, left: float, right: float, y: float) -> bool:
-        """Whether a vertical rule passes between two places at this height."""
+    def crossing(self, left: float, right: float, y: float) -> list[float]:
+        """Where vertical rules pass between two places at this height."""
         start = bisect_left(self.places, left)
         found = self.down[start : min(bisect_left(self.places, right), start + 200)]
-        return any(rule.top < y < rule.bottom for rule in found)
+        return [rule.left for rule in found if rule.top < y < rule.bottom]
 
 
 def _joined(boxes: list[Box]) -> list[Box]:
@@ -151,8 +151,10 @@ def _level(phrase: Phrase, word: Word, rules: Rules) -> str | None:
     if abs(rise) > 0.15 or gap < -1.5:
         # A raised digit of full size is an exponent too, where it touches its base.
         return "^" if 0.25 < rise < 0.55 and -0.1 < gap < 0.1 else None
-    if gap > 0.13 and rules.parts(phrase.right - 0.3, word.left, word.y - 0.3 * word.size):
+    if gap > 0.13 and rules.crossing(phrase.right - 0.3, word.left, word.y - 0.3 * word.size):
         return None
+    if last_level == "^" and not last[-1].isdigit() and word.text[0].isdigit():
+        return None  # A footnote mark may reach into the gap before the next column.
     if last[-1].isdigit() and (word.text[0].isdigit() or word.text[0] == "."):
         is_group = _ENDS_IN_GROUP.search(last[-40:]) and word.text.isdigit()
         is_group = is_group or _THOUSANDS.fullmatch(f"{last} {word.text}")

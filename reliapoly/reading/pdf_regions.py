@@ -92,7 +92,7 @@ def find_regions(flow: Flow) -> tuple[list[Region], list[Caption]]:
         region.caption, caption.used = caption, True
     if free := [caption for caption in captions if not caption.used]:
         # A table of words or formulas is known only by its caption.
-        worded = _grown(flow, taken, lambda line: line.widest_gap > 0.9 and not line.is_prose)
+        worded = _grown(flow, taken, lambda line: len(line.phrases) > 1 and not line.is_prose)
         for region, caption in _paired([r for r in worded if len(r.lines) > 1], free).items():
             region.caption, caption.used = caption, True
             regions.append(region)
@@ -260,28 +260,23 @@ def _add_foot(region: Region, taken: set[int]) -> None:
 
 
 def _paired(regions: list[Region], captions: list[Caption]) -> dict[Region, Caption]:
-    """Give tables the captions next to them. One between two goes to the side that serves most."""
-    sides: list[dict[Region, tuple[float, Caption]]] = [{}, {}]
+    """Give tables the captions next to them, above or below. The nearest pairs are made first."""
+    found: list[tuple[float, Region, Caption]] = []
     for region in regions:
         lines, part = region.flow.lines, region.subcaption
         start = min(region.start, part.start) if part else region.start
         end = max(region.end, part.stop) if part else region.end
         for caption in captions:
             if 0 <= start - caption.stop <= 2:
-                side, upper, lower = 0, caption.stop - 1, start
+                upper, lower = caption.stop - 1, start
             elif 0 <= caption.start - end <= 1:
-                side, upper, lower = 1, end - 1, caption.start
+                upper, lower = end - 1, caption.start
             else:
                 continue
             distance = (lines[lower].y - lines[upper].y) / lines[caption.start].size
-            if distance < 5.5 and distance < sides[side].get(region, (6, None))[0]:
-                sides[side][region] = distance, caption
-    sides.sort(key=lambda side: (-len(side), sum(distance for distance, _ in side.values())))
-    choices = [
-        (region, caption)
-        for side in sides
-        for region, (_, caption) in sorted(side.items(), key=lambda item: item[1][0])
-    ]
+            if distance < 5.5:
+                found.append((distance, region, caption))
+    choices = [(region, caption) for _, region, caption in sorted(found, key=lambda f: f[0])]
     pairs: dict[Region, Caption] = {}
     while choices:
         # A caption with only one table beside it has the first claim.

@@ -20,7 +20,7 @@ _KNITTED = re.compile(r"^(?:##|#>) ?", re.MULTILINE)
 _COLUMNS = re.compile(r"Columns? (\d{1,6})(?: (?:through|and) (\d{1,6}))?:?")
 _FACTOR = re.compile(r"1(?:\.0+)?e([-+]\d{1,3}) +\*")
 
-_SIZE = re.compile(r"\d+ ?[×x] ?\d+ (?:table|double|single|matrix)")
+_SIZE = re.compile(r"\d{1,9} ?[×x] ?\d{1,9} (?:table|double|single|matrix)")
 _LEFT_OUT = re.compile(
     r"\[ *reached .*|#.*\d+ more (?:rows?|variables?).*|\.{2,}(?: +\.{2,})*|-{3}|: +:[ :]*"
 )
@@ -29,6 +29,7 @@ _DECORATION = re.compile(
     r"\[\d+ rows x \d+ columns\]|# A tibble: .*|# .* Use `print.*|(?:<\w+> *)+"
 )
 _WORD = re.compile(r'"[^"]*"|\[ *\d*, *\d*\]|\[\d+\]|\S+')
+_SAVED = re.compile(r"(?=.*\.)[-+\d.e, ]++")
 _NO_VALUE = {"NA", "NaN", "<NA>", "None"}
 
 
@@ -50,8 +51,14 @@ def read_printout(text: str, budget: CellBudget) -> DocumentDraft | None:
     filled = [(number, line) for number, line in enumerate(lines, 1) if line]
     if not filled or any("\t" in line for _, line in filled):
         return None
-    if draft := _r_vector(filled, budget) or _matlab_array(filled, budget):
+    if (
+        draft := _r_vector(filled, budget)
+        or _matlab_array(filled, budget)
+        or _saved_array(filled, budget)
+    ):
         return DocumentDraft([draft])
+    if any(_SIZE.fullmatch(line.strip()) and line.endswith("table") for _, line in filled[:2]):
+        return DocumentDraft([_matlab_table(filled, budget)])
     return _frame(filled, budget)
 
 
@@ -65,6 +72,23 @@ def _incomplete(number: int) -> InputError:
         f"line {number}: this does not follow on from the lines before it, so part of what the "
         "program printed is missing; copy all of it, or save the table as CSV"
     )
+
+
+def _saved_array(lines: _Lines, budget: CellBudget) -> Draft | None:
+    """``numpy.savetxt`` writes the headings as a comment, which here has a name for each column."""
+    if len(lines) < 2 or not lines[0][1].startswith("# "):
+        return None
+    if not all(_SAVED.fullmatch(line) for _, line in lines[1:]):
+        return None
+    heading = lines[0][0], re.sub(r",(?![^()]*\))", " ", lines[0][1][2:500])
+    rows = [_cells(*heading)]
+    # The words of a sentence may be as many as the columns, but are not mostly single letters.
+    if len(rows[0]) < 2 or 2 * sum(len(cell.text) == 1 for cell in rows[0]) < len(rows[0]):
+        return None
+    for number, line in lines[1:]:
+        rows.append(_cells(number, line.replace(",", " ")))
+        budget.spend(len(rows[-1]))
+    return Draft(rows) if len(set(map(len, rows))) == 1 else None
 
 
 def _r_vector(lines: _Lines, budget: CellBudget) -> Draft | None:
@@ -82,9 +106,11 @@ def _r_vector(lines: _Lines, budget: CellBudget) -> Draft | None:
 
 
 def _matlab_array(lines: _Lines, budget: CellBudget) -> Draft | None:
-    """An array with blocks such as "Columns 1 through 7", or with a common factor."""
+    """An array after "ans =", or with blocks such as "Columns 1 through 7", or a common factor."""
     texts = [line.strip() for _, line in lines]
-    if not any(_COLUMNS.fullmatch(text) or _FACTOR.fullmatch(text) for text in texts[:5]):
+    is_answer = texts[0] == "ans =" and all(map(_SAVED.fullmatch, texts[1:]))
+    is_marked = any(_COLUMNS.fullmatch(text) or _FACTOR.fullmatch(text) for text in texts[:5])
+    if not (is_answer or is_marked):
         return None
     draft, exponent, blocks = Draft(), "", [(lines[0][0], 0, list[list[Cell]]())]
     for (number, line), text in zip(lines, texts, strict=True):
@@ -124,6 +150,17 @@ def _matlab_array(lines: _Lines, budget: CellBudget) -> Draft | None:
     return draft
 
 
+def _matlab_table(lines: _Lines, budget: CellBudget) -> Draft:
+    """Its size stands above it, as in "6×4 table", and its headings are underlined."""
+    start = next(i for i, (_, line) in enumerate(lines) if _SIZE.fullmatch(line.strip()))
+    height, width = map(int, re.findall(r"\d+", lines[start][1]))
+    rows = [_cells(number, line) for number, line in lines[start + 1 :] if line.strip("_ ")]
+    budget.spend(sum(map(len, rows)))
+    if len(rows) != height + 1 or any(len(row) != width for row in rows):
+        raise _incomplete(lines[-1][0])
+    return Draft(rows)
+
+
 def _scaled(cell: Cell, exponent: str) -> Cell:
     return cell if cell.text in ("0", "NaN") else Cell(f"{cell.text}e{exponent}", cell.where)
 
@@ -157,6 +194,8 @@ def _frame(lines: _Lines, budget: CellBudget) -> DocumentDraft | None:
         if any(line.endswith(" \\") for _, line in lines[:1]) or "[,1]" in kept[0][1]:
             raise _incomplete(lines[-1][0])
         return None
+    if any(cell.text == "..." for cell in rows[0]):
+        document.unread.append(_left_out(kept[0][0]))
     has_names = len(rows[0]) == len(rows[1])
     if not has_names:
         is_sure = is_certain or len(blocks) > 1 or bool(document.unread)
@@ -171,7 +210,6 @@ def _frame(lines: _Lines, budget: CellBudget) -> DocumentDraft | None:
     ):
         del rows[0]
     if gaps := {j for j, cell in enumerate(rows[0]) if cell.text == "..."}:
-        document.unread.append(_left_out(kept[0][0]))
         rows = [[cell for j, cell in enumerate(row) if j not in gaps] for row in rows]
     budget.spend(sum(map(len, rows)))
     rows = [[Cell("", c.where) if c.text in _NO_VALUE else c for c in row] for row in rows]
