@@ -78,7 +78,8 @@ def _parsed(text: str, start: int, stop: int, budget: CellBudget) -> list[_Neste
         elif word in "[{(":
             require_at_most(len(stack), MAX_NESTING, "levels of nesting")
             budget.spend()
-            stack[-1].append(inner := [])
+            inner: list[_Nested] = []
+            stack[-1].append(inner)
             stack.append(inner)
         elif word in "]})":
             if len(stack) == 1:

@@ -169,7 +169,7 @@ def _spans(line: Line, columns: list[Column]) -> list[_Span]:
     unders = [_under(phrase, columns) for phrase in line.phrases]
     if len(unders) == len(columns) and all(j in u or not u for j, u in enumerate(unders)):
         return [(j, j) for j in range(len(columns))]
-    spans = []
+    spans: list[_Span] = []
     for phrase, under in zip(line.phrases, unders, strict=True):
         nearest = min(range(len(columns)), key=lambda j: abs(columns[j].middle - phrase.middle))
         start, last = (under[0], under[-1]) if under else (nearest, nearest)
@@ -269,6 +269,7 @@ def _without_marks(phrase: Phrase, marked: set[str]) -> tuple[str, str]:
         if re.search(r"[×·x] ?10$", base):
             return f"{base}^{power[1]}", power[2]
         return phrase.text, ""
+    is_mark: object
     is_word = re.search(r"[^\W\d_]{3}$", base)
     if re.fullmatch(r"\d\)?", last):
         # 2^5 is a power, and 0.9^5 may stand for five nines.

@@ -157,8 +157,7 @@ def _level(phrase: Phrase, word: Word, rules: Rules) -> str | None:
         return None  # A footnote mark may reach into the gap before the next column.
     if last[-1].isdigit() and (word.text[0].isdigit() or word.text[0] == "."):
         is_group = _ENDS_IN_GROUP.search(last[-40:]) and word.text.isdigit()
-        is_group = is_group or _THOUSANDS.fullmatch(f"{last} {word.text}")
-        widest = 0.35 if is_group else 0.21
+        widest = 0.35 if is_group or _THOUSANDS.fullmatch(f"{last} {word.text}") else 0.21
     elif last.endswith(_OPERATORS) or word.text.startswith(_OPERATORS):
         widest = 0.65
     else:

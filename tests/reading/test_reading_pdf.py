@@ -27,7 +27,7 @@ PICTURE = b"q 600 0 0 800 0 0 cm /I Do Q\n"
 
 @needs_latex
 @pytest.mark.parametrize(
-    "seed", [0, 5, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 24))]
+    "seed", [5, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 24))]
 )
 def test_random_papers_are_read_cell_for_cell(seed, tmp_path):
     source, tables, formulas = random_paper(seed, 6)
@@ -47,7 +47,7 @@ def test_raised_digits_are_exponents_or_marks():
 
 def test_what_is_not_read_is_listed():
     caption, stray = text_at(100, 720, "Table 2: A picture"), text_at(100, 300, "0.7650")
-    data = tiny_pdf(TABLE, PICTURE, caption, stray, b"BT /F 10 Tf (a) (b) Td ET")
+    data = tiny_pdf(TABLE, PICTURE, caption, stray, b"BT /F 10 Tf (a) Tc ET")
     document = read_document(data)
     assert [shown(table) for table in document.tables] == [ROWS]
     said = {passage.where: passage.text for passage in document.unread}

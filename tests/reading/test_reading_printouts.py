@@ -22,7 +22,8 @@ def texts(text):
         "q =\n\n 1.0e-03 *\n\n Columns 1 through 2\n\n 0.1 0.2\n 0.4 0.5\n\n Column 3\n 0.3\n 0.6",
         "q = [1e-4 2e-4 3e-4; 4e-4 5e-4 6e-4];",
         "      [,1]  [,2]\n[1,] 1e-04 2e-04\n[2,] 4e-04 5e-04\n      [,3]\n[1,] 3e-04\n[2,] 6e-04",
-        "        0       1  \\\n0  0.0001  0.0002\n1  0.0004  0.0005\n\n        2\n0  0.0003\n1  0.0006",
+        "        0       1  \\\n0  0.0001  0.0002\n1  0.0004  0.0005\n\n"
+        "        2\n0  0.0003\n1  0.0006",
         "array([[1.e-04, 2.e-04, 3.e-04],\n       [4.e-04, 5.e-04, 6.e-04]])",
         "[[0.0001 0.0002\n  0.0003]\n [0.0004 0.0005\n  0.0006]]",
         "Out[2]= {{1.*^-4, 0.0002`20., 0.00\\\n03}, {1/2500, 0.0005, 0.0006}}",
@@ -69,10 +70,12 @@ def test_incomplete_or_misnamed_output_is_refused(text, message):
         "  k  n\n1 2 10\n2 2 20\n       R\n1 0.9197\n2 0.8388",
         "   k   n       R\n4  2  10  0.9197\n7  2  20  0.8388",
         "    n       R\nk\n2  10  0.9197\n2  20  0.8388",
-        "# A tibble: 2 × 3\n      k     n      R\n  <int> <int>  <dbl>\n1     2    10 0.9197\n2     2    20 0.8388",
+        "# A tibble: 2 × 3\n      k     n      R\n  <int> <int>  <dbl>\n"
+        "1     2    10 0.9197\n2     2    20 0.8388",
         "T =\n\n  2×3 table\n\n  k   n   R\n  _   __  __\n\n  2   10  0.9197\n  2   20  0.8388",
         "# k,n,R\n2,10,0.9197\n2,20,0.8388",
-        "We use 2 of them in 3 ways.\n\nTable 1: Values\nk n R\n2 10 0.9197\n\n7\n\n2 20 0.8388\nSo it is.",
+        "We use 2 of them in 3 ways.\n\nTable 1: Values\n"
+        "k n R\n2 10 0.9197\n\n7\n\n2 20 0.8388\nSo it is.",
     ],
 )
 def test_tables_of_results(text):
