@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator, Sequence
 
 from reliapoly.checking.proving.field import (
@@ -49,20 +50,26 @@ def _is_unit(field: Field, polynomial: Polynomial) -> bool:
     return len(start) == 1 and field.is_nonzero(start) and all(_is_unit(field, x) for x in bases)
 
 
-def _split(field: Field, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """The exponent of the power of z that is a factor of a denominator, and the other factor."""
-    powers, least = _powers_of_z(field), bottom.term_content().degrees()
-    for place in powers:
-        bottom = bottom / VARIABLES[place] ** least[place]
-    return sum((exponent * least[x] for x, exponent in powers.items()), ZERO), bottom
+def _split(field: Field, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The exponent of the power of z that is a factor of a polynomial, and the other factor."""
+    powers, least = _powers_of_z(field), polynomial.term_content().degrees()
+    rest = polynomial / math.prod((VARIABLES[x] ** least[x] for x in powers), start=ONE)
+    return sum((exponent * least[x] for x, exponent in powers.items()), ZERO), rest
 
 
 def starts_after(series: Ratio, last: Polynomial) -> bool:
     """Whether all coefficients up to that of z^last are shown to be 0."""
-    shift, rest = _split(series.field, series.bottom)
-    degrees = _degrees(series.field, series.top)
-    is_late = all(is_nonnegative(degree - shift - last - 1) for degree in degrees)
-    return is_late and _is_unit(series.field, rest)
+    field = series.field
+    shift, rest = _split(field, series.bottom)
+    if not _is_unit(field, rest):
+        return False
+    if all(is_nonnegative(x - shift - last - 1) for x in _degrees(field, series.top)):
+        return True
+    # The terms of the least degree may cancel, as in 1 - (1 - z)^k.
+    least, top = _split(field, series.top)
+    with contextlib.suppress(NoProofError):
+        return is_nonnegative(least - shift - last) and not _at_zero(field, top)
+    return False
 
 
 def ends_before(series: Ratio, firsts: Sequence[Polynomial]) -> bool:

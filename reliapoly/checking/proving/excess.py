@@ -43,8 +43,8 @@ class Excess:
     """A statement at some ``values``: numbers or parameters for all letters but n and j.
 
     It holds at just those n and j where the coefficient of z^n t^j is 0 in all of ``sides``, the
-    excess of each claimed side, and of ``gaps``, which count the terms that are not translated. The statement
-    says nothing below any of ``firsts``, or above any of ``lasts``.
+    excess of each claimed side, and of ``gaps``, which count the terms that are not translated.
+    The statement says nothing below any of ``firsts``, or above any of ``lasts``.
     """
 
     def __init__(

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from reliapoly.checking.proving.coefficients import starts_after, times_exponent
+from reliapoly.checking.proving.divisors import without_divisors
 from reliapoly.checking.proving.field import (
     ONE,
     VARIABLES,
@@ -39,7 +40,7 @@ Steps = list[tuple[int, Polynomial]]
 def total(term: Term) -> Ratio:
     """The sum of a term. Where a divisor is 0, the term is given some other value."""
     result = term.factor.field.of(0)
-    for part in _without_divisors(term):
+    for part in without_divisors(term):
         # Sums of powers over polyhedra add up as rational functions, whether or not they converge
         # (Lawrence; Khovanskii and Pukhlikov). Any other sum must converge as a series in z.
         must_converge, cuts = bool(part.binomials or part.call), itertools.count()
@@ -54,37 +55,6 @@ def _pivot(form: Polynomial, indices: Sequence[int]) -> tuple[int, Polynomial] |
         if (sign := whole_number(form.derivative(index))) in (1, -1):
             return index, VARIABLES[index] + (VARIABLES[index] - form) * sign
     return None
-
-
-def _without_divisors(term: Term) -> list[Term]:
-    """Take a divisor into a binomial, by a·C(a + b, a) = (a + b)·C(a + b - 1, a - 1)."""
-    if not term.divisors:
-        return [term]
-    divisor, top = term.divisors[0], term.factor.top
-    term = replace(term, divisors=term.divisors[1:])
-
-    def changed(factor: Polynomial, *binomials: tuple[Polynomial, Polynomial]) -> list[Term]:
-        ratio = Ratio(term.factor.field, factor, term.factor.bottom)
-        return _without_divisors(replace(term, factor=ratio, binomials=binomials))
-
-    if not top % divisor:
-        return changed(top / divisor, *term.binomials)
-    for place, pair in enumerate(term.binomials):
-        others = term.binomials[:place] + term.binomials[place + 1 :]
-        for a, b in (pair, pair[::-1]):
-            if divisor == a + 1 and not any(divisor == x + y for x, y in term.binomials):
-                term, a, divisor = term.where(a, b), a + 1, a + b + 1
-                term = replace(term, binomials=(*others, (a, b)))
-                return _without_divisors(replace(term, divisors=(divisor, *term.divisors)))
-            if divisor != a + b or not (step := _pivot(divisor, indices_in(divisor))):
-                continue
-            root = substituted(step[1], step[0], ZERO)
-            rest, unit = (substituted(x, step[0], root) for x in (top, a))
-            if unit and not rest % unit:
-                times = rest / unit
-                kept = changed((top - times * a) / divisor, *others, (a, b))
-                return kept + changed(times, *others, (a - 1, b))
-    raise NoProofError
 
 
 def _tightened(condition: Polynomial) -> Polynomial:

@@ -185,14 +185,16 @@ class Translator:
         if not self._varies(node, scope):
             return [Term(self.closed(node, scope) ** -1)]
         terms = self.terms(node, scope)
-        if len(terms) != 1 or not replace(terms[0], powers=()).is_plain:
-            raise NoProofError
-        (term,) = terms
-        powers = tuple((base, -exponent) for base, exponent in term.powers)
-        if not indices_in(divisor := term.factor.top):
-            return [Term(term.factor**-1, powers=powers)]
-        self.gaps.append([scope.region.where(_index_form(divisor), -divisor)])
-        return [Term(self.field.of(term.factor.bottom), powers=powers, divisors=(divisor,))]
+        if len(terms) == 1 and replace(terms[0], powers=()).is_plain:
+            powers = tuple((base, -exponent) for base, exponent in terms[0].powers)
+            return [replace(self._divided(self.one, terms[0].factor, scope), powers=powers)]
+        return [self._divided(c, self.field.of(x), scope) for c, x in self.pieces(node, scope)]
+
+    def _divided(self, case: Term, by: Ratio, scope: Scope) -> Term:
+        if not indices_in(divisor := by.top):
+            return replace(case, factor=by**-1)
+        self.gaps.append([(scope.region * case).where(_index_form(divisor), -divisor)])
+        return replace(case, factor=self.field.of(by.bottom), divisors=(divisor,))
 
     def _power(self, base: Node, exponent: Node, scope: Scope) -> list[Term]:
         pieces = self.pieces(exponent, scope)
