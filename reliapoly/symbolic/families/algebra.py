@@ -24,11 +24,11 @@ def _variables(function: sympy.Expr) -> set[sympy.Expr]:
 
 
 def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, int]:
-    """Read y^(2k) as the square of y^k."""
+    """Read y^(2k) as the square of y^k, and a^(3/2) as the cube of a^(1/2)."""
     base, exponent = atom.as_base_exp()
     times, rest = exponent.primitive()
     sign = -1 if rest.could_extract_minus_sign() else 1
-    return base ** (sign * rest), sign * int(times)
+    return base ** (sign * rest / times.q), sign * int(times.p)
 
 
 def _quotient(function: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sympy.Expr]]:
