@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import sympy
-from flint import arb, arb_mat
+from flint import arb
 
 from reliapoly.engine.automaton import START, Automaton
 from reliapoly.engine.build.generic import machine_structure, structure_of
 from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair, rounded_methods
+from reliapoly.exact.block_powers import BlockPowers
 from reliapoly.exact.rounding import bits_to_presume_tie, bits_to_prove_tie
 from reliapoly.exact.values import exact_pair
 from reliapoly.model.board import Board
@@ -32,6 +33,7 @@ from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 
 Weight = TypeVar("Weight")
+_FEW_STATES = 30
 _STEP_ERROR = PAIR_ERROR + 2.0**-99
 """What a step in pairs of doubles loses: in its weight, and in its own arithmetic."""
 
@@ -132,28 +134,26 @@ class Drawn:
         automaton = best_sweep_order(structure).automaton(job)
         size, spare = automaton.final, length.bit_length() + structure.width.bit_length() + 40
 
-        def both() -> list[arb]:
-            first, later = (
-                arb_mat([[row.get(j, 0) for j in range(size)] for row in rows])
-                for rows in layer_matrices(automaton, repeating, lambda c: (ball(1 - c), ball(c)))
-            )
-            values = arb_mat([[int(not met), int(met)] for met in automaton.met[:, 0]])
-            for place in range((length - 1).bit_length()):
-                job.tick("squaring", place / length.bit_length())
-                later = later * later if place else later
-                values = later * values if (length - 1) >> place & 1 else values
-            values = first * values
-            return [values[START, 0], values[START, 1]]
+        plans = [(BlockPowers.dense(size), 40 * PYTHON * size * len(automaton.table))]
+        if _FEW_STATES < size < length and structure.width == self.law._draws:
+            pattern = layer_matrices(automaton, repeating, lambda _: (1, 1))[1]
+            plans.append((BlockPowers.by_classes(pattern), 100 * PYTHON * len(automaton.table)))
 
-        def by_powers() -> ProbabilityPair:
-            unmet, met = refined(both, bits, spare)
+        def both(plan: BlockPowers) -> list[arb]:
+            first, later = layer_matrices(automaton, repeating, lambda c: (ball(1 - c), ball(c)))
+            sums = [arb(0), arb(0)]
+            for state, value in plan.applied(first[START], later, length - 1, job).items():
+                sums[int(automaton.met[state, 0])] += value
+            return sums
+
+        def by_powers(plan: BlockPowers) -> ProbabilityPair:
+            unmet, met = refined(lambda: both(plan), bits, spare)
             return unmet, met
 
-        product = 30 * WORD * ((bits + spare) / 128) ** 1.6
-        seconds = length.bit_length() * size**3 * product + 40 * PYTHON * size * len(
-            automaton.table
-        )
-        return [(Cost(seconds, size**2 * (400 + bits), math.log10(size)), by_powers)]
+        return [
+            (plan.cost(length, bits + spare) + Cost(seconds), functools.partial(by_powers, plan))
+            for plan, seconds in plans
+        ]
 
 
 def layer_matrices(
