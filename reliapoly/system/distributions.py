@@ -13,6 +13,7 @@ import sympy
 
 from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.measures.distributions.counters import check_countable, placements_of
+from reliapoly.measures.distributions.equal_runs import EqualRuns
 from reliapoly.measures.distributions.families import RunOccurrences, sparse_function
 from reliapoly.measures.distributions.longest_run import LongestRun
 from reliapoly.measures.distributions.pairs import pair_moments, pairs_cost
@@ -39,6 +40,8 @@ from reliapoly.system import System
 KINDS = ("occurrences", "longest-run", "longest-working-run", "waiting-time")
 SECONDS = 60.0
 MOST_COMPONENTS = 200_000
+_LONG_RUN = 8
+_MOST_CELLS_IN_PAIRS = 1_000_000
 _ADVICE = "try a smaller lattice, or numbers of few digits for the chances"
 _Answer: TypeAlias = tuple[MeanAndVariance, Callable[[], Pmf | sympy.Expr]]
 
@@ -173,6 +176,7 @@ def _occurrences(
         system = System(system.shape, rule, system.wrap, system.kind)
     if length is None:
         weights = functools.partial(Weights, chances, numeric_shape(system))
+        runs = _long_equal_runs(system, chances)
 
         @functools.cache
         def automaton() -> CountingAutomaton:
@@ -180,16 +184,17 @@ def _occurrences(
 
         def moments() -> tuple[sympy.Expr, sympy.Expr]:
             # On a line the automaton is small, while long runs overlap in very many pairs.
-            if chances.law is None and not isinstance(rule, Runs):
+            is_long = runs is not None and runs.cells > _MOST_CELLS_IN_PAIRS
+            if chances.law is None and not isinstance(rule, Runs) and not is_long:
                 placements = placements_of(system)
                 if pairs_cost(placements).seconds < (
                     job.max_seconds if len(system.shape) > 1 else 1
                 ):
                     return pair_moments(placements, weights(False), job)
-            return automaton().moments(weights(False), job)
+            return (runs or automaton()).moments(weights(False), job)
 
         return _on_one_lattice(
-            system, chances, moments, lambda: automaton().pmf(weights(True), job)
+            system, chances, moments, lambda: (runs or automaton()).pmf(weights(True), job)
         )
     is_plain_run = isinstance(rule, Runs) and rule.sparse == 0
     is_block = isinstance(rule, Block) or (isinstance(rule, Connected) and len(system.shape) == 1)
@@ -203,6 +208,22 @@ def _occurrences(
             return MeanAndVariance(None, None), lambda: function
     strip = StripOccurrences(strip_of(system), chances, job)
     return strip.moments(), strip.function
+
+
+def _long_equal_runs(system: Description, chances: Chances) -> EqualRuns | None:
+    """The method for long runs of equal components, where it applies."""
+    rule, shape, ring = system.rule, numeric_shape(system), system.wrap[0]
+    if len(shape) > 1 or isinstance(chances.law, Markov):
+        return None
+    if isinstance(rule, Block) and rule.shape[0] <= shape[0]:
+        runs = RunOccurrences(rule.shape[0], rule.shape[0] - 1, None, True, ring, letters.n)
+    elif isinstance(rule, Runs) and rule.sparse == 0:
+        runs = RunOccurrences(rule.k, rule.overlap, rule.counting, False, ring, letters.n)
+    else:
+        return None
+    if runs.k < _LONG_RUN or len(set(chances.failing(shape))) > 1:
+        return None
+    return EqualRuns(runs, shape[0])
 
 
 def _equal_pair(chances: Chances, homogeneous: bool) -> tuple[sympy.Expr, sympy.Expr]:

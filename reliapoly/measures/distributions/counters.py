@@ -18,7 +18,7 @@ from reliapoly.model.description import Description
 from reliapoly.model.families import Runs, Turned
 from reliapoly.model.listed_sets import SetRule
 from reliapoly.model.logic import LocalRule, Rule
-from reliapoly.model.rules import Pattern, Within
+from reliapoly.model.rules import Block, Pattern, Within
 from reliapoly.model.stencil import Stencil
 
 Term: TypeAlias = tuple[int, int, int]
@@ -147,9 +147,19 @@ def counter_of(system: Description, in_order: bool) -> tuple[Counter, Board]:
     board = Board.of(system.shape, system.wrap)
     if isinstance(system.rule, Runs):
         return run_counter(system.rule, board.is_closed), board
+    if isinstance(system.rule, Block) and len(system.shape) == 1 and not board.is_closed:
+        # A run's length is a far shorter state than the list of its unfinished placements.
+        (k,) = system.rule.shape
+        if k <= board.size:
+            return Counter((0,), lambda run, _, marked: _longer(run[0], marked, k)), board
     if isinstance(system.rule, SetRule) and not in_order:
         board = replace(board, cells=system.rule._order(system.shape, system.wrap))
     return placement_counter(placements_of(system), board), board
+
+
+def _longer(run: int, marked: bool, k: int) -> tuple[tuple[int], int]:
+    """The trailing run after one more cell, up to k - 1, and whether a run of k ends there."""
+    return ((min(run + 1, k - 1),), int(run == k - 1)) if marked else ((0,), 0)
 
 
 def placement_counter(

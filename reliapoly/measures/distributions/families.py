@@ -67,6 +67,13 @@ class RunOccurrences:
         more = (t - 1) * y ** (least * s + s) / (1 - t * y**s)
         return (1 - y**k + t**least * (y**k + more)) / (1 - y), sympy.floor(self.n / s), k
 
+    def count_on_a_marked_ring(self, size: int) -> int:
+        """The count on a ring of this many cells, all of them marked."""
+        if size < self.k:
+            return 0
+        _, count, start = self._closed()
+        return 1 if size < start else int(count.subs(self.n, size))
+
     def function(self, unmarked: sympy.Expr, marked: sympy.Expr) -> sympy.Expr:
         """Σ E[t^X] z^n."""
         function = self._broken().xreplace({mark: t, **self._sizes})
