@@ -28,10 +28,10 @@ def letter(name: str) -> sympy.Symbol:
     """The plain symbol for a letter such as ``n`` or ``k1``."""
     if name in _RESERVED:
         raise InputError(f"the letter {name} means {_RESERVED[name]}; choose another one")
-    if not re.fullmatch(r"[a-wyz](_?[0-9]{1,3})?", name):
+    if not re.fullmatch(r"[a-wyz](_?[0-9]{1,3}|_[a-z])?", name):
         raise InputError(
             f"{quoted(name)} cannot stand for a number: use one lower-case letter, "
-            "with an index if you like (n, k1, r_2)"
+            "with an index if you like (n, k1, r_2, k_c)"
         )
     return sympy.Symbol(name)
 

@@ -45,6 +45,10 @@ _OTHER_SYSTEMS = {
         "a {} system has a rule for each level, as in "
         "[consecutive-k]-below-level-1-out-of-n:F; see docs/names.md"
     ),
+    r"on a (?:directed )?graph|with the sets?": (
+        "a system {} cannot be read from its name; use System.from_graph or System.from_cut_sets, "
+        "or in a command 'consecutive-K on graph:FILE' or cut-sets:FILE"
+    ),
     r"triangular|hexagonal|honeycomb": (
         "a {} lattice has no name here; give its edges to System.from_graph"
     ),

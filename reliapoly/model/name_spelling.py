@@ -14,7 +14,7 @@ from reliapoly.model.name_rules import FIRST_LITERAL
 from reliapoly.numerics.numbers import read_decimal
 
 _MOST_LITERALS = 0x1000
-_SIZE = r"(?:(?<![0-9])[0-9]++|(?<![a-z])[a-z](?:_?[0-9]+)?(?![a-z]))"
+_SIZE = r"(?:(?<![0-9])[0-9]++|(?<![a-z_])[a-z](?:_?[0-9]+|_[a-z])?(?![a-z]))"
 _SHAPE = r"\([^()]*\)"
 _SIDES = rf"(?:{_SHAPE}|{_SIZE}(?: ?x ?{_SIZE})*)"
 _KIND = r" ?: ?[fg]\b"
@@ -45,7 +45,7 @@ _MARKUP = (
     *[(rf"\\(?:{_FONTS}) ?\{{([^{{}}]*)\}}|\{{\\(?:it|em|bf|rm|sl) ([^{{}}]*)\}}", r" \1\2 ")] * 2,
     (r"\\([{}])", r"\1"),
     (r"(?<![\w*])(\*\*?)(\w+)\1(?![\w*])", r" \2 "),
-    (r"(?<=[a-zA-Z]) +(?=_[0-9])", ""),
+    (r"(?<=[a-zA-Z]) +(?=_[0-9a-z])", ""),
 )
 _TITLE = (
     "an?|the|on|and|exact|approximated?|reliability|unreliability|failure|probability|bounds?|"
@@ -54,6 +54,20 @@ _TITLE = (
 _NOUNS = "systems?|models?|structures?|lattices?|grids?"
 RING = r"circular|cylindrical|cylinders?|cyclic|cycles?|circles?|rings?"
 LINE = r"linear|lines?"
+_NUMBERS = [
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+]
 _FILLERS = (
     (rf"^ ?(?:(?:{_TITLE}) )+(?:of|for) (?=\S.* (?:out ?)?of |\S.*/)", ""),
     (rf"^ ?(?:the|an|a(?! (?:out|of|within|or|and|x)\b)(?=.*(?:{_NOUNS}))) ", ""),
@@ -65,6 +79,8 @@ _FILLERS = (
     (r"\b(?:torus|toric)\b", "toroidal"),
     (r"\b(?<!sparse )([0-9]+|one|two|three|four) ?(?:d|dim)\b\.?", r"\1 dimensional"),
     (r"\bwith non ?overlapping runs\b", ""),
+    (r"(?:: ?|(?<=[\w)]) )good ?(?=$|with )", ":g "),
+    (r"(?:: ?|(?<=[\w)]) )fail(?:ure)? ?(?=$|with )", ":f "),
 )
 
 
@@ -102,7 +118,7 @@ _FORMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (rf"({_SIZE}) ?\^ ?([0-9]{{1,2}}) ?/ ?({_SIZE}) ?\^ ?\2\b", _cubes),
     (rf"^( ?{_PREFIXES})([(<]) ?({_SIZE}) ?, ?({_SIZE}) ?, ?({_SIZE}) ?([)>])(?= ?(?:$|:|with ))"
      rf"({_KIND})?", _triple),
-    (rf"^( ?{_PREFIXES})[cl] ?\( ?({_SIZE}) ?, ?({_SIZE})(?:({_KIND}) ?\)| ?\))",
+    (rf"^( ?{_PREFIXES})(?:con|[cl]) ?\( ?({_SIZE}) ?, ?({_SIZE})(?:({_KIND}) ?\)| ?\))",
      r"\1consecutive \2 out of \3\4"),
     (rf"(?:({_SIZE}) ?/ ?)?\bcon ?/ ?({_SIDES}) ?/ ?({_SIDES})", r"\1 consecutive \2 out of \3"),
     (rf"^( ?{_PREFIXES}(?:consecutive |weighted )?{_SIZE}) ?/ ?({_SIZE})(?= ?(?:$|:))",
@@ -238,6 +254,7 @@ def remove_fillers(name: Spelling) -> None:
     name.replace("  +", " ")
     for pattern, new in _FILLERS:
         name.replace(pattern, new)
+    name.replace(rf"\b({'|'.join(_NUMBERS)})\b", lambda word: str(_NUMBERS.index(word[1]) + 1))
 
 
 def use_own_forms(name: Spelling) -> None:

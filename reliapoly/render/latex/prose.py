@@ -28,7 +28,7 @@ from reliapoly.render.latex.pieces import NUMBER, Piece, Pieces, flat, number
 from reliapoly.render.latex.quoting import quoted_formula
 from reliapoly.render.text import content_text
 
-_IN_NAMES = re.compile(r"(?<![a-z])[a-z](?:_?\d+)?(?![a-z])")
+_IN_NAMES = re.compile(r"(?<![a-z])[a-z](?:_?\d+|_[a-z])?(?![a-z])")
 _EQUALS = " = "
 
 
