@@ -34,7 +34,7 @@ def main() -> int:
     worst = 0.0
     for form, (a, b) in (("arrays", arrays), ("lists", [x.tolist() for x in arrays])):
         independent = timed(lambda a=a: line.evaluate(q=a))
-        chained = timed(lambda a=a, b=b: line.evaluate(components=rp.Markov(0.01, a, b)))
+        chained = timed(lambda a=a, b=b: line.evaluate(components=rp.Markov(0.01, a[1:], b[1:])))
         worst = max(worst, ratio := chained / independent)
         print(f"{form}: independent {independent:.4f} s, chain {chained:.4f} s, ratio {ratio:.1f}")
     return int(worst > TARGET)

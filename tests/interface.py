@@ -12,6 +12,7 @@ import json
 import re
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import sympy
 import typer.main
@@ -26,10 +27,18 @@ RECORD = Path(__file__).parent / "data" / "interface.txt"
 REFERENCE = Path(__file__).parent.parent / "docs" / "reference.md"
 LINE, GRID, STRIP = "consecutive-2-out-of-4:F", "(2,2)/(3,3)", "consecutive-2-out-of-n:F"
 FAMILY = "m-consecutive-k-out-of-n:F"
+FILES = {
+    "sets.txt": "1 2\n2 3\n",
+    "paper.toml": f'version = 1\nsystem = "{LINE}"\n'
+    'claim = [{ where = "(1)", quantity = "R", formula = "1" }]\n',
+}
 COMMANDS = [
     f"poly {LINE}",
     f"poly {LINE} --dry-run",
     f"eval {LINE} --p 0.9",
+    "eval consecutive-3-and-5-out-of-8:F --p 0.9",
+    "eval cut-sets:FOLDER/sets.txt --p 0.9",
+    "check FOLDER/paper.toml",
     f"eval {LINE} --components markov(0.1,0.1,0.5)",
     f"derive {STRIP} --p 0.9",
     "derive consecutive-2-out-of-n:F --components markov(f,a,b)",
@@ -67,9 +76,12 @@ def results():
     report, comparison = rp.check(system=line, reliability="1"), grid.compare("6-out-of-10:F")
     family, theorem = rp.system(FAMILY).recurrence(), strip.theorem()
     levels = rp.multi_state(4, [rp.Block(2), rp.Block(3)])
+    graph = rp.System.from_graph([(1, 2), (2, 3)], 2)
     return {
         "evaluate": line.evaluate(0.9),
         "recurrence(components=)": line.recurrence(components=rp.Markov(0.1, 0.1, 0.5)),
+        # The rest of a graph's rule is private.
+        "from_graph().rule": SimpleNamespace(vertices=graph.rule.vertices),
         "multi_state": levels,
         "multi_state().state_distribution": levels.state_distribution(rp.MultiState({2: 1})),
         "transfer_matrix": strip.transfer_matrix(),
@@ -172,6 +184,8 @@ def _json(command):
         contextlib.redirect_stdout(output),
         contextlib.suppress(SystemExit),
     ):
+        for name, text in FILES.items():
+            Path(folder, name).write_text(text, "utf-8")
         words = (word.replace("FOLDER", folder) for word in command.split())
         main([*words, "--format", "json", "--quiet"])
     return json.loads(output.getvalue())

@@ -89,7 +89,9 @@ def infinite_limit(
     failing.require_numbers()
     # A torus has no edges, and one of this size agrees with the limit in every printed digit.
     axes = len(system.shape)
-    torus = replace(structure_of(system, [LARGEST] * axes), wrap=(True,) * axes).fitted()
+    torus = None
+    if axes == 1 or all(part._has_stencils for part in system.rule._parts()):
+        torus = replace(structure_of(system, [LARGEST] * axes), wrap=(True,) * axes).fitted()
     if not isinstance(torus, StencilStructure):
         raise InputError(f"for a state machine such as {system.rule}, asymptotics gives the limit")
     with precision(_bits(torus)):

@@ -182,7 +182,10 @@ def _read_system(arguments: dict[str, Any], weights: str | None) -> System | Non
     key = "name" if "name" in arguments else "system"
     if arguments.get(key) is None:
         if weights is not None:
-            raise InputError("--weights needs the name of a weighted system")
+            raise InputError(
+                "--weights needs the name of one weighted system; among several, each name ends "
+                "in its own, as in 'with weights [1,2,3]'"
+            )
         return None
     reading = {x: arguments.get(x) for x in ("encoding", "delimiter", "decimal", "sheet")}
     named = arguments[key] = named_system(arguments[key], weights, **reading)

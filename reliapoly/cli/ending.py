@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 
 from reliapoly.cli.streams import OutputError, Stream
@@ -25,7 +26,9 @@ def exit_status(arguments: list[str] | None) -> int:
     with (
         contextlib.redirect_stdout(Stream(sys.stdout, essential=True)),
         contextlib.redirect_stderr(Stream(sys.stderr, essential=False)),
+        warnings.catch_warnings(),
     ):
+        warnings.showwarning = _show_warning
         try:
             with _noting_interrupts(interrupted), _within_memory_limits():
                 from reliapoly.cli.program import app
@@ -35,6 +38,10 @@ def exit_status(arguments: list[str] | None) -> int:
             # An extension module that Ctrl-C stops while it loads raises an error of its own.
             return _INTERRUPTED if interrupted.is_set() else _report(error)
     return 0
+
+
+def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+    print(without_controls(f"warning: {message}"), file=sys.stderr)
 
 
 def _report(error: BaseException) -> int:

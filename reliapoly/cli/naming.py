@@ -70,14 +70,20 @@ def _weight(entry: object) -> str:
     return str(value)
 
 
+def definition_of(named: Description) -> dict[str, Note]:
+    """When a system fails, and any warning about its name, by their keys in JSON."""
+    words = {"definition": rule_sentence(named)}
+    if note := _note_on_and(named):
+        words["name_note"] = note
+    return words
+
+
 def defined(page: Page, named: Description | None) -> Page:
     """A page that starts by saying when its system fails."""
     named = page.system or named
     if named is None:
         return page
-    words = {"definition": rule_sentence(named)}
-    if note := _note_on_and(named):
-        words["name_note"] = note
+    words = definition_of(named)
     # A proof states the definition itself.
     said = " ".join(str(block) for block in page.blocks[:8] if isinstance(block, Note))
     fresh = [sentence for sentence in words.values() if str(sentence) not in said]

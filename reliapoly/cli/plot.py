@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ import typer
 
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
-from reliapoly.cli.naming import Weights, named_system
+from reliapoly.cli.naming import Weights, definition_of, named_system
 from reliapoly.cli.progress import progress_display
 from reliapoly.errors import InputError, quoted
 from reliapoly.runtime.job import Options
@@ -124,6 +125,9 @@ def plot(
     if title is not None:
         ax.title.set(text=canvas.wrapped(title), fontsize=canvas.FONT + 0.5, **canvas.PLAIN)
     plots.save(ax, output, dpi)
+    # The figure is the result, so standard output stays empty.
+    for system in dict.fromkeys(named):
+        print(system, *definition_of(system).values(), sep="\n", file=sys.stderr)
 
 
 def _check(kind: Kind, names: list[str], given: list[str]) -> None:

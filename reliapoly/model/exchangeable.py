@@ -106,7 +106,11 @@ class Exchangeable(Law):
     def __post_init__(self) -> None:
         given = self.all_work
         if isinstance(given, str):
-            CellFormula(given, ["i"])
+            try:
+                CellFormula(given, ["i"])
+            except InputError as error:
+                way_out = "for t or another letter, give a function of i or a SymPy expression"
+                raise InputError(f"{error}\nas text, all_work holds only i; {way_out}") from None
         elif isinstance(given, Iterable) and not isinstance(given, Mapping | set | sympy.Basic):
             object.__setattr__(self, "all_work", tuple(given))
         elif isinstance(given, sympy.IndexedBase):

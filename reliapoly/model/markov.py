@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -34,7 +35,8 @@ class Markov(DrawnLaw):
         The chance that a later component has failed, given that the one before it works, or has
         failed. Each may also vary with the later component's number i: as a function, a formula
         in ``i``, or a list for the components 2 to n. A list of n entries is taken for the
-        components 1 to n, and its first entry has no effect.
+        components 1 to n. Its first entry has no effect, so a warning is given unless that entry
+        is None or the same as ``first``.
 
     Returns
     -------
@@ -109,7 +111,7 @@ class Markov(DrawnLaw):
         elif callable(given):
             later = _read((size,), lambda i: given(i) if i > 1 else 0, name)
         else:
-            later = _read((size,), _padded(given, size, name), name)
+            later = _read((size,), _padded(given, size, name, self.first), name)
         return WithFirst(self.first, later, size)
 
 
@@ -122,12 +124,21 @@ def _varies(given: object) -> bool:
     return is_list or (callable(given) and not isinstance(given, sympy.Expr))
 
 
-def _padded(given: Sequence[object], size: int, name: str) -> object:
+def _padded(given: Sequence[object], size: int, name: str, first: object) -> object:
     """A list for the components 2 to n, with an entry for component 1 put in front."""
     if isinstance(given, dict | set):
         return given
     if len(given) == size:
-        return [0.0, *given[1:]] if given[0] is None else given
+        if given[0] is None:
+            return [0.0, *given[1:]]
+        if (unused := _probability(name, given[0], None)) != first:
+            warnings.warn(
+                f"{name} has {size} entries, which are taken for the components 1 to {size}; the "
+                f"first, {number_text(unused)}, is not used, since component 1 fails with "
+                f"{number_text(first)}. Leave it out to give only the components 2 to {size}",
+                stacklevel=1,
+            )
+        return given
     if len(given) != size - 1:
         raise InputError(
             f"{name} needs {size - 1} entries, for the components 2 to {size}, but has {len(given)}"

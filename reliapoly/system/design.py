@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self, Unpack
 
 import sympy
 
+from reliapoly.errors import InputError
 from reliapoly.model.description import Description
 from reliapoly.model.names import as_description
 from reliapoly.model.stencil import Cell
@@ -61,6 +62,13 @@ class DesignMethods(Description):
         >>> system("consecutive-2-out-of-n:F").dual()
         system('consecutive-2-out-of-n:G')
         """
+        from reliapoly.model.level_rules import LevelRule
+
+        if any(isinstance(part, LevelRule) for part in self.rule._parts()):
+            raise InputError(
+                f"a dual exchanges working and failed components, but those of {self} have "
+                "several states; docs/multi-state.md shows how to state a multi-state :G system"
+            )
         return type(self)(self.shape, self.rule, self.wrap, "G" if self.kind == "F" else "F")
 
     def works(self, state: object = None, *, failed: object = None, working: object = None) -> bool:
