@@ -14,6 +14,7 @@ _LABEL = re.compile(
 _SENTENCE = re.compile(r"[,;’']| [a-z]{2,}\b")
 _ROW_OF_NUMBERS = re.compile(r"(?:[-+−]?[\d.,]++(?:[eE][-+]?\d+)?%? ?+){2,}+")
 _DECIMALS = re.compile(r"\d[.,]\d{3}")
+_NOTE = re.compile(r"[\^*∗†‡§¶ᵃᵇᶜᵈ¹²³]|\(?[a-h][) ]|(?:Notes?|Sources?|N\.?B|Abbreviations?)\b")
 _LONGEST_PARAGRAPH = 20_000
 
 
@@ -115,11 +116,18 @@ def _owners(blocks: list[Block], captions: set[int]) -> dict[int, int]:
     tables -= {i for i, block in enumerate(blocks) if isinstance(block, Draft) and block.caption}
     pictures = {i for i, block in enumerate(blocks) if isinstance(block, Picture)}
     free = tables | pictures
-    above, below = (sum(i + step in free for i in captions) for step in (1, -1))
+    # The notes of a table come between it and a caption below it.
+    neighbours = {(i, 1): i + 1 for i in captions}
+    for i in captions:
+        j = i - 1
+        while j > 0 and isinstance(note := blocks[j], Cell) and _NOTE.match(note.text):
+            j -= 1
+        neighbours[i, -1] = j
+    above, below = (sum(neighbours[i, step] in free for i in captions) for step in (1, -1))
     owners: dict[int, int] = {}
     for step in (1, -1) if above >= below else (-1, 1):
         for i in sorted(captions - set(owners)):
-            if i + step in free:
-                owners[i] = i + step
-                free.remove(i + step)
+            if neighbours[i, step] in free:
+                owners[i] = neighbours[i, step]
+                free.remove(owners[i])
     return owners

@@ -337,4 +337,6 @@ def _assemble(table: _Table) -> Draft:
     if any(is_number(cell.text) for row in parts.get("endfoot", []) for cell in row):
         foot = foot or parts.pop("endfoot")
     repeated = [cell for rows in parts.values() for row in rows for cell in row if cell.text]
+    headings = {cell.text for row in head for cell in row}
+    repeated = [cell for cell in repeated if cell.text not in headings]
     return Draft(head + table.rows + foot, comments=repeated + table.notes)

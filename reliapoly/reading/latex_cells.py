@@ -120,7 +120,7 @@ def read_cell(
         problem = str(error)
     if _PICTURE.search(source):
         problem = "the cell holds a picture, which cannot be read"
-    marks = "".join(plain_text(mark[1] or mark[2]).lstrip("^") for mark in _MARK.finditer(source))
+    marks = "".join(plain_text(note + number).lstrip("^") for note, number in _MARK.findall(source))
     cell = Cell(tidy(plain_text(source)), where, problem=problem, marks=marks)
     if match := _COLUMNS.search(source):
         cell = replace(cell, columns=max(1, int(match[1])))

@@ -35,6 +35,7 @@ _SIGNATURES = {
     "TblrNote footref tabularnote cdashline sout st DIFdel DIFdelFL rowfont",
     "[-": "color cellcolor rowcolor arrayrulecolor footnote tablefootnote footnotetext deleted "
     "SetCell SetRow SetColumn",
+    "[[-": "cite citep",
     "--": "setlength Xcline fontsize",
     "[+-": "replaced",
     "[-[+": "multirowcell multirowthead",

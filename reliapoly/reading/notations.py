@@ -22,9 +22,10 @@ _MARK = re.compile(
           | [ ]?(?P<plain>{_SIGN}{{1,3}}|[ᵃᵇᶜᵈᵉᶠᵍʰ]{{1,3}}))$""",
     re.VERBOSE,
 )
-# After three decimals, neither a power nor a unit is likely to be meant.
+# After three decimals or four digits, neither a power nor a unit is likely to be meant.
 _AFTER_DECIMALS = re.compile(
-    r"(.*[.,]\d{3,}%?)(?:\^([1-9])|\^\(([1-9])\)|([¹²³⁴⁵⁶⁷⁸⁹])| ?[(\[]([a-h])[)\]]|([a-c]))"
+    r"((?:.*[.,]\d{3,}|.*\d\d[.,]\d\d|.*\d{3}[.,]\d|.*\d[.,]\d+(?=\^1$))%?)"
+    r"(?:\^([1-9])|\^\(([1-9])\)|([¹²³⁴⁵⁶⁷⁸⁹])| ?[(\[]([a-h])[)\]]|([a-c]))"
 )
 _COMMON_FACTOR = re.compile(r"1\.0+e[-+]\d+ ?\*")
 _ENDS_IN_WORD = re.compile(r"(?:[^\W\d_]{4}|[^\W\d_]{3}\.)$")

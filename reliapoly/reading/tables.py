@@ -268,9 +268,12 @@ def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudg
     marks = {decimal} if decimal else set(map(decimal_evidence, set(_witnesses(drafts)))) - {None}
     prose = (cell for draft in drafts for cell in draft.context if _OF_ALL_TABLES.search(cell.text))
     general = [cell for cell in prose if speaks_of_scale(cell.text)][:1]
+    # The second table of a document need not be the one that it calls Table 2.
+    numbered = any(draft.label.startswith("Table") for draft in drafts)
+    unlabelled = "the table in position" if numbered else "table"
     grids = []
     for i, draft in enumerate(drafts, 1):
-        label = draft.label or (f"table {i}" if len(drafts) > 1 else "")
+        label = draft.label or (f"{unlabelled} {i}" if len(drafts) > 1 else "")
         grids.append(
             Grid(
                 name=f"{name}, {label}" if label else name,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from reliapoly.errors import InputError
@@ -140,6 +141,8 @@ class _Page:
         elif name == "table" and not self.is_frame(element):
             self.end_paragraph()
             self.table(element)
+        elif name == "figcaption" and self.has_one_table(element.getparent()):
+            return
         elif name in _PICTURES:
             if not "".join(self.words[-3:]).strip() or split_label("".join(self.words[:9]))[0]:
                 self.end_paragraph()
@@ -161,6 +164,16 @@ class _Page:
             if name in _BLOCKS:
                 self.end_paragraph()
             self.words.append(" " * (name == "td"))
+
+    def has_one_table(self, figure: Any) -> bool:
+        """Whether a figure's caption is that of the only table in it."""
+        tables = list(islice(figure.iter("table"), 2))
+        return (
+            len(tables) == 1
+            and next(tables[0].iterancestors("figure"), None) is figure
+            and tables[0].find("caption") is None
+            and not self.is_frame(tables[0])
+        )
 
     def is_frame(self, table: Any) -> bool:
         """Whether a table only lays out a picture, or other tables with no numbers of its own."""
@@ -202,6 +215,9 @@ class _Page:
             ruled = bool(sides) and all("b" in side for side in sides)
         placed = with_covered_places(cells, lambda i, j: f"row {i}, column {j}", self.budget)
         caption = table.find("caption")
+        figure = next(table.iterancestors("figure"), None)
+        if figure is not None and self.has_one_table(figure):
+            caption = figure.find("figcaption")
         text = "" if caption is None else " ".join(_without_tex(self.text(caption)).split())
         label, text = split_label(joined_scripts(text))
         self.blocks.append(Draft(placed, label=label, caption=text))

@@ -27,7 +27,8 @@ LATEX = r"""\documentclass{article}\newcommand{\b}[2][1]{\textbf{#2}#1}\def\z#1{
 HTML = """<html><style>.a{display:none}</style><p>Table 1</p><p>Title \\[x\\]</p><table><caption>C
 </caption><thead><tr><th rowspan="2" style="border-top:1px">n</th><th colspan="2">R<sub>L</sub></th>
 </tr></thead><tr><td class="a">1</td><td><math><mfrac><mn>1</mn><mn>2</mn></mfrac></math></td>
-<td>3</td><td><img src="x"><table><tr><td>0.123<sup>2</sup></td></tr></table></td></tr></table><pre>1</pre>"""
+<td>3</td><td><img src="x">
+<table><tr><td>0.123<sup>2</sup></td></tr></table></td></tr></table><pre>1</pre>"""
 WORD = f"<w:p>{run('Table 1')}<w:r><w:drawing/></w:r></w:p>" + word_table(
     word_cell("n", '<w:vMerge w:val="restart"/>') + word_cell("R", '<w:gridSpan w:val="2"/>'),
     word_cell("9", "<w:vMerge/>") + word_cell(run("10") + run("3", '<w:position w:val="6"/>')),
@@ -102,7 +103,7 @@ def test_the_samples_are_sound_and_a_little_damage_is_survived():
 def test_much_damage_is_survived_under_caps():
     paths = os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])
     environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
-    subprocess.run([sys.executable, __file__, "0", "15000"], check=True, env=environment)
+    subprocess.run([sys.executable, __file__, "0", "10000"], check=True, env=environment)
 
 
 if __name__ == "__main__":

@@ -137,6 +137,18 @@ def test_a_table_that_holds_another_keeps_its_own_numbers():
         assert texts(read_tables(data)[0]) == [["0.5", "a b"]]
 
 
+@pytest.mark.parametrize(
+    "page",
+    [
+        "{}<p><sup>a</sup>As in [3].<p>Note: rounded.<p>Table 4. Rings",
+        "<figure>{}<p>Rounded.</p><figcaption>Table 4: Rings</figcaption></figure>",
+    ],
+)
+def test_a_caption_may_stand_below_the_notes(page):
+    (grid,) = read_tables(page.format("<table><tr><td>1</table>").encode())
+    assert (grid.label, grid.caption) == ("Table 4", "Rings")
+
+
 def xlsx():
     book = openpyxl.Workbook()
     book.active.title = "S"

@@ -40,6 +40,8 @@ def texts(grid):
         ("", r"\replaced{0.9}{0.8}\deleted{1}\sout{2}\textcolor{white}{00}", "0.9"),
         ("", r"$0.9^{4}82$", "0.9^(4)82"),
         ("", r"0.9$^4$82", "0.9^(4)82"),
+        ("", r"0.5\tnote{}\cite[p. 2]{a}", "0.5"),
+        ("", r"369.02$^{1}$", "369.02"),
         ("", r"\makecell{Lower\\bound}", "Lower bound"),
         ("", r"\num[round-mode=places]{0.125}", "0.13"),
         ("", r"\num[round-mode=places,round-half=even]{0.125}", "0.12"),

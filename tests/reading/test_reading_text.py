@@ -130,14 +130,14 @@ def test_markdown_tables():
 
 def test_pasted_text_keeps_its_short_rows():
     (grid,) = read_tables(SAMPLES / "pasted.txt")
-    assert texts(grid)[1:] == [
+    assert texts(grid) == [
         ["n", "lower bound", "F"],
         ["3", "0,0291", "2,929 × 10-2"],
         ["5", "0,1070", "1,078 × 10 −1"],
         ["6", "25 %"],
     ]
     assert (grid.positional, grid.decimal) == (False, ",")
-    assert grid.number(grid.rows[0][1]).value == Fraction("2.1")
+    assert grid.label == "Table 2.1"
 
 
 def test_a_b_file_from_standard_input(monkeypatch):
