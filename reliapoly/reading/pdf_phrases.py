@@ -8,6 +8,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from reliapoly.reading.pdf_pages import Box, Word
 
@@ -201,6 +202,9 @@ def _fraction(words: list[Word], bar: Box) -> tuple[Word, int] | None:
     if not below or min(word.left for word in both) > bar.left + 0.4:
         return None
     if max(word.right for word in both) < bar.right - 0.2 * size:
+        return None
+    # A heading over a rule over a row has gaps between its columns.
+    if any(b.left - a.right > 0.5 * size for side in (above, below) for a, b in pairwise(side)):
         return None
     sides = []
     for side in above, below:

@@ -45,6 +45,11 @@ def test_raised_digits_are_exponents_or_marks():
     assert shown(table)[1:] == [["10", "0.9197[1]"], ["20", "0.8388"], ["30", "2.8x10^-3"]]
 
 
+def test_a_rule_under_the_headings_is_no_fraction_bar():
+    rule = b"100 696 m 180.5 696 l S"
+    assert shown(read_pdf(tiny_pdf(TABLE + rule), CellBudget()).tables[0]) == ROWS
+
+
 def test_what_is_not_read_is_listed():
     caption, stray = text_at(100, 720, "Table 2: A picture"), text_at(100, 300, "0.7650")
     data = tiny_pdf(TABLE, PICTURE, caption, stray, b"BT /F 10 Tf (a) Tc ET")
