@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from reliapoly.model.description import Description
-from reliapoly.model.notes import Remark
+from reliapoly.model.notes import Remark, pieces_of
 from reliapoly.runtime.display import Displayed
 
 CONFIRMED, DIFFERS, UNCHECKED = "confirmed", "differs", "unchecked"
@@ -26,6 +26,13 @@ class Claim:
     verdict: str
     note: str = ""
     proved: bool = False
+    quoted: str = field(default="", compare=False)
+    """The paper's own text, where ``printed`` is not all of it: for a wrong formula, ``printed``
+    is its value at the counterexample."""
+    repair: str = field(default="", compare=False)
+    """The smallest change that was found to make a wrong formula true."""
+    follows: str = field(default="", compare=False)
+    """The ``where`` of the slip of which this one is a consequence."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,10 @@ class Report(Displayed):
     passed_over: tuple[Omission, ...] = ()
     displayed_formulas: tuple[Omission, ...] = ()
     mismatches: tuple[Mismatch, ...] = ()
+    title: str = ""
+    """What the report is on, if that is not just its ``source``."""
+    subjects: tuple[tuple[str, Description], ...] = field(default=(), compare=False)
+    """The system, after the name of its paper if the report is on several."""
     _systems: tuple[Description, ...] = field(default=(), repr=False, compare=False)
     """The systems that a claims file names."""
 
@@ -87,3 +98,14 @@ class Report(Displayed):
 def joined(*notes: str) -> str:
     """Several remarks as one note."""
     return Remark(*[piece for note in notes if note for piece in ("; ", note)][1:])
+
+
+def parts_of(note: str) -> list[str]:
+    """The remarks that were joined into a note."""
+    parts: list[list[str]] = [[]]
+    for piece in pieces_of(note):
+        if piece == "; ":
+            parts.append([])
+        else:
+            parts[-1].append(piece)
+    return [Remark(*pieces) for pieces in parts if any(pieces)]

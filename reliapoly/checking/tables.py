@@ -78,7 +78,9 @@ def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") 
         if progress:
             progress("checking", len(claims) / len(answers))
         with located(f"{grid.name}, {answer.entry.cell.where}"):
-            claims.append(_judged(answer, answer.where(prefix), true_values))
+            claim = _judged(answer, answer.where(prefix), true_values)
+        marks = answer.entry.cell.marks
+        claims.append(replace(claim, quoted=claim.printed + f"^{{{marks}}}" * bool(marks)))
     if announces_estimates(grid.caption) and len(entries) == len(reading.entries):
         claims = [_as_estimate(claim, x) for claim, x in zip(claims, answers, strict=True)]
     mismatches = []

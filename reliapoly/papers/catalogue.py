@@ -31,7 +31,9 @@ def check_claims_source(source: str | os.PathLike[str] | bytes, options: Options
         # A note that the papers share comes once, after their own.
         once = tuple(dict.fromkeys(notes[::-1]))[::-1]
         systems = tuple(system for report in reports for system in report._systems)
-        return Report("the four papers", claims, once, _systems=systems)
+        named = zip(PAPERS, reports, strict=True)
+        subjects = tuple((x.title(), system) for x, each in named for _, system in each.subjects)
+        return Report("the four papers", claims, once, subjects=subjects, _systems=systems)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     if "\n" in path or not path.lower().endswith(".toml"):
         return None

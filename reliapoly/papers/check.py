@@ -117,7 +117,7 @@ def check(
         report = replace(report, claims=(*report.claims, *claims))
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
-    return report
+    return replace(report, subjects=() if family is None else (("", family),))
 
 
 def _document(
@@ -154,8 +154,8 @@ def _formulas(
     law: Law | None,
     options: Options,
 ) -> list[Claim]:
-    from reliapoly.checking.formulas import judge_formula
     from reliapoly.checking.formulas.chances import fixed_chance
+    from reliapoly.checking.formulas.repairing import judge_and_repair
 
     if family is None:
         raise InputError("say what system the formula is about, with --system NAME")
@@ -175,12 +175,15 @@ def _formulas(
 
         values = {name: fixed[name] for name in of_law & fixed.keys()}
         return [
-            judge_under_law(text, kind, family, law, values, ranges, options)
+            replace(
+                judge_under_law(text, kind, family, law, values, ranges, options),
+                quoted=" ".join(text.split()),
+            )
             for kind, text in printed.items()
         ]
     p = fixed_chance(fixed) if alone else None
     return [
-        judge_formula(
+        judge_and_repair(
             text, kind, family, where=kind.replace("-", " "), over=ranges, options=options, p=p
         )
         for kind, text in printed.items()

@@ -36,7 +36,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Records(Table):
-    """A table of prose, whose cells may need several lines. Its last column holds notes."""
+    """Rows of prose, shown as a list: each under its first cell, without its empty cells."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,10 @@ class Matrix:
     name: Math
     entries: sympy.MatrixBase
     labels: Sequence[str] = ()
+
+
+class Title(Note):
+    """The title of a page."""
 
 
 class Paragraph(Note):

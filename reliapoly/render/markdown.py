@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from reliapoly.model.notes import Content, Note
-from reliapoly.render.blocks import Gap, Page, Table
+from reliapoly.model.notes import Content, FormulaText, Note, pieces_of
+from reliapoly.render.blocks import Gap, Page, Records, Table, Title
 from reliapoly.render.characters import without_controls
 from reliapoly.render.text import content_text, is_text_column, page_text
 
@@ -20,10 +20,35 @@ def escaped(content: Content) -> str:
 
 def table_markdown(table: Table, spell: Callable[[Content], str] = escaped) -> str:
     """A table under its caption."""
+    if isinstance(table, Records):
+        return _records_markdown(table, spell)
     rule = ["---" if is_text_column(table, i) else "--:" for i in range(len(table.headings))]
     rows = [list(map(spell, row)) for row in (table.headings, *table.rows)]
     lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
     return "\n".join([spell(table.caption), "", *lines] if table.caption else lines)
+
+
+def _records_markdown(table: Records, spell: Callable[[Content], str]) -> str:
+    lines = [f"## {spell(table.caption)}", ""]
+    for first, *rest in table.rows:
+        lines.append(f"- **{spell(first).strip()}**")
+        fields = zip(table.headings[1:], rest, strict=True)
+        lines += [f"  - {spell(name)}: {spell(cell)}" for name, cell in fields if cell]
+    return "\n".join(lines)
+
+
+def _with_code(content: Content) -> str:
+    """Text in which nothing is markup, except that formulas are code."""
+    if isinstance(content, Note):
+        return "".join(map(_with_code, content.pieces))
+    if not isinstance(content, str):
+        return escaped(content)
+    return "".join(
+        "`" + " ".join(without_controls(piece).replace("`", "'").split()) + "`"
+        if isinstance(piece, FormulaText) and re.search(r"[^\d\s.,-]", piece)
+        else escaped(piece)
+        for piece in pieces_of(content)
+    )
 
 
 def page_markdown(page: Page) -> str:
@@ -31,7 +56,10 @@ def page_markdown(page: Page) -> str:
     parts = [] if page.system is None else [f"`{page.system}`"]
     for block in page.blocks:
         if isinstance(block, Table):
-            parts.append(table_markdown(block))
+            spell = _with_code if isinstance(block, Records) else escaped
+            parts.append(table_markdown(block, spell))
+        elif isinstance(block, Title):
+            parts.append(f"# {escaped(block)}")
         elif isinstance(block, Note):
             parts.append(escaped(block))
         elif not isinstance(block, Gap):

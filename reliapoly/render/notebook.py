@@ -12,7 +12,7 @@ import sympy
 
 from reliapoly.model.description import Description
 from reliapoly.model.notes import Content, Name, Note, Verbatim
-from reliapoly.render.blocks import Block, Equation, Matrix, Page, Table
+from reliapoly.render.blocks import Block, Equation, Matrix, Page, Records, Table, Title
 from reliapoly.render.latex.displays import Display
 from reliapoly.render.latex.document import laid_out
 from reliapoly.render.latex.formulas import Setter
@@ -45,7 +45,7 @@ def notebook_display(page: Page) -> dict[str, str]:
         elif isinstance(part, Table):
             parts.append(table_markdown(part, lambda content: _markdown(content, setter)))
         elif isinstance(part, Note):
-            parts.append(_markdown(part, setter))
+            parts.append("# " * isinstance(part, Title) + _markdown(part, setter))
     text = "\n\n".join(parts)
     # What a user wrote stands in code or has other dots, so it does not pass for a cut.
     if _CUT.search(re.sub(r"(?<!\\)`[^`]*`", "", text)):
@@ -77,7 +77,8 @@ def _shortened(blocks: Sequence[Block]) -> Iterator[Block]:
         for block in _ends(list(run), _EQUATIONS if kind is Equation else _BLOCKS, Note("⋮")):
             if isinstance(block, Table):
                 rows = _ends(block.rows, _ROWS, ["⋮"] + [None] * (len(block.headings) - 1))
-                headings, *rows = (_ends(row, _COLUMNS, "⋯") for row in (block.headings, *rows))
+                most = len(block.headings) if isinstance(block, Records) else _COLUMNS
+                headings, *rows = (_ends(row, most, "⋯") for row in (block.headings, *rows))
                 block = replace(block, headings=headings, rows=rows)
             yield block
 

@@ -11,7 +11,17 @@ import sympy
 from reliapoly.model.notes import Content, Note
 from reliapoly.numerics.integers import integer_text
 from reliapoly.numerics.numbers import number_text
-from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Paragraph, Records, Table
+from reliapoly.render.blocks import (
+    Block,
+    Equation,
+    Gap,
+    Matrix,
+    Page,
+    Paragraph,
+    Records,
+    Table,
+    Title,
+)
 from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
 
@@ -83,6 +93,8 @@ def _lines(block: Block) -> list[str]:
             _unbroken(block), 100, break_long_words=False, break_on_hyphens=False
         )
         return [line.replace("\0", " ") for line in broken]
+    if isinstance(block, Title):
+        return [content_text(block), ""]
     if isinstance(block, Note):
         return [content_text(block)]
     if isinstance(block, Gap):

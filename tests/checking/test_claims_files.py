@@ -232,10 +232,10 @@ def test_measures(body, verdict):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "version = 1"),
+        ("", "version = 2"),
         ('version = "1"', "without quotes"),
         ("version =\xa01", r"which reads 'version =\xa01'"),
-        ("version = 2\nnovelty = 1", "upgrade"),
+        ("version = 3\nnovelty = 1", "upgrade"),
         ("version = 1", "no claim"),
         ("version = 1\n[claim]\nwhere = 'x'", "double brackets"),
         ("version = 1\nclaim = [1]", "claim 1 must be a table"),
@@ -302,7 +302,8 @@ def test_a_definition_is_shown_as_the_paper_writes_it():
 
 def test_the_papers_reports_show_no_name_of_our_own():
     ours = r"\b(?:down|blocks|levels?|power|exact|LB|RX|Ry|Fy|[ABEST])\("
-    assert [claim for claim in report("all").claims if re.search(ours, repr(claim))] == []
+    claims = [claim for paper in catalogue.PAPERS for claim in report(paper).claims]
+    assert [claim for claim in claims if re.search(ours, repr(claim))] == []
 
 
 def test_over_keeps_within_a_condition_that_ties_letters():
@@ -310,3 +311,31 @@ def test_over_keeps_within_a_condition_that_ties_letters():
     assert judged(claim_file(body % "n"))[0].verdict == "confirmed"
     with pytest.raises(rp.InputError, match="n = 1, j = 2, which j ≤ n excludes"):
         judged(claim_file(body % "3"))
+
+
+def test_the_repairs_that_are_found_for_the_papers():
+    changes = {
+        ("sayed", "equation (1)"): "the exponent 2n - j should be kn - j",
+        ("sayed", "proof for k = 4, the ending 011"): "should be 6L_4(n - 3, j - 2)",
+        (
+            "koutras",
+            "formula for LB_E&P",
+        ): "i + k - 1, and the upper limit j - k - 1 should be j + k",
+        ("gharib", "section 3, R(2, X=2)"): "F_2(1) should be F_2(2)",
+        ("yuge", "section 2.2, the formula for k = 3"): "should be -2(n - 4)^2",
+    }
+    for (paper, where), change in changes.items():
+        assert change in slips(paper)[where].repair
+
+
+def test_seven_slips_of_sayed_follow_from_three():
+    found = slips("sayed")
+    assert {x: c.follows.removeprefix("Sayed, ") for x, c in found.items() if c.follows} == {
+        "Table 3: r=2, j=3": "Table 3: r=1, j=3",
+        "Table 3: r=2, j=4": "Table 3: r=1, j=3",
+        "Table 3: r=3, j=3": "Table 3: r=2, j=3",
+        "Table 3: r=3, j=4": "Table 3: r=2, j=3",
+        "Example 3: α(4,4,3)": "Example 3: C_4(2,3)",
+        "Example 3: α(4,4,4)": "Example 3: C_4(1,4)",
+        "equation (10)": "Example 3: α(4,4,3)",
+    }

@@ -13,7 +13,7 @@ from reliapoly.errors import InputError, quoted
 from reliapoly.reading.decoding import decode, with_plain_lines
 from reliapoly.reading.limits import require_at_most
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 2_000_000
 MAX_ITEMS = 10_000
 

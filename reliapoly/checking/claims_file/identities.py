@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,12 +14,14 @@ from reliapoly.checking.claims import CONFIRMED, DIFFERS, UNCHECKED, Claim, join
 from reliapoly.checking.claims_file.cases import Cases
 from reliapoly.checking.claims_file.item import NEEDS_RANGE, ClaimItem
 from reliapoly.checking.claims_file.notation import named_system, require_known
-from reliapoly.checking.formulas import Expression, Formula, Value, judge_formula
+from reliapoly.checking.formulas import Expression, Formula, Value
 from reliapoly.checking.formulas.differences import difference, shortened
 from reliapoly.checking.formulas.exact import at
 from reliapoly.checking.formulas.ranges import Case
+from reliapoly.checking.formulas.repairing import judge_and_repair
+from reliapoly.checking.repairs import MOST_SECONDS, arbitrary_value, smallest_repair, with_repair
 from reliapoly.checking.verdicts import value_text
-from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, ReliapolyError, TooLargeError, quoted
 from reliapoly.model.notes import FormulaText, Remark, remark
 from reliapoly.reading.formulas.clock import OutOfTimeError, time_limit
 from reliapoly.reading.grid import located
@@ -62,7 +67,8 @@ def formula_claims(item: ClaimItem) -> Iterable[Claim]:
                         claim = judge(where, text, item)
         except OutOfTimeError as error:
             claim = Claim(where, shortened(text), "", UNCHECKED, str(error))
-        yield claim
+        bound = f" ≤ {item.keys.text('at_most')}" if "at_most" in item.keys else ""
+        yield replace(claim, quoted=" ".join(f"{text}{bound}".split()))
 
 
 def _quantity(where: str, text: str, item: ClaimItem) -> Claim:
@@ -70,7 +76,7 @@ def _quantity(where: str, text: str, item: ClaimItem) -> Claim:
     if quantity not in _QUANTITIES:
         raise InputError(f"a formula's quantity is one of {', '.join(_QUANTITIES)}")
     try:
-        return judge_formula(
+        return judge_and_repair(
             text,
             _QUANTITIES[quantity],
             named_system(item.system),
@@ -93,7 +99,40 @@ def _chain(where: str, text: str, item: ClaimItem) -> Claim:
             raise InputError("a formula with an ellipsis needs a system and a quantity")
     _require_ranges(formula, item.cases)
     first, *others = (side_of(side, item) for side in formula.sides)
-    return identity(where, first, others, item.cases, formula.notes)
+    claim = identity(where, first, others, item.cases, formula.notes)
+    # A wrong number needs no repair: the true one is given.
+    if claim.verdict == DIFFERS and not any(side.text == claim.printed for side in others):
+        with contextlib.suppress(ReliapolyError), time_limit(MOST_SECONDS):
+            return _repaired(claim, text, first, item)
+    return claim
+
+
+def _repaired(claim: Claim, text: str, true: Side, item: ClaimItem) -> Claim:
+    """The claim with the smallest change to its later sides that makes it hold in every case."""
+    cases, verdicts = list(item.cases), dict[str, Claim]()
+    arbitrary = {x: functools.partial(arbitrary_value, x) for x in item.notation.functions}
+
+    def holds(edited: str) -> bool:
+        formula = item.notation.read(edited)
+        sides = [side_of(side, item) for side in formula.sides[1:]]
+        for i, case in enumerate(cases):
+            if not all(side.value(case).agrees(true.value(case)) for side in sides):
+                # The case that refutes one edit is likely to refute the next.
+                cases.insert(0, cases.pop(i))
+                return False
+        values = [side.value(cases[0], arbitrary) for side in formula.sides]
+        if formula.sides[0].functions and all(x.agrees(values[0]) for x in values):
+            return False
+        _require_ranges(formula, item.cases)
+        verdicts[edited] = identity(claim.where, true, sides, item.cases)
+        return verdicts[edited].verdict == CONFIRMED
+
+    sides = item.notation.read(text).sides
+    letters = {*item.cases.varying, *(x for side in sides for x in side.letters)}
+    start = re.search(r"\s*".join(map(re.escape, true.text.split())) + r"[\s&:]*=", text)
+    numbers = re.findall(r"^\d+", claim.computed)
+    found = start and smallest_repair(text, holds, letters, start.end(), numbers)
+    return with_repair(claim, found, verdicts[found.text]) if found else claim
 
 
 def _require_ranges(formula: Formula, cases: Cases) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from reliapoly.checking.claims import UNCHECKED, Claim, Report, joined
 from reliapoly.checking.claims_file import arrays, identities, numbers
+from reliapoly.checking.claims_file.consequences import Consequences
 from reliapoly.checking.claims_file.document import MAX_ITEMS, TomlTable, read_document, toml_table
 from reliapoly.checking.claims_file.item import ClaimItem
 from reliapoly.checking.claims_file.notation import Method, Notation, named_system
@@ -22,6 +23,8 @@ from reliapoly.reading.limits import require_at_most
 from reliapoly.runtime.job import Job, Options
 
 _TOP = ("version", "name", "notes", "system", "define", "claim")
+_SINCE_2 = ("title", "quoted")
+"""The keys that came with version 2."""
 _NUMBERS = ("quantity", "equals", "system", "p", "q", "fix", "decimal")
 _KINDS: dict[str, tuple[Callable[[ClaimItem], Iterable[Claim]], tuple[str, ...]]] = {
     "table": (numbers.table_of_claims, (*_NUMBERS, "rows", "columns", "headings", "delimiter")),
@@ -31,7 +34,13 @@ _KINDS: dict[str, tuple[Callable[[ClaimItem], Iterable[Claim]], tuple[str, ...]]
     "set": (arrays.set_claims, ("equals", "over")),
 }
 """For each kind of printed item: its judge, and the keys that go with it."""
-_KEYS = ("where", "note", *_KINDS, *dict.fromkeys(k for _, keys in _KINDS.values() for k in keys))
+_KEYS = (
+    "where",
+    "note",
+    "quoted",
+    *_KINDS,
+    *dict.fromkeys(k for _, keys in _KINDS.values() for k in keys),
+)
 
 
 def check_claims_file(path: str, methods: Mapping[str, Method], options: Options) -> Report:
@@ -57,7 +66,8 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
     job = Job.of(name, "", options)  # Bad options are no fault of the file.
     with located(name):
         top = read_document(data)
-        top.allow(_TOP, "the top of the file")
+        _require_version(top, top)
+        top.allow((*_TOP, "title"), "the top of the file")
         if "system" in top:
             with located("system"):
                 named_system(top.text("system"))
@@ -66,16 +76,44 @@ def check_claims(data: bytes, name: str, methods: Mapping[str, Method], options:
             notation = Notation(top, methods, options)
         claims: list[Claim] = []
         notes: list[str] = []
+        consequences = Consequences(notation)
         for place, kind, item in _items(top, notation, options):
             with located(place):
                 remark = item.keys.optional("note") or ""
                 found = _judged(kind, item)
                 if not found:
                     raise InputError(f"its {kind} holds no claim")
-            for claim in map(notation.spellings.claim, found):
-                claims.append(replace(claim, note=joined(claim.note, remark)))
+                found = _with_quotations(list(map(notation.spellings.claim, found)), item)
+            consequences.add(item, range(len(claims), len(claims) + len(found)))
+            claims += [replace(claim, note=joined(claim.note, remark)) for claim in found]
             notes += item.notes
-    return Report(name, tuple(claims), (*notes, *own_notes), _systems=_systems(top))
+        title = top.optional("title") or top.optional("name") or ""
+    systems = _systems(top)
+    return Report(
+        name,
+        tuple(consequences.linked(claims)),
+        (*notes, *own_notes),
+        title=title,
+        subjects=tuple(("", x) for x in (systems[:1] if "system" in top else systems)),
+        _systems=systems,
+    )
+
+
+def _require_version(top: TomlTable, keys: TomlTable) -> None:
+    for key in _SINCE_2:
+        if key in keys and top.data["version"] < 2:
+            raise InputError(f"the key {key} needs version = 2 at the top of the file")
+
+
+def _with_quotations(claims: list[Claim], item: ClaimItem) -> list[Claim]:
+    """The claims with the paper's own text, where the file gives that beside what is tested."""
+    if "quoted" not in item.keys:
+        return claims
+    texts = item.keys.texts("quoted")
+    if len(texts) != len(claims):
+        raise InputError(f"quoted needs one text for each of its {len(claims)} claims")
+    pairs = zip(claims, texts, strict=True)
+    return [replace(claim, quoted=" ".join(text.split())) for claim, text in pairs]
 
 
 def _systems(top: TomlTable) -> tuple[Description, ...]:
@@ -116,8 +154,9 @@ def _items(
         place = f"claim {number}" + (f" ({quoted(label)})" if isinstance(label, str) else "")
         with located(place):
             keys.allow(_KEYS, "a claim")
+            _require_version(top, keys)
             kind = keys.one_of(_KINDS, "a claim")
-            keys.allow(("where", "note", kind, *_KINDS[kind][1]), f"a {kind}")
+            keys.allow(("where", "note", "quoted", kind, *_KINDS[kind][1]), f"a {kind}")
             where = ", ".join(filter(None, [paper, keys.text("where")]))
             item = ClaimItem(where, keys, keys.optional("system") or family, notation, options)
         items.append((place, kind, item))

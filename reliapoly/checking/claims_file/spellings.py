@@ -48,7 +48,7 @@ class Spellings:
         def rewritten(text: str) -> Remark:
             return Remark(*(type(piece)(self.text(piece)) for piece in pieces_of(text)))
 
-        fields = ("where", "printed", "computed", "note") if self._forms else ()
+        fields = ("where", "printed", "computed", "note", "quoted", "repair") if self._forms else ()
         return replace(claim, **{name: rewritten(getattr(claim, name)) for name in fields})
 
     def text(self, text: str) -> str:

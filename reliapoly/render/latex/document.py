@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from reliapoly.model.notes import Content, Math, Note
-from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table
+from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table, Title
 from reliapoly.render.latex import displays
 from reliapoly.render.latex.displays import Display
 from reliapoly.render.latex.escaping import escaped, wrapped
@@ -94,12 +94,14 @@ def _body(page: Page, setter: Setter) -> str:
     elif page.system is not None and not isinstance(blocks[0], Table):
         name = prose(page.system, setter)
         parts.append(wrapped(rf"\noindent\textbf{{\boldmath The {name} system.}}"))
-    elif isinstance(blocks[0], Note):
+    elif isinstance(blocks[0], Note) and not isinstance(blocks[0], Title):
         parts.append(r"\noindent")
     previous: object = None
     for part in laid_out(blocks, setter):
         if isinstance(part, Gap):
-            parts.append(_PARAGRAPH)
+            parts += [_PARAGRAPH] * (parts[-1:] != [_PARAGRAPH])
+        elif isinstance(part, Title):
+            parts.append(wrapped(rf"\section*{{{prose(part, setter)}}}"))
         elif isinstance(part, Note):
             # Notes that start alike are the items of a list.
             is_item = isinstance(previous, Note) and previous.pieces[:1] == part.pieces[:1]

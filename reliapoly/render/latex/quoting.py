@@ -26,11 +26,16 @@ _SIGNS = {
     "−": "-",
     "…": r"\dots ",
     "..": r",\dots,",
+    r"\dots": r"\dots ",
+    r"\cdots": r"\cdots ",
+    r"\ldots": r"\ldots ",
+    r"\in": r"\in ",
+    r"\&": r"\&",
     r"\left": "",
     r"\right": "",
 }
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,9})?"
-_FUNCTION = r"[a-z]{3,12}(?=\()|[A-Z][a-zA-Z](?=\()"
+_FUNCTION = r"[a-z]{3,12}(?=\()|[A-Z][a-zA-Z](?=\()|[A-Z]{2}(?=_)"
 _TOKEN = re.compile(rf"\\[a-zA-Z]+|\\.|{_FUNCTION}|{_NUMBER}|\.\.|\S")
 _WORD = re.compile(rf"(?<![\\a-zA-Z])(?![pqnkjmz]{{2}}\b|{_FUNCTION})[a-zA-Z]{{2}}")
 _WIDEST_PART, _DEEPEST, _LONGEST = 66, 4, 1000
