@@ -29,7 +29,7 @@ from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System
 
 if TYPE_CHECKING:
-    from reliapoly.checking.proving.proof import Outcome
+    from reliapoly.checking.formulas.proving.proof import Outcome
 
 _NO_CASE = "the rule fits in no case of the range"
 _QUICK_SECONDS = 2.0
@@ -233,10 +233,12 @@ class _Trial:
     def _attempt(self) -> Outcome | None:
         """Look for a proof, once."""
         if self._proof is None and self._is_exact and not self._is_exhaustive:
-            from reliapoly.checking.proving.proof import Prover
+            from reliapoly.checking.formulas.proving.proof import Prover
 
             statement = self.statement
             seconds = min(self.options.get("max_seconds") or _PROOF_SECONDS, self.job.max_seconds)
+            if any(x[1:] for x in self.over.values()):
+                seconds = min(seconds, _QUICK_SECONDS)
             known = self._within(seconds)
             test = functools.partial(statement.test, statement.subject, known=known)
             with time_limit(seconds / 2 if self.options.get("max_seconds") else seconds):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     VARIABLES,
     ZERO,
@@ -14,7 +14,7 @@ from reliapoly.checking.proving.field import (
     Ratio,
     substituted,
 )
-from reliapoly.checking.proving.terms import Term, indices_in
+from reliapoly.checking.formulas.proving.terms import Term, indices_in
 
 
 def without_divisors(term: Term) -> list[Term]:

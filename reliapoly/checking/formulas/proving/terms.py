@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.field import (
     INDICES,
     NoProofError,
     Polynomial,

@@ -7,9 +7,8 @@ import re
 from collections.abc import Mapping
 
 from reliapoly.checking.formulas.meaning import COUNTS
-from reliapoly.checking.formulas.statement import Statement
-from reliapoly.checking.proving.coefficients import coefficient, from_power
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.coefficients import coefficient, from_power
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     VARIABLES,
     ZERO,
@@ -23,10 +22,11 @@ from reliapoly.checking.proving.field import (
     is_whole,
     whole_number,
 )
-from reliapoly.checking.proving.summation import total
-from reliapoly.checking.proving.terms import Call, Term, indices_in, is_linear
-from reliapoly.checking.proving.translation import Scope, Translator, conditions_of
-from reliapoly.checking.proving.truth import Truth
+from reliapoly.checking.formulas.proving.summation import total
+from reliapoly.checking.formulas.proving.terms import Call, Term, indices_in, is_linear
+from reliapoly.checking.formulas.proving.translation import Scope, Translator, conditions_of
+from reliapoly.checking.formulas.proving.truth import Truth
+from reliapoly.checking.formulas.statement import Statement
 from reliapoly.errors import InputError
 from reliapoly.model.families import letters_from_zero, overlaps
 from reliapoly.reading.formulas.expression import read_formula

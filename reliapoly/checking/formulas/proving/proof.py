@@ -11,11 +11,9 @@ from dataclasses import dataclass, field
 
 from reliapoly.checking.formulas.differences import Difference
 from reliapoly.checking.formulas.exact import Quantities
-from reliapoly.checking.formulas.ranges import Case, growing_sides
-from reliapoly.checking.formulas.statement import Statement
-from reliapoly.checking.proving.coefficients import from_power, nonzero_places, vanishes
-from reliapoly.checking.proving.excess import Excess, NoClaimError
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.coefficients import from_power, nonzero_places, vanishes
+from reliapoly.checking.formulas.proving.excess import Excess, NoClaimError
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     PARAMETERS,
     VARIABLES,
@@ -26,7 +24,9 @@ from reliapoly.checking.proving.field import (
     is_nonnegative,
     whole_number,
 )
-from reliapoly.checking.proving.truth import Truth
+from reliapoly.checking.formulas.proving.truth import Truth
+from reliapoly.checking.formulas.ranges import Case, growing_sides
+from reliapoly.checking.formulas.statement import Statement
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.families import overlaps
 from reliapoly.model.notes import Remark, remark

@@ -10,7 +10,7 @@ import sympy
 from flint import fmpq
 
 from reliapoly.checking.formulas.exact import Quantities
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     RING,
     VARIABLES,

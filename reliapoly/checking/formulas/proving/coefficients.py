@@ -6,7 +6,7 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     PARAMETERS,
     POWERS,

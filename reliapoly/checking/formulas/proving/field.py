@@ -23,6 +23,7 @@ Z, T, Q, ROOT = range(4)
 PARAMETERS, INDICES, POWERS = range(4, 9), range(9, 22), range(22, 40)
 ZERO, ONE = RING.constant(0), RING.constant(1)
 _MOST_TERMS, _MOST_PRODUCTS, _MOST_BITS, _HIGHEST_DEGREE = 50_000, 20_000_000, 20_000, 20_000
+_HIGHEST_POLE, _MOST_PLACES = 100, 2_000_000
 
 
 class NoProofError(Exception):
@@ -65,11 +66,22 @@ def _product(a: Polynomial, b: Polynomial) -> Polynomial:
     return result
 
 
+def _gcd(a: Polynomial, b: Polynomial) -> Polynomial:
+    """FLINT cannot be stopped at a deadline, so it is given no pair that might take long."""
+    if min(len(a), len(b)) > 1:
+        spans = (max(x.degrees()[place] for x in (a, b)) + 1 for place in (Z, T, Q))
+        if math.prod(spans) > _MOST_PLACES or len(a) * len(b) > _MOST_PRODUCTS:
+            raise NoProofError
+    return a.gcd(b)
+
+
 def _raised(base: Polynomial, exponent: int) -> Polynomial:
     growth = math.log2(max(1, len(base))) + max([1, *(c.height_bits() for c in base.coeffs())]) - 1
     if exponent * int(base.total_degree()) > _HIGHEST_DEGREE or exponent > _MOST_BITS / (
         growth or 1e-9
     ):
+        raise NoProofError
+    if len(base) > 1 and Z in places(base) and exponent > _HIGHEST_POLE:
         raise NoProofError
     result = ONE
     for bit in bin(exponent)[2:]:
@@ -89,7 +101,7 @@ class Ratio:
     def __add__(self, other: Ratio) -> Ratio:
         if self.bottom == other.bottom:
             return self.field.reduced(self.top + other.top, self.bottom)
-        common = self.bottom.gcd(other.bottom)
+        common = _gcd(self.bottom, other.bottom)
         own, others = self.bottom / common, other.bottom / common
         top = _product(self.top, others) + _product(other.top, own)
         return self.field.reduced(top, _product(self.bottom, others))
@@ -146,7 +158,7 @@ class Field:
             while (parts := divmod(top, VARIABLES[ROOT] ** 2))[0]:
                 top = _product(parts[0], self.radicand) + parts[1]
         if not bottom.is_one():
-            common = top.gcd(bottom)
+            common = _gcd(top, bottom)
             top, bottom = top / common, bottom / common
             scale = bottom.coefficient(len(bottom) - 1)
             top, bottom = top / scale, bottom / scale

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.field import (
     INDICES,
     ONE,
     PARAMETERS,
@@ -28,8 +28,8 @@ from reliapoly.checking.proving.field import (
     places,
     whole_number,
 )
-from reliapoly.checking.proving.summation import total
-from reliapoly.checking.proving.terms import Term, indices_in, is_linear
+from reliapoly.checking.formulas.proving.summation import total
+from reliapoly.checking.formulas.proving.terms import Term, indices_in, is_linear
 from reliapoly.reading.formulas.evaluation import evaluate
 from reliapoly.reading.formulas.surds import Surd, square_root
 from reliapoly.reading.formulas.tree import Node

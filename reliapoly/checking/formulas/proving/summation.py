@@ -14,9 +14,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reliapoly.checking.proving.coefficients import starts_after, times_exponent
-from reliapoly.checking.proving.divisors import without_divisors
-from reliapoly.checking.proving.field import (
+from reliapoly.checking.formulas.proving.coefficients import starts_after, times_exponent
+from reliapoly.checking.formulas.proving.divisors import without_divisors
+from reliapoly.checking.formulas.proving.field import (
     ONE,
     VARIABLES,
     ZERO,
@@ -29,7 +29,7 @@ from reliapoly.checking.proving.field import (
     substituted,
     whole_number,
 )
-from reliapoly.checking.proving.terms import Term, indices_in
+from reliapoly.checking.formulas.proving.terms import Term, indices_in
 from reliapoly.reading.formulas.clock import check_time
 
 _MOST_CUTS, _DEEPEST_CUT, _WIDEST_STRIP, _HIGHEST_DEGREE = 400, 40, 12, 200
