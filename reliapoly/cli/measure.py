@@ -12,7 +12,7 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from reliapoly.cli import laws
+from reliapoly.cli import arrangements, laws
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import Name, Request
@@ -27,7 +27,7 @@ from reliapoly.system.lifetime import Lifetime
 _READING = ("encoding", "delimiter", "decimal", "sheet")
 
 
-class _Measures:
+class _Measures(arrangements.ArrangementMeasures):
     """One method for each measure. Its parameters are the options that the measure takes."""
 
     def __init__(self, named: System, options: Options, reading: dict[str, Any]) -> None:
@@ -174,7 +174,10 @@ class _Measures:
 
 
 _MEASURES: dict[str, Callable[..., Page]] = {
-    name.replace("_", "-"): method for name, method in vars(_Measures).items() if name[0] != "_"
+    name.replace("_", "-"): method
+    for part in _Measures.__mro__
+    for name, method in vars(part).items()
+    if name[0] != "_"
 }
 
 
@@ -217,6 +220,8 @@ def measure(
     failed: Annotated[str | None, _text("CELLS", 'Such as 2,3 or "(1,1) (1,2)".')] = None,
     target: Annotated[str | None, _text("R", "The reliability to reach.")] = None,
     other: Annotated[str | None, _text("NAME", "The system to compare with.")] = None,
+    worst: arrangements.Worst = False,
+    seconds: arrangements.Seconds = None,
     digits: Annotated[int | None, _text("D", "Significant digits. Default: 12.")] = None,
     exact: Annotated[bool, _flag("--exact", "Give exact values.")] = False,
     basis: Annotated[str | None, _text("pq|p|q", "Powers of both letters, or of one.")] = None,
@@ -244,6 +249,7 @@ def measure(
       least-p             --target, --digits, --exact
       longest-strip       --target, --p or --q
       compare             --other, --digits
+      best-arrangement    --p or --q, --worst, --seconds, --digits, --exact
 
     \b
     Examples:

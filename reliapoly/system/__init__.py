@@ -8,6 +8,7 @@ from reliapoly.errors import ReliapolyError
 from reliapoly.model.listed_sets import CutSets, GraphPaths, SetRule
 from reliapoly.model.names import as_description, read_name
 from reliapoly.runtime.display import Displayed
+from reliapoly.system.arrangements import ArrangementMethods
 from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
@@ -27,6 +28,7 @@ class System(
     BoundMethods,
     MeasureMethods,
     DesignMethods,
+    ArrangementMethods,
     Displayed,
 ):
     """A lattice of components, and the rule by which it fails.
