@@ -10,8 +10,8 @@ from reliapoly.reading.printed import is_number
 from reliapoly.reading.spaced import read_spaced, split_spaced
 
 _CAPTION = re.compile(
-    r"(?:Table|TABLE|Tab\.) ?(?P<number>[A-Z]?\d+(?:\.\d+)*|[IVX]+)"
-    r"(?: ?[:.—–-](?!\d) *|$| +(?=[A-Z(]))(?P<text>.*)"
+    r"(?:Table|TABLE|Tab\.)\s?(?P<number>[A-Z]?\d+(?:\.\d+)*|[IVX]+)"
+    r"(?:\s?[:.—–-](?!\d)\s*|$|\s+(?=[A-Z(]))(?P<text>.*)"
 )
 _WORD = re.compile(r"(?<!\w)[^\W\d_]{2,}")
 _RESULT = re.compile(r"\d[.,]\d{3}")
