@@ -94,11 +94,11 @@ def _findings(report: Report, every: bool) -> Iterator[Block]:
 
 def _grouped(wrong: Sequence[Claim]) -> list[tuple[Claim, list[Claim]]]:
     """Each slip that follows from no other, with all that follow from it."""
-    positions = {claim.where: i for i, claim in reversed(list(enumerate(wrong)))}
+    positions = {claim.where: i for i, claim in reversed(list(enumerate(wrong))) if claim.where}
     groups: dict[int, list[Claim]] = defaultdict(list)
     for i, claim in enumerate(wrong):
         chain = [i]
-        while (cause := positions.get(wrong[chain[-1]].follows or None, i)) not in chain:
+        while (cause := positions.get(wrong[chain[-1]].follows, i)) not in chain:
             chain.append(cause)
         root = i if wrong[chain[-1]].follows else chain[-1]
         groups[root] += [claim] * (root != i)

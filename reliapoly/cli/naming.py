@@ -23,7 +23,7 @@ from reliapoly.model.notes import Note
 from reliapoly.model.rules import Block, Total
 from reliapoly.model.sentences import rule_sentence
 from reliapoly.numerics.numbers import exact_number
-from reliapoly.render.blocks import Page
+from reliapoly.render.blocks import Page, Title
 from reliapoly.system import System, system
 
 Weights = Annotated[
@@ -87,7 +87,13 @@ def defined(page: Page, named: Description | None) -> Page:
     # A proof states the definition itself.
     said = " ".join(str(block) for block in page.blocks[:8] if isinstance(block, Note))
     fresh = [sentence for sentence in words.values() if str(sentence) not in said]
-    return replace(page, blocks=[*fresh, *page.blocks], data={**words, **page.data})
+    start = 0
+    if page.blocks and isinstance(page.blocks[0], Title):
+        # Under a title, the sentences follow the line that names the system.
+        notes = ((i, x) for i, x in enumerate(page.blocks, 1) if isinstance(x, Note))
+        start = next((i for i, x in notes if any(isinstance(y, Description) for y in x.pieces)), 1)
+    blocks = [*page.blocks[:start], *fresh, *page.blocks[start:]]
+    return replace(page, blocks=blocks, data={**words, **page.data})
 
 
 def _note_on_and(named: Description) -> Note | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from reliapoly.checking.claims import Claim
 from reliapoly.errors import InputError, quoted
@@ -49,7 +50,8 @@ class Spellings:
             return Remark(*(type(piece)(self.text(piece)) for piece in pieces_of(text)))
 
         fields = ("where", "printed", "computed", "note", "quoted", "repair") if self._forms else ()
-        return replace(claim, **{name: rewritten(getattr(claim, name)) for name in fields})
+        texts: dict[str, Any] = {name: rewritten(getattr(claim, name)) for name in fields}
+        return replace(claim, **texts)
 
     def text(self, text: str) -> str:
         """Rewrite each call that has all of its arguments."""
