@@ -38,7 +38,7 @@ _OPEN_SECONDS = 10.0
 """The time after which no further round of such a range is begun, unless it is needed."""
 _NEEDED_SECONDS = 30.0
 """The time for the rounds that are needed, unless the caller has set a limit."""
-_PROOF_SECONDS = 5.0
+_PROOF_SECONDS = 10.0
 """The most time for the search for a proof, unless the caller has set a limit."""
 _ROUNDS_BEFORE_PROOF = 3
 """Most wrong formulas fail in these, at less cost than that of a proof."""

@@ -136,7 +136,8 @@ class Excess:
             self._bound(given[length] - int(length in statement.ranges.chosen))
         for place, value in statement.setting.boundaries.items():
             letter = pairs[place][0] if node.data == "R" and place < len(pairs) else None
-            if letter in map(str, statement.system.rule._sizes()) and given[letter] == ZERO:
+            is_of_rule = letter in [*map(str, statement.system.rule._sizes())]
+            if letter and is_of_rule and given[letter] == ZERO:
                 self.boundaries.add(place)
                 return Term(self._field.of(value))
         return self._true(statement.names[node.data], given, is_certain)

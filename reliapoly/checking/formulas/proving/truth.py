@@ -41,7 +41,7 @@ class Truth:
         sides = [x for x in self.system.shape if str(x) != self.length]
         if len(sides) != len(self.system.shape) - 1:
             raise NoProofError
-        return math.prod((x if isinstance(x, int) else values[x.name] for x in sides), start=ONE)
+        return ONE * math.prod(x if isinstance(x, int) else values[x.name] for x in sides)
 
     def series(
         self, field: Field, quantity: str, values: Mapping[str, Polynomial], q: Polynomial
