@@ -8,9 +8,11 @@ from reliapoly.render.latex.formulas import Setter
 from reliapoly.render.latex.prose import prose
 
 _FIELDS = (
-    r"\nopagebreak\begin{list}{}{\leftmargin=5.2em \labelwidth=4.8em \labelsep=0.4em"
+    r"\begin{list}{}{\leftmargin=5.2em \labelwidth=4.8em \labelsep=0.4em"
     "\n"
-    r"\topsep=0pt \partopsep=0pt \itemsep=0pt \parsep=0pt}\raggedright"
+    r"\topsep=0pt \partopsep=0pt \itemsep=0pt \parsep=0pt"
+    "\n"
+    r"\csname @beginparpenalty\endcsname=10000 }\raggedright"
 )
 
 
