@@ -208,7 +208,7 @@ def test_only_what_is_no_formula_is_passed_over():
     assert judged(THREE, R, f"{display} and {display.replace('2q', '3q')}").verdict == "differs"
     for text, message in [
         ("1 - 2q^2 + q^3 % 2", "a line of its own"),
-        (rp.latex(rp.system(LINE).recurrence()), "second equation"),
+        (rp.latex(rp.system(LINE).recurrence()), "may bear on the claim"),
     ]:
         with pytest.raises(rp.InputError, match=message):
             judged(THREE, R, text)

@@ -9,6 +9,7 @@ from reliapoly.errors import InputError, quoted
 from reliapoly.reading.formulas.clauses import Call, call_in
 from reliapoly.reading.formulas.preprocessing import strip_layout
 
+_DOTS = r"\s*+(?:\.\.\.|…|\\[lc]?dots)\s*+"
 _SHIFTED = re.compile(r"([a-or-y])\s*+(?:([-+])\s*+([0-9]{1,9}))?")
 
 
@@ -30,6 +31,42 @@ def parted(equation: str) -> tuple[str, str]:
         ends = f"{low} <= " * (low is not None), f" <= {high}"
         conditions.append(f"{name} >= {low}" if high is None else name.join(ends))
     return bare.text, "".join(f", {x}" for x in conditions)
+
+
+def head_of(formula: str, name: str, side: str) -> str:
+    """The term of a recurrence that lies furthest on, as the left side of an equation.
+
+    Examples
+    --------
+    >>> head_of("a[2 + n] - a[1 + n] - a[n] = 0", "a", "n")
+    'a(n+2) = 0'
+    """
+    shifts = []
+    for found in re.finditer(rf"(?<![A-Za-z]){re.escape(name)}_?[(\[{{]([^,()]*?)[)\]}}]", formula):
+        packed = "".join(found[1].split())
+        if parts := re.fullmatch(rf"(?:(-?[0-9]{{1,9}})\+)?{side}([-+][0-9]{{1,9}})?", packed):
+            shifts.append(sum(map(int, parts.groups("0"))))
+    call = call_in(formula)
+    is_plain = call and all(x[:1].isalpha() for x in call.arguments)
+    return f"{name}({side}{max(shifts):+}) = 0" if shifts and not is_plain else formula
+
+
+def for_side(equation: str, side: str, letters: Collection[str]) -> str:
+    """R(0) = … = R(k-1) = 1, or R(i) = 1 for i < k, as an equation in the side's own letter."""
+    *lefts, right = equation[:300].split("=")
+    calls = [call_in(x) for x in lefts if not re.fullmatch(_DOTS, x)]
+    ends = [x.arguments[0] for x in calls if x and len(x.arguments) == 1]
+    if len(lefts) - 1 == len(calls) == len(ends) > 1 and calls[0] and len(equation) <= 300:
+        firsts = [int(x) for x in ends[:-1] if x.isdecimal()]
+        is_rising = len(firsts) == len(ends) - 1 and firsts == [*range(firsts[0], firsts[-1] + 1)]
+        if is_rising and re.fullmatch(_DOTS, lefts[-2]) and len({x and x.name for x in calls}) == 1:
+            return f"{calls[0].name}({side}) ={right}, {ends[0]} <= {side} <= {ends[-1]}"
+    call = call_in(equation)
+    if call and len(call.arguments) == 1 and not _holds(equation, side):
+        (index,) = call.arguments
+        if index in [*"ijlmrt"] and index not in letters:
+            return re.sub(rf"(?<![A-Za-z\\]){index}(?![A-Za-z])", side, equation)
+    return equation
 
 
 def as_case_of(formula: str, equation: str, of_rule: Collection[str] = ()) -> str:
@@ -84,9 +121,9 @@ def _from_zero(equation: str, side: str) -> str:
     return text + conditions.replace(f", {side} <= ", f", 0 <= {side} <= ")
 
 
-def after_initial_values(formula: str, initial: Sequence[str], side: str) -> str:
+def after_initial_values(formula: str, head: str, initial: Sequence[str], side: str) -> str:
     """A recurrence with no start of its own must hold from the end of its initial values on."""
-    general = call_in(formula)
+    general = call_in(head)
     if not general or _has_start(formula, side):
         return formula
     shifts = [x for x in map(_SHIFTED.fullmatch, general.arguments) if x and x[1] == side]

@@ -11,12 +11,13 @@ from reliapoly.checking.formulas.arguments import Column
 from reliapoly.checking.formulas.naming import STANDARD, names_in
 from reliapoly.checking.formulas.ranges import Ranges, growing_sides
 from reliapoly.errors import InputError, quoted
-from reliapoly.reading.formulas.dialects import translated
+from reliapoly.reading.formulas.dialects import spelling_notes, translated, with_indices
 from reliapoly.reading.formulas.errors import UnreadableError
 from reliapoly.reading.formulas.expression import Expression, parse_bare
 from reliapoly.reading.formulas.preprocessing import Limits, strip_layout
 from reliapoly.reading.formulas.relations import Relation
 from reliapoly.reading.formulas.tokens import has_components
+from reliapoly.reading.formulas.value import Value
 from reliapoly.reading.formulas.vocabulary import INDEXED, SIGNS
 from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
@@ -62,9 +63,10 @@ class Meaning:
         has_chance: bool = False,
         quantity: str = "",
     ) -> None:
-        plain = translated(text)
-        text = text if len(plain) == len(text) else plain
+        given, plain = text, translated(text)
         is_free = of_law is None and not any(x[0] in "pq" and x[1:2] in "_" for x in functions)
+        plain = _with_letters_of(system, with_indices(plain) if is_free else plain)
+        text = text if len(plain) == len(text) else plain
         self.is_unequal = is_free and has_components(plain)
         """Whether p and q have indices."""
         self._has_chance = has_chance or of_law is not None or self.is_unequal
@@ -86,6 +88,7 @@ class Meaning:
         self.marks_failures = bool(mark)
         """Whether it is a series of working states, in which q stands for each failure."""
         self.sides, self.notes = formula.sides, list(formula.notes)
+        self.notes += spelling_notes(given)
         self.definition, self.names = names.definition, dict(names.meanings)
         columns = {name: arguments.columns_of(self.sides, name) for name in self.names}
         every = [column for each in columns.values() for column in each]
@@ -122,7 +125,12 @@ class Meaning:
         matcher = arguments.Parameters(system, last, self.length, self.labels, {*used, *over})
         self.parameters = {name: matcher.of(name, each) for name, each in columns.items()}
         stated, relations = self._conditions(formula.ranges, {*used, *sizes, last}, over)
-        self.count = self._count_letter(used, over, stated)
+        tied = [x for tie in formula.relations for x in tie.letters]
+        self.count = self._count_letter(used, over, stated, tied)
+        if quantity:
+            # An initial value is claimed also where the rule does not fit.
+            ends = ((x, *stated.get(x, (None, None))) for x in growing_sides(system))
+            relations += [Relation(f"{a} ≤ {x}") for x, a, b in ends if None not in (a, b)]
         self.uses_size = "N" in used and "N" not in over
         letters = [*sizes, *filter(None, [self.count])]
         letters += [x for x in stated if x not in letters]
@@ -142,8 +150,11 @@ class Meaning:
         if len(letters) != 2 or not of_length:
             return ""
         (mark,) = letters - {of_length[0]}
-        right = sides[-1].letters
-        return mark if mark in right and mark in [*"stuvwxy"] else ""
+        if not letters <= sides[-1].letters & {*"stuvwxyz"}:
+            return ""
+        # The constant term of the series holds no mark, which tells the two letters apart.
+        is_swapped = _is_length(sides[-1], mark) and not _is_length(sides[-1], of_length[0])
+        return of_length[0] if is_swapped and "z" not in letters else mark
 
     def _quantity(
         self,
@@ -300,6 +311,24 @@ class Meaning:
     def claimed(self) -> list[Expression]:
         """The sides that are compared with the left one, or with the quantity."""
         return [side for side in self.sides if side is not self.left]
+
+
+def _is_length(side: Expression, letter: str) -> bool:
+    others = dict.fromkeys(side.letters, Value.variable("q"))
+    try:
+        return side.value({**others, letter: 0}).is_constant
+    except InputError:
+        return False
+
+
+def _with_letters_of(system: System, text: str) -> str:
+    """A letter such as k1 may be printed as k_1, and may stand bare in an exponent."""
+    for name in map(str, system.letters):
+        if found := re.fullmatch(r"([A-Za-z])([0-9]+)", name):
+            letter, index = found.groups()
+            text = re.sub(rf"{letter}_(?:{index}(?![0-9])|\{{{index}\}})", f"{name} ", text)
+            text = re.sub(rf"(\^|\*\*){name}(?![0-9])", rf"\1({name})", text)
+    return text
 
 
 def _with_q(word: str, letter: str) -> str:

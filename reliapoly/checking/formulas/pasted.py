@@ -64,12 +64,16 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
         conditions += its_conditions
     if not equations:
         raise InputError("there is no formula beside the values of p and q")
-    formula = max(equations, key=lambda x: _rank(x, equations[0], sides))
-    name = _name(formula)
-    claims, parts = [], []
+    leading = next((x for x in equations if not _is_used(x, equations)), equations[0])
+    formula = max(equations, key=lambda x: _rank(x, leading, sides))
+    called = (x for x in map(call_in, equations) if x and x.arguments and x.name in formula)
+    name = _name(formula) or next((x.name for x in called if kind == "recurrence"), "")
+    claims, parts = list[str](), list[str]()
     equations.remove(formula)
     for equation in equations:
         is_part = bool(_name(equation)) and _name(equation) != name
+        if len(sides) == 1 and not is_part:
+            equation = initial_values.for_side(equation, sides[0], [*map(str, system.letters)])
         own, its_conditions = initial_values.parted(equation)
         is_single = len(sides) == 1 and not initial_values.generality(equation, sides)
         if is_part or (is_single and re.search(rf"\b{sides[0]}\b", its_conditions)):
@@ -79,11 +83,12 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
     claims.insert(0, formula + conditions)
     tested = _written_out(claims, parts, system)
     first, of_rule = tested[0], {*map(str, system.letters)} - {*sides}
-    others = [initial_values.as_case_of(first, x, of_rule) for x in tested[1:]]
+    head = initial_values.head_of(first, name, sides[0]) if name and len(sides) == 1 else first
+    others = [initial_values.as_case_of(head, x, of_rule) for x in tested[1:]]
     if len(sides) == 1 and others:
         least = int(kind != "recurrence")
         if kind == "recurrence":
-            first = initial_values.after_initial_values(first, tested[1:], sides[0])
+            first = initial_values.after_initial_values(first, head, tested[1:], sides[0])
         first, *others = (initial_values.from_least(x, sides[0], least) for x in (first, *others))
     printed = [" ".join(x.replace("&", "").split()) for x in claims]
     return Pasted(list(zip([first, *others], printed, strict=True)), only_chance(chances), notes)
@@ -92,6 +97,15 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
 def _name(equation: str) -> str:
     call = call_in(equation)
     return call.name if call and call.rest else ""
+
+
+def _is_used(equation: str, equations: list[str]) -> bool:
+    """Whether it defines a plain letter that the other equations hold."""
+    call = call_in(equation)
+    if not call or call.arguments:
+        return False
+    use = re.compile(rf"(?<![A-Za-z]){re.escape(call.name)}(?![A-Za-z])")
+    return any(use.search(x) for x in equations if _name(x) != call.name)
 
 
 def _rank(equation: str, first: str, sides: list[str]) -> int:

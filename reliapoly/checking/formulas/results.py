@@ -32,7 +32,7 @@ _HEADINGS = {
     "generating-function": r"Generating function G\(z\) = (?:sum of R\((?P<n>\w)\) z\^(?P=n)"
     r"|\\sum_\{(?P<index>\w) >= 0\} R\((?P=index)\) z\^\{(?P=index)\})",
     "recurrence": r"Recurrence(?=,| for unequal| of (?:least )?order)",
-    "reliability": r"Explicit formula",
+    "reliability": r"Explicit formula|Closed form(?:, exact except where its roots collide)?",
     "working": r"Exact number of working states with (?P<j>\w{1,9}) failed components",
     "failed": r"Exact number of failed states with (?P<j>\w{1,9}) failed components",
 }

@@ -25,7 +25,7 @@ def _chance(*place: int) -> Fraction:
 
 def component_chance(
     name: str, sides: Sequence[int], wrap: Sequence[bool], *indices: object
-) -> Fraction:
+) -> Value:
     """The p_i or q_i of a component. Along a ring the indices go round."""
     if len(indices) != len(sides):
         count = "one index" if len(sides) == 1 else f"{len(sides)} indices"
@@ -35,7 +35,7 @@ def component_chance(
         if not isinstance(index, int) or (index < 1 and not wraps):
             raise UntestableError(f"the formula reaches component {index}, and the first is 1")
         place.append((index - 1) % side + 1 if wraps else index)
-    return _chance(*place) if name == "p_i" else 1 - _chance(*place)
+    return Value.of(_chance(*place) if name == "p_i" else 1 - _chance(*place))
 
 
 def unequal_reliability(lattice: System, options: Options) -> Value:

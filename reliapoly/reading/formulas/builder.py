@@ -221,6 +221,20 @@ class Builder(Transformer[Token, Any]):
         node.convention = convention
         return node
 
+    def prefixed(self, token: Token, span: _Span, body: Node) -> Node:
+        """In Π q_i R(n - k - 1), the product ends before the last factor, which has no i."""
+        if token != "prod" or body.kind != "multiply" or not body.bare:
+            return self.big(token, span, body)
+        factors, powers = body.children, body.data
+        end = max(
+            (i + 1 for i, x in enumerate(factors) if span.letter.data in x.letters), default=0
+        )
+        if not end or not any(x.kind == "call" for rest in factors[end:] for x in rest.walk()):
+            return self.big(token, span, body)
+        inner = self.big(token, span, Node("multiply", powers[:end], factors[:end], body.position))
+        note = "a product ends with the last factor that holds its index"
+        return Node("multiply", (1, *powers[end:]), (inner, *factors[end:]), _at(token), note)
+
     def unlimited(self, token: Token, index: Node, body: Node) -> Node:
         first = limit_of(body, index.data, is_upper=False) if index.kind == "letter" else None
         if first is None:

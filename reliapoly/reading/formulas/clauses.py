@@ -59,8 +59,10 @@ def clauses_of(text: str) -> list[str]:
     text = _unwrapped(re.sub(r"\\(?:begin|end)\{[a-z]*cases\}", _braces, without_layout(text)))
     pieces, start = [], 0
     for found in outside_brackets(_SEPARATOR, text):
+        if not _begins_equation(found):
+            continue
         before = text[start : found.start()].rstrip(" \t\n&")
-        if before and before[-1] not in "+-*/^_=" and _begins_equation(found):
+        if before and before[-1] not in "+-*/^_=":
             pieces.append(before)
             start = found.end()
     clauses, condition = [], ""
@@ -84,7 +86,7 @@ def _braces(found: re.Match[str]) -> str:
 
 def _begins_equation(separator: re.Match[str]) -> bool:
     """A plain letter, as in ``, n = 3``, begins a condition unless it is given a formula."""
-    window = separator.string[separator.end() :][:400]
+    window = separator.string[separator.end() : separator.end() + 400]
     if _SUM_OF_CHANCES.match(window):
         return True
     call = call_in(window)

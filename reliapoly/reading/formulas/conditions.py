@@ -105,7 +105,7 @@ def final_condition(text: str) -> tuple[int, ParsedRelation] | None:
 def _is_consecutive(listed: re.Match[str]) -> bool:
     """Whether a list such as k, k + 1, … rises by ones."""
     try:
-        for step, entry in enumerate(listed["next"].split(",")[1:], 1):
+        for step, entry in enumerate(filter(str.strip, listed["next"].split(",")), 1):
             gap = _expression(f"({entry}) - ({listed['first']})")
             for seed in (101, 1009):
                 values = {x: seed ** (i + 1) for i, x in enumerate(sorted(gap.letters))}

@@ -73,6 +73,7 @@ def translated(text: str) -> str:
     if re.search(rf"\.\^{_OPERAND}\.?\^", text):
         raise InputError("MATLAB reads a^b^c from the left, and others do not; add brackets")
     text = _IDLE.sub(lambda found: " " * len(found[0]), text)
+    text = re.sub(r"\bGoldenRatio\b", "((1+√5)/2) ", text)
     text = _REMEMBERED.sub(_once, text)
     if found := _DEFINITION.match(text):
         text = _defined(found).ljust(found.end()) + text[found.end() :]
@@ -81,6 +82,18 @@ def translated(text: str) -> str:
     text = _ASSIGNMENT.sub(r"\1= ", text)
     text = _C_BETWEEN.sub(_binomial, _C_AFTER.sub(_binomial, text))
     return _rearranged(_round_brackets(text))
+
+
+def with_indices(text: str) -> str:
+    """MATLAB's p(i) as p[i], where p(1) or another index shows that the bracket is no factor."""
+    if not re.search(r"\b[pq](?:\(1\)|\[i\])", text):
+        return text
+    return re.sub(r"\b([pq])\(([^()pqz]{1,60})\)", r"\1[\2]", text)
+
+
+def spelling_notes(text: str) -> list[str]:
+    """The readings of ``translated`` that were not the only possible ones."""
+    return ["C_a^b is read as a choose b"] if _C_AFTER.search(text) else []
 
 
 def _once(found: re.Match[str]) -> str:

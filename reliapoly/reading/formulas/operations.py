@@ -111,7 +111,7 @@ def fibonacci(given: Operand) -> fmpq:
     """The Fibonacci number, with F(0) = 0 and F(1) = 1, also for a negative index."""
     index = integer(given, "the index of a Fibonacci or Lucas number")
     sizes.admit_number(0.7 * min(abs(index), 2 * MOST_NUMBER_BITS))
-    return fmpq(fmpz.fib_ui(abs(index))) * (-1 if index < 0 and index % 2 == 0 else 1)
+    return fmpq(fmpz.fib_ui(fmpz(abs(index)))) * (-1 if index < 0 and index % 2 == 0 else 1)
 
 
 def _ratio(top: Operand, bottom: Operand) -> fmpq:

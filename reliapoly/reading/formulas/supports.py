@@ -35,7 +35,7 @@ def _solved(terms: Monomials, index: str, is_upper: bool, at: int) -> Node | Non
     if not moving or any(sign * c >= 0 or letters.count(index) > 1 for c, letters in moving):
         return None
     step = tuple((abs(c), tuple(x for x in letters if x != index)) for c, letters in moving)
-    if step == ((1, ()),):
+    if step == ((fmpq(1), ()),):
         return _tree(rest, at)
     ratio = Node("multiply", (1, -1), (_tree(rest, at), _tree(step, at)), at)
     return Node("built_in", "floor" if is_upper else "ceiling", (ratio,), at)
