@@ -61,9 +61,9 @@ def test_the_enumerated_polynomial_is_confirmed_and_any_other_coefficient_is_fou
         (FIVE, G, "(1+x)/(1-x-x^2)", "number of working states"),
         (LINE, G, "(1+qz)/(1-pz-pqz^2) - 1", "constant term is 0"),
         (LINE, G, "1 + z + (1-q^2)z^2 + O(z^3)", ""),
-        (RUNS, G, "(1 - q^k z^k)/(1 - z + p q^k z^{k+1})", "k = 1..4"),
-        (LINE, STEP, "R_n = pR_{n-1} + pqR_{n-2}, n ≥ 2", "n = 2..25"),
-        (LINE, STEP, "R(n+2) - pR(n+1) - pqR(n) = 0", "tested for"),
+        (RUNS, G, "(1 - q^k z^k)/(1 - z + p q^k z^{k+1})", "all k ≥ 1"),
+        (LINE, STEP, "R_n = pR_{n-1} + pqR_{n-2}, n ≥ 2", "all n ≥ 2"),
+        (LINE, STEP, "R(n+2) - pR(n+1) - pqR(n) = 0", "proved for"),
         (LINE, STEP, "a(n) = a(n-1) + a(n-2)", "number of working states"),
         (RUNS, STEP, "F(k,n) = F(k,n-1) + p q^k (1 - F(k,n-k-1)), n ≤ 9", "unreliability"),
         (RUNS, R, r"R(n; p) = \sum_{i=1}^k p q^{i-1} R(n-i; p), n ≤ 9", "k = 1..4"),
@@ -218,7 +218,7 @@ def test_a_fault_below_the_range_is_named():
     name, below = "consecutive-3-out-of-n:F", "it does not hold outside that range, at"
     claim = judged(name, "failed", "n - 2", j="3")
     assert claim.verdict == "confirmed"
-    assert claim.note == f"tested for j = 3, n = 3..26; {below} j = 3, n = 1"
+    assert claim.note == f"proved for j = 3, all n ≥ 3; {below} j = 3, n = 1"
     assert below not in judged(name, "failed", "max(0, n - 2)", j="3").note
     assert below not in judged(name, "failed", "n - 2, n ≥ 2", j="3").note
     assert f"{below} k = 2, n = 1" in judged(RUNS, F, "q^k + (n-k) p q^k, n ≤ 2k").note
@@ -227,9 +227,9 @@ def test_a_fault_below_the_range_is_named():
 @pytest.mark.parametrize(
     ("condition", "note"),
     [
-        (r", k \le n \le 2k", "tested for k = 1..4, n = 1..8, with k ≤ n ≤ 2k"),
-        (r"\quad (2k + 1 > n \geq k)", "n = 1..8"),
-        (" for n ≥ k and n/2 ≤ k, k ≥ 2", "k = 2..5, n = 2..10"),
+        (r", k \le n \le 2k", "proved for all k ≥ 1, all n, with k ≤ n ≤ 2k"),
+        (r"\quad (2k + 1 > n \geq k)", "all k ≥ 1, all n,"),
+        (" for n ≥ k and n/2 ≤ k, k ≥ 2", "k = 2..5, all n"),
         (", k ≤ n ≤ 2k + 1", "first at k = 1, n = 3"),
         (", n < k - 9", "no case of the range with n < k - 9"),
     ],

@@ -114,6 +114,5 @@ def test_a_formula_is_checked_for_every_overlap_from_zero():
 
     assert "first at l = 0" in claim("2-consecutive-2,l-out-of-3:F", reliability="1 - q^3").note
     recurrence = "R(n) = p R(n-1) + p q R(n-2), n >= 2"
-    assert (
-        "tested for l = 0..1" in claim("1-consecutive-2,l-out-of-n:F", recurrence=recurrence).note
-    )
+    note = claim("1-consecutive-2,l-out-of-n:F", recurrence=recurrence).note
+    assert note.startswith("proved for all l ≥ 0, all n ≥ 2, where the overlap is less than")

@@ -255,4 +255,6 @@ class Prover:
         text = remark(
             "{}" + ", with {}" * len(ranges.relations), ", ".join(parts), *ranges.relations
         )
+        if overlaps(self.statement.system.rule):
+            text = Remark(text, ", where the overlap is less than the run")
         return Remark(text, ", where the rule fits") if self._must_fit else text
