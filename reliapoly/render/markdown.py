@@ -31,7 +31,7 @@ def table_markdown(table: Table, spell: Callable[[Content], str] = escaped) -> s
 def _records_markdown(table: Records, spell: Callable[[Content], str]) -> str:
     lines = [f"## {spell(table.caption)}", ""]
     for first, *rest in table.rows:
-        lines.append(f"- **{spell(first).strip()}**")
+        lines.append(f"- {spell(first)}")
         fields = zip(table.headings[1:], rest, strict=True)
         lines += [f"  - {spell(name)}: {spell(cell)}" for name, cell in fields if cell]
     return "\n".join(lines)

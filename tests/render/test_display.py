@@ -42,7 +42,7 @@ def shown(thing):
         (lambda: rp.show([1, 4, 2]), "| 1 | 4 |"),
         (lambda: rp.show(yuge.formula(2)), r"\binom{n^{2} - 4}{m - 4}"),
         (lambda: rp.show(sayed.table_recurrence(STRIP)), "L(n, j) &= L(n - 1, j) + 2"),
-        (lambda: rp.check("n states\n2 6", system=STRIP), "| 6 | 5 |"),
+        (lambda: rp.check("n states\n2 6", system=STRIP), "- printed: 6\n  - computed: 5"),
     ],
 )
 def test_results_display_whole(make, expected):

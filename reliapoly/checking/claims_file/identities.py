@@ -177,7 +177,9 @@ def identity(
         return Claim(
             where, text, true.text, CONFIRMED, joined(remark("tested for {}", ranged), *notes)
         )
-    return Claim(where, text, str(right), CONFIRMED, joined(*notes))
+    # With no letter to vary, an exact comparison is a proof.
+    is_exact = not any(re.fullmatch(r"\d*\.\d+", side.text) for side in printed)
+    return Claim(where, text, str(right), CONFIRMED, joined(*notes), proved=is_exact)
 
 
 def _bound(where: str, text: str, item: ClaimItem) -> Claim:

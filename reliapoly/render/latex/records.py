@@ -21,7 +21,7 @@ def records_latex(table: Table, caption: str, label: str, setter: Setter) -> str
     lines = [wrapped(rf"\subsection*{{{caption.removesuffix('.')}}}{label}")] * bool(caption)
     lines.append(r"\begin{itemize}\raggedright")
     for first, *rest in table.rows:
-        lines.append(wrapped(rf"\item \textbf{{\boldmath {prose(first, setter)}}}"))
+        lines.append(wrapped(rf"\item {{\bfseries\boldmath {prose(first, setter)}}}"))
         fields = [
             wrapped(rf"\item[{{\emph{{{prose(heading, setter)}}}:}}\hfill] {text}")
             for heading, cell in zip(table.headings[1:], rest, strict=True)
