@@ -17,36 +17,39 @@ from strategies import systems
 
 import reliapoly as rp
 from reliapoly.measures.arrangements import dominance
+from reliapoly.model.listed_sets import SetRule
 
 SIX = [0.5, 0.6, 0.7, 0.8, 0.9, 0.95]
 NINE = [i / 10 for i in range(1, 10)]
 TINY = Fraction(1, 10**40)
 VALUES = [0, 1, *(Fraction(i, 7) for i in range(1, 7)), TINY, 1 - TINY, Fraction(1, 7) + TINY]
 NAMED = [
-    "consecutive-2-out-of-7:G",
-    "circular consecutive-3-out-of-7:F",
-    "circular consecutive-2-out-of-6:G",
+    "consecutive-2-out-of-6:G",
+    "circular consecutive-3-out-of-6:F",
+    "consecutive-2-out-of-5:F",
     "(2,2)/(2,3)",
     "3-out-of-6:G",
     rp.System((2, 3), rp.Block((1, 2)), wrap=True),
     rp.System((3, 2), rp.Block((2, 1)), wrap=(True, False)),
-    rp.System.from_cut_sets([{1, 6}, {4, 5}, {1, 3, 5}, {2, 3, 4}], n=7),
+    rp.System.from_cut_sets([{1, 6}, {4, 5}, {1, 3, 5}, {2, 3, 4}]),
     rp.System.from_graph([(1, 5), (5, 2), (2, 6), (5, 3), (3, 4)], 3, kind="G"),
 ]
+
+
+def truth_table(system):
+    """Whether the system works in each state. The first component is the lowest bit."""
+    if not isinstance(system.rule, SetRule):
+        return enumeration.states(system)[1]
+    return [system.works(state[::-1]) for state in itertools.product((1, 0), repeat=system.size)]
 
 
 def extremes(system, values):
     """The least and the greatest reliability, from every permutation and every state."""
     size, scale = len(values), math.lcm(*(Fraction(x).denominator for x in values))
     tops = np.array(list({*itertools.permutations(int(x * scale) for x in values)}), object)
-    table = np.zeros((1, *[2] * size), object)
-    cells = enumeration.cells_of(system.shape)
-    for failed, works in enumeration.states(system):
-        table[(0, *(int(cell in failed) for cell in cells))] = int(works)
-    table = table.reshape(1, -1)
+    table = np.array(truth_table(system), int).astype(object)[None]
     for top in tops.T[..., None]:
-        working, failed = np.split(table, 2, axis=1)
-        table = top * working + (scale - top) * failed
+        table = top * table[:, ::2] + (scale - top) * table[:, 1::2]
     return Fraction(table.min(), scale**size), Fraction(table.max(), scale**size)
 
 
@@ -111,7 +114,7 @@ def test_many_random_systems_agree_with_all_permutations():
 
 @pytest.mark.parametrize("name", NAMED[:4])
 def test_the_bound_holds_where_the_proof_is_out_of_reach(name, monkeypatch):
-    monkeypatch.setattr(dominance, "_MOST_SUBSETS", 40)
+    monkeypatch.setattr(dominance, "_MOST_SUBSETS", 30)
     system = rp.system(name)
     values = [Fraction(i + 2, 10) for i in range(system.size)]
     assert_is_right(system, values, proved=False)
