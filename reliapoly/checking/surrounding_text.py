@@ -32,7 +32,10 @@ _FORM = re.compile(
 )
 _SHORT_FORMS = dict.fromkeys(["lin", "line"], "linear")
 _SHORT_FORMS |= dict.fromkeys(["circ", "circle", "ring"], "circular")
-_IN_A_CIRCLE = re.compile(r"\b(?:in|on|around) a (?:circle|ring)\b")
+_IN_A_CIRCLE = re.compile(
+    r"\b(?:(?:in|on|around) a (?:circle|ring)|(?:of|for) (?:a ring|the ring|rings)"
+    r"|(?:[Cc]yclic|[Rr]ing)(?= (?:system|case|consecutive)))\b"
+)
 _SIZE = r"(?:\d+|\b[a-z]\b)"
 _KIND = re.compile(r"(?:(?<![A-Za-z]{2}):|(?<=-[a-z]): )([FG])\b|\b([FG])[ -]systems?\b")
 

@@ -22,9 +22,9 @@ _MARK = re.compile(
           | [ ]?(?P<plain>{_SIGN}{{1,3}}|[ᵃᵇᶜᵈᵉᶠᵍʰ]{{1,3}}))$""",
     re.VERBOSE,
 )
-# After three decimals or four digits, neither a power nor a unit is likely to be meant.
+# After three decimals, four digits or an exponent, neither a power nor a unit is likely.
 _AFTER_DECIMALS = re.compile(
-    r"((?:.*[.,]\d{3,}|.*\d\d[.,]\d\d|.*\d{3}[.,]\d|.*\d[.,]\d+(?=\^1$))%?)"
+    r"((?:.*[.,]\d{3,}|.*\d\d[.,]\d\d|.*\d{3}[.,]\d|.*\d[.,]\d+(?=\^1$)|.*\d[eE][-−]\d+)%?)"
     r"(?:\^([1-9])|\^\(([1-9])\)|([¹²³⁴⁵⁶⁷⁸⁹])| ?[(\[]([a-h])[)\]]|([a-c]))"
 )
 _COMMON_FACTOR = re.compile(r"1\.0+e[-+]\d+ ?\*")
@@ -56,6 +56,8 @@ def split_marks(text: str) -> tuple[str, str]:
     --------
     >>> split_marks("0.9197^(a,b)"), split_marks("Exact†"), split_marks("R^*")
     (('0.9197', 'a,b'), ('Exact', '†'), ('R^*', ''))
+    >>> split_marks("2.214E-01^1")
+    ('2.214E-01', '1')
     """
     if len(text) > _LONGEST or _COMMON_FACTOR.fullmatch(text):
         return text, ""

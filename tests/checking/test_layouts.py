@@ -144,13 +144,53 @@ def test_options_fill_in_and_may_repeat_the_table():
     assert [claim.verdict for claim in report.claims] == ["confirmed"]
 
 
-def test_a_caption_can_be_skipped():
-    text = filled(
-        r"\begin{table}\caption{For the circular case see below}"
-        r"\begin{tabular}{cccc} k & n & p & R \\ 2 & 5 & 0.8 & <R 2 5 .8> \end{tabular}\end{table}"
-    )
-    reports = [rp.check(text + "\n", system=RUNS, headings=x) for x in ({}, {"caption": "skip"})]
-    assert [report.claims[0].verdict for report in reports] == ["differs", "confirmed"]
+def captioned(caption, ring=False):
+    value = "0.8397" if ring else "0.8653"  # These are for k = 2, n = 5 and p = 0.8.
+    table = rf"\begin{{tabular}}{{ccc}} n & p & R \\ 5 & 0.8 & {value} \end{{tabular}}"
+    return rf"\begin{{table}}\caption{{{caption}}}{table}\end{{table}}" + "\n"
+
+
+@pytest.mark.parametrize(
+    ("caption", "ring"),
+    [
+        ("Values for $k=2$. The circular case is in Table 2.", False),
+        ("Values for $k=2$; results for $k=3$ are given in Table 4.", False),
+        ("Values for $k=2$. Table 5 gives the circular case.", False),
+        ("Values for $k=2$ (cf. Table 2 for $k=3$).", False),
+        ("Values for $k=2$. For the circular case see below.", False),
+        ("Values for $k=2$, unlike the circular system.", False),
+        ("Values for $k=2$. The circular case is not shown.", False),
+        ("The circular, not the linear system, with $k=2$.", True),
+        ("The circular rather than the linear system with $k=2$.", True),
+        ("As Table 2, but for the circular system with $k=2$.", True),
+        ("The circular system (see Section 3) with $k=2$.", True),
+        ("For the circular system with $k=2$. See Table 1 for the linear one.", True),
+        ("Values for $k=2$. The components are arranged in a circle.", True),
+        ("Values for $k=2$. Circular system.", True),
+        ("Reliability of a ring with $k=2$.", True),
+        ("The cyclic system with $k=2$.", True),
+        ("The circular system of Table 2 in [3], $k=2$.", True),
+    ],
+)
+def test_what_a_caption_says_of_other_tables_is_not_applied(caption, ring):
+    assert rp.check(captioned(caption, ring), system=RUNS).exit_status == 0
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [" compared with the circular system", ". A circular one is worse", "; it holds for :G too"],
+)
+def test_a_caption_in_doubt_is_refused_and_can_be_skipped(clause):
+    text = captioned(f"Values for $k=2${clause}")
+    with pytest.raises(rp.InputError, match=r"not clear whether .* caption=skip"):
+        rp.check(text, system=RUNS)
+    assert rp.check(text, system=RUNS, headings={"caption": "skip"}, fix={"k": 2}).exit_status == 0
+
+
+@pytest.mark.parametrize("numbering", ["(a)", "a)", "(A)", "(f)", "(ii)", "Panel A:"])
+def test_the_letter_of_a_panel_names_no_quantity(numbering):
+    text = filled(f"Reliability\nn,p=0.8,p=0.9\n{numbering} k = 2,,\n5,<R 2 5 .8>,<R 2 5 .9>\n")
+    assert rp.check(text, system=RUNS).totals["confirmed"] == 2
 
 
 def random_table(rng):

@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass, field, replace
 
 from reliapoly.checking.entries import Variant
-from reliapoly.checking.layouts.labels import Names, is_neutral
+from reliapoly.checking.layouts.asides import doubtful_clause, without_asides
+from reliapoly.checking.layouts.labels import NUMBERING, Names, is_neutral
 from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
 from reliapoly.checking.surrounding_text import take_name, take_settings, take_variants
 from reliapoly.reading import Cell, Grid
@@ -36,6 +37,9 @@ _ALL_ENTRIES = re.compile(
     r"(?: given| shown| expressed)? (in [^.;()]{1,30})",
     re.IGNORECASE,
 )
+_SCALE_AFTER_QUANTITY = re.compile(
+    r"(?:(?<=ility)|(?<=ilities)|(?<=\b[RF])) ?([×x] ?10\^(?:-?\d+|\(-?\d+\)))(?=[ ,])"
+)
 _BOUND = re.compile(r"\b(?:(?:lower|upper) )?bounds?\b", re.IGNORECASE)
 _ORDINARY_WORDS = {"working", "failed", "states", "raw", "improvement", "structural"}
 
@@ -57,6 +61,10 @@ class Statement:
     """The scale that it gives to all entries, as in "All values are in percent"."""
     is_title: bool = False
     """Whether it stands above the headings."""
+    asides: tuple[str, ...] = ()
+    """The parts that are about something else. They are not in ``cell``."""
+    doubt: str = ""
+    """A clause that may be about something else. It is not in ``cell`` either."""
 
     @property
     def variant(self) -> Variant:
@@ -84,6 +92,10 @@ def _line(cell: Cell) -> int:
 
 def statement(cell: Cell, names: Names) -> Statement:
     """Read a caption, a title or the line over a panel."""
+    text, asides = without_asides(cell.text)
+    system = names.given.system
+    doubt = doubtful_clause(text, lambda x: system is None or x.of(system) is not system)
+    cell = replace(cell, text=text.replace(doubt, ""))
     found, rest = take_settings(cell, names.letters)
     found += take_name(cell, str(names.given.system or ""))[0]
     if formula := _FORMULA.search(rest):
@@ -95,7 +107,7 @@ def statement(cell: Cell, names: Names) -> Statement:
         for name, value in found
         if all(value.text == x.text for other, x in found if other == name)
     }
-    variants, rest = take_variants(rest)
+    variants, rest = take_variants(_SCALE_AFTER_QUANTITY.sub(r" (\1)", rest))
     unscaled, scale = split_scale(rest.rstrip(". "))
     if not speaks_of_scale(rest) or speaks_of_scale(unscaled) or _scales_a_parameter(rest):
         unscaled, scale = rest, None
@@ -108,9 +120,10 @@ def statement(cell: Cell, names: Names) -> Statement:
     general = _ALL_ENTRIES.search(rest)
     is_all = general and not speaks_of_scale(rest.replace(general[0], ""))
     left, unit = split_scale(general[1]) if general and is_all else ("", None)
-    return Statement(
+    said = Statement(
         cell, settings, tuple(variants), quantities, qualified, scale, None if left else unit
     )
+    return replace(said, asides=tuple(asides), doubt=doubt)
 
 
 def _one_bound(quantities: tuple[str, ...], unused: str, names: Names) -> str:
@@ -132,6 +145,7 @@ def _quantities(text: str, names: Names) -> tuple[tuple[str, ...], str]:
         text = re.sub(pattern, spelling, text, flags=re.IGNORECASE)
     words = re.findall(r"(?:[^\s(]|\([^()]{0,40}\))+|\S+", text)
     words = [word.strip(",;:") for word in words]
+    words = [word for word in words if not re.fullmatch(NUMBERING, word.rstrip("."))]
     found: dict[object, str] = {}
     unused, at = [], 0
     while at < len(words):

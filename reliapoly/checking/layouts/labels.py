@@ -21,8 +21,10 @@ from reliapoly.reading.scales import Scale, split_scale
 
 Value = tuple[Cell, Scale | None]
 
+NUMBERING = r"\(?\b(?-i:[a-h]|[A-E]|[ivx]{1,4}|[IVX]{1,4})\)"
+"""The letter of a panel. So (a) is not the a(n) of a sequence."""
 _FILLER = re.compile(
-    r"(?:\W|\b(?:and|for|with|when|at|the|case|systems?|panel)\b|\(?\b[a-d]\)|\b[A-D][:.])*", re.I
+    rf"(?:{NUMBERING}|\W|\b(?:and|for|with|when|at|the|case|systems?|panel)\b|\b[A-D][:.])*+", re.I
 )
 _NEUTRAL = re.compile(r"(?:(?:exact|true|values?|results?)\W*)+", re.IGNORECASE)
 _SPECIFIC = re.compile(r"(?<![A-Za-z&])[RF](?![A-Za-z&])|(?i:reliab|failure|survival)")

@@ -85,9 +85,21 @@ class TableReader:
         for comment in grid.comments:
             self._pass_over([comment])
         notes = [cell for cell in (*grid.comments, *closing) if not _FOOTNOTE.match(cell.text)]
-        self._meanings.captions = [statement(cell, names) for cell in captions]
+        self._meanings.captions = [self._statement(cell) for cell in captions]
         self._meanings.footers = [statement(cell, names) for cell in notes]
-        self._other_text += [*captions, *captions_and_scales(grid)]
+        self._other_text += [*(x.cell for x in self._meanings.captions), *captions_and_scales(grid)]
+
+    def _statement(self, cell: Cell) -> Statement:
+        """Read a caption, a title or a panel's line, if it is clear what applies to this table."""
+        said = statement(cell, self._names)
+        if said.doubt:
+            way_out = "give --heading caption=skip" if cell.where == "the caption" else "delete it"
+            raise InputError(
+                f"{cell.where}: it is not clear whether {quoted(said.doubt)} is about this table; "
+                f"{way_out}, and say what holds with --system, --fix, --p and --quantity"
+            )
+        self._notes += [f"{quoted(x)} in {cell.where} is not applied" for x in said.asides]
+        return said
 
     def _check_other_text(self) -> None:
         require_agreement(self._other_text, self._names.fixed)
@@ -116,7 +128,7 @@ class TableReader:
                 self._read_run(rows, heads)
                 continue
             for row in rows:
-                said = statement(as_text(row), self._names)
+                said = self._statement(as_text(row))
                 self._pass_over(row, bool(said.settings or said.variants or said.quantities))
                 self._panels.append(replace(said, is_title=id(row) in self._titles))
         filled = {entry.series for entry in self._entries[before:]}
