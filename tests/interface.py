@@ -59,6 +59,8 @@ COMMANDS = [
             *("signature", "survival-signature --polynomial", "importance --p 0.9", "lifetime"),
             *("lifetime --at 1", "mttf", "cut-sets", "path-sets", "dual", "works --failed 1"),
             *("least-p --target 0.9", "compare --other 2-out-of-3:G"),
+            *("joint-importance --p 0.9", "mean-residual-life --at 1"),
+            "repairable --failure-rate 1 --repair-rate 10",
             *("distribution --p 0.9", "distribution --of waiting-time"),
         )
     ),
@@ -109,6 +111,8 @@ def results():
         "lifetime": life,
         "lifetime().at": life.at(1),
         "lifetime().moments": life.moments(exact=True),
+        "joint_importance": line.joint_importance(0.9),
+        "repairable": line.repairable(1, 10),
         "least_p": line.least_p(0.9),
         "compare": comparison,
         "compare().crossings[i]": comparison.crossings[0],

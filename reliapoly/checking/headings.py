@@ -32,7 +32,7 @@ _MEANINGS["ub"] = "upper bound"
 OPPOSITES = {"R": "F", "F": "R", "p": "q", "q": "p"}
 _CHANCES = {"p", "q", *(x.name for x in QUANTITIES.values() if x.kind in ("probability", "bound"))}
 _CHANCES |= BOUNDS.keys()
-_NUMBERS = {"rate", *(x.name for x in QUANTITIES.values() if x.kind == "number")}
+_NUMBERS = {"rate", "mu", *(x.name for x in QUANTITIES.values() if x.kind == "number")}
 _ONE_MINUS = re.compile(r"1 ?- ?(.+)|\(1 ?- ?(.+)\)")
 # Only parameters are passed over: R_L(p) is a bound, R_c a circle, and R(approx) is not R.
 _ARGUMENTS = re.compile(

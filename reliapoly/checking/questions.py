@@ -126,7 +126,9 @@ class EntryReader:
             return scale.applied(printed) if scale and printed else printed
 
     def _value(self, name: str, cell: Cell, scale: Scale | None) -> Fraction | str:
+        is_size = self.layout.system and name in map(str, self.layout.system.letters)
         is_chance = name in ("p", "q", "rate", *self.layout.law_letters)
+        is_chance |= not is_size and any(name in x.further for x in QUANTITIES.values())
         printed = None if name == "system" else self._number(cell, not is_chance, scale)
         if printed is not None:
             return printed.value if printed.stored is None else printed.stored
@@ -168,7 +170,13 @@ class EntryReader:
         if any(sizes.get(str(side)) == 0 for side in family.shape):
             empty = Fraction(quantity.of_empty_lattice(family, sum(place), law))
             return lambda digits: empty
-        return Question(quantity, family.subs(sizes), given, place)
+        for missing in sorted({*quantity.parameters, *quantity.further} - values.keys()):
+            if quantity.further:
+                raise InputError(
+                    f"the table does not give {missing}; fix it with --fix {missing}=…"
+                )
+        further = tuple(_hashable(x, values[x])[1] for x in quantity.further)
+        return Question(quantity, family.subs(sizes), given, place, further)
 
 
 def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:

@@ -235,4 +235,5 @@ def _parameters_of_measures(grid: Grid, layout: Layout) -> list[str]:
     found = quantities_among([*texts, *phrases, *layout.headings.values(), layout.quantity or ""])
     axes = min(3, len(layout.system.shape)) if layout.system else 3
     measures = (x for x in found if x.index != "failures")
-    return sorted({name for x in measures for name in (*x.indices(axes), *x.parameters)} - {*"pq"})
+    names = {name for x in measures for name in (*x.indices(axes), *x.parameters, *x.further)}
+    return sorted(names - {*"pq"})

@@ -44,6 +44,8 @@ class Question:
     chance: tuple[str, Hashable] | None = None
     place: tuple[int, ...] = ()
     """The values of the quantity's indices."""
+    further: tuple[Hashable, ...] = ()
+    """The values of its further parameters."""
 
     @property
     def has_law(self) -> bool:
@@ -138,9 +140,8 @@ class TrueValues:
             return Fraction(0)
 
         def results(upto: int | None) -> Results:
-            found = self._once(
-                quantity.compute, self._query(system, question.chance, for_note, digits, upto)
-            )
+            query = self._query(system, question.chance, for_note, digits, upto, question.further)
+            found = self._once(quantity.compute, query)
             return found if isinstance(found, dict) else {quantity.name: found}
 
         try:
@@ -173,10 +174,12 @@ class TrueValues:
         for_note: bool,
         digits: int | None,
         upto: int | None = None,
+        further: tuple[Hashable, ...] = (),
     ) -> Query:
         job = Job.of(f"this claim about {system}", "", self._options)
         job = job.within(_NOTE_SECONDS) if for_note else job
-        return Query(system, job, digits, upto=upto, **dict([chance] if chance else []))
+        given = dict([chance] if chance else [])
+        return Query(system, job, digits, upto=upto, further=further, **given)
 
     def _enclosed(self, question: Question, seconds: float) -> Ball:
         query = self._query(question.system, question.chance, False, None)

@@ -49,14 +49,35 @@ class _Measures(arrangements.ArrangementMeasures):
         kind: str = "birnbaum",
         p: str | None = None,
         q: str | None = None,
+        survival: str | None = None,
+        rate: str | None = None,
+        shape: str | None = None,
+        digits: int = 12,
+        exact: bool = False,
+        basis: str = "pq",
+    ) -> Page:
+        texts = {} if p is None and q is None else chances.given(p, q)
+        read: dict[str, Any] = self._read(texts) if texts else {}
+        lives = {"survival": survival, "rate": rate, "shape": shape}
+        if given := {name: text for name, text in lives.items() if text is not None}:
+            read["lifetimes"] = self._life(survival, rate, shape, None).laws
+        found = self._system.importance(
+            **read, kind=kind, digits=digits, exact=exact, basis=basis, **self._options
+        )
+        return self._pages.importance_page(found, **texts, **given)
+
+    def joint_importance(
+        self,
+        p: str | None = None,
+        q: str | None = None,
         digits: int = 12,
         exact: bool = False,
         basis: str = "pq",
     ) -> Page:
         texts = {} if p is None and q is None else chances.given(p, q)
         read = self._read(texts) if texts else {}
-        found = self._system.importance(
-            **read, kind=kind, digits=digits, exact=exact, basis=basis, **self._options
+        found = self._system.joint_importance(
+            **read, digits=digits, exact=exact, basis=basis, **self._options
         )
         return self._pages.importance_page(found, **texts)
 
@@ -101,6 +122,38 @@ class _Measures(arrangements.ArrangementMeasures):
             digits=12 if digits is None else digits, exact=exact, **self._options
         )
         return self._pages.moments_page(moments)
+
+    def mean_residual_life(
+        self,
+        survival: str | None = None,
+        rate: str | None = None,
+        shape: str | None = None,
+        components: str | None = None,
+        at: str = "t",
+        digits: int = 12,
+        exact: bool = False,
+    ) -> Page:
+        from reliapoly.measures.lifetimes.residual import read_age
+        from reliapoly.render.pages.repair import residual_lives_page
+
+        life = self._life(survival, rate, shape, components)
+        return residual_lives_page(
+            [
+                (age, life.mean_residual_life(age, digits=digits, exact=exact, **self._options))
+                for age in map(read_age, at.split(","))
+            ]
+        )
+
+    def repairable(
+        self, failure_rate: str, repair_rate: str, digits: int | None = None, exact: bool = False
+    ) -> Page:
+        from reliapoly.render.pages.repair import steady_state_page
+
+        failure, repair = (self._read({"rate": x})["rate"] for x in (failure_rate, repair_rate))
+        found = self._system.repairable(
+            failure, repair, digits=digits, exact=exact, **self._options
+        )
+        return steady_state_page(found, failure_rate=failure_rate, repair_rate=repair_rate)
 
     def cut_sets(self, limit: int = 1000) -> Page:
         sets = self._system.minimal_cut_sets(**self._options)
@@ -214,6 +267,10 @@ def measure(
         str | None, _text("R", "The failure rate: a number, letter, formula or table. Default: 1.")
     ] = None,
     shape: Annotated[str | None, _text("K", "Components survive by exp(-(R*t)^K).")] = None,
+    failure_rate: Annotated[
+        str | None, _text("R", "Under repair: a number, letter, list, formula or table.")
+    ] = None,
+    repair_rate: Annotated[str | None, _text("R", "The repair rate, likewise.")] = None,
     at: Annotated[str | None, _text("T,T,...", "Give numbers at these times.")] = None,
     bounds: Annotated[bool, _flag("--bounds", "Give the published bounds on P(T > t).")] = False,
     limit: Annotated[int | None, _text("N", "The most sets to list. Default: 1000.")] = None,
@@ -237,10 +294,14 @@ def measure(
       signature           --kind samaniego|minimal|maximal
       survival-signature  --types, --polynomial
       importance          --p or --q, --digits, --exact, --basis, and --kind
-                          birnbaum|criticality|improvement|raw|rrw|structural|barlow-proschan
+                          birnbaum|criticality|improvement|raw|rrw|fussell-vesely|structural|
+                          barlow-proschan, which takes --survival, or --rate and --shape
+      joint-importance    --p or --q, --digits, --exact, --basis
       lifetime            --survival, --components, or --rate and --shape;
                           --at, --digits, --bounds, --basis
       mttf                --survival, --components, or --rate and --shape; --digits, --exact
+      mean-residual-life  as mttf, and --at
+      repairable          --failure-rate, --repair-rate, --digits, --exact
       distribution        --of occurrences|longest-run|longest-working-run|waiting-time;
                           --p, --q or --components; --axis, --digits, --moments
       cut-sets, path-sets --limit
@@ -279,10 +340,12 @@ def _method(what: str, given: dict[str, bool | int | str]) -> Callable[..., Page
     for key in given:
         if key not in takes[what]:
             owners = " and ".join(name for name in takes if key in takes[name])
-            raise InputError(f"--{key} is not for the measure {what}, but for {owners}")
+            raise InputError(
+                f"--{key.replace('_', '-')} is not for the measure {what}, but for {owners}"
+            )
     for key, parameter in takes[what].items():
         if parameter.default is parameter.empty and key not in given:
-            raise InputError(f"the measure {what} needs --{key}")
+            raise InputError(f"the measure {what} needs --{key.replace('_', '-')}")
     return _MEASURES[what]
 
 

@@ -23,12 +23,14 @@ from reliapoly.engine.gradients.methods import (
     gradient_cost,
     refine_gradient,
 )
-from reliapoly.errors import InputError, TooLargeError, UndecidedError, quoted
+from reliapoly.errors import InputError, UndecidedError, quoted
 from reliapoly.exact.polynomials import check_basis, expression, polynomial
-from reliapoly.exact.values import MOST_TERMS, as_variables, rational
+from reliapoly.exact.values import as_variables, rational
+from reliapoly.measures.exact_chances import require_few_terms
 from reliapoly.measures.importance_array import Importance
 from reliapoly.measures.signatures import require_a_failure
-from reliapoly.model.description import Description, order_by_kind
+from reliapoly.model.description import Description, numeric_shape, order_by_kind
+from reliapoly.model.laws import Law
 from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
 from reliapoly.numerics.balls import Ball, ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number
@@ -53,7 +55,7 @@ _RATIOS = {
     "raw": ("failed", "unreliability"),
     "rrw": ("unreliability", "sound"),
 }
-KINDS = (*_RATIOS, "structural", "barlow-proschan")
+KINDS = (*_RATIOS, "fussell-vesely", "structural", "barlow-proschan")
 
 
 def importance(
@@ -65,12 +67,24 @@ def importance(
     exact: bool,
     basis: str,
     job: Job,
+    lifetimes: object = None,
 ) -> Importance:
     """See ``System.importance``."""
     if kind not in KINDS:
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quoted(kind)}")
     bits = bits_for(checked_digits(digits))
     check_basis(basis)
+    if lifetimes is not None:
+        if kind != "barlow-proschan":
+            raise InputError(f"lifetimes are for the kind barlow-proschan, and not for {kind}")
+        if p is not None or q is not None:
+            raise InputError("the lifetimes take the place of p and q, so give neither")
+        if (found := _with_lifetimes(system, lifetimes, digits, exact, job)) is not None:
+            return found
+    if kind == "fussell-vesely":
+        from reliapoly.measures.fussell_vesely import fussell_vesely
+
+        return fussell_vesely(system, p, q, digits, exact, basis, job)
     structure = structure_of(system).fitted()
     if kind != "birnbaum":
         monotone_structure(system, f"a {kind} importance")
@@ -84,7 +98,10 @@ def importance(
     if kind == "barlow-proschan":
         require_a_failure(system, "Barlow-Proschan importance")
         if failing is not None and failing.index is not None:
-            raise InputError("the Barlow-Proschan importance is for equal components; give no p")
+            raise InputError(
+                "the Barlow-Proschan importance is for equal components unless lifetimes are "
+                "given; give no p"
+            )
         entries = measure.exact_integrals() if exact else measure.integrals(bits)
     elif failing is None:
         entries, exact = measure.polynomials(basis), True
@@ -96,6 +113,22 @@ def importance(
     if not exact:
         entries = [mpmath.inf if x is None else Real.of(x, digits) for x in entries]
     return Importance._of(entries, system, kind, None if exact else digits)
+
+
+def _with_lifetimes(
+    system: Description, lifetimes: object, digits: int, exact: bool, job: Job
+) -> Importance | None:
+    """The Barlow-Proschan importance, or None if every order of failures is as likely."""
+    from reliapoly.measures.lifetimes.barlow_proschan import barlow_proschan, is_one_plain_law
+    from reliapoly.measures.lifetimes.laws import Laws
+
+    if isinstance(lifetimes, Law):
+        raise InputError(
+            "lifetimes are those of independent components; exchangeable ones that never fail "
+            "at once have the Barlow-Proschan importance of equal components, so give none"
+        )
+    laws = lifetimes if isinstance(lifetimes, Laws) else Laws.of(numeric_shape(system), lifetimes)
+    return None if is_one_plain_law(laws) else barlow_proschan(system, laws, digits, exact, job)
 
 
 class _ImportanceSweeps:
@@ -234,11 +267,7 @@ class _ImportanceSweeps:
         counts = failing.multiplicities(self.size)
         degrees = np.array(counts, object) @ [[max(0, d) for d in w.degrees()] for w in weights]
         terms = math.prod(1 + int(degree) for degree in degrees)
-        if terms * self.size > 25 * MOST_TERMS:
-            raise TooLargeError(
-                f"{self.job.subject} may have more than {25 * MOST_TERMS:,} terms in all, which is "
-                "the limit; try fewer distinct symbols"
-            )
+        require_few_terms(terms * self.size, self.job)
         chances = [(1 - weight, weight) for weight in weights]
         size = 200 + terms * (20 + self.size / 8)
         found = exact_gradient(

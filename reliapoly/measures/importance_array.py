@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,8 @@ class Importance(np.ndarray[Any, Any], Displayed):
     """A read-only NumPy array of mpmath or SymPy values, shaped like the lattice.
 
     ``status`` is ``"exact"``, or ``"certified"``: each entry has a proved relative error under
-    ``10**-digits``. Whatever is computed from the array claims neither, and has None for both.
+    ``10**-digits``; or ``"estimated"``, by quadrature that aims at those digits. Whatever is
+    computed from the array claims nothing, and has None for both. The joint importance is N x N.
     """
 
     system: Description | None = None
@@ -26,12 +28,18 @@ class Importance(np.ndarray[Any, Any], Displayed):
 
     @classmethod
     def _of(
-        cls, entries: Sequence[object], system: Description, kind: str, digits: int | None
+        cls,
+        entries: Sequence[object],
+        system: Description,
+        kind: str,
+        digits: int | None,
+        status: str | None = None,
     ) -> Importance:
         """The array with these entries, row by row. No ``digits`` means that they are exact."""
-        array = np.fromiter(entries, object, len(entries)).reshape(system.shape).view(cls)
+        shape = (math.prod(system.shape),) * 2 if kind == "joint" else system.shape
+        array = np.fromiter(entries, object, len(entries)).reshape(shape).view(cls)
         array.system, array.kind, array.digits = system, kind, digits
-        array.status = "certified" if digits else "exact"
+        array.status = status or ("certified" if digits else "exact")
         array.flags.writeable = False
         return array
 
@@ -43,7 +51,7 @@ class Importance(np.ndarray[Any, Any], Displayed):
     def __reduce__(self) -> Any:
         if self.system is None:
             return np.asarray(self).__reduce__()
-        return self._of, (list(self.flat), self.system, self.kind, self.digits)
+        return self._of, (list(self.flat), self.system, self.kind, self.digits, self.status)
 
     def __reduce_ex__(self, protocol: object) -> Any:
         return self.__reduce__()
@@ -57,7 +65,7 @@ class Importance(np.ndarray[Any, Any], Displayed):
     def __repr__(self) -> str:
         if self.system is None:
             return repr(np.asarray(self))
-        accuracy = f"certified to {self.digits} digits" if self.digits else "exact"
+        accuracy = f"{self.status} to {self.digits} digits" if self.digits else "exact"
         entries = np.array2string(
             np.asarray(self), max_line_width=100, separator=", ", formatter={"object": full_repr}
         )

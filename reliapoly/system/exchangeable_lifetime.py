@@ -5,6 +5,7 @@ With the minimal signature a_1, …, a_N, P(T > t) = Σ a_i·P(i given component
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,10 +17,11 @@ from flint import arb
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError
 from reliapoly.exact.exchangeable import powers_of_p
+from reliapoly.measures.lifetimes import residual
 from reliapoly.measures.lifetimes.distribution import Instant
 from reliapoly.measures.lifetimes.laws import _survival
 from reliapoly.measures.lifetimes.moments import Moments
-from reliapoly.measures.lifetimes.numeric import accurate_balls, t, value_at
+from reliapoly.measures.lifetimes.numeric import UnknownFunctionError, accurate_balls, t, value_at
 from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
@@ -150,6 +152,38 @@ class ExchangeableLifetime(Displayed):
         with precision(bits + 64):
             return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
 
+    def mean_residual_life(
+        self, t: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+    ) -> residual.ResidualLife | sympy.Expr:
+        """E[T - t given T > t], in closed form for the same laws as ``moments``."""
+        age, job = residual.read_age(t), self._job(options)
+        return self._residual_life(age, checked_digits(digits), exact, job)
+
+    def _residual_life(
+        self, age: sympy.Expr, digits: int, exact: bool, job: Job
+    ) -> residual.ResidualLife | sympy.Expr:
+        terms = self._terms(job, [age] if age.is_number else [])
+        if not monotone_structure(self.system, "a lifetime").can_be_met:
+            return residual.endless_life(self.system, age)
+        survival, tail = sympy.Add(*(a * chance for a, chance in terms)), _moment(terms, 1, age)
+        is_formula = exact or bool(age.free_symbols or self.parameters)
+        if tail is not None:
+            life = tail / survival.subs(t, age)
+            if is_formula:
+                return life
+            with contextlib.suppress(UnknownFunctionError):
+                (found,) = refined(lambda: [arb(value_at(life, None))], bits_for(digits))
+                return residual.ResidualLife.of(found, digits)
+        if is_formula:
+            return residual.as_integral(self.system, survival, age)
+        residual.require_few_digits(digits)
+
+        def works(time: Ball) -> Ball:
+            return accurate_balls(lambda: (value_at(survival, time),))[0]
+
+        with precision(bits_for(digits) + 64):
+            return residual.by_quadrature(self.system, works, age, digits, job)
+
     def _terms(self, job: Job, times: Sequence[sympy.Expr] = ()) -> list[tuple[int, sympy.Expr]]:
         """Each a_i that is not 0, with all_work(i). The law is checked at some times."""
         coefficients = powers_of_p(self.system, job)
@@ -173,8 +207,13 @@ class ExchangeableLifetime(Displayed):
         return Job.of(f"the lifetime of {self.system}", "try a narrower lattice", options)
 
 
-def _moment(terms: Sequence[tuple[int, sympy.Expr]], order: int) -> sympy.Expr | None:
-    """E[T^order] = ∫ order·t^(order-1)·P(T > t) dt, or None if a term has no known integral."""
+def _moment(
+    terms: Sequence[tuple[int, sympy.Expr]], order: int, age: sympy.Expr = sympy.S.Zero
+) -> sympy.Expr | None:
+    """E[T^order] = ∫ order·t^(order-1)·P(T > t) dt, or None if a term has no known integral.
+
+    For the order 1, the integral may begin at a later ``age``.
+    """
     time, total = sympy.Dummy(positive=True), []
     for a, chance in terms:
         for term in sympy.Add.make_args(sympy.expand_mul(chance.xreplace({t: time}), deep=False)):
@@ -185,8 +224,9 @@ def _moment(terms: Sequence[tuple[int, sympy.Expr]], order: int) -> sympy.Expr |
                 if rate.has(time) or k.has(time) or k == 0:
                     return None
                 integral = sympy.gamma(1 + order / k) / rate ** (order / k)
+                integral = integral if age == 0 else residual.weibull_tail(rate, k, age)
             else:
-                start, slope = base.subs(time, 0), base.diff(time)
+                start, slope = base.subs(time, age), base.diff(time)
                 if slope.has(time) or power.has(time) or (power + order).is_nonnegative:
                     return None
                 falling = sympy.Mul(*(-power - j for j in range(1, order + 1)))

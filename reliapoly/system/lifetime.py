@@ -15,6 +15,7 @@ from reliapoly.errors import InputError
 from reliapoly.measures.lifetimes.distribution import Instant, instant, lifetime_formula
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.moments import Moments, moments
+from reliapoly.measures.lifetimes.residual import ResidualLife, read_age, residual_life
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
 from reliapoly.numerics.real import checked_digits
@@ -86,6 +87,37 @@ class Lifetime(Displayed):
         time = read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0)
         job = self._job("a value of", options)
         return instant(self.system, self.laws, time, checked_digits(digits), job)
+
+    def mean_residual_life(
+        self, t: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
+    ) -> ResidualLife | sympy.Expr:
+        """E[T - t given T > t]: how much longer a system that works at time t lasts on average.
+
+        Parameters
+        ----------
+        t
+            A time from 0 on, or a symbol.
+        digits, exact
+            The significant digits of a number, or whether to give an expression.
+
+        Returns
+        -------
+        ResidualLife or sympy.Expr
+            An mpmath number whose ``status`` is ``"certified"`` for exponential components and
+            Weibull ones of one shape, and otherwise ``"estimated"``, by quadrature. With a symbol
+            or ``exact``, an exact expression, which for those other laws holds an integral.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> life = system("2-out-of-2:F").lifetime("exp(-t)")
+        >>> life.mean_residual_life(1, digits=6), life.mean_residual_life(0, exact=True)
+        (1.11270, 3/2)
+        >>> life.mean_residual_life("t")
+        (2*exp(-t) - exp(-2*t)/2)/(2*exp(-t) - exp(-2*t))
+        """
+        job = self._job("the residual mean of", options)
+        return residual_life(self.system, self.laws, read_age(t), digits, exact, job)
 
     def _job(self, result: str, options: Options) -> Job:
         return Job.of(f"{result} the lifetime of {self.system}", "try a narrower lattice", options)

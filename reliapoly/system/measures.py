@@ -1,4 +1,4 @@
-"""The methods of ``System`` for signatures, importance, lifetimes and distributions."""
+"""The methods of ``System`` for signatures, importance, lifetimes, repair and distributions."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from reliapoly.runtime.job import Job, Options
 if TYPE_CHECKING:
     from reliapoly.measures.distributions.result import Distribution
     from reliapoly.measures.importance_array import Importance
+    from reliapoly.measures.repair import SteadyState
     from reliapoly.measures.signatures import Signature
     from reliapoly.measures.survival_signature import SurvivalSignature
     from reliapoly.system.lifetime import Lifetime
@@ -73,6 +74,7 @@ class MeasureMethods(Description):
         digits: int = 12,
         exact: bool = False,
         basis: str = "pq",
+        lifetimes: object = None,
         **options: Unpack[Options],
     ) -> Importance:
         """The importance of every component, as an array shaped like the lattice.
@@ -86,10 +88,13 @@ class MeasureMethods(Description):
         ``improvement``      F - F1 = q·B, the reliability gained by making it perfect
         ``raw``              F0 / F, the risk achievement worth
         ``rrw``              F / F1, the risk reduction worth; infinite where F1 is 0
+        ``fussell-vesely``   the chance that a minimal cut set with this component has failed,
+                             given that the system has
         ``structural``       B when every p is 1/2: the share of the others' states that make it
                              critical
         ``barlow-proschan``  ∫ B dp from 0 to 1: the chance that its failure stops the system, when
-                             all components have the same continuous lifetime distribution
+                             all components have the same continuous lifetime distribution. For
+                             unequal ones, give ``lifetimes`` as ``lifetime`` takes them
         ===================  =====================================================================
 
         ``p``, ``q``, ``digits`` and ``exact`` are as in ``evaluate``. The last two kinds need no
@@ -106,11 +111,90 @@ class MeasureMethods(Description):
         [p*q, 2*p*q + q**2, p*q]
         >>> line.importance(kind="barlow-proschan", exact=True).tolist()
         [1/6, 2/3, 1/6]
+        >>> line.importance(kind="barlow-proschan", lifetimes="exp(-i*t)", exact=True).tolist()
+        [1/12, 2/3, 1/4]
         """
         from reliapoly.measures.importance import importance
 
         job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
-        return importance(self, p, q, kind, digits, exact, basis, job)
+        return importance(self, p, q, kind, digits, exact, basis, job, lifetimes)
+
+    def joint_importance(
+        self,
+        p: object = None,
+        q: object = None,
+        *,
+        digits: int = 12,
+        exact: bool = False,
+        basis: str = "pq",
+        **options: Unpack[Options],
+    ) -> Importance:
+        """The joint importance ∂²R/∂p_a∂p_b of every pair of components.
+
+        It is positive if each of the two matters more when the other works, as in series, and
+        negative if each matters more when the other has failed, as in parallel.
+
+        Parameters
+        ----------
+        p, q, digits, exact
+            As in ``evaluate``.
+        basis
+            With no probability, the entries are exact polynomials in this basis.
+
+        Returns
+        -------
+        Importance
+            A symmetric N x N array with 0 on its diagonal. The components are in row-major order.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("consecutive-2-out-of-3:F").joint_importance(basis="p").tolist()
+        [[0, -p, 1 - p], [-p, 0, -p], [1 - p, -p, 0]]
+        """
+        from reliapoly.measures.joint_importance import joint_importance
+
+        job = Job.of(f"the joint importance of the components of {self}", _SMALLER, options)
+        return joint_importance(self, p, q, digits, exact, basis, job)
+
+    def repairable(
+        self,
+        failure_rate: object,
+        repair_rate: object,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        **options: Unpack[Options],
+    ) -> SteadyState:
+        """The steady state, if each component fails and is repaired independently of all others.
+
+        Parameters
+        ----------
+        failure_rate, repair_rate
+            Numbers or symbols. They may differ between components as ``p`` does.
+        digits, exact
+            Ask for certified digits, or for exact values. By default the results are exact,
+            unless they are irrational, long or slow to find; then they have 12 digits.
+
+        Returns
+        -------
+        SteadyState
+            With ``availability``, ``unavailability``, ``failure_frequency``, ``mean_up_time``,
+            ``mean_down_time`` and ``status``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> state = system("consecutive-2-out-of-4:F").repairable(1, 10)
+        >>> state.availability, state.failure_frequency, state.mean_up_time
+        (1300/1331, 600/1331, 13/6)
+        >>> system("2-out-of-2:F").repairable("a", "b").mean_up_time
+        (2*a + b)/(2*a**2)
+        """
+        from reliapoly.measures.repair import steady_state
+
+        job = Job.of(f"the steady state of {self}", _SMALLER, options)
+        return steady_state(self, failure_rate, repair_rate, digits, exact, job)
 
     def lifetime(self, survival: object = None, *, components: object = None) -> Lifetime:
         """The system's lifetime T, given each component's chance to work still at time t.

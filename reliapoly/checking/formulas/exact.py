@@ -91,6 +91,7 @@ class Quantities:
         """A quantity as a function of the system's letters, and of its own parameters."""
         optional = quantity_named(quantity).parameters
         needed = [*map(str, family.letters), *QUANTITIES[quantity].indices(len(family.shape))]
+        needed += QUANTITIES[quantity].further
         if all({*parameters} != {*needed, *more} for more in ([], *zip(optional))):
             raise InputError(
                 f"the parameters of {quantity} for {family} are {', '.join(needed) or 'none'}"
@@ -128,6 +129,10 @@ class Quantities:
         concrete = self._concrete(family, *sizes.items())
         if isinstance(rate := given.get("rate", 1), Value):
             raise InputError(f"a rate must be a number, not {quoted(rate)}")
+        further = tuple(given[x] for x in quantity.further)
+        for parameter, number in zip(quantity.further, further, strict=True):
+            if isinstance(number, Value):
+                raise InputError(f"{parameter} must be a number, not {quoted(number)}")
         if quantity.family == "value" and self._sample:
             works = self._under_law(concrete)
             return _at_given(works if name == "R" else 1 - works, given)
@@ -144,7 +149,7 @@ class Quantities:
         if j < 0 or (j > concrete.size and quantity.kind == "count"):
             return 0
         upto = j if is_few(j, concrete.size) else None
-        value = quantity.entry(concrete, self._results(name, concrete, upto, rate), place)
+        value = quantity.entry(concrete, self._results(name, concrete, upto, rate, further), place)
         if value == math.inf:
             raise UndefinedError(f"{name} is infinite for {concrete}")
         return value if isinstance(value, int) else _at_given(Value.of(value), given)
@@ -155,6 +160,13 @@ class Quantities:
             concrete.reliability(components=self._sample.law, **self._options)
         )
 
-    def _computed(self, name: str, concrete: System, upto: int | None, rate: object) -> Results:
+    def _computed(
+        self,
+        name: str,
+        concrete: System,
+        upto: int | None,
+        rate: object,
+        further: tuple[int, ...] = (),
+    ) -> Results:
         job = Job.of(f"this claim about {concrete}", "", self._options)
-        return QUANTITIES[name].results(Query(concrete, job, rate=rate, upto=upto))
+        return QUANTITIES[name].results(Query(concrete, job, rate=rate, upto=upto, further=further))

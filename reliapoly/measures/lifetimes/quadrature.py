@@ -26,7 +26,7 @@ _MOST_CUTS = 400
 
 
 def moments_by_quadrature(
-    split: Callable[[Ball], tuple[Ball, Ball]], digits: int, job: Job
+    split: Callable[[Ball], tuple[Ball, Ball]], digits: int, job: Job, with_variance: bool = True
 ) -> tuple[mpmath.mpf, mpmath.mpf]:
     """The mean and the variance, from the reliability and the unreliability at each time.
 
@@ -74,8 +74,10 @@ def moments_by_quadrature(
     shift = whole(tail, 1) - whole(tail, -1)
     if context.isinf(shift):
         return mpmath.inf, None
-    square = whole(spread, 1) + whole(spread, -1)
     mean = Real.of(median * arb(1 + shift), digits)
+    if not with_variance:
+        return mean, None
+    square = whole(spread, 1) + whole(spread, -1)
     if context.isinf(square):
         return mean, mpmath.inf
     return mean, Real.of(median * median * arb(square - shift**2), digits)

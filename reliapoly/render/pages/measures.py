@@ -34,6 +34,8 @@ _IMPORTANCES = {
     "improvement": "Improvement potential",
     "raw": "Risk achievement worth",
     "rrw": "Risk reduction worth",
+    "fussell-vesely": "Fussell-Vesely importance",
+    "joint": "Joint importance",
     "structural": "Structural importance",
     "barlow-proschan": "Barlow-Proschan importance",
 }
@@ -43,6 +45,15 @@ _SURVIVAL, _FAILURE = Math("P(T > t)"), Math("P(T <= t)", r"P(T \le t)")
 def _shown(number: object) -> Real | sympy.Expr | None:
     """Infinity is spelt one way, whichever library it comes from."""
     return sympy.oo if isinstance(number, mpmath.mpf) and mpmath.isinf(number) else number
+
+
+def status_note(status: str | None, digits: int | None) -> Note:
+    """The label under numbers that are exact, certified or estimated."""
+    if status != "estimated":
+        return accuracy_note(digits)
+    return Note(
+        f"Estimated by quadrature{f' to {digits} digits' if digits else ''}, and not certified."
+    )
 
 
 @own_page.register
@@ -90,14 +101,22 @@ def importance_page(importance: Importance, **given: str) -> Page:
     places = list(itertools.product(*(range(1, side + 1) for side in shape)))
     cells = list(zip(places, entries.flat, strict=True))
     names = "ijl"[: len(shape)] if len(shape) <= 3 else [f"i{a + 1}" for a in range(len(shape))]
+    is_joint = importance.kind == "joint"
+    names = "ab" if is_joint else names
     axes = list(map(Math, names))
     blocks: list[Block] = [Note("With ", Math(name), " = ", x, ":") for name, x in given.items()]
+    if is_joint:
+        blocks.append(Note("The components a and b are numbered from 1, row by row."))
     if not importance.digits and not all(entry.is_Number for entry in entries.flat):
         blocks.append(Note(f"{title}:"))
-        blocks += [Equation(Math(f"I{shape_text(place)}"), entry) for place, entry in cells]
+        blocks += [
+            Equation(Math(f"I{shape_text(place)}"), entry)
+            for place, entry in cells
+            if not is_joint or place[0] < place[1]
+        ]
     elif len(shape) == 2:
         rows = [(i, *row) for i, row in enumerate(entries.tolist(), 1)]
-        corner = Math("i \\ j", r"i \backslash j")
+        corner = Math("{} \\ {}".format(*names), r"{} \backslash {}".format(*names))
         blocks.append(Table([corner, *range(1, shape[1] + 1)], rows, title))
     else:
         rows = [(*place, entry) for place, entry in cells]
@@ -106,7 +125,7 @@ def importance_page(importance: Importance, **given: str) -> Page:
     data = {**given, "kind": importance.kind, **label, "importance": entries.tolist()}
     sheet = [(*place, entry, *label.values()) for place, entry in cells]
     return Page(
-        [*blocks, accuracy_note(importance.digits)],
+        [*blocks, status_note(importance.status, importance.digits)],
         data,
         Table([*axes, importance.kind, *label], sheet),
         importance.system,
@@ -152,9 +171,7 @@ def moments_page(moments: Moments) -> Page:
         Note("With an infinite mean, the lifetime has no variance.")
         if variance is None
         else Equation(Math("Var T", r"\operatorname{Var} T"), variance, relation=relation),
-        Note(f"Estimated by quadrature to {moments.digits} digits, and not certified.")
-        if guessed
-        else accuracy_note(moments.digits),
+        status_note(moments.status, moments.digits),
     ]
     data = {"mttf": mean, "variance": variance, "status": moments.status, "digits": moments.digits}
     return Page(blocks, data, Table(list(data), [list(data.values())]))

@@ -50,6 +50,8 @@ class Query:
     decimals: int | None = None
     components: Law | None = None
     """A law in place of ``p`` and ``q``, only for a quantity that ``takes_law``."""
+    further: tuple[object, ...] = ()
+    """The values of the quantity's ``further`` parameters."""
 
     @property
     def options(self) -> Options:
@@ -67,7 +69,7 @@ class Quantity:
     parameters: tuple[str, ...] = ()
     """The fields of a query on which it depends: ``("p", "q")``, ``("rate",)`` or none."""
     kind: Literal["count", "probability", "bound", "number"] = "number"
-    index: Literal["failures", "rank", "component"] | None = None
+    index: Literal["failures", "rank", "component", "pair"] | None = None
     """What picks one entry, if it has several."""
     spellings: str = ""
     """Further headings that mean it, in lower case and without spaces or signs."""
@@ -79,6 +81,8 @@ class Quantity:
     """Whether ``compute`` decides ties at the query's digits or decimals."""
     takes_law: bool = False
     """Whether ``compute`` follows the query's ``components``."""
+    further: tuple[str, ...] = ()
+    """Numbers that must be given too, such as a repair rate or a time."""
 
     def require_any_law(self) -> None:
         """Refuse a quantity that takes no law, unless it is the same under every law."""
@@ -96,17 +100,16 @@ class Quantity:
         """The letters that pick one entry."""
         if self.index == "component" and axes > 3:
             raise InputError("importance is checked on up to three axes, by i, j and l")
-        return tuple(
-            {"failures": "j", "rank": "i", "component": "ijl"[:axes], None: ""}[self.index]
-        )
+        letters = {"failures": "j", "rank": "i", "component": "ijl"[:axes], "pair": "ab", None: ""}
+        return tuple(letters[self.index])
 
     def entry(self, system: System, results: Results, place: Sequence[int]) -> Entry:
         """The entry at these values of the ``indices``."""
         entries: Any = results[self.name]
         if self.index == "failures":
             return sum(entries[place[0] : place[0] + 1])
-        ends = (system.size,) if self.index == "rank" else system.shape
-        for name, x, end in zip("ijl", place, ends, strict=False):
+        ends = system.shape if self.index == "component" else (system.size,) * 2
+        for name, x, end in zip("ab" if self.index == "pair" else "ijl", place, ends, strict=False):
             if not 1 <= x <= end:
                 raise InputError(f"{name} must lie between 1 and {end} for {system}, not at {x}")
             entries = entries[x - 1]
