@@ -25,3 +25,11 @@ def run(capsys):
         return stop.value.code, captured.out, captured.err
 
     return command
+
+
+@pytest.fixture(autouse=True)
+def verdicts_without_repairs(request, monkeypatch):
+    """These files judge hundreds of wrong formulas. The search for repairs has its own tests."""
+    if request.path.name.startswith(("test_formulas", "test_proving")):
+        target = "reliapoly.checking.formulas.repairing.smallest_repair"
+        monkeypatch.setattr(target, lambda *arguments: None)

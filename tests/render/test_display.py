@@ -75,7 +75,7 @@ def test_a_users_text_is_no_markup():
     text = shown(Report("file", tuple(Claim("here", x, "", "unchecked", x) for x in texts)))
     outside_code = re.sub(r"`[^`]*`", "", text)
     assert not re.search(r"(?<!\\)[<*\[$]", outside_code)
-    assert {len(re.findall(r"(?<!\\)\|", row)) for row in text.splitlines() if "|" in row} == {5}
+    assert not re.search(r"(?<!\\)\|", text)
 
 
 @pytest.mark.parametrize(
