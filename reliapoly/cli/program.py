@@ -10,9 +10,22 @@ from typer.core import TyperGroup
 from reliapoly._version import __version__
 from reliapoly.cli import bounds, check, derive, levels, measure, plot, table, values
 from reliapoly.cli.common import register
+from reliapoly.errors import InputError
 
 
 class _Program(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        asks_for_completion = bool({"--show-completion", "--install-completion"} & set(args))
+        try:
+            return super().parse_args(ctx, args)
+        except typer.Exit as ending:
+            if not (asks_for_completion and ending.exit_code):
+                raise
+            raise InputError(
+                "cannot tell the shell; name bash, zsh, fish or powershell, as in "
+                "_RELIAPOLY_COMPLETE=source_bash reliapoly"
+            ) from None
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
@@ -23,7 +36,6 @@ class _Program(TyperGroup):
 
 app = typer.Typer(
     cls=_Program,
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

@@ -198,19 +198,20 @@ def log10(value: Fraction | Real) -> float:
 def _exact_curve(system: System, points: int, job: Job) -> Curve:
     """A system's true values, by the cheapest way to get that many of them."""
     structure = structure_of(system).fitted()
-    methods = [*_by_polynomial(structure, points, job), *_by_sweeps(structure, points, job)]
-    split = job.cheapest(methods)()
+    split = job.cheapest(pointwise_methods(structure, points, _BITS, job))()
 
     def curve(q: Fraction) -> Logs:
-        chance = q if system.kind == "F" else 1 - q
-        if chance in (0, 1):
-            balls = certified_pair(structure, ComponentProbabilities((chance,)), _BITS, job)
-        else:
-            balls = tuple(split(chance))
-        works, fails = order_by_kind(system, balls)
+        works, fails = order_by_kind(system, tuple(split(q if system.kind == "F" else 1 - q)))
         return log10(Real.of(works, _DIGITS)), log10(Real.of(fails, _DIGITS))
 
     return curve
+
+
+def pointwise_methods(
+    structure: Structure, points: int, bits: int, job: Job
+) -> list[tuple[Cost, Callable[[], _Split]]]:
+    """The ways to prepare ``certified_pair`` for this many chances of equal components."""
+    return _by_polynomial(structure, points, bits, job) + _by_sweeps(structure, points, bits, job)
 
 
 def _is_total_alone(structure: Structure) -> bool:
@@ -218,7 +219,7 @@ def _is_total_alone(structure: Structure) -> bool:
 
 
 def _by_polynomial(
-    structure: Structure, points: int, job: Job
+    structure: Structure, points: int, bits: int, job: Job
 ) -> list[tuple[Cost, Callable[[], _Split]]]:
     if _is_total_alone(structure):
         return []
@@ -234,7 +235,12 @@ def _by_polynomial(
             # A total cuts the polynomial short; rising precision makes up for the subtraction.
             return [spared, scale * arb_poly(met)(ratio) if top == size else 1 - spared]
 
-        return lambda chance: refined(lambda: split(chance), _BITS, 64 + size.bit_length())
+        def certified(chance: Fraction) -> Sequence[Ball]:
+            if chance in (0, 1):
+                return certified_pair(structure, ComponentProbabilities((chance,)), bits, job)
+            return refined(lambda: split(chance), bits, 64 + size.bit_length())
+
+        return certified
 
     summing = Cost(points * min(top, 10**100) * 10 * PYTHON)
     return [
@@ -244,13 +250,13 @@ def _by_polynomial(
 
 
 def _by_sweeps(
-    structure: Structure, points: int, job: Job
+    structure: Structure, points: int, bits: int, job: Job
 ) -> list[tuple[Cost, Callable[[], _Split]]]:
     def method(part: Job, once: float) -> tuple[Cost, Callable[[], _Split]]:
         def split(chance: Fraction) -> Sequence[Ball]:
-            return certified_pair(structure, ComponentProbabilities((chance,)), _BITS, part)
+            return certified_pair(structure, ComponentProbabilities((chance,)), bits, part)
 
-        first = typical_cost(structure, _BITS, part)
+        first = typical_cost(structure, bits, part)
         again = first.seconds - once if first.seconds > once else first.seconds
         return first + Cost((points - 1) * again), lambda: split
 

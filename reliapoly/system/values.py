@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import sympy
 
@@ -12,6 +12,9 @@ from reliapoly.exact import counts, polynomials, values
 from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.laws import Law, checked_law
 from reliapoly.runtime.job import Job, Options
+
+if TYPE_CHECKING:
+    from reliapoly.system.curve_arrays import ReliabilityCurve
 
 
 class ValueMethods(Description):
@@ -137,6 +140,41 @@ class ValueMethods(Description):
             f"the exact value of {self}", "try `reliapoly bounds` (enclose in Python)", options
         )
         return values.evaluate(self, p, q, digits, exact, job)
+
+    def curve(
+        self, p: object = None, q: object = None, **options: Unpack[Options]
+    ) -> ReliabilityCurve:
+        """The reliability of a system of equal components, at many values of p at once.
+
+        Each entry of the array is one value for all components, whereas an array given to
+        ``evaluate`` holds one value for each component.
+
+        Parameters
+        ----------
+        p, q
+            One of them: a list or an array of up to a million chances that a component works, or
+            has failed. A float stands for the decimal that it prints as.
+
+        Returns
+        -------
+        ReliabilityCurve
+            The NumPy arrays ``p``, ``q``, ``reliability`` and ``unreliability``, shaped like the
+            given one, each entry with a proved relative error under 1e-10. A float cannot hold a
+            value under 2.2e-308 so well, and may show it as 0; ``log10_reliability`` and
+            ``log10_unreliability`` have no such limit.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("2-out-of-3:F").curve(p=[0.5, 0.9]).reliability
+        array([0.5  , 0.972])
+        >>> system("(2,2)/(5,5)").curve(q=[1e-9]).unreliability
+        array([1.6e-35])
+        """
+        from reliapoly.system.curve_arrays import curve
+
+        job = Job.of(f"the curve of {self}", "try fewer values or a smaller system", options)
+        return curve(self, p, q, job)
 
     def _under(self, law: Law, basis: str, upto: int | None, options: Options) -> values.Value:
         if basis != "pq" or upto is not None:

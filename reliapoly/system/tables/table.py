@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import functools
+import importlib
+import math
+import sys
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -12,7 +16,7 @@ from typing import Any, Unpack
 import sympy
 
 from reliapoly.bounds import published
-from reliapoly.errors import InputError
+from reliapoly.errors import InputError, ReliapolyError
 from reliapoly.model.laws import Law, checked_law
 from reliapoly.model.notes import Math, Name, Note, Verbatim
 from reliapoly.numerics.numbers import number_text
@@ -45,6 +49,57 @@ class ResultTable(Displayed):
 
     def __repr__(self) -> str:
         return Displayed._text(self)
+
+    def to_pandas(self) -> Any:
+        """The table as a pandas DataFrame, with a numeric column for each heading.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Whole numbers stay exact: their column is ``int64``, or ``Int64`` if it has empty
+            cells, or holds Python's integers if one needs over 63 bits. Other numbers become
+            ``float64``, with NaN for an empty cell. A column with a value outside the range of
+            floats keeps its mpmath numbers, with a warning. ``attrs`` has the system's name and
+            the caption.
+
+        Examples
+        --------
+        >>> frame = table("consecutive-2-out-of-n:F", {"n": "2..3"}, p=0.9).to_pandas()
+        >>> frame["R"].tolist()
+        [0.99, 0.981]
+        """
+        try:
+            pandas = importlib.import_module("pandas")
+        except ImportError:
+            raise ReliapolyError("to_pandas needs pandas; run pip install pandas") from None
+        columns = [
+            pandas.Series(name=heading, **_typed(heading, [row[place] for row in self.rows]))
+            for place, heading in enumerate(self.headings)
+        ]
+        frame = pandas.concat(columns, axis=1)
+        frame.attrs.update(system=str(self.system), caption=self.caption)
+        return frame
+
+
+def _typed(heading: str, cells: list[Any]) -> dict[str, Any]:
+    """A column's data and dtype for pandas."""
+    filled = [cell for cell in cells if cell is not None]
+    if filled and all(isinstance(cell, int | sympy.Integer) for cell in filled):
+        fits = all(abs(cell) < 2**63 for cell in filled)
+        dtype = object if not fits else "int64" if len(filled) == len(cells) else "Int64"
+        return {"data": [None if cell is None else int(cell) for cell in cells], "dtype": dtype}
+    if any(isinstance(cell, str) or getattr(cell, "free_symbols", None) for cell in filled):
+        return {"data": cells, "dtype": object}
+    least, most = sys.float_info.min, sys.float_info.max
+    if any(x != 0 and abs(x) != math.inf and not least <= abs(x) <= most for x in filled):
+        warnings.warn(
+            f"the column {heading} has values outside the range of floats, so its dtype is object",
+            stacklevel=3,
+        )
+        return {"data": cells, "dtype": object}
+    # A certified value goes by its printed digits, which are the ones that the caption vouches for.
+    floats = [x if x is None else float(str(x) if isinstance(x, Real) else x) for x in cells]
+    return {"data": floats, "dtype": "float64"}
 
 
 def table(
@@ -147,7 +202,9 @@ def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
         quantity = quantity_named(names[-1])
         if "p" in quantity.parameters and not has_chance:
             raise InputError(f"{name} needs p or q, for the whole table or as a range")
-        if quantity.index in ("rank", "component"):
+        if quantity.further:
+            raise InputError(f"{name} needs {quantity.further[0]} too; see `reliapoly measure`")
+        if quantity.index in ("rank", "component", "pair"):
             raise InputError(f"{name} is a whole table for each system; see `reliapoly measure`")
     by_failures = {QUANTITIES[name].index == "failures" for name in names}
     if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
