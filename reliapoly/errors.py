@@ -2,15 +2,37 @@
 
 
 class ReliapolyError(Exception):
-    """Base of every deliberate error."""
+    """The base class of every error that reliapoly raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(InputError, ReliapolyError), issubclass(TooLargeError, ReliapolyError)
+    (True, True)
+    """
 
 
 class InputError(ReliapolyError, ValueError):
-    """Bad input. The message names the cause and the place."""
+    """Bad input. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> system("2-out-of-3:F").evaluate(p=1.5)
+    Traceback (most recent call last):
+    reliapoly.errors.InputError: p must lie between 0 and 1...
+    """
 
 
 class TooLargeError(ReliapolyError):
-    """A job past the limits. The message gives its size and what to try."""
+    """A job past the limits. The message gives its size and what to try.
+
+    Examples
+    --------
+    >>> from reliapoly import system
+    >>> system("(2,2)/(50,50)").evaluate(p=0.9)
+    Traceback (most recent call last):
+    reliapoly.errors.TooLargeError: the exact value of (2,2)-out-of-(50,50):F ...
+    """
 
 
 class UndecidedError(TooLargeError):

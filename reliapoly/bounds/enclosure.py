@@ -29,7 +29,13 @@ EXACT = "exact sweep"
 
 @dataclass(frozen=True)
 class Interval:
-    """Two certified ends, rounded outwards to the digits that they print."""
+    """Two certified ends, rounded outwards to the digits that they print.
+
+    Attributes
+    ----------
+    lower, upper
+        The true value lies between them.
+    """
 
     lower: Real
     upper: Real
@@ -53,7 +59,23 @@ class Interval:
 
 @dataclass(frozen=True)
 class Enclosure(Displayed):
-    """Certified intervals. ``reached`` says whether both are within the relative ``tolerance``."""
+    """Intervals that are proved to hold a system's reliability and unreliability.
+
+    Attributes
+    ----------
+    reliability, unreliability
+        Each is an ``Interval``, with a ``lower`` and an ``upper`` end.
+    method
+        How the ends were found, in words.
+    tolerance
+        The relative width that was asked for.
+    reached
+        Whether both intervals are within that tolerance. They are proved either way.
+    system
+        The system that the result belongs to.
+    status
+        Always ``"certified"``.
+    """
 
     reliability: Interval
     unreliability: Interval

@@ -38,10 +38,24 @@ _TOLERANCE = 1e-6 / 1.05
 
 @dataclass(frozen=True)
 class Estimate(Displayed):
-    """Not certified. ``error`` is the likely size of the absolute error of both numbers.
+    """An estimate of a system's reliability and unreliability, which is not certified.
 
-    With ``per_component`` they are the limit of R^(1/N) on the infinite lattice, and 1 minus that.
-    Each prints as far as the first digit of the error. ``note`` holds what else a reader must know.
+    Attributes
+    ----------
+    reliability, unreliability
+        The estimates. Each prints as far as the first digit of the error.
+    error
+        The likely size of the absolute error of both numbers. It is not a proved bound.
+    method
+        How they were found, in words.
+    system
+        The system that the result belongs to.
+    per_component
+        If true, the numbers are the limit of R^(1/N) on the infinite lattice, and 1 minus that.
+    note
+        What else a reader must know, or empty text.
+    status
+        Always ``"estimate"``.
     """
 
     reliability: Real

@@ -15,9 +15,26 @@ CONFIRMED, DIFFERS, UNCHECKED = "confirmed", "differs", "unchecked"
 class Claim:
     """One printed item. Every field but ``proved`` is text.
 
-    ``verdict`` is ``"confirmed"``, ``"differs"``, or ``"unchecked"`` with the reason in ``note``.
-    ``proved`` says that a confirmed formula holds for all values of its letters by proof, and not
-    only in the cases that were tried.
+    Attributes
+    ----------
+    where
+        Its place in the source.
+    printed, computed
+        What the source gives, and what was computed for it.
+    verdict
+        ``"confirmed"``, ``"differs"`` or ``"unchecked"``.
+    note
+        A remark on the verdict. For an unchecked claim it is the reason.
+    proved
+        Whether a confirmed formula holds for all values of its letters by proof, and not only in
+        the cases that were tried.
+    quoted
+        The paper's own text, where ``printed`` is not all of it: for a wrong formula, ``printed``
+        is its value at the counterexample.
+    repair
+        The smallest change that was found to make a wrong formula true.
+    follows
+        The ``where`` of the slip of which this one is a consequence.
     """
 
     where: str
@@ -27,12 +44,8 @@ class Claim:
     note: str = ""
     proved: bool = False
     quoted: str = field(default="", compare=False)
-    """The paper's own text, where ``printed`` is not all of it: for a wrong formula, ``printed``
-    is its value at the counterexample."""
     repair: str = field(default="", compare=False)
-    """The smallest change that was found to make a wrong formula true."""
     follows: str = field(default="", compare=False)
-    """The ``where`` of the slip of which this one is a consequence."""
 
 
 @dataclass(frozen=True)
@@ -58,11 +71,26 @@ class Mismatch:
 
 @dataclass(frozen=True)
 class Report(Displayed):
-    """The verdicts on a source. ``notes`` say what was not read as a claim, and other caveats.
+    """The verdicts on the claims of a paper, a manuscript or a table.
 
-    ``passed_over`` lists the tables and rows that may hold results but were not judged,
-    ``displayed_formulas`` the formulas of a manuscript, which are not judged either, and
-    ``mismatches`` the columns that do not look like the quantity in their heading.
+    Attributes
+    ----------
+    source
+        The name of what was checked.
+    claims
+        Each printed item, with its verdict.
+    notes
+        What was not read as a claim, and other caveats.
+    passed_over
+        The tables and rows that may hold results but were not judged.
+    displayed_formulas
+        The formulas of a manuscript, which are not judged either.
+    mismatches
+        The columns that do not look like the quantity in their heading.
+    title
+        What the report is on, if that is not just its ``source``.
+    subjects
+        The system, after the name of its paper if the report is on several.
     """
 
     source: str
@@ -72,9 +100,7 @@ class Report(Displayed):
     displayed_formulas: tuple[Omission, ...] = ()
     mismatches: tuple[Mismatch, ...] = ()
     title: str = ""
-    """What the report is on, if that is not just its ``source``."""
     subjects: tuple[tuple[str, Description], ...] = field(default=(), compare=False)
-    """The system, after the name of its paper if the report is on several."""
     _systems: tuple[Description, ...] = field(default=(), repr=False, compare=False)
     """The systems that a claims file names."""
 

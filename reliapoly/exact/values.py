@@ -66,8 +66,15 @@ OFFERS: list[Offer] = [
 class Value(Displayed):
     """A system's reliability and unreliability at given probabilities.
 
-    ``status`` is ``"exact"``, or ``"certified"``: each has a proved relative error under
-    ``10**-digits``.
+    Attributes
+    ----------
+    reliability, unreliability
+        The chance that the system works, and the chance that it has failed.
+    status
+        ``"exact"``, or ``"certified"``: each number has a proved relative error under
+        ``10**-digits``.
+    digits
+        The number of certified significant digits, or None for an exact result.
     """
 
     reliability: Real | sympy.Expr

@@ -36,7 +36,18 @@ _MOST_STEPS = 400
 
 @dataclass(frozen=True)
 class Threshold(Displayed):
-    """The least ``p`` that reaches a target, and ``q`` = 1 - p. ``status`` is as for a value."""
+    """The least reliability of equal components at which a system reaches a target.
+
+    Attributes
+    ----------
+    p, q
+        That reliability, and 1 minus it.
+    status
+        ``"exact"``, or ``"certified"``: each number has a proved relative error under
+        ``10**-digits``.
+    digits
+        The number of certified significant digits, or None for an exact result.
+    """
 
     p: Real | sympy.Expr
     q: Real | sympy.Expr
@@ -48,8 +59,16 @@ class Threshold(Displayed):
 class Crossing:
     """A point where two systems are equally reliable.
 
-    It is the only root of ``polynomial``, which is irreducible, from ``lower`` to ``upper``, which
-    are exact. ``p`` and ``q`` are certified. At an even ``multiplicity`` the curves only touch.
+    Attributes
+    ----------
+    p, q
+        The point and 1 minus it, certified.
+    lower, upper
+        Exact ends, between which it is the only root of the irreducible ``polynomial``.
+    multiplicity
+        Its multiplicity as a root of the difference. If that is even, the curves only touch.
+    coefficients
+        Those of ``polynomial``, from the constant term up.
     """
 
     p: Real | sympy.Expr
@@ -58,7 +77,6 @@ class Crossing:
     upper: sympy.Rational
     multiplicity: int
     coefficients: tuple[int, ...]
-    """Those of ``polynomial``, from the constant term up."""
 
     def __repr__(self) -> str:
         return f"Crossing(p={self.p}, multiplicity={self.multiplicity})"
@@ -78,9 +96,19 @@ class Crossing:
 class Comparison(Displayed):
     """How a system stands to another for equal components, proved for all p between 0 and 1.
 
-    ``verdict`` is ``"better"`` or ``"worse"`` if it is so at every p but where the curves touch,
-    ``"equal"``, or ``"crossing"``. ``stretches`` has one of the first three words for each stretch
-    of p before, between and after the ``crossings``.
+    Attributes
+    ----------
+    system, other
+        The two systems. Each verdict is about the first.
+    verdict
+        ``"better"`` or ``"worse"`` if it is so at every p but where the curves touch, ``"equal"``,
+        or ``"crossing"``.
+    crossings
+        The points at which the two are equally reliable, in the order of p.
+    stretches
+        One of the first three verdicts for each stretch of p before, between and after them.
+    digits
+        The number of significant digits to which the crossings are certified.
     """
 
     system: Description

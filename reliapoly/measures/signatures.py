@@ -22,7 +22,15 @@ KINDS = ("samaniego", "minimal", "maximal")
 
 
 class Signature(tuple[sympy.Expr, ...], Displayed):
-    """A tuple of N exact numbers, which knows its ``kind`` and its ``system``."""
+    """A system's signature, as a tuple of N exact numbers. See ``System.signature``.
+
+    Attributes
+    ----------
+    kind
+        ``"samaniego"``, ``"minimal"`` or ``"maximal"``.
+    system
+        The system that the result belongs to.
+    """
 
     kind: str
     system: Description

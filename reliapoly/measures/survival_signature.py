@@ -36,15 +36,24 @@ from reliapoly.runtime.job import Job
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SurvivalSignature(Mapping[tuple[int, ...], sympy.Expr], Displayed):
-    """From (l_1, l_2, …) to the exact chance that the system works when l_k of type k work."""
+    """From (l_1, l_2, …) to the exact chance that the system works when l_k of type k work.
+
+    Attributes
+    ----------
+    system
+        The system that the result belongs to.
+    types
+        The labels of the types, sorted. The first is type 1.
+    sizes
+        How many components each type has.
+    counts
+        The number of working states, by the same keys.
+    """
 
     system: Description
     types: tuple[int | str, ...]
-    """The labels of the types, sorted. The first is type 1."""
     sizes: tuple[int, ...]
-    """How many components each type has."""
     counts: Mapping[tuple[int, ...], int]
-    """The number of working states, by the same keys."""
 
     def __getitem__(self, working: tuple[int, ...] | int) -> sympy.Expr:
         key = working if isinstance(working, tuple) else (working,)
@@ -70,7 +79,19 @@ class SurvivalSignature(Mapping[tuple[int, ...], sympy.Expr], Displayed):
         return tuple(sympy.Symbol(f"{letter}_{k}") for k in numbers for letter in "pq")
 
     def reliability(self) -> sympy.Expr:
-        """The reliability as a polynomial in ``symbols``, homogeneous in each type."""
+        """The reliability as a polynomial in ``symbols``, homogeneous in each type.
+
+        Returns
+        -------
+        sympy.Expr
+            A component of type k works with the chance p_k, and has failed with the chance q_k.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("2-out-of-2:F").survival_signature([1, 2]).reliability()
+        p_1*p_2 + p_1*q_2 + p_2*q_1
+        """
         terms = (
             ([e for n, size in zip(key, self.sizes, strict=True) for e in (n, size - n)], count)
             for key, count in self.counts.items()

@@ -63,7 +63,20 @@ class Description:
         return tuple(sorted(letters.letters_in([*self.shape, *self.rule._sizes()]), key=str))
 
     def subs(self, values: Mapping[Any, Size] | None = None, /, **named: Size) -> Self:
-        """Fix letters, given as keywords or as a mapping.
+        """The member of a family of systems in which some letters have given values.
+
+        Parameters
+        ----------
+        values
+            A mapping from letters, as symbols or as text, to their values.
+        **named
+            The same as keywords, as in ``subs(n=7)``.
+
+        Returns
+        -------
+        System
+            A new system. Unlike SymPy's ``subs``, this refuses a letter that the system does not
+            have.
 
         Examples
         --------

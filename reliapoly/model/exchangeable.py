@@ -93,6 +93,11 @@ class Exchangeable(Law):
     Exchangeable
         A law for ``components=``, on any lattice.
 
+    References
+    ----------
+    S. G. Papastavridis (1989). Lifetime distribution of circular consecutive-k-out-of-n:F systems
+    with exchangeable lifetimes. IEEE Transactions on Reliability 38, 460-461.
+
     Examples
     --------
     >>> import reliapoly as rp

@@ -160,6 +160,11 @@ def nearest_defined(rule: Rule, values: Mapping[Size, int]) -> dict[Size, int]:
 class Turned(LocalRule):
     """Met when a pattern, block or window is, in any of its turns and mirror images.
 
+    Parameters
+    ----------
+    rule
+        A ``Pattern``, ``Block`` or ``Within``.
+
     Examples
     --------
     >>> print(Turned(Pattern([(0, 0), (0, 1), (1, 0)])))

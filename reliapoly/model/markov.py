@@ -43,6 +43,11 @@ class Markov(DrawnLaw):
     Markov
         A law for ``components=``.
 
+    References
+    ----------
+    Papastavridis and M. Lambiris (1987). Reliability of a consecutive-k-out-of-n:F system for
+    Markov-dependent components. IEEE Transactions on Reliability R-36, 78-79.
+
     Examples
     --------
     >>> import reliapoly as rp

@@ -41,6 +41,17 @@ def _repr(rule: Rule, **fields: object) -> str:
 class Block(LocalRule):
     """Met when every component of some block of this shape has failed.
 
+    Parameters
+    ----------
+    shape
+        The sides of the block, one for each axis of the lattice. They may be letters. A single
+        number k gives the rule of the consecutive-k-out-of-n system.
+
+    References
+    ----------
+    A. A. Salvia and W. C. Lasher (1990). 2-dimensional consecutive-k-out-of-n:F models. IEEE
+    Transactions on Reliability 39 (3), 382-385.
+
     Examples
     --------
     >>> print(Block((2, 3)), Block(3))
@@ -82,6 +93,13 @@ class Within(WeightedRule, LocalRule):
     weights
         An array shaped like the lattice, of numbers that are not negative. The rule is then met
         when the weights of the failed components in some window sum to ``k`` or more.
+
+    References
+    ----------
+    S. G. Papastavridis and M. V. Koutras (1993). Bounds for reliability of consecutive
+    k-within-m-out-of-n:F systems. IEEE Transactions on Reliability 42, 156-160.
+
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
 
     Examples
     --------
@@ -229,6 +247,16 @@ def _offsets(cells: object) -> list[tuple[Size, ...]]:
 @dataclass(frozen=True)
 class Connected(LocalRule):
     """Met when ``k`` failed components are joined through neighbours along the axes.
+
+    Parameters
+    ----------
+    k
+        The number of failed components in the connected group. Diagonal neighbours do not count.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
 
     Examples
     --------

@@ -48,10 +48,58 @@ class StateRule(Rule):
 
     @abstractmethod
     def step(self, state: Any, failed: bool) -> MachineState:
-        """The state after one more component, or ``self.MET``."""
+        """The state after one more component, or ``self.MET``.
+
+        Parameters
+        ----------
+        state
+            The state after the components before this one. For the first it is ``start``.
+        failed
+            Whether this component has failed, or in a ``:G`` system whether it works.
+
+        Returns
+        -------
+        hashable
+            The next state, or ``self.MET`` if the rule is now met whatever follows.
+
+        Examples
+        --------
+        >>> class TwoInARow(StateRule):
+        ...     start = False
+        ...
+        ...     def step(self, state, failed):
+        ...         return self.MET if state and failed else failed
+        >>> TwoInARow().step(True, True) is StateRule.MET
+        True
+        """
 
     def is_met(self, state: object) -> bool:
-        """Whether the rule is met if the line ends in this state. By default it is not."""
+        """Whether the rule is met if the line ends in this state. By default it is not.
+
+        Parameters
+        ----------
+        state
+            The state after the last component.
+
+        Returns
+        -------
+        bool
+            True if the rule is met, although no step has returned ``self.MET``.
+
+        Examples
+        --------
+        >>> from reliapoly import System
+        >>> class OddFailures(StateRule):
+        ...     start = 0
+        ...
+        ...     def step(self, state, failed):
+        ...         return (state + failed) % 2
+        ...
+        ...     def is_met(self, state):
+        ...         return state == 1
+        >>> System(3, OddFailures()).working_counts()
+        [1, 0, 3, 0]
+        """
         return False
 
     def _specification(self) -> Specification:

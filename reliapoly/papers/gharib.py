@@ -93,6 +93,27 @@ def L(n: int, j: int, **options: Unpack[Options]) -> int:
     The appendix's last recurrence sorts the states by the run of levels with failures in which they
     end. It starts from L(-1, 0) = L(0, 0) = 1; every other value at negative n or j is 0.
 
+    Parameters
+    ----------
+    n
+        The number of levels, each a ring of four components.
+    j
+        The number of failed components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> [L(3, j) for j in range(7)]
     [1, 12, 46, 68, 40, 12, 2]
     """
@@ -103,6 +124,25 @@ def L(n: int, j: int, **options: Unpack[Options]) -> int:
 def direct_reliability(n: int, **options: Unpack[Options]) -> sympy.Expr:
     """R(n) = Σ L(n, j) p^(4n-j) q^j, by the first method.
 
+    Parameters
+    ----------
+    n
+        The number of levels, each a ring of four components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.Expr
+        The reliability, as a polynomial in p and q.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> direct_reliability(1)
     p**4 + 4*p**3*q + 2*p**2*q**2
     """
@@ -116,6 +156,18 @@ def configurations(failures: Iterable[int] | str) -> int:
     A run of 2s between sound levels has 2 states. A run with a 1 has 4, times 3 for each pair of
     adjacent 1s, times 2 for each stretch of 2s between two 1s.
 
+    Parameters
+    ----------
+    failures
+        The number of failed components in each level, as numbers or as text such as ``"121"``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    Examples
+    --------
     >>> configurations((1, 1)), configurations("12102")
     (12, 16)
     """
@@ -132,6 +184,18 @@ def configurations(failures: Iterable[int] | str) -> int:
 def probability(failures: Iterable[int] | str) -> sympy.Expr:
     """The chance that the system works and its levels have these numbers of failures.
 
+    Parameters
+    ----------
+    failures
+        The number of failed components in each level, as numbers or as text such as ``"121"``.
+
+    Returns
+    -------
+    sympy.Expr
+        The number of ``configurations``, times the chance of one of them in p and q.
+
+    Examples
+    --------
     >>> probability((1, 2))
     4*p**5*q**3
     """
@@ -143,6 +207,25 @@ def probability(failures: Iterable[int] | str) -> sympy.Expr:
 def levels(n: int, **options: Unpack[Options]) -> tuple[tuple[Digits, sympy.Expr], ...]:
     """Table 2 for n levels: all 3^n lists of failures by level, each with its ``probability``.
 
+    Parameters
+    ----------
+    n
+        The number of levels, each a ring of four components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    tuple
+        Pairs of a tuple of n numbers of failures, each 0, 1 or 2, and its chance in p and q.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> levels(1)
     (((0,), p**4), ((1,), 4*p**3*q), ((2,), 2*p**2*q**2))
     """
@@ -178,6 +261,25 @@ def markov_matrix(power: int = 1, **options: Unpack[Options]) -> sympy.MatrixBas
 
     Entry [i, j] is the chance that j failures follow i failures, with no two of them adjacent.
 
+    Parameters
+    ----------
+    power
+        The exponent of the matrix, which is the number of levels that are added.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+        A 3 × 3 matrix in p and q. Its rows and columns stand for 0, 1 and 2 failures.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> markov_matrix()[1, :]
     Matrix([[p**4, 3*p**3*q, p**2*q**2]])
     """
@@ -189,6 +291,25 @@ def markov_matrix(power: int = 1, **options: Unpack[Options]) -> sympy.MatrixBas
 def markov_reliability(n: int, **options: Unpack[Options]) -> sympy.Expr:
     """R(n) as the sum of row 0 of P^n, by the second method.
 
+    Parameters
+    ----------
+    n
+        The number of levels, each a ring of four components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.Expr
+        The reliability, as a polynomial in p and q.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> markov_reliability(2)
     p**8 + 8*p**7*q + 16*p**6*q**2 + 8*p**5*q**3 + 2*p**4*q**4
     """
@@ -204,6 +325,20 @@ def _holds(y: Digits) -> bool:
 def theta(circumference: int = 4, **options: Unpack[Options]) -> frozenset[Digits]:
     """Θ, the columns in which no two neighbours have failed. The last row neighbours the first.
 
+    Parameters
+    ----------
+    circumference
+        The number of components in a column. In the paper's system it is 4.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    frozenset of tuple
+        The columns, with 1 for a failed component.
+
+    Examples
+    --------
     >>> sorted(theta(3))
     [(0, 0, 0), (0, 0, 1), (0, 1, 0), (1, 0, 0)]
     """
@@ -221,6 +356,20 @@ def theta(circumference: int = 4, **options: Unpack[Options]) -> frozenset[Digit
 def omega(y: Iterable[int] | str, **options: Unpack[Options]) -> frozenset[Digits]:
     """Ω(y), the columns of Θ that may come before y. It is empty if y itself is not in Θ.
 
+    Parameters
+    ----------
+    y
+        A column, as numbers or as text such as ``"0101"``, with 1 for a failed component.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    frozenset of tuple
+        The columns of Θ that have no failure in a row in which y has one.
+
+    Examples
+    --------
     >>> sorted(omega((1, 0, 1, 0)))
     [(0, 0, 0, 0), (0, 0, 0, 1), (0, 1, 0, 0), (0, 1, 0, 1)]
     """
@@ -273,10 +422,25 @@ class _Weights:
 def F(
     y: Any, j: int = 1, *, p: object = None, q: object = None, n: int | None = None
 ) -> sympy.Expr:
-    """F_j(y), the chance that column j is y. The keywords are those of ``R``.
+    """F_j(y), the chance that column j is y.
 
-    A number s for y gives the paper's F_j(s), the chance of one column of four with s failures.
+    Parameters
+    ----------
+    y
+        A column, with 1 for a failed component. A number s gives the paper's F_j(s), the chance of
+        one column of four with s failures.
+    j
+        The column's place, counted from 1.
+    p, q, n
+        As for ``R``.
 
+    Returns
+    -------
+    sympy.Expr
+        The product of the chances of the column's components.
+
+    Examples
+    --------
     >>> F((0, 1, 0, 0)), F(2), F("0100", q=0.1)
     (p**3*q, p**2*q**2, 729/10000)
     """
@@ -303,10 +467,35 @@ def R(
 ) -> sympy.Expr:
     """The chance that columns 1 to j work, by the third method: R(j, y) = F_j(y) Σ_Ω(y) R(j-1, x).
 
-    With ``y`` the last column is y, with ``X`` it has X failures, and with neither it is any of Θ.
-    The circumference is the length of y, or else 4. ``p`` or ``q`` takes every form that
-    ``System.evaluate`` does, on a lattice of shape (circumference, n), where n is j unless given.
+    Parameters
+    ----------
+    j
+        The number of columns.
+    y, X
+        With ``y`` the last column is y, with ``X`` it has X failures, and with neither it is any of
+        Θ.
+    circumference
+        The number of components in a column. By default it is the length of y, or else 4.
+    p, q
+        One of them, in any form that ``System.evaluate`` takes, on a lattice of shape
+        (circumference, n). With neither, the result is in the symbols p and q.
+    n
+        The number of columns that ``p`` or ``q`` describes. By default it is j.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
+    Returns
+    -------
+    sympy.Expr
+        An exact fraction, or a polynomial.
+
+    References
+    ----------
+    M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+    (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
+
+    Examples
+    --------
     >>> R(1, X=1), R(2, (0, 1, 0, 1))
     (4*p**3*q, p**6*q**2 + 2*p**5*q**3 + p**4*q**4)
     >>> R(2, circumference=3, p="0.5 if j == 1 else 0.9")

@@ -31,8 +31,24 @@ TABLE_2 = "0.5 if abs(i-j) <= 1 else 1 - 1/abs(i-j)"
 def R(k: int, n: int, q: object = letters.q) -> sympy.Expr:
     """R(k, n, q_j): the exact reliability of a line of n components that fails at k in a row.
 
-    ``q`` gives their chances of failing in any form that ``evaluate`` takes. The recursion adds up
-    the places at which the first run of k can end.
+    The recursion adds up the places at which the first run of k can end.
+
+    Parameters
+    ----------
+    k, n
+        The length of the run that stops the line, and the number of components.
+    q
+        The components' chances of failing, in any form that ``System.evaluate`` takes.
+
+    Returns
+    -------
+    sympy.Expr
+        An exact fraction, or an expression in the symbols of ``q``.
+
+    References
+    ----------
+    M. V. Koutras, G. K. Papadopoulos and S. G. Papastavridis. A reliability bound for 2-dimensional
+    consecutive k-out-of-n:F systems.
 
     Examples
     --------
@@ -65,6 +81,26 @@ def _rows(n: int, p: object, q: object) -> list[list[sympy.Expr]]:
 def Q(k: int, n: int, i: int, p: object = None, q: object = None) -> list[sympy.Expr]:
     """Q_ij for j = 1..n: the chance that column j has failed in all of rows i - k + 1 to i.
 
+    Parameters
+    ----------
+    k, n
+        The side of the block, and the side of the square lattice.
+    i
+        The last of the k rows, from k to n.
+    p, q
+        One of them, in any form that ``System.evaluate`` takes. With neither, the result is in the
+        symbol q.
+
+    Returns
+    -------
+    list of sympy.Expr
+        The n exact chances, from column 1 on.
+
+    References
+    ----------
+    M. V. Koutras, G. K. Papadopoulos and S. G. Papastavridis. A reliability bound for 2-dimensional
+    consecutive k-out-of-n:F systems.
+
     Examples
     --------
     >>> Q(2, 3, 2, p=TABLE_2)
@@ -82,7 +118,27 @@ def _column_products(rows: list[list[sympy.Expr]]) -> list[sympy.Expr]:
 
 
 def UB(k: int, n: int, p: object = None, q: object = None) -> sympy.Expr:
-    """Corollary 2.1 for ``(k,k)/(n,n)``, exactly: a fraction, or an expression.
+    """The upper bound of Corollary 2.1 on the reliability of ``(k,k)/(n,n)``.
+
+    It is built from the reliabilities of one-dimensional consecutive-k-out-of-n:F systems.
+
+    Parameters
+    ----------
+    k, n
+        The side of the block, and the side of the square lattice.
+    p, q
+        One of them, in any form that ``System.evaluate`` takes. With neither, the result is in the
+        symbol q.
+
+    Returns
+    -------
+    sympy.Expr
+        The bound, exactly: a fraction, or an expression.
+
+    References
+    ----------
+    M. V. Koutras, G. K. Papadopoulos and S. G. Papastavridis. A reliability bound for 2-dimensional
+    consecutive k-out-of-n:F systems.
 
     Examples
     --------

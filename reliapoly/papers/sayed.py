@@ -100,6 +100,26 @@ def _rows(k: int, lengths: Iterable[int]) -> Iterator[list[int]]:
 def T(k: int, rows: int, columns: int, **options: Unpack[Options]) -> tuple[tuple[int, ...], ...]:
     """The first rows and columns of the table T_k, whose entry [r][j] is C_k(r, j).
 
+    Parameters
+    ----------
+    k
+        The width of the lattice: 2, 3 or 4.
+    rows, columns
+        How many rows and columns of the table to give.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    tuple of tuple of int
+        The rows, from row 0 on.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> T(3, 3, 5)
     ((1, 0, 1, 0, 1), (1, 3, 4, 8, 9), (1, 6, 16, 34, 65))
     """
@@ -120,6 +140,26 @@ def C(k: int, r: int, j: int, **options: Unpack[Options]) -> int:
     The rule multiplies a row, read as a power series, by a fixed series. Repeated squaring of that
     series reaches a far row without those between.
 
+    Parameters
+    ----------
+    k
+        The width of the lattice: 2, 3 or 4.
+    r, j
+        The row and the column of the table.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The number of working states with j failures, in a lattice of r + j - 1 rows.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> C(4, 2, 3), C(2, 10**9, 2)
     (140, 1999999998000000000)
     """
@@ -140,6 +180,28 @@ def L(k: int, n: int, j: int, **options: Unpack[Options]) -> int:
 
     As the recurrences need, L_k(-1, 0) is 1, and it is otherwise 0 where n or j is negative.
 
+    Parameters
+    ----------
+    k
+        The width of the lattice: 2, 3 or 4.
+    n
+        The number of rows of the lattice.
+    j
+        The number of failed components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> [L(4, 4, j) for j in range(6)]
     [1, 16, 78, 140, 79, 0]
     """
@@ -150,6 +212,28 @@ def L(k: int, n: int, j: int, **options: Unpack[Options]) -> int:
 def alpha(n: int, k: int, j: int, **options: Unpack[Options]) -> int:
     """α(n, k, j) = binomial(kn, j) - L_k(n, j), the number of failed states with j failures.
 
+    Parameters
+    ----------
+    n
+        The number of rows of the lattice.
+    k
+        The width of the lattice: 2, 3 or 4.
+    j
+        The number of failed components.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count. It is 0 unless 0 ≤ j ≤ kn.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> alpha(7, 2, 4)
     985
     """
@@ -178,6 +262,26 @@ def _diagonal(n: int, k: int, options: Options) -> list[int]:
 def P(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
     """P(n, k) = Σ α(n, k, j) p^(kn-j) q^j, the chance that the system has failed.
 
+    Parameters
+    ----------
+    n
+        The number of rows of the lattice.
+    k
+        The width of the lattice: 2, 3 or 4.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.Expr
+        The unreliability, as a polynomial in p and q.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> P(2, 2)
     6*p**2*q**2 + 4*p*q**3 + q**4
     """
@@ -190,6 +294,26 @@ def P(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
 def R(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
     """Σ L_k(n, j) p^(kn-j) q^j, the chance that the system works.
 
+    Parameters
+    ----------
+    n
+        The number of rows of the lattice.
+    k
+        The width of the lattice: 2, 3 or 4.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.Expr
+        The reliability, as a polynomial in p and q.
+
+    References
+    ----------
+    E. M. E. L. Sayed (2009). Journal of Mathematics and Statistics 5 (1), 10-14.
+
+    Examples
+    --------
     >>> R(2, 3)
     p**6 + 6*p**5*q + 4*p**4*q**2
     """
@@ -200,8 +324,20 @@ def R(n: int, k: int, **options: Unpack[Options]) -> sympy.Expr:
 def closed_sum(n: object = letters.n, **options: Unpack[Options]) -> sympy.Expr:
     """The reliability at width 2 with no table: Σ binomial(n-j+1, j) 2^j p^(2n-j) q^j.
 
-    A letter for n gives an unevaluated ``Sum``.
+    Parameters
+    ----------
+    n
+        The number of rows of the lattice, or a letter.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
+    Returns
+    -------
+    sympy.Expr
+        A polynomial in p and q, or with a letter for n an unevaluated ``Sum``.
+
+    Examples
+    --------
     >>> closed_sum(3)
     p**6 + 6*p**5*q + 4*p**4*q**2
     >>> closed_sum().limits
@@ -224,14 +360,23 @@ class TableRecurrence(Displayed):
     """L(n, j) = Σ c·L(n-a, j-b), over the triples (a, b, c) of ``terms``, from ``valid_from`` on.
 
     L(n, j) counts the working states of length n with j failures, and is 0 for negative n or j.
-    Before ``valid_from``, each triple (n, j, c) of ``seeds`` adds c to the right side.
+
+    Attributes
+    ----------
+    terms
+        The triples (a, b, c) of the sum.
+    seeds
+        Before ``valid_from``, each triple (n, j, c) of these adds c to the right side.
+    valid_from
+        The length from which on the recurrence holds with no seed.
+    width
+        The number of components that each step in n adds.
     """
 
     terms: Terms
     seeds: Terms
     valid_from: int
     width: int = field(repr=False)
-    """The number of components that each step in n adds."""
 
     def __str__(self) -> str:
         text = "".join(
@@ -242,7 +387,27 @@ class TableRecurrence(Displayed):
         return "L(n, j) =" + (text.removeprefix(" +") or " 0")
 
     def counts(self, n: int, upto: int | None = None, **options: Unpack[Options]) -> list[int]:
-        """L(n, j) for j from 0 to the number of components, or to ``upto``."""
+        """L(n, j) for j from 0 to the number of components, or to ``upto``.
+
+        Parameters
+        ----------
+        n
+            The length of the strip.
+        upto
+            The most failed components to count.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        list of int
+            Entry j is the number of working states with j failures.
+
+        Examples
+        --------
+        >>> table_recurrence("consecutive-2-out-of-n:F").counts(4)
+        [1, 4, 3, 0, 0]
+        """
         n = whole(n, "n")
         size = self.width * n
         length = 1 + (size if upto is None else min(size, whole(upto, "upto")))
@@ -263,7 +428,25 @@ class TableRecurrence(Displayed):
         return [int(rows[-1][j]) for j in range(length)]
 
     def L(self, n: int, j: int, **options: Unpack[Options]) -> int:
-        """One entry of the table."""
+        """L(n, j), the number of working states of length n with j failures.
+
+        Parameters
+        ----------
+        n, j
+            The length of the strip, and the number of failed components.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        int
+            The exact count.
+
+        Examples
+        --------
+        >>> table_recurrence("consecutive-2-out-of-n:F").L(4, 2)
+        3
+        """
         n, j = whole(n, "n", -LARGEST), whole(j, "j", -LARGEST)
         return self.counts(n, j, **options)[j] if 0 <= j <= self.width * n else 0
 
@@ -274,9 +457,24 @@ def table_recurrence(
     """The recurrence in n and j, of least order in n, for the working states of any strip.
 
     At p = 1 the generating function is Σ L(n, j) z^n q^j. Each term -c·z^a·q^b of its denominator
-    is a term c·L(n-a, j-b) of the recurrence, and its numerator gives the seeds. ``system`` is a
-    system or its name, and ``axis`` is as in ``System.generating_function``.
+    is a term c·L(n-a, j-b) of the recurrence, and its numerator gives the seeds.
 
+    Parameters
+    ----------
+    system
+        A strip, as a system or its name.
+    axis
+        As in ``System.generating_function``.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    TableRecurrence
+        It prints as an equation, and its ``counts`` gives a row of the table.
+
+    Examples
+    --------
     >>> rule = table_recurrence("2-within-(2,2)-out-of-(n,2):F")
     >>> print(rule)
     L(n, j) = L(n-1, j) + 2 L(n-2, j-1)

@@ -61,6 +61,12 @@ def _choose(x: int, y: int) -> int:
 class C(sympy.binomial):  # type: ignore[misc]
     """The binomial coefficient that is 0 unless 0 ≤ y ≤ x, also where x is negative.
 
+    Parameters
+    ----------
+    x, y
+        The number of things, and how many of them are chosen. With a symbol the coefficient stays
+        unevaluated, unless one of the two is known to be negative.
+
     Examples
     --------
     >>> C(5, 2), C(-3, 2), sympy.binomial(-3, 2)
@@ -83,7 +89,16 @@ class C(sympy.binomial):  # type: ignore[misc]
 class Formula(Displayed):
     """|c_m| for 0 ≤ m ≤ ``upto``, exact if every letter of the lattice is ``valid_from`` or more.
 
-    ``least_sides`` has a limit for each letter, which is sharper for an oblong block.
+    Attributes
+    ----------
+    expr
+        The number of cut sets, in ``m`` and the letters of the lattice.
+    valid_from
+        A value of the letters from which on the formula is exact.
+    least_sides
+        Such a limit for each letter, which is sharper for an oblong block.
+    upto
+        The greatest m for which it holds, 2K - 1.
     """
 
     expr: sympy.Expr
@@ -94,7 +109,15 @@ class Formula(Displayed):
 
 @dataclass(frozen=True)
 class Point:
-    """Both curves of Figure 2 at one ``q``. Each value's ``status`` says how it is known."""
+    """Both curves of Figure 2 at one ``q``. Each value's ``status`` says how it is known.
+
+    Attributes
+    ----------
+    q
+        The chance that a component has failed.
+    conditional, usual
+        The ``Value`` of the conditional system, and that of the system with the block rule alone.
+    """
 
     q: Real | sympy.Expr
     conditional: Value
@@ -103,6 +126,21 @@ class Point:
 
 def conditional(k: object, n: object = letters.n) -> System:
     """The system that fails with a k × k block, or with any 2K components.
+
+    Parameters
+    ----------
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+
+    Returns
+    -------
+    System
+        The conditional system, where K is the number of components in the block.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------
@@ -117,6 +155,25 @@ def c(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
     """|c_m|: the cut sets of the conditional system that have ``m`` components.
 
     Below 2K they are also those of the usual system. From 2K on, every set is one.
+
+    Parameters
+    ----------
+    m
+        The number of failed components.
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------
@@ -136,6 +193,25 @@ def c(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
 def w(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
     """|w_m|: the cut sets of ``m`` < 2K components that hold two or more minimal cut sets.
 
+    Parameters
+    ----------
+    m
+        The number of failed components.
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
+
     Examples
     --------
     >>> w(6, 2, 10), w(7, 2, 10)
@@ -148,7 +224,28 @@ def w(m: int, k: object, n: object, **options: Unpack[Options]) -> int:
 def a(m: int, s: object, k: object, n: object, **options: Unpack[Options]) -> int:
     """|a_(m,s)|: the members of w_m in which all the minimal cut sets share just ``s`` components.
 
-    What they share is a box, the paper's PMC. A tuple ``s`` asks for a box of that shape.
+    What they share is a box, the paper's PMC.
+
+    Parameters
+    ----------
+    m
+        The number of failed components.
+    s
+        The number of shared components. A tuple asks for a box of that shape.
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------
@@ -165,7 +262,24 @@ def a(m: int, s: object, k: object, n: object, **options: Unpack[Options]) -> in
 def formula(k: object, n: object = letters.n, **options: Unpack[Options]) -> Formula:
     """Derive |c_m| for m < 2K, as a sum over u of a polynomial in the sides times C(N-u, m-u).
 
-    ``n`` is a letter, or a letter or a number for each side: ``("n1", "n2")``, ``("n", 4)``.
+    Parameters
+    ----------
+    k
+        The side of the block, or a tuple of its sides.
+    n
+        A letter, or a letter or a number for each side: ``("n1", "n2")``, ``("n", 4)``.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    Formula
+        With the expression ``expr``, and the limits ``valid_from`` and ``upto`` of its range.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------
@@ -201,6 +315,23 @@ def reliability(
 
     With a letter for ``n`` it holds from ``formula(k, n).valid_from`` on.
 
+    Parameters
+    ----------
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    sympy.Expr
+        The exact reliability of the conditional system, in p and q.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
+
     Examples
     --------
     >>> reliability(2, 2)
@@ -233,6 +364,27 @@ def approximation(
 ) -> Value:
     """The certified value of equation (1), a lower bound on the usual system's reliability.
 
+    Parameters
+    ----------
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    p, q
+        One of them: the chance, the same for all, that a component works or has failed.
+    digits
+        The number of significant digits that are certified.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    Value
+        The ``reliability`` and the ``unreliability`` of the conditional system.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
+
     Examples
     --------
     >>> approximation(3, (1024, 768), q="1e-6", digits=6).unreliability
@@ -263,6 +415,27 @@ def figure_2(
     q: object = None, k: int = 2, n: int = 10, *, digits: int = 12, **options: Unpack[Options]
 ) -> list[Point]:
     """Equation (1) beside the usual system's true value, at each ``q``: by default 0.01 to 0.2.
+
+    Parameters
+    ----------
+    q
+        The chance that a component has failed, or a list of such chances.
+    k, n
+        The side of the block and that of the lattice, or for each a tuple of sides.
+    digits
+        The number of significant digits that are certified.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    list of Point
+        One for each q, with the values of the ``conditional`` and the ``usual`` system.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------

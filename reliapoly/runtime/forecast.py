@@ -13,9 +13,21 @@ from reliapoly.runtime.resources import used_memory
 
 @dataclass(frozen=True)
 class Forecast(Displayed):
-    """An estimate: the mean number of states between two cells, bytes at the peak, and seconds.
+    """An estimate of what a call would need. Sizes are capped at about 1e100.
 
-    ``states`` is None where no automaton is needed. Sizes are capped at about 1e100.
+    Attributes
+    ----------
+    subject
+        The work, in words.
+    states
+        The mean number of the automaton's states between two components, or None where no automaton
+        is needed.
+    memory
+        The bytes in use at the peak.
+    seconds
+        The running time.
+    within_limits
+        Whether the work fits the limits on time and memory.
     """
 
     subject: str
@@ -29,6 +41,18 @@ def forecast(call: Callable[..., object], /, *arguments: object, **keywords: obj
     """What the exact work of a call would need, within a factor of about 3.
 
     It serves for counts, polynomials, values, closed forms and tables.
+
+    Parameters
+    ----------
+    call
+        The method or function itself, such as ``s.evaluate``, and not its result.
+    *arguments, **keywords
+        What the call would be given.
+
+    Returns
+    -------
+    Forecast
+        With the estimated ``seconds`` and ``memory``, and whether they are ``within_limits``.
 
     Examples
     --------

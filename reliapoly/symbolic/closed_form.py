@@ -34,13 +34,28 @@ from reliapoly.symbolic.strip import Strip
 
 @dataclass(frozen=True)
 class Asymptotics(Displayed):
-    """R(n) ~ constant · n^degree · rate^n, with both numbers certified to ``digits`` digits."""
+    """R(n) ~ constant · n^degree · rate^n, with both numbers certified to ``digits`` digits.
+
+    Attributes
+    ----------
+    rate
+        The base of the exponential growth or decay.
+    constant
+        The factor of the leading term.
+    degree
+        The exponent of n in the leading term.
+    minimal_polynomial
+        The rate's: irreducible, in x, with integer coefficients.
+    digits
+        The number of certified significant digits.
+    system
+        The system that the result belongs to.
+    """
 
     rate: Real
     constant: Real
     degree: int
     minimal_polynomial: sympy.Poly
-    """The rate's: irreducible, in x, with integer coefficients."""
     digits: int
     system: Description = field(repr=False)
 

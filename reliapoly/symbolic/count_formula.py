@@ -32,7 +32,21 @@ _DESCENT_SECONDS = 10.0
 
 @dataclass(frozen=True)
 class CountFormula(Displayed):
-    """The exact number of states with ``j`` failures, if every letter is ``valid_from`` or more."""
+    """The exact number of states with ``j`` failures, if every letter is ``valid_from`` or more.
+
+    Attributes
+    ----------
+    expr
+        The number of states, in the system's letters.
+    valid_from
+        A value of the letters from which on the formula is exact.
+    j
+        The number of failed components.
+    of
+        Whether ``"working"`` or ``"failed"`` states are counted.
+    system
+        The system that the result belongs to.
+    """
 
     expr: sympy.Expr
     valid_from: int

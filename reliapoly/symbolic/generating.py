@@ -44,8 +44,22 @@ _LARGEST_RUN = 500
 class Recurrence(Displayed):
     """R(n) = c1·R(n-1) + c2·R(n-2) + …, proved.
 
-    It holds from n = ``valid_from`` on, and ``initial`` lists R(0), R(1), … before that. Its order
-    is the least, unless the basis is ``"short"`` and a higher order has fewer terms.
+    Its order is the least, unless the basis is ``"short"`` and a higher order has fewer terms.
+
+    Attributes
+    ----------
+    coefficients
+        c1, c2, …, in this order.
+    initial
+        R(0), R(1), …, for the lengths below ``valid_from``.
+    valid_from
+        The length n from which on the recurrence holds.
+    system
+        The system that the result belongs to.
+    basis
+        The form of the coefficients. Any basis but ``"pq"`` uses p + q = 1.
+    least_order
+        The least order of any recurrence for the system, if that is below ``order``.
     """
 
     coefficients: tuple[sympy.Expr, ...]
@@ -53,9 +67,7 @@ class Recurrence(Displayed):
     valid_from: int
     system: Description = field(repr=False)
     basis: str = field(default="pq", repr=False)
-    """Any basis but ``"pq"`` uses p + q = 1."""
     least_order: int | None = field(default=None, repr=False)
-    """The least order of any recurrence for the system, if that is below ``order``."""
 
     @property
     def order(self) -> int:

@@ -43,7 +43,15 @@ class LawTransferMatrix(TransferMatrix):
 
 @dataclass(frozen=True)
 class LawRecurrence(Recurrence):
-    """A recurrence under a ``law``."""
+    """A proved recurrence for the reliability of a strip whose components follow a law.
+
+    Attributes
+    ----------
+    law
+        The components' law, such as ``Markov``.
+    coefficients, initial, valid_from, system, basis, least_order
+        As for ``Recurrence``.
+    """
 
     law: Law | None = field(default=None, repr=False)
 

@@ -33,10 +33,19 @@ _WIDEST_LAYER = 12
 class RingTrace(Displayed):
     """R(n) = tr matrix^n for n ≥ ``valid_from``, with p + q = 1; for ``:G``, 1 minus that trace.
 
-    ``matrix`` belongs to the open strip. Its states are merged only where the same layers may
-    follow them, and are not lumped, since lumping does not keep the trace. Each label in
-    ``states`` spells the last layers of one member, 1 for failed. ``initial`` lists the rings
-    that are shorter than the rule: R(0), R(1), ….
+    Attributes
+    ----------
+    matrix
+        A transfer matrix of the open strip. Its states are merged only where the same layers may
+        follow them, and are not lumped, since lumping does not keep the trace.
+    states
+        A label for each state, which spells the last layers of one member, 1 for failed.
+    valid_from
+        The length of the ring from which on the formula holds.
+    initial
+        R(0), R(1), …, for the rings that are shorter than the rule.
+    system
+        The system that the result belongs to.
     """
 
     matrix: sympy.MatrixBase

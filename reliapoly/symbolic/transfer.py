@@ -23,9 +23,13 @@ from reliapoly.symbolic.strip import Strip
 class State:
     """A class of states, named by the last layers of one of its members.
 
-    ``layers`` holds each layer's components row by row, 1 for failed and 0 for working. ``label``
-    spells them, with ``/`` between a layer's rows and ``|`` between layers, and adds what else the
-    state remembers.
+    Attributes
+    ----------
+    layers
+        Each layer's components row by row, 1 for failed and 0 for working.
+    label
+        The layers as text, with ``/`` between a layer's rows and ``|`` between layers, and whatever
+        else the state remembers.
     """
 
     layers: tuple[tuple[int, ...], ...]
@@ -42,7 +46,23 @@ class State:
 
 @dataclass(frozen=True)
 class TransferMatrix(Displayed):
-    """R(n) = start · matrix^n · end, exactly, for every n from 0 on."""
+    """R(n) = start · matrix^n · end, exactly, for every n from 0 on.
+
+    Attributes
+    ----------
+    start, end
+        The row vector and the column vector of the product.
+    matrix
+        Entry [i, j] is the weight of the layers that lead from state i to state j.
+    states
+        The states of the Markov chain imbedding, in the order of the matrix's rows.
+    system
+        The system that the result belongs to.
+    basis
+        The form of the entries. Any basis but ``"pq"`` uses p + q = 1.
+    trace
+        For a ring of a local rule, except in the basis ``"pq"``: the same R(n) as a trace.
+    """
 
     start: sympy.MatrixBase
     matrix: sympy.MatrixBase
@@ -50,9 +70,7 @@ class TransferMatrix(Displayed):
     states: tuple[State, ...]
     system: Description = field(repr=False)
     basis: str = field(default="pq", repr=False)
-    """Any basis but ``"pq"`` uses p + q = 1."""
     trace: RingTrace | None = field(default=None, repr=False)
-    """For a ring of a local rule, except in the basis ``"pq"``: the same R(n) as a trace."""
 
 
 def strip_chain(strip: Strip, job: Job) -> Chain:

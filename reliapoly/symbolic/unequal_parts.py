@@ -18,7 +18,15 @@ R = sympy.Function("R")
 
 @dataclass(frozen=True)
 class Clause:
-    """An equation, and the condition on its letters under which it holds."""
+    """An equation, and the condition on its letters under which it holds.
+
+    Attributes
+    ----------
+    equation
+        A ``sympy.Eq``.
+    condition
+        A SymPy condition, which is ``true`` if the equation always holds.
+    """
 
     equation: sympy.Eq
     condition: sympy.Basic = sympy.true
@@ -31,12 +39,33 @@ def clause(left: sympy.Expr, right: sympy.Expr | int, *conditions: sympy.Basic) 
 
 @dataclass(frozen=True)
 class UnequalRecurrence(Displayed):
-    """The reliability of the first n layers, with p[i] + q[i] = 1 for every component.
+    """A recurrence for the reliability of a strip's first n layers, with unequal components.
 
-    ``equation`` holds from n = ``valid_from`` on. ``auxiliary`` holds the recurrences of the other
-    functions in it: R_1, R_2, … for the ``states`` of an automaton, or R_L(a, n) for the open
-    line of the layers a to n. ``initial`` holds the values that start them. Together they
-    determine ``reliability``, which is R(n), or R(n, m) if a second index counts runs.
+    It takes p[i] + q[i] = 1 for every component.
+
+    Attributes
+    ----------
+    equation
+        The recurrence, as a ``sympy.Eq``.
+    valid_from
+        The length n from which on it holds.
+    initial
+        The values that start it and the auxiliary recurrences.
+    auxiliary
+        The recurrences of the other functions in it: R_1, R_2, … for the ``states`` of an
+        automaton, or R_L(a, n) for the open line of the layers a to n.
+    reliability
+        What these determine: R(n), or R(n, m) if a second index counts runs.
+    states
+        For each of R_1, R_2, …, layers that lead to its state; 1 is a failed component.
+    system
+        The system that the result belongs to.
+    axis
+        The axis that grows, counted from 1.
+    p, q
+        The indexed symbols for the components' chances, or None for one that is not used.
+    memory
+        If a state's label shows only the last layers, their number.
     """
 
     equation: sympy.Eq
@@ -45,14 +74,11 @@ class UnequalRecurrence(Displayed):
     auxiliary: tuple[Clause, ...]
     reliability: sympy.Expr
     states: tuple[str, ...]
-    """For each of R_1, R_2, …, layers that lead to its state; 1 is a failed component."""
     system: Description = field(repr=False)
     axis: int = field(repr=False)
-    """The axis that grows, counted from 1."""
     p: sympy.IndexedBase | None = field(repr=False)
     q: sympy.IndexedBase | None = field(repr=False)
     memory: int | None = field(default=None, repr=False)
-    """If a state's label shows only the last layers, their number."""
 
 
 @dataclass(frozen=True)

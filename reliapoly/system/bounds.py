@@ -21,6 +21,28 @@ class BoundMethods(Description):
         With numbers, each value is certified to ``digits`` digits. With symbols it is an
         expression, and with no ``p`` or ``q`` at all a closed form in both.
 
+        Parameters
+        ----------
+        p, q
+            The chance that a component works, or that it has failed, as in ``evaluate``.
+        digits
+            The number of significant digits that are certified.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Bounds
+            A dict from each bound's name to its ``side``, ``value`` and ``unreliability``.
+
+        References
+        ----------
+        M. V. Koutras, G. K. Papadopoulos and S. G. Papastavridis. A reliability bound for
+        2-dimensional consecutive k-out-of-n:F systems.
+
+        J. C. Fu and M. V. Koutras (1995). Reliability bounds for coherent structures with
+        independent components. Statist. & Prob. Letters 22, 137-148.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -46,6 +68,23 @@ class BoundMethods(Description):
         Elsewhere proved methods narrow them until their relative width is under ``tolerance``, or
         the time is up; ``reached`` tells which.
 
+        Parameters
+        ----------
+        p, q
+            The chance that a component works, or that it has failed, as in ``evaluate``.
+        tolerance
+            The relative width at which the intervals are narrow enough.
+        seconds
+            The time to spend on narrowing them.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Enclosure
+            Its ``reliability`` and ``unreliability`` each have a proved ``lower`` and ``upper``
+            end.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -67,6 +106,23 @@ class BoundMethods(Description):
         """The best value that is not certified, with its likely error and its method.
 
         It lies inside a certified enclosure, and prints as far as the first digit of its error.
+
+        Parameters
+        ----------
+        p, q
+            The chance that a component works, or that it has failed, as in ``evaluate``.
+        seconds
+            The time to spend on the estimate.
+        seed
+            The seed of the random numbers, for the methods that sample.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Estimate
+            With ``reliability``, ``unreliability``, ``method``, and an ``error`` that is not
+            proved.
 
         Examples
         --------
@@ -90,6 +146,21 @@ class BoundMethods(Description):
         """An estimate of the limit of R^(1/N) as every side grows, for equal components.
 
         A side that the system fixes grows too, and the result's ``note`` then says so.
+
+        Parameters
+        ----------
+        p, q
+            One of them: the chance that a component works, or that it has failed.
+        seconds, seed
+            As for ``estimate``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Estimate
+            Its ``reliability`` is the limit of R^(1/N), where N is the number of components, and
+            its ``unreliability`` is 1 minus that. Neither is certified.
 
         Examples
         --------

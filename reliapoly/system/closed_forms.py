@@ -49,11 +49,21 @@ class ClosedFormMethods(Description):
         basis
             ``"pq"`` treats p and q as independent weights. ``"p"`` and ``"q"`` use p + q = 1 to
             remove the other letter, and ``"short"`` to give the shortest form found.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
         TransferMatrix
             With its lumped ``states``. Except in ``"pq"``, a ring of a local rule has a ``trace``.
+
+        References
+        ----------
+        M. V. Koutras (1996). On a Markov chain approach for the study of reliability structures. J.
+        Applied Probabil. 33, 357-367.
+
+        M. Gharib, E. M. El-Sayed and I. I. H. Nashwan. Reliability of connected
+        (1,1,2)-or-(1,2,1)-or-(2,1,1)-out-of-(n,2,2):F lattice system.
 
         Examples
         --------
@@ -92,6 +102,8 @@ class ClosedFormMethods(Description):
             both 1 the function counts the working states. In any other, one fixes the other.
         components, axis, basis
             As for ``transfer_matrix``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
@@ -100,6 +112,12 @@ class ClosedFormMethods(Description):
             terms, except that ``"short"`` prefers fewer terms, and keeps factors. With letters in
             the rule it has symbolic exponents, and is right for all their values.
 
+        Notes
+        -----
+        In the default basis ``"pq"``, ``generating_function(p=0.9)`` leaves q free: it does not set
+        q to 0.1. Give both numbers, or choose the basis ``"p"``. For the same reason, ``diff(p)``
+        of a result in the basis ``"pq"`` holds q fixed.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -107,6 +125,16 @@ class ClosedFormMethods(Description):
         (2*p*q*z + 1)/(-2*p**3*q*z**2 - p**2*z + 1)
         >>> system("consecutive-3-out-of-n:F").generating_function(basis="short")
         (-q**3*z**3 + 1)/(p*q**3*z**4 - z + 1)
+
+        The first result below still holds q. The other two are for components of reliability 0.9.
+
+        >>> line = system("consecutive-2-out-of-n:F")
+        >>> line.generating_function(p=0.9)
+        (q*z + 1)/(-9*q*z**2/10 - 9*z/10 + 1)
+        >>> line.generating_function(p=0.9, q=0.1)
+        (z/10 + 1)/(-9*z**2/100 - 9*z/10 + 1)
+        >>> line.generating_function(p=0.9, basis="p")
+        (z/10 + 1)/(-9*z**2/100 - 9*z/10 + 1)
         """
         job = self._strip_job("generating function", options)
         if components is not None:
@@ -141,12 +169,19 @@ class ClosedFormMethods(Description):
             ``q``, it is the recurrence for unequal components p[1], p[2], ….
         components, axis, basis
             As for ``transfer_matrix``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
         Recurrence, FamilyRecurrence or UnequalRecurrence
             Its ``equation`` holds from ``valid_from`` on. A strip's has the least order, except
             that ``"short"`` prefers fewer terms.
+
+        Notes
+        -----
+        In the basis ``"pq"``, a number for p alone leaves q free. Give both, or use the basis
+        ``"p"``.
 
         Examples
         --------
@@ -185,11 +220,18 @@ class ClosedFormMethods(Description):
         ----------
         p, q, components, axis, basis
             As for ``generating_function``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
         sympy.Expr
             With symbols it holds for generic p and q. Where roots collide, give the numbers here.
+
+        Notes
+        -----
+        In the basis ``"pq"``, a number for p alone leaves q free. Give both, or use the basis
+        ``"p"``.
 
         Examples
         --------
@@ -213,7 +255,24 @@ class ClosedFormMethods(Description):
     ) -> forms.Asymptotics:
         """R(n) ~ constant · n^degree · rate^n, certified, with the rate's minimal polynomial.
 
-        Give a fraction for ``p`` or for ``q``, or weights for both: ``p=1, q=1`` counts states.
+        This is the leading term of a strip's reliability as its length n grows.
+
+        Parameters
+        ----------
+        p, q
+            A fraction for one of them, which fixes the other by p + q = 1. Or weights for both:
+            ``p=1, q=1`` counts the working states.
+        digits
+            The number of significant digits that are certified.
+        axis
+            As for ``transfer_matrix``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Asymptotics
+            With ``rate``, ``constant``, ``degree`` and ``minimal_polynomial``.
 
         Examples
         --------

@@ -33,11 +33,18 @@ class ExplicitMethods(Description):
         ----------
         axis
             The axis that grows, counted from 1, if no side is a letter.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
         ExplicitFormula
             ``expr`` is the formula, and ``valid_from`` the least length for which it holds.
+
+        References
+        ----------
+        M. Lambiris and S. Papastavridis (1985). Exact reliability formulas for linear & circular
+        consecutive-k-out-of-n:F systems. IEEE Transactions on Reliability R-34 (2), 124-126.
 
         Examples
         --------
@@ -73,6 +80,8 @@ class ExplicitMethods(Description):
             ``"working"`` or ``"failed"``.
         axis
             The axis that grows, counted from 1, if no side is a letter.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

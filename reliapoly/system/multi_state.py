@@ -29,8 +29,17 @@ _MOST_EXACT = 200
 class StateDistribution(Displayed, dict[int, Real | sympy.Expr]):
     """A dict from each level of a system, from 0 upwards, to its chance.
 
-    ``status`` is ``"exact"``, or ``"certified"``: each chance has a proved relative error under
-    ``10**-digits``.
+    Attributes
+    ----------
+    system
+        The system that the result belongs to.
+    components
+        The ``MultiState`` law of the components.
+    status
+        ``"exact"``, or ``"certified"``: each number has a proved relative error under
+        ``10**-digits``.
+    digits
+        The number of certified significant digits, or None for an exact result.
     """
 
     def __init__(
@@ -55,13 +64,35 @@ class StateDistribution(Displayed, dict[int, Real | sympy.Expr]):
 
 @dataclass(frozen=True)
 class MultiStateSystem(Displayed):
-    """A system with the levels 0 to M. See ``multi_state``."""
+    """A system with the levels 0 to M. See ``multi_state``.
+
+    Attributes
+    ----------
+    systems
+        For each level from 1, the ``:F`` system whose rule is that level's own.
+    """
 
     systems: tuple[System, ...]
-    """For each level from 1, the ``:F`` system whose rule is that level's own."""
 
     def subs(self, values: Mapping[Any, Size] | None = None, /, **named: Size) -> MultiStateSystem:
-        """Fix letters, given as keywords or as a mapping."""
+        """The multi-state system in which some letters have given values.
+
+        Parameters
+        ----------
+        values, **named
+            The letters' values, as a mapping or as keywords.
+
+        Returns
+        -------
+        MultiStateSystem
+            A new system, with those letters fixed at every level.
+
+        Examples
+        --------
+        >>> import reliapoly as rp
+        >>> rp.multi_state("n", [rp.Block(2), rp.Block(3)]).subs(n=6).at_least(2).size
+        6
+        """
         given = {str(key): value for key, value in {**(values or {}), **named}.items()}
         self.at_least(1).subs(given)  # This refuses a letter that no level has.
         return MultiStateSystem(
@@ -74,7 +105,15 @@ class MultiStateSystem(Displayed):
     def at_least(self, level: int) -> System:
         """The ``:F`` system that works when this one is at a level, from 1 to M, or above it.
 
-        It gives tables, generating functions and all else that takes ``components=``.
+        Parameters
+        ----------
+        level
+            The least level that counts as working.
+
+        Returns
+        -------
+        System
+            It gives tables, generating functions and all else that takes ``components=``.
 
         Examples
         --------

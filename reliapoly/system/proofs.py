@@ -36,6 +36,8 @@ class ProofMethods(Description):
             The axis that grows, counted from 1, if no side is a letter.
         basis
             The letters of the formulas, as for ``generating_function``. Here p + q = 1 in all.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
@@ -79,6 +81,8 @@ class ProofMethods(Description):
             A file to write the script to. It is replaced only once the script is complete.
         axis, basis
             As for ``theorem``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

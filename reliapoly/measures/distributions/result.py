@@ -33,20 +33,34 @@ class Distribution(Displayed):
 
     ``pmf`` and ``generating_function`` can cost far more than the mean and the variance. So they
     are computed when they are first read, and that may raise ``TooLargeError``.
+
+    Attributes
+    ----------
+    of
+        The name of X, as given to ``System.distribution``.
+    mean
+        E[X]. It is ``oo`` for a wait that may never end, and None where no closed form is known.
+    variance
+        The variance of X. It is None if the mean is None or infinite.
+    valid_from
+        With a free length, the length from which on the mean and the variance hold.
+    meaning
+        What X is, in words.
+    system
+        The system that the result belongs to.
+    length
+        The letter for the free length, if there is one.
+    status
+        Always ``"exact"``.
     """
 
     of: str
     mean: sympy.Expr | None
-    """It is ``oo`` for a wait that may never end, and None where no closed form is known."""
     variance: sympy.Expr | None
-    """It is None if the mean is None or infinite."""
     valid_from: sympy.Expr | int | None = field(repr=False)
-    """With a free length, the length from which on the mean and the variance hold."""
     meaning: str = field(repr=False)
-    """What X is, in words."""
     system: Description = field(repr=False)
     length: sympy.Symbol | None = field(repr=False)
-    """The letter for the free length, if there is one."""
     _whole: Callable[[], Pmf | sympy.Expr] = field(repr=False)
 
     status = "exact"

@@ -32,7 +32,18 @@ from reliapoly.runtime.job import Job
 class Instant(Displayed):
     """A lifetime at one time, each number with a proved relative error under ``10**-digits``.
 
-    The density is None where a component has none, and so is the hazard, also if ``survival`` is 0.
+    Attributes
+    ----------
+    t
+        The time.
+    survival, failure
+        P(T > t) and P(T ≤ t), where T is the system's lifetime.
+    density
+        The density of T. It is None where a component has none.
+    hazard
+        The density over ``survival``. It is None if the density is, or if ``survival`` is 0.
+    status, digits
+        How the numbers are known, and to how many significant digits.
     """
 
     t: sympy.Expr

@@ -40,8 +40,16 @@ _MOST_DIGITS = 50
 class Moments(Displayed):
     """The mean and the variance of a lifetime.
 
-    ``status`` is ``"exact"``; ``"certified"``, with a proved relative error under ``10**-digits``;
-    or ``"estimated"``, by quadrature that aims at those digits and proves nothing.
+    Attributes
+    ----------
+    mean, variance
+        The mean time to failure, and the variance of that time. The variance is None if the mean is
+        infinite.
+    status
+        ``"exact"``; ``"certified"``, with a proved relative error under ``10**-digits``; or
+        ``"estimated"``, by quadrature that aims at those digits and proves nothing.
+    digits
+        The number of significant digits, or None for an exact result.
     """
 
     mean: Real | sympy.Expr

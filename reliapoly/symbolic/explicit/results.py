@@ -21,8 +21,19 @@ class NoExplicitFormula(InputError):
 class ExplicitFormula(Displayed):
     """R(n) for p + q = 1, as finite sums of binomial coefficients, for n ≥ ``valid_from``.
 
-    ``expr`` is right under SymPy's rules. ``printed`` is the same formula as a paper has it: there
-    C(a, b) is 0 unless 0 ≤ b ≤ a, and a sum whose upper limit is below its lower one is 0.
+    Attributes
+    ----------
+    expr
+        The formula, in a form that is right under SymPy's rules.
+    valid_from
+        The length from which on it holds.
+    printed
+        The same formula as a paper has it: there C(a, b) is 0 unless 0 ≤ b ≤ a, and a sum whose
+        upper limit is below its lower one is 0.
+    letter
+        The symbol for the length.
+    system
+        The system that the result belongs to.
     """
 
     expr: sympy.Expr
@@ -32,7 +43,26 @@ class ExplicitFormula(Displayed):
     system: Description = field(repr=False)
 
     def at(self, p: Exact, q: Exact) -> ExplicitFormula:
-        """The formula with values for p and q, which must sum to 1."""
+        """The formula with values for p and q, which must sum to 1.
+
+        Parameters
+        ----------
+        p, q
+            Exact values, such as fractions. Neither may be 0.
+
+        Returns
+        -------
+        ExplicitFormula
+            The same formula, with these values in ``expr`` and ``printed``.
+
+        Examples
+        --------
+        >>> from fractions import Fraction
+        >>> from reliapoly import system
+        >>> formula = system("consecutive-2-out-of-n:F").explicit_formula()
+        >>> formula.at(Fraction(1, 2), Fraction(1, 2)).expr.subs("n", 3).doit()
+        5/8
+        """
         values = {letters.p: to_sympy(p), letters.q: to_sympy(q)}
         if sympy.expand(sum(values.values())) != 1 or 0 in values.values():
             raise NoExplicitFormula("the explicit formula needs p + q = 1, with neither of them 0")

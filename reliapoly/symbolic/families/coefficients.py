@@ -26,7 +26,15 @@ LARGE = 10**9
 
 @dataclass(frozen=True)
 class Case:
-    """A formula that holds for the lengths from ``first`` to ``last``, if there are any."""
+    """A formula that holds for the lengths from ``first`` to ``last``, if there are any.
+
+    Attributes
+    ----------
+    first, last
+        The least and the greatest length, which may hold the rule's letters.
+    value
+        The formula.
+    """
 
     first: sympy.Expr
     last: sympy.Expr

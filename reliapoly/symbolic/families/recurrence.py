@@ -56,6 +56,8 @@ class FamilyRecurrence(Displayed):
         With two indices, the equation for R(n, 0).
     second_index
         With two indices, the value of the second at which R is this system's reliability.
+    system
+        The system that the result belongs to.
 
     Examples
     --------

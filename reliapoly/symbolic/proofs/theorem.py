@@ -15,6 +15,13 @@ class Theorem(Displayed):
     """A generating function Σ R(n) z^n, for p + q = 1, with its proof.
 
     ``print`` gives the statement and the proof as text, and ``latex`` sets them for a paper.
+
+    Attributes
+    ----------
+    generating_function
+        The function that the theorem states, as a SymPy expression in z.
+    system
+        The system that the result belongs to.
     """
 
     generating_function: sympy.Expr
