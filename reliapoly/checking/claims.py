@@ -50,7 +50,15 @@ class Claim:
 
 @dataclass(frozen=True)
 class Omission:
-    """A part of a source that was not judged: a table or a row with the reason, or a formula."""
+    """A part of a source that was not judged: a table or a row with the reason, or a formula.
+
+    Attributes
+    ----------
+    where
+        Its place in the source.
+    text
+        The reason, or the formula.
+    """
 
     where: str
     text: str
@@ -58,15 +66,21 @@ class Omission:
 
 @dataclass(frozen=True)
 class Mismatch:
-    """A column whose every entry differs. ``text`` says so, and names the reading that fits.
+    """A column whose every entry differs from the computed value.
 
-    ``claims`` are the positions of its entries among the claims of the report.
+    Attributes
+    ----------
+    text
+        A sentence that says so, and names the reading that fits if there is one.
+    claims
+        The positions of its entries among the claims of the report.
+    explained
+        Whether another reading fits every entry, so that they need not be listed one by one.
     """
 
     text: str
     claims: tuple[int, ...]
     explained: bool
-    """Whether another reading fits every entry, so that they need not be listed one by one."""
 
 
 @dataclass(frozen=True)

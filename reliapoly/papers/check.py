@@ -72,6 +72,8 @@ def check(
         Formulas as printed, in plain text or LaTeX.
     over
         The range on which to test a formula, for each of its letters.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------

@@ -45,7 +45,7 @@ class Asymptotics(Displayed):
     degree
         The exponent of n in the leading term.
     minimal_polynomial
-        The rate's: irreducible, in x, with integer coefficients.
+        The irreducible polynomial in x, with integer coefficients, of which the rate is a root.
     digits
         The number of certified significant digits.
     system

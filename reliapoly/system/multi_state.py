@@ -145,6 +145,8 @@ class MultiStateSystem(Displayed):
         exact
             Whether the chances are SymPy values. If neither this nor ``digits`` is given, they are
             exact for up to 200 components or with symbols, and else certified to 12 digits.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

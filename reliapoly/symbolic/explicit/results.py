@@ -73,7 +73,20 @@ class ExplicitFormula(Displayed):
 class ExplicitCount(Displayed):
     """The number of states with ``j`` failures, for a length of ``valid_from`` or more.
 
-    A letter j runs from 0 to the number of components. ``printed`` is as in ``ExplicitFormula``.
+    Attributes
+    ----------
+    expr
+        The number of states, in a form that is right under SymPy's rules.
+    valid_from
+        The length from which on it holds.
+    j
+        The number of failed components. A letter runs from 0 to the number of components.
+    of
+        Whether ``"working"`` or ``"failed"`` states are counted.
+    printed, letter
+        As in ``ExplicitFormula``.
+    system
+        The system that the result belongs to.
     """
 
     expr: sympy.Expr
