@@ -18,6 +18,7 @@ from strategies import systems
 import reliapoly as rp
 from reliapoly.measures.arrangements import dominance
 from reliapoly.model.listed_sets import SetRule
+from reliapoly.model.regex import Regex
 
 SIX = [0.5, 0.6, 0.7, 0.8, 0.9, 0.95]
 NINE = [i / 10 for i in range(1, 10)]
@@ -189,3 +190,8 @@ def test_a_printed_optimum_is_checked(tmp_path):
         'table = """\n| n | best reliability | worst reliability |\n| 6 | 0.86589 | 0.65219 |\n"""'
     )
     assert [claim.verdict for claim in rp.check(path).claims] == ["confirmed", "differs"]
+
+
+def test_a_system_that_is_not_monotone_is_refused():
+    with pytest.raises(rp.InputError, match="not a monotone system"):
+        rp.System(4, Regex("101")).best_arrangement(SIX[:4])

@@ -118,7 +118,7 @@ def _ranking(keys: Any) -> Any:
 
 @kernel
 def backward(
-    table: Any, starts: Any, chances: Any, order: Any, first: int, stop: int, values: Any
+    table: Any, starts: Any, chances: Any, order: Any, first: Any, stop: int, values: Any
 ) -> None:
     """Carry the chance of the event from the states before cell ``stop`` back to cell ``first``."""
     for cell in range(stop - 1, first - 1, -1):
@@ -129,7 +129,7 @@ def backward(
 
 @kernel
 def forward(
-    table: Any, starts: Any, chances: Any, order: Any, first: int, stop: int, values: Any
+    table: Any, starts: Any, chances: Any, order: Any, first: Any, stop: int, values: Any
 ) -> None:
     """Carry the chances of the states before cell ``first`` on to cell ``stop``."""
     for cell in range(first, stop):
