@@ -34,6 +34,8 @@ class ArrangementMethods(Description):
             Seek the least reliable arrangement.
         seconds
             About how long the search may take. It ends sooner if it has a proof.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
