@@ -59,7 +59,7 @@ COMMANDS = [
             *("signature", "survival-signature --polynomial", "importance --p 0.9", "lifetime"),
             *("lifetime --at 1", "mttf", "cut-sets", "path-sets", "dual", "works --failed 1"),
             *("least-p --target 0.9", "compare --other 2-out-of-3:G"),
-            *("joint-importance --p 0.9", "mean-residual-life --at 1"),
+            *("joint-importance --p 0.9", "mean-residual-life --at 1", "best-arrangement --p 0.9"),
             "repairable --failure-rate 1 --repair-rate 10",
             *("distribution --p 0.9", "distribution --of waiting-time"),
         )
@@ -113,6 +113,7 @@ def results():
         "lifetime().moments": life.moments(exact=True),
         "joint_importance": line.joint_importance(0.9),
         "repairable": line.repairable(1, 10),
+        "best_arrangement": line.best_arrangement(0.9),
         "least_p": line.least_p(0.9),
         "compare": comparison,
         "compare().crossings[i]": comparison.crossings[0],

@@ -194,7 +194,7 @@ def _formulas(
             return factored(x, symbols)
         factors = []
         for total in (a + b for a, b in pairs):
-            while not total.is_constant() and x % total == 0:
+            while not total.is_constant() and (x % total).is_zero():
                 x = x / total
                 factors.append(expression(total.terms(), symbols))
         return sympy.Mul(*factors, expression(x.terms(), symbols))
@@ -222,7 +222,7 @@ def _certified(
         flows = [a * b / (a + b) for a, b in balls]
         found = solve([order_by_kind(system, x) for x in pairs], index if len(rates) > 1 else None)
         up, down = order_by_kind(system, (found.unmet, found.met))
-        frequency = sum(flows[k] * x for k, x in zip(own, found.slopes, strict=True))
+        frequency: Any = sum(flows[k] * x for k, x in zip(own, found.slopes, strict=True))
         if frequency.is_zero():
             # Then the system never changes its state.
             up, down = (ball(exact_number(int(2 * x > 1))) for x in (up, down))

@@ -116,6 +116,9 @@ class MeasureMethods(Description):
         """
         from reliapoly.measures.importance import importance
 
+        if kind == "fussell-vesely" and options.get("max_seconds") is None:
+            # The size of its diagrams is not forecast, so a hopeless job would run for an hour.
+            options["max_seconds"] = 60
         job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
         return importance(self, p, q, kind, digits, exact, basis, job, lifetimes)
 

@@ -58,10 +58,10 @@ def weighted_states(system, p):
         failed, works = enumeration.states(system)
     return {
         frozenset(np.flatnonzero(row).tolist()): (
-            math.prod(1 - x if down else x for x, down in zip(p, row)),
+            math.prod(1 - x if down else x for x, down in zip(p, row, strict=True)),
             bool(up),
         )
-        for row, up in zip(failed, works)
+        for row, up in zip(failed, works, strict=True)
     }
 
 
@@ -136,7 +136,7 @@ def test_barlow_proschan_importance_sums_over_the_orders_of_failure(system, data
 @given(SYSTEMS, st.data())
 def test_the_failure_frequency_is_the_flow_from_working_to_failed_states(system, data):
     a, b = each(data, system, [1, 2, Fraction(1, 3), 0]), each(data, system, [10, Fraction(7, 2)])
-    states = weighted_states(system, [Fraction(y) / (x + y) for x, y in zip(a, b)])
+    states = weighted_states(system, [Fraction(y) / (x + y) for x, y in zip(a, b, strict=True)])
     up = sum(chance for chance, works in states.values() if works)
     flow = sum(
         chance * a[c]
@@ -192,11 +192,16 @@ def test_a_joint_importance_that_cancels_is_exactly_zero():
     assert chain.joint_importance("sqrt(2)/2")[0, 3] == 0
 
 
-def test_barlow_proschan_importance_by_quadrature():
-    series = rp.system("1-out-of-2:F")
-    lifetimes = ["max(0, 1 - t/3)", "exp(-t)"]
+@pytest.mark.parametrize(
+    ("law", "first"),
+    [
+        ("gamma(1, 2)", 1 / 4),
+        pytest.param("max(0, 1 - t/3)", (1 - math.exp(-3)) / 3, marks=pytest.mark.slow),
+    ],
+)
+def test_barlow_proschan_importance_by_quadrature(law, first):
+    series, lifetimes = rp.system("1-out-of-2:F"), [law, "exp(-t)"]
     found = series.importance(kind="barlow-proschan", lifetimes=lifetimes, digits=6)
-    first = (1 - math.exp(-3)) / 3
     assert found.astype(float).tolist() == pytest.approx([first, 1 - first], rel=1e-6)
     assert found.status == pickle.loads(pickle.dumps(found)).status == "estimated"
 
@@ -216,7 +221,9 @@ def test_quadrature_finds_a_narrow_peak_and_refuses_a_jump():
     [
         ("exp(-i*t)", lambda i, t: math.exp(-i * t), "certified"),
         ("weibull(1/i, 1.5)", lambda i, t: math.exp(-((t / i) ** 1.5)), "certified"),
-        ("1/(1 + t)^2", lambda i, t: (1 + t) ** -2, "estimated"),
+        pytest.param(
+            "1/(1 + t)^2", lambda i, t: (1 + t) ** -2, "estimated", marks=pytest.mark.slow
+        ),
     ],
 )
 def test_the_mean_residual_life_is_the_integral_of_the_survival(law, survival, status):
@@ -230,6 +237,11 @@ def test_the_mean_residual_life_is_the_integral_of_the_survival(law, survival, s
     assert pickle.loads(pickle.dumps(found)).status == status
     formula = LINE.lifetime(law).mean_residual_life(T)
     assert float(formula.subs(T, 0.5).evalf(10)) == pytest.approx(float(expected), rel=1e-8)
+
+
+def test_the_mean_residual_life_by_quadrature():
+    found = rp.system("1-out-of-2:F").lifetime("1/(1 + t)^2").mean_residual_life(2, digits=5)
+    assert (float(found), found.status) == (pytest.approx(1, rel=1e-5), "estimated")
 
 
 def test_the_mean_residual_life_of_exchangeable_components():
@@ -251,7 +263,8 @@ def test_the_mean_residual_life_of_exchangeable_components():
     ],
 )
 def test_the_command(arguments, shown, form, capsys):
-    assert main(["measure", str(LINE), *arguments.split(), "--format", form]) == 0
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["measure", str(LINE), *arguments.split(), "--format", form])
     assert shown in capsys.readouterr().out
 
 

@@ -142,7 +142,7 @@ class _Quadrature:
         pieces = [self._piece(low, high)]
         for cut in range(_MOST_CUTS):
             self._job.tick("integrating", cut / (cut + 20))
-            total = sum(piece[0] for piece in pieces)
+            total: Any = sum(piece[0] for piece in pieces)
             # Until a component's integral is seen not to be 0, it is held to an absolute error.
             allowed = np.array([tolerance * (x if x > 0 else tolerance) for x in total])
             early = np.array([q for _, q in self._chances(low)])[self._own]

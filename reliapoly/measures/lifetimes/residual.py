@@ -64,6 +64,9 @@ def residual_life(
         require_few_digits(digits)
         split = _survival_and_failure(system, laws, bits + 24, job)
         with precision(bits + size.bit_length() + 64):
+            # The sweeps for unequal components take far smaller chances as 0.
+            if laws.own and split(arb(value_at(age, None)).mid())[0] < arb(2) ** -40_000:
+                raise _has_failed(system, age)
             return by_quadrature(system, lambda time: split(time)[0], age, digits, job)
     terms = family.terms(system, laws, job)
     if is_formula:
@@ -133,7 +136,7 @@ def by_quadrature(
         return works, 1 - works
 
     mean = moments_by_quadrature(split, digits, job, with_variance=False)[0]
-    return EstimatedResidualLife(*mean.man_exp, digits) if isinstance(mean, Real) else mean
+    return EstimatedResidualLife(mean.man, mean.exp, digits) if isinstance(mean, Real) else mean
 
 
 def _has_failed(system: Description, age: sympy.Expr) -> InputError:

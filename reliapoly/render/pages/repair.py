@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import mpmath
 import sympy
@@ -20,6 +21,7 @@ _NAMES = {
     "mean_up_time": "Mean up time",
     "mean_down_time": "Mean down time",
 }
+_DEFINITION = Math("m(t) = E[T - t | T > t]", r"m(t) = E[T - t \mid T > t]")
 
 
 @own_page.register
@@ -41,8 +43,8 @@ def steady_state_page(state: SteadyState, **given: str) -> Page:
 
 def residual_lives_page(lives: Sequence[tuple[sympy.Expr, ResidualLife | sympy.Expr]]) -> Page:
     """One equation for each time, with the label of each result."""
-    blocks: list[Block] = [Note("Mean residual life m(t) = E[T - t given T > t]:")]
-    rows = []
+    blocks: list[Block] = [Note("Mean residual life ", _DEFINITION, ":")]
+    rows: list[list[Any]] = []
     for age, life in lives:
         is_endless = isinstance(life, mpmath.mpf) and mpmath.isinf(life)
         status = "estimated" if is_endless else getattr(life, "status", "exact")
