@@ -161,6 +161,8 @@ def _level(phrase: Phrase, word: Word, rules: Rules) -> str | None:
         widest = 0.35 if is_group or _THOUSANDS.fullmatch(f"{last} {word.text}") else 0.21
     elif last.endswith(_OPERATORS) or word.text.startswith(_OPERATORS):
         widest = 0.65
+    elif last[-1].isalpha() and word.text[0] in "([" and not word.text[1:2].isdigit():
+        widest = 0.55  # The slant of a letter such as F widens the space before its unit.
     else:
         widest = (
             0.47 if last[-1] in ".,:;" or (word.text[0].isalpha() and len(word.text) > 2) else 0.39

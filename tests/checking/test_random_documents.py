@@ -71,6 +71,13 @@ def test_exactly_the_planted_slips_are_found(name, tmp_path):
         assert trial(seed, name, tmp_path) == ("read", ""), seed
 
 
+@needs_latex
+def test_a_unit_stays_with_its_slanted_letter(tmp_path):
+    paper = random_paper(5004)
+    assert tables_of(paper)[0].head[0][1].text == r"$F$ (\%)"
+    assert trial(5004, "one-column.pdf", tmp_path) == ("read", "")
+
+
 @pytest.mark.slow
 @needs_latex
 def test_of_300_documents_none_is_misjudged_and_few_need_an_option(tmp_path):

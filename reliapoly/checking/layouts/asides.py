@@ -65,7 +65,7 @@ def doubtful_clause(text: str, is_other: Callable[[Variant], bool] = bool) -> st
     >>> doubtful_clause("R for k = 2. The circular case is similar")
     'The circular case is similar'
     """
-    clauses = [clause.strip() for clause in _CLAUSE.findall(text[:_LONGEST])]
+    clauses = [match[0].strip() for match in _CLAUSE.finditer(text[:_LONGEST])]
     clauses = [x for x in clauses if not re.fullmatch(rf"{_OTHER_TABLE} ?\S*", x)]
     # Where both forms are named, the headings choose.
     has_both = len({x.form for x in take_variants(text)[0]} - {""}) > 1
