@@ -16,9 +16,20 @@ from reliapoly.runtime.display import Displayed
 class Importance(np.ndarray[Any, Any], Displayed):
     """A read-only NumPy array of mpmath or SymPy values, shaped like the lattice.
 
-    ``status`` is ``"exact"``, or ``"certified"``: each entry has a proved relative error under
-    ``10**-digits``; or ``"estimated"``, by quadrature that aims at those digits. Whatever is
-    computed from the array claims nothing, and has None for both. The joint importance is N x N.
+    The joint importance is N x N. Whatever is computed from the array claims nothing, and has None
+    for ``status`` and ``digits``.
+
+    Attributes
+    ----------
+    system
+        The system that the result belongs to.
+    kind
+        The measure, such as ``"birnbaum"``.
+    status
+        ``"exact"``; or ``"certified"``: each entry has a proved relative error under
+        ``10**-digits``; or ``"estimated"``, by quadrature that aims at those digits.
+    digits
+        The number of significant digits, or None for an exact result.
     """
 
     system: Description | None = None

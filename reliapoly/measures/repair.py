@@ -51,9 +51,20 @@ Rates = Sequence[tuple[sympy.Expr, sympy.Expr]]
 class SteadyState(Displayed):
     """A repairable system in the long run.
 
-    It works with the chance ``availability``, and fails ``failure_frequency`` times in a unit of
-    time. If that is 0, one of the mean times is ``oo`` and the other is None. ``status`` is
-    ``"exact"``, or ``"certified"``, with a proved relative error under ``10**-digits``.
+    Attributes
+    ----------
+    availability, unavailability
+        The chance that the system works, and the chance that it is down.
+    failure_frequency
+        The mean number of the system's failures in a unit of time.
+    mean_up_time, mean_down_time
+        The mean length of a working period, and of a failed one. If the frequency is 0, one of them
+        is ``oo`` and the other is None.
+    status
+        ``"exact"``, or ``"certified"``: each number has a proved relative error under
+        ``10**-digits``.
+    digits
+        The number of certified significant digits, or None for an exact result.
     """
 
     availability: Real | sympy.Expr

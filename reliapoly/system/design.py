@@ -25,7 +25,20 @@ class DesignMethods(Description):
     def minimal_cut_sets(self, **options: Unpack[Options]) -> Iterator[tuple[Cell, ...]]:
         """Each set of components whose failure stops the system, while that of no subset does.
 
-        The sets are found one at a time. Each is a sorted tuple of 1-based coordinates.
+        Parameters
+        ----------
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        iterator of tuple
+            The minimal cut sets, found one at a time. Each is a sorted tuple of 1-based
+            coordinates.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
 
         Examples
         --------
@@ -42,6 +55,21 @@ class DesignMethods(Description):
     def minimal_path_sets(self, **options: Unpack[Options]) -> Iterator[tuple[Cell, ...]]:
         """Each set of components that keeps the system working, while no subset does.
 
+        Parameters
+        ----------
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        iterator of tuple
+            The minimal path sets, found one at a time. Each is a sorted tuple of 1-based
+            coordinates.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -55,6 +83,15 @@ class DesignMethods(Description):
 
     def dual(self) -> Self:
         """The system whose path sets are this one's cut sets: its R at p is this one's F at q.
+
+        Returns
+        -------
+        System
+            The same lattice and rule, with ``:F`` and ``:G`` exchanged.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
 
         Examples
         --------
@@ -74,8 +111,20 @@ class DesignMethods(Description):
     def works(self, state: object = None, *, failed: object = None, working: object = None) -> bool:
         """Whether the system works in a state.
 
-        Give an array shaped like the lattice, with 1 for a component that works and 0 for one that
-        has failed; or the 1-based coordinates of all that have ``failed``, or that are ``working``.
+        This is the system's structure function. Give the state in one of three ways.
+
+        Parameters
+        ----------
+        state
+            An array shaped like the lattice, with 1 for a component that works and 0 for one that
+            has failed.
+        failed, working
+            The 1-based coordinates of all components that have failed, or of all that work.
+
+        Returns
+        -------
+        bool
+            True if the system works.
 
         Examples
         --------
@@ -93,7 +142,21 @@ class DesignMethods(Description):
     ) -> Threshold:
         """The least p, the same for all components, at which the reliability reaches a target.
 
-        Both it and its q have a relative error under 10^-digits, or are ``exact`` SymPy numbers.
+        Parameters
+        ----------
+        target
+            The reliability to reach.
+        digits
+            The number of significant digits that are certified.
+        exact
+            Whether to give exact SymPy numbers instead.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Threshold
+            With ``p`` and ``q`` = 1 - p. Unless exact, each has a relative error under 10^-digits.
 
         Examples
         --------
@@ -113,7 +176,19 @@ class DesignMethods(Description):
     ) -> int | sympy.Expr:
         """The greatest value of the one free letter at which the reliability reaches a target.
 
-        It is proved, for equal components: 0 if no length will do, and ``oo`` if all will.
+        Parameters
+        ----------
+        target
+            The reliability to reach.
+        p, q
+            One of them: the chance, the same for all, that a component works or has failed.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        int or sympy.Expr
+            The greatest length, which is proved: 0 if no length will do, and ``oo`` if all will.
 
         Examples
         --------
@@ -130,6 +205,20 @@ class DesignMethods(Description):
         self, other: Description | str, *, digits: int = 12, **options: Unpack[Options]
     ) -> Comparison:
         """Whether this system is more reliable than another at every p, and where they cross.
+
+        Parameters
+        ----------
+        other
+            A system or its name. All components of both systems work with the same chance p.
+        digits
+            The number of significant digits to which the crossings are certified.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Comparison
+            With the proved ``verdict``, the ``crossings``, and the ``stretches`` of p between them.
 
         Examples
         --------

@@ -41,8 +41,20 @@ _TRIAL_TIMES = [sympy.Integer(8) ** power for power in range(-4, 3)]
 class ExchangeableLifetime(Displayed):
     """The lifetime T of a system of exchangeable components that are never repaired.
 
-    It answers as ``Lifetime`` does. ``law.all_work(i)`` is the chance that i given components all
-    survive to the time ``t``.
+    It answers as ``Lifetime`` does.
+
+    Attributes
+    ----------
+    system
+        The system whose lifetime this is.
+    law
+        An ``Exchangeable``, whose ``all_work(i)`` is the chance that i given components all survive
+        to the time ``t``.
+
+    References
+    ----------
+    S. G. Papastavridis (1989). Lifetime distribution of circular consecutive-k-out-of-n:F systems
+    with exchangeable lifetimes. IEEE Transactions on Reliability 38, 460-461.
     """
 
     system: Description
@@ -67,17 +79,80 @@ class ExchangeableLifetime(Displayed):
         return sorted((x for x in self.law._symbols() if str(x) != "t"), key=str)
 
     def survival(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """P(T > t)."""
+        """The survival function P(T > t), which is the system's reliability at time t.
+
+        Parameters
+        ----------
+        basis
+            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> life = system("1-out-of-2:F").lifetime(components=law)
+        >>> life.survival()
+        exp(-2*t)
+        """
         if basis not in ("pq", "p"):
             raise InputError("under a law there is one form, in the values of all_work")
         return sympy.Add(*(a * chance for a, chance in self._terms(self._job(options))))
 
     def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The density of T, which is minus the derivative of P(T > t)."""
+        """The density of T, which is minus the derivative of P(T > t).
+
+        Parameters
+        ----------
+        basis
+            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> life = system("1-out-of-2:F").lifetime(components=law)
+        >>> life.density()
+        2*exp(-2*t)
+        """
         return -self.survival(basis, **options).diff(t)
 
     def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The hazard rate: the density over P(T > t)."""
+        """The hazard rate: the density over P(T > t).
+
+        Parameters
+        ----------
+        basis
+            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> life = system("1-out-of-2:F").lifetime(components=law)
+        >>> life.hazard()
+        2
+        """
         if (survival := self.survival(basis, **options)) == 0:
             raise InputError(f"{self.system} never works, so it has no hazard rate")
         return -survival.diff(t) / survival
@@ -87,7 +162,30 @@ class ExchangeableLifetime(Displayed):
         raise InputError("the published bounds are only for independent components")
 
     def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
-        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified."""
+        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified.
+
+        Parameters
+        ----------
+        t
+            A time from 0 on.
+        digits
+            The number of significant digits that are certified.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Instant
+            With ``survival``, ``failure``, ``density`` and ``hazard``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> life = system("1-out-of-2:F").lifetime(components=law)
+        >>> life.at(1, digits=4).survival
+        0.1353
+        """
         time = to_sympy(read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0))
         return self._instant(time, checked_digits(digits), self._job(options))
 
@@ -117,6 +215,26 @@ class ExchangeableLifetime(Displayed):
 
         They are certified, or ``exact``, where each ``all_work(i)`` is a sum of Weibull or Lomax
         survival functions. Otherwise quadrature estimates them.
+
+        Parameters
+        ----------
+        digits, exact
+            The number of significant digits, or whether to give exact expressions.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Moments
+            With ``mean``, ``variance``, and a ``status`` that says how they are known.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> life = system("1-out-of-2:F").lifetime(components=law)
+        >>> life.moments(exact=True).mean
+        1/2
         """
         bits, job = bits_for(checked_digits(digits)), self._job(options)
         terms = self._terms(job)
@@ -155,7 +273,27 @@ class ExchangeableLifetime(Displayed):
     def mean_residual_life(
         self, t: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
     ) -> residual.ResidualLife | sympy.Expr:
-        """E[T - t given T > t], in closed form for the same laws as ``moments``."""
+        """E[T - t given T > t], in closed form for the same laws as ``moments``.
+
+        Parameters
+        ----------
+        t, digits, exact
+            As for ``Lifetime.mean_residual_life``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        ResidualLife or sympy.Expr
+            A number with its ``status``, or with a symbol or ``exact`` an expression.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
+        >>> system("1-out-of-2:F").lifetime(components=law).mean_residual_life(1, exact=True)
+        1/2
+        """
         age, job = residual.read_age(t), self._job(options)
         return self._residual_life(age, checked_digits(digits), exact, job)
 

@@ -29,6 +29,11 @@ class Lifetime(Displayed):
 
     Expressions are in the plain symbol ``t``, for t > 0. For equal components, ``basis`` is as in
     ``System.reliability``, with the survival function for p. In ``"pq"`` no terms cancel.
+
+    Attributes
+    ----------
+    system
+        The system whose lifetime this is.
     """
 
     system: Description
@@ -47,26 +52,100 @@ class Lifetime(Displayed):
         return super()._repr_mimebundle_() if math.prod(self.system.shape) <= 100 else {}
 
     def survival(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """P(T > t)."""
+        """The survival function P(T > t), which is the system's reliability at time t.
+
+        Parameters
+        ----------
+        basis
+            For equal components, as in ``System.reliability``, with their survival function for p.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("2-out-of-2:F").lifetime("exp(-t)").survival("p")
+        2*exp(-t) - exp(-2*t)
+        """
         return lifetime_formula(
             self.system, self.laws, basis, False, self._job("a formula for", options)
         )
 
     def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The density of T, which is minus the derivative of P(T > t)."""
+        """The density of T, which is minus the derivative of P(T > t).
+
+        Parameters
+        ----------
+        basis
+            For equal components, as in ``System.reliability``, with their survival function for p.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("1-out-of-2:F").lifetime("exp(-t)").density()
+        2*exp(-2*t)
+        """
         return lifetime_formula(
             self.system, self.laws, basis, True, self._job("a formula for", options)
         )
 
     def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The hazard rate: the density over P(T > t)."""
+        """The hazard rate: the density over P(T > t).
+
+        Parameters
+        ----------
+        basis
+            For equal components, as in ``System.reliability``, with their survival function for p.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression in ``t``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("1-out-of-2:F").lifetime("exp(-t)").hazard()
+        2
+        """
         survival = self.survival(basis, **options)
         if survival == 0:
             raise InputError(f"{self.system} never works, so it has no hazard rate")
         return self.density(basis, **options) / survival
 
     def bounds(self, **options: Unpack[Options]) -> published.Bounds:
-        """The published bounds on P(T > t) that apply to the system, as expressions in t."""
+        """The published bounds on P(T > t) that apply to the system, as expressions in t.
+
+        Parameters
+        ----------
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Bounds
+            A dict from each bound's name to its ``side`` and its ``value``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("(2,2)/(3,3)").lifetime("exp(-t)").bounds()["esary-proschan"].value
+        (1 - (1 - exp(-t))**4)**4
+        """
         index = self.laws.index(self.system.shape)
         survivals = np.array(self.laws.survivals, object)
         p = survivals[0] if index is None else survivals[index]
@@ -79,11 +158,50 @@ class Lifetime(Displayed):
 
         They have a closed form for exponential components, and for Weibull ones of one shape. Then
         they are certified, or ``exact``, with letters too. Otherwise quadrature estimates them.
+
+        Parameters
+        ----------
+        digits, exact
+            The number of significant digits, or whether to give exact expressions.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Moments
+            With ``mean``, ``variance``, and a ``status`` that says how they are known.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("2-out-of-2:F").lifetime("exp(-t)").moments(exact=True).variance
+        5/4
         """
         return moments(self.system, self.laws, digits, exact, self._job("the mean of", options))
 
     def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
-        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified."""
+        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified.
+
+        Parameters
+        ----------
+        t
+            A time from 0 on.
+        digits
+            The number of significant digits that are certified.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Instant
+            With ``survival``, ``failure``, ``density`` and ``hazard``.
+
+        Examples
+        --------
+        >>> from reliapoly import system
+        >>> system("1-out-of-2:F").lifetime("exp(-t)").at(1, digits=4).survival
+        0.1353
+        """
         time = read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0)
         job = self._job("a value of", options)
         return instant(self.system, self.laws, time, checked_digits(digits), job)
@@ -99,6 +217,8 @@ class Lifetime(Displayed):
             A time from 0 on, or a symbol.
         digits, exact
             The significant digits of a number, or whether to give an expression.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

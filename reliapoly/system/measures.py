@@ -25,11 +25,21 @@ class MeasureMethods(Description):
     """Signatures, importance, lifetimes and distributions. Their modules load on first use."""
 
     def signature(self, kind: str = "samaniego", **options: Unpack[Options]) -> Signature:
-        """A tuple of N exact numbers, for i from 1 to N.
+        """The system's signature: N exact numbers that fix its reliability for equal components.
 
-        ``"samaniego"``: the chance that the i-th failure stops the system, if every order of
-        failures is as likely. ``"minimal"``: the coefficient of p^i in the reliability.
-        ``"maximal"``: that of q^i in the unreliability.
+        Parameters
+        ----------
+        kind
+            What entry i is, for i from 1 to N. ``"samaniego"``: the chance that the i-th failure
+            stops the system, if every order of failures is as likely. ``"minimal"``: the
+            coefficient of p^i in the reliability. ``"maximal"``: that of q^i in the unreliability.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Signature
+            A tuple of SymPy numbers. Python counts from 0, so entry i is at the index i - 1.
 
         Examples
         --------
@@ -48,8 +58,19 @@ class MeasureMethods(Description):
     ) -> SurvivalSignature:
         """The exact chance that the system works, by how many components of each type do.
 
-        ``types`` labels the components with whole numbers or words: an array shaped like the
-        lattice, a function of the 1-based coordinates, or a formula. By default there is one type.
+        Parameters
+        ----------
+        types
+            Labels for the components, which are whole numbers or words: an array shaped like the
+            lattice, a function of the 1-based coordinates, or a formula. By default there is one
+            type.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        SurvivalSignature
+            A mapping from the numbers of working components of each type to that chance.
 
         Examples
         --------
@@ -100,6 +121,28 @@ class MeasureMethods(Description):
         ``p``, ``q``, ``digits`` and ``exact`` are as in ``evaluate``. The last two kinds need no
         probability. With none, the others are exact polynomials in ``basis``, or ratios of two.
 
+        Parameters
+        ----------
+        p, q, digits, exact
+            As in ``evaluate``.
+        kind
+            One of the measures in the table above.
+        basis
+            The basis of the polynomials, as in ``reliability``, when no probability is given.
+        lifetimes
+            For ``"barlow-proschan"``, the components' survival functions, as in ``lifetime``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Importance
+            A read-only NumPy array, whose ``status`` says how its entries are known.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -143,6 +186,8 @@ class MeasureMethods(Description):
             As in ``evaluate``.
         basis
             With no probability, the entries are exact polynomials in this basis.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
@@ -178,6 +223,8 @@ class MeasureMethods(Description):
         digits, exact
             Ask for certified digits, or for exact values. By default the results are exact,
             unless they are irrational, long or slow to find; then they have 12 digits.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------
@@ -202,11 +249,23 @@ class MeasureMethods(Description):
     def lifetime(self, survival: object = None, *, components: object = None) -> Lifetime:
         """The system's lifetime T, given each component's chance to work still at time t.
 
-        ``survival`` is a SymPy expression in ``t``, a ``sympy.stats`` variable, or text such as
-        ``"exp(-2*t)"`` or ``"weibull(2, 1.5)"``. For unequal components, give an array of these, a
-        function of the 1-based coordinates, or text that holds ``i``, ``j`` or ``l``. For
-        exchangeable lifetimes, give ``components``: an ``Exchangeable`` whose ``all_work(i)`` holds
-        ``t``.
+        Parameters
+        ----------
+        survival
+            A SymPy expression in ``t``, a ``sympy.stats`` variable, or text such as ``"exp(-2*t)"``
+            or ``"weibull(2, 1.5)"``. For unequal components, give an array of these, a function of
+            the 1-based coordinates, or text that holds ``i``, ``j`` or ``l``.
+        components
+            For exchangeable lifetimes, an ``Exchangeable`` whose ``all_work(i)`` holds ``t``.
+
+        Returns
+        -------
+        Lifetime
+            Its methods give the survival function, the density, the hazard rate and the moments.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
 
         Examples
         --------
@@ -229,8 +288,21 @@ class MeasureMethods(Description):
     def mttf(self, rate: object = 1, shape: object = 1, **options: Unpack[Options]) -> sympy.Expr:
         """The exact mean time to failure, if components survive by exp(-(rate·t)^shape).
 
-        Both may be symbols, and ``rate`` may differ between components as ``p`` does. A system
-        that cannot fail has the mean life ``oo``. For other laws, see ``lifetime``.
+        For other laws of the components' lifetimes, see ``lifetime``.
+
+        Parameters
+        ----------
+        rate
+            The components' rate, a number or a symbol. It may differ between them as ``p`` does.
+        shape
+            The Weibull shape, a number or a symbol. The default, 1, gives exponential lifetimes.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            The mean of the system's lifetime. It is ``oo`` for a system that cannot fail.
 
         Examples
         --------
@@ -274,6 +346,8 @@ class MeasureMethods(Description):
         axis
             For the waiting time, the axis that grows if no side is a letter. It counts from 1, and
             is by default the longest.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

@@ -27,9 +27,15 @@ _MOST_DIGITS, _SAFE_BITS = 50, 250
 
 
 class ResidualLife(Real):
-    """A mean residual life as a number, whose ``status`` is ``"certified"``.
+    """A mean residual life, as an mpmath number that says how it is known.
 
-    Its relative error is then proved to be under ``10**-digits``.
+    Attributes
+    ----------
+    status
+        ``"certified"``, with a proved relative error under ``10**-digits``, or in the subclass for
+        quadrature ``"estimated"``.
+    digits
+        The number of significant digits.
     """
 
     status = "certified"
