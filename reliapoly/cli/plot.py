@@ -5,16 +5,25 @@ from __future__ import annotations
 import enum
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
 from reliapoly.cli.naming import Weights, definition_of, named_system
+from reliapoly.cli.probabilities import P, Q, probabilities
+from reliapoly.cli.probabilities import given as given_chance
 from reliapoly.cli.progress import progress_display
 from reliapoly.errors import InputError, quoted
+from reliapoly.numerics.numbers import read_decimal
+from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.job import Options
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from reliapoly.system import System
 
 
 class Kind(enum.StrEnum):
@@ -22,22 +31,42 @@ class Kind(enum.StrEnum):
     UNRELIABILITY = "unreliability"
     LATTICE = "lattice"
     STATES = "states"
+    IMPORTANCE = "importance"
     FIGURE_2 = "figure-2"
 
 
-_CURVES = {"--between", "--points", "--bounds", "--no-exact", "--legend"}
+class Font(enum.StrEnum):
+    CM = "cm"
+    TIMES = "times"
+    SANS = "sans"
+
+
+_IMPORTANCES = {
+    "birnbaum": "Birnbaum importance",
+    "barlow-proschan": "Barlow–Proschan importance",
+    "fussell-vesely": "Fussell–Vesely importance",
+    "improvement": "improvement potential",
+    "raw": "risk achievement worth",
+    "rrw": "risk reduction worth",
+}
+_AXES = {"--xlabel", "--ylabel"}
+_CURVES = {*_AXES, "--between", "--points", "--bounds", "--no-exact", "--legend"}
 _TAKES = {
     Kind.RELIABILITY: _CURVES,
     Kind.UNRELIABILITY: _CURVES,
-    Kind.LATTICE: {"--failed"},
+    Kind.LATTICE: {*_AXES, "--failed"},
     Kind.STATES: {"--axis"},
-    Kind.FIGURE_2: {"--between", "--points"},
+    Kind.IMPORTANCE: {*_AXES, "--p", "--q", "--importance"},
+    Kind.FIGURE_2: {*_AXES, "--between", "--points"},
 }
 
 
 def plot(
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .pdf or .svg file.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .png, .pdf or .svg file, or .tex for TikZ."
+        ),
     ],
     names: Annotated[
         list[str] | None,
@@ -64,14 +93,34 @@ def plot(
     axis: Annotated[
         int | None, typer.Option(help="The axis of the strip, if no side is a letter.")
     ] = None,
+    p: P = None,
+    q: Q = None,
+    importance: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="Which importance, as in measure. Default: birnbaum."),
+    ] = None,
     title: Annotated[str | None, typer.Option(help='The title, or "" for none.')] = None,
+    xlabel: Annotated[str | None, typer.Option(help="The label of the horizontal axis.")] = None,
+    ylabel: Annotated[str | None, typer.Option(help="The label of the vertical axis.")] = None,
+    math: Annotated[
+        bool, typer.Option("--math", help="Set $...$ in the title, labels and legend as formulas.")
+    ] = False,
+    font: Annotated[
+        Font | None, typer.Option(help="The paper's font. Default: cm, Computer Modern.")
+    ] = None,
+    width: Annotated[
+        int | None,
+        typer.Option(
+            metavar="PT", help="The column's width in points. Default: 226.", min=200, max=2000
+        ),
+    ] = None,
     dpi: Annotated[int, typer.Option(help="Dots per inch of a PNG.", min=20, max=1200)] = 300,
     weights: Weights = None,
     max_memory: MaxMemory = None,
     max_seconds: MaxSeconds = None,
     quiet: Quiet = False,
 ) -> None:
-    """Draw a figure for a paper: curves, a lattice, or a state diagram.
+    """Draw a figure for a paper: curves, a lattice, a state diagram, or a heat map.
 
     \b
     Examples:
@@ -79,10 +128,13 @@ def plot(
       reliapoly plot "(2,2)/(6,6)" --kind unreliability --bounds all -o bounds.svg
       reliapoly plot "toroidal (2,2)/(4,6)" --kind lattice -o lattice.png
       reliapoly plot "connected 2-out-of-(n,2,2):F" --kind states -o states.pdf
+      reliapoly plot "consecutive-3-out-of-n:F" --kind states -o states.tex
+      reliapoly plot "(2,2)/(6,6)" --kind importance --p 0.9 -o importance.pdf
       reliapoly plot --kind figure-2 -o yuge.pdf
     """
     from reliapoly.render import plots
     from reliapoly.render.plots import canvas
+    from reliapoly.render.plots.lettering import check_math
 
     names = names or []
     given = {
@@ -93,6 +145,11 @@ def plot(
         "--legend": legend or None,
         "--failed": failed,
         "--axis": axis,
+        "--p": p,
+        "--q": q,
+        "--importance": importance,
+        "--xlabel": xlabel,
+        "--ylabel": ylabel,
     }
     _check(kind, names, [option for option, value in given.items() if value is not None])
     if legend and not len(set(legend)) == len(legend) == len(names):
@@ -100,8 +157,23 @@ def plot(
     if weights is not None and not names:
         raise InputError("--weights needs the name of a weighted system")
     named = [named_system(name, weights) for name in names]
+    cells = None if failed is None else read_cells(failed, len(named[0].shape))
+    if output.suffix.lower() in (".tex", ".tikz"):
+        lettering = {"title": title or None, "xlabel": xlabel, "ylabel": ylabel}
+        _check_tikz(kind, {**lettering, "math": math or None, "font": font, "width": width})
+        check_writable(output)
+        if kind is Kind.LATTICE:
+            picture = plots.tikz_lattice(named[0], cells)
+        else:
+            limits = Options(max_memory=max_memory, max_seconds=max_seconds)
+            picture = plots.tikz_state_diagram(named[0], axis=axis, **limits)
+        write_atomically(output, picture.encode())
+        _define(named)
+        return
     canvas.file_format(output)
     ax = canvas.blank()
+    for words in (title, xlabel, ylabel, *(legend or ())) if math else ():
+        check_math(canvas.wrapped(words or ""))
     grid: dict[str, Any] = {} if points is None else {"points": points}
     if between is not None:
         grid["between"] = between.split("..")
@@ -112,8 +184,9 @@ def plot(
         if kind is Kind.FIGURE_2:
             plots.figure_2(ax=ax, **grid, **options)
         elif kind is Kind.LATTICE:
-            axes = len(named[0].shape)
-            plots.lattice(named[0], None if failed is None else read_cells(failed, axes), ax=ax)
+            plots.lattice(named[0], cells, ax=ax)
+        elif kind is Kind.IMPORTANCE:
+            _draw_importance(ax, named[0], importance or "birnbaum", p, q, options)
         elif kind is Kind.STATES:
             plots.state_diagram(named[0], axis=axis, ax=ax, **options)
         else:
@@ -122,9 +195,41 @@ def plot(
             chosen = [name.strip() for name in bounds.split(",")] if bounds else []
             wanted = chosen == ["all"] or chosen
             draw(systems, bounds=wanted, exact=not no_exact, ax=ax, **grid, **options)
-    if title is not None:
-        ax.title.set(text=canvas.wrapped(title), fontsize=canvas.FONT + 0.5, **canvas.PLAIN)
-    plots.save(ax, output, dpi)
+    plots.label(ax, title=title, xlabel=xlabel, ylabel=ylabel, math=math)
+    plots.save(ax, output, dpi, font=font, width=width)
+    _define(named)
+
+
+def _draw_importance(
+    ax: Axes, system: System, kind: str, p: str | None, q: str | None, options: Options
+) -> None:
+    from reliapoly.model.description import numeric_shape
+    from reliapoly.render import plots
+    from reliapoly.render.plots.sheet import Sheet
+
+    Sheet(numeric_shape(system))  # A lattice that cannot be drawn is refused before the work.
+    needs_none = kind in ("structural", "barlow-proschan") and p is None and q is None
+    texts = {} if needs_none else given_chance(p, q)
+    chances = probabilities(system, texts) if texts else {}
+    found = system.importance(kind=kind, **chances, **options)
+    name = _IMPORTANCES.get(str(found.kind), f"{found.kind} importance")
+    plots.heat_map(found, name, ax=ax)
+    known = [f", {x} = {text}" for x, text in texts.items() if read_decimal(text) is not None]
+    plots.label(ax, title=f"{system}{''.join(known)}")
+
+
+def _check_tikz(kind: Kind, lettering: dict[str, object]) -> None:
+    if kind not in (Kind.LATTICE, Kind.STATES):
+        raise InputError(f"TikZ is for --kind lattice or states; write {kind} to a .pdf file")
+    for option, value in lettering.items():
+        if value is not None:
+            raise InputError(
+                f"--{option} does not go with TikZ, which takes its font and caption from the "
+                "paper; edit the picture, or write a .pdf file"
+            )
+
+
+def _define(named: list[System]) -> None:
     # The figure is the result, so standard output stays empty.
     for system in dict.fromkeys(named):
         print(system, *definition_of(system).values(), sep="\n", file=sys.stderr)
@@ -139,5 +244,5 @@ def _check(kind: Kind, names: list[str], given: list[str]) -> None:
         raise InputError("figure-2 takes no name; try --kind unreliability --bounds yuge")
     if kind is not Kind.FIGURE_2 and not names:
         raise InputError('name a system to draw, such as "(2,2)/(10,10)"')
-    if kind in (Kind.LATTICE, Kind.STATES) and len(names) > 1:
+    if kind in (Kind.LATTICE, Kind.STATES, Kind.IMPORTANCE) and len(names) > 1:
         raise InputError(f"--kind {kind} draws one system, not {len(names)}")

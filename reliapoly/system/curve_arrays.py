@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,8 @@ def curve(system: Description, p: object, q: object, job: Job) -> ReliabilityCur
     with np.errstate(under="ignore", divide="ignore"):
         values = [np.minimum(_shifted(*x), 1.0) for x in (of_p, of_q, works, fails)]
         logs = [np.minimum(np.log10(2 * m) + (e - 1) * math.log10(2), 0) for m, e in (works, fails)]
-    return ReliabilityCurve(*(np.asarray(array[index]) for array in (*values, *logs)))
+    arrays: list[Any] = [np.asarray(array[index]) for array in (*values, *logs)]
+    return ReliabilityCurve(*arrays)
 
 
 def _read(p: object, q: object) -> tuple[list[Fraction], NDArray[np.int32]]:

@@ -201,7 +201,8 @@ def _exact_curve(system: System, points: int, job: Job) -> Curve:
     split = job.cheapest(pointwise_methods(structure, points, _BITS, job))()
 
     def curve(q: Fraction) -> Logs:
-        works, fails = order_by_kind(system, tuple(split(q if system.kind == "F" else 1 - q)))
+        unmet, met = split(q if system.kind == "F" else 1 - q)
+        works, fails = order_by_kind(system, (unmet, met))
         return log10(Real.of(works, _DIGITS)), log10(Real.of(fails, _DIGITS))
 
     return curve

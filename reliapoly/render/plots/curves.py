@@ -29,10 +29,20 @@ def reliability(
     ax: Axes | None = None,
     **options: Unpack[Options],
 ) -> Axes:
-    """Draw R against p, for equal components. The arguments are those of ``unreliability``.
+    """Draw R against p, for equal components.
 
     ``between`` is the range of p, by default (0, 1). Where a curve is steep it gets up to
     ``points`` further points.
+
+    Parameters
+    ----------
+    systems, bounds, exact, between, points, ax
+        As for ``unreliability``.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -77,8 +87,13 @@ def unreliability(
         The least and the greatest q. By default they are 0.001, or less on a large lattice, and 1.
     points
         The number of values on each curve.
+    ax
+        The Matplotlib Axes to draw on. By default a new figure is made.
 
-    An axis that reaches below 1e-200 has the decimal exponents as its data.
+    Returns
+    -------
+    Axes
+        The axes that were drawn on. One that reaches below 1e-200 has decimal exponents as data.
 
     Examples
     --------
@@ -108,6 +123,21 @@ def figure_2(
 
     The true unreliability of (2,2)/(10,10) stands beside that of their conditional system, which
     also fails with any 8 components, and so bounds it from above.
+
+    Parameters
+    ----------
+    between, points, ax
+        As for ``unreliability``.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> [line.get_label() for line in figure_2(points=3).lines]
+    ['exact', 'upper bound: Yuge']
     """
     between = ("0.001", "0.2") if between is None else between
     return unreliability(
@@ -122,7 +152,7 @@ def _fits_inside(labels: list[str]) -> bool:
 def _axes(ax: Axes | None, curves: list[SampledCurve]) -> Axes:
     labels = [canvas.wrapped(curve.label) for curve in curves]
     below = 0 if _fits_inside(labels) else canvas.LINE * canvas.lines_in(labels)
-    ax = canvas.axes_for(ax, canvas.COLUMN, 2.6 + below)
+    ax = canvas.axes_for(ax, canvas.COLUMN, 2.4 + below)
     ax.grid(color="0.9", linewidth=0.5)
     return ax
 
@@ -144,7 +174,7 @@ def _drawn(ax: Axes, curves: list[SampledCurve], failing: bool, title: str | Non
     canvas.legend(ax, handles, None if inside else 28, handlelength=3)
     if title is not None:
         canvas.set_title(ax, title)
-    return ax
+    return canvas.finished(ax)
 
 
 def _style(number: int, is_bound: bool, points: int) -> dict[str, Any]:

@@ -24,9 +24,20 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def heat_map(array: object, label: str = "", *, ax: Axes | None = None) -> Axes:
     """Colour a lattice of one to three axes by an array of numbers, such as their importance.
 
-    The entries may be floats, fractions, or mpmath or SymPy numbers. If they are very small or
-    large, they are drawn in units of a power of ten, which the colour bar gives after ``label``.
-    Infinite and undefined entries get no colour, and a sign.
+    Parameters
+    ----------
+    array
+        Floats, fractions, or mpmath or SymPy numbers. Very small or large ones are drawn in units
+        of a power of ten. Infinite and undefined entries get no colour, and a sign.
+    label
+        The text under the colour bar, before that unit.
+    ax
+        The Matplotlib Axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -61,7 +72,7 @@ def heat_map(array: object, label: str = "", *, ax: Axes | None = None) -> Axes:
         for (i, j), value in np.ndenumerate(panel) if sheet.cell > 0.1 else ():
             if not math.isfinite(value):
                 text = "?" if math.isnan(value) else "∞" if value > 0 else "−∞"
-            elif sheet.cell > 0.35:
+            elif sheet.cell > 0.3:
                 text = f"{value + 0.0:.{decimals}f}"
                 text = "≈0" if value and not float(text) else text.replace("-", "−")
             else:
@@ -77,9 +88,12 @@ def heat_map(array: object, label: str = "", *, ax: Axes | None = None) -> Axes:
     bar.locator.set_params(nbins=5)  # type: ignore[call-arg]
     strip.tick_params(labelsize=canvas.FONT - 0.5)
     unit = f"× 10{str(power).translate(_RAISED)}" if power else ""
+    # Computer Modern has raised digits only in mathematics.
+    as_math = bool(power) and canvas.is_ours(ax) and not set(str(label)) & set("$\\")
+    unit = rf"$\times 10^{{{power}}}$" if as_math else unit
     text = f"{canvas.wrapped(label)} ({unit})" if label and unit else canvas.wrapped(label) + unit
-    strip.set_xlabel(text, fontsize=canvas.FONT + 0.5, **canvas.PLAIN)
-    return ax
+    strip.set_xlabel(text, fontsize=canvas.FONT + 0.5, parse_math=as_math, usetex=False)
+    return canvas.finished(ax)
 
 
 def _scaled(given: NDArray[Any]) -> tuple[NDArray[np.float64], int]:

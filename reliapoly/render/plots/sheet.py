@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 MOST_CELLS = 1_000_000
 MOST_LAYERS = 36
 _WIDEST = COLUMN - 0.5
+_Pair = tuple[float, float]
 
 
 class Sheet:
@@ -43,8 +44,8 @@ class Sheet:
         self._across = max(range(self.layers, 0, -1), key=lambda n: self._cell(n, largest_cell))
         cell = self._cell(self._across, largest_cell)
         # The cells of a long strip are stretched across it, or it would be a mere line.
-        self._span = self._spans(self._across)
-        self.width, self.height = (max(cell * span, 0.25) for span in self._span)
+        self.span = self._spans(self._across)
+        self.width, self.height = (max(cell * span, 0.25) for span in self.span)
         self.cell = cell
         """The shorter side of a cell on a new figure, in inches."""
 
@@ -93,30 +94,45 @@ class Sheet:
         return mesh
 
     def _number(self, ax: Axes) -> None:
-        wide, high = self._span
+        wide, high = self.span
         ax.set(xlim=(0.5, wide + 0.5), ylim=(high + 0.5, 0.5), frame_on=False)
         ax.set_aspect(self.height / high / (self.width / wide))
         ax.grid(False)
         ax.tick_params(length=0, pad=5.5, labelsize=FONT - 0.5)
-        shifts = [self.shift(layer) for layer in range(self.layers)]
-        for place, axis, side, cell in (
-            (0, ax.xaxis, self.columns, self.width / wide),
-            (1, ax.yaxis, self.rows, self.height / high),
-        ):
-            room = 0.13 if place else 0.05 + 0.07 * len(str(side))
-            room = room if cell >= room or side <= 12 else max(room, 0.25)
-            steps = (m * 10**e for e in range(8) for m in (1, 2, 5))
-            step = next(step for step in steps if step * cell >= room)
-            numbers = sorted({1, *(k for k in range(step, side + 1, step) if k > 2 or step == 1)})
-            numbers = list(range(1, side + 1, 2)) if step == 2 else numbers
-            starts = sorted({shift[place] for shift in shifts})
-            labels = [str(k) for _ in starts for k in numbers]
-            axis.set_ticks([start + k for start in starts for k in numbers], labels)
+        for place, axis in enumerate((ax.xaxis, ax.yaxis)):
+            ticks = self.ticks(place)
+            axis.set_ticks([at for at, _ in ticks], [str(number) for _, number in ticks])
         ax.set_xlabel("$i$" if self.axes == 1 else "$j$", fontsize=FONT + 1, labelpad=2)
         if self.axes == 1:
             ax.set_yticks([])
         else:
             ax.set_ylabel("$i$", fontsize=FONT + 1, rotation=0, va="center", labelpad=7)
+
+    def ticks(self, place: int) -> list[tuple[float, int]]:
+        """The positions and the numbers that there is room for along x (0) or y (1)."""
+        side = (self.columns, self.rows)[place]
+        cell = (self.width, self.height)[place] / self.span[place]
+        room = 0.13 if place else 0.05 + 0.07 * len(str(side))
+        room = room if cell >= room or side <= 12 else max(room, 0.25)
+        steps = (m * 10**e for e in range(8) for m in (1, 2, 5))
+        step = next(step for step in steps if step * cell >= room)
+        numbers = sorted({1, *(k for k in range(step, side + 1, step) if k > 2 or step == 1)})
+        numbers = list(range(1, side + 1, 2)) if step == 2 else numbers
+        starts = sorted({self.shift(layer)[place] for layer in range(self.layers)})
+        return [(start + k, k) for start in starts for k in numbers]
+
+    def joined_edges(self, wrap: Sequence[bool]) -> Iterator[tuple[_Pair, _Pair, int, int]]:
+        """The x and the y of the ends of each edge that wraps, and the way outwards on the page."""
+        rows_wrap, columns_wrap = (False, wrap[0]) if self.axes == 1 else wrap[:2]
+        for layer in range(self.layers):
+            left, top = (start + 0.5 for start in self.shift(layer))
+            right, bottom = left + self.columns, top + self.rows
+            if rows_wrap:
+                yield (left, right), (top, top), 0, 1
+                yield (left, right), (bottom, bottom), 0, -1
+            if columns_wrap:
+                yield (left, left), (top, bottom), -1, 0
+                yield (right, right), (top, bottom), 1, 0
 
     def outline(self, cells: NDArray[np.bool_]) -> NDArray[np.float64]:
         """The border of a set of cells, as straight segments of the greatest length."""

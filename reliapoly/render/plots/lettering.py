@@ -1,0 +1,79 @@
+"""The font of a figure, and the author's own words on it."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from reliapoly.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FONT = 8.0
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""The properties of text that must appear as it was typed."""
+# Matplotlib ships all of these. A later family supplies the characters that an earlier one lacks.
+_FONTS = {
+    "cm": (["cmr10", "STIXGeneral", "DejaVu Serif", "DejaVu Sans"], "cm"),
+    "times": (["STIXGeneral", "DejaVu Serif", "DejaVu Sans"], "stix"),
+    "sans": (["DejaVu Sans"], "dejavusans"),
+}
+_FORMULA = re.compile(r"(?<!\\)\$[^$]{1,120}(?<!\\)\$")
+# Computer Modern has other signs in the places of these, or none.
+_NOT_IN_CM = re.compile(r'[<>|\\{}_^~"`\xa1-\xff]')
+
+
+def wrapped(text: object, width: int = 46) -> str:
+    """Text on a few lines of a column, without the characters that a file cannot hold."""
+    printable = "".join(c if c.isprintable() else " " for c in str(text))
+    formulas = iter(_FORMULA.findall(printable))
+
+    def stand_in(formula: re.Match[str]) -> str:
+        return "\ue000" + "\ue001" * len(re.sub(r"\\[a-zA-Z]+|[${}^_]", "", formula[0]))
+
+    # No line may end between two dollar signs.
+    lines = textwrap.fill(_FORMULA.sub(stand_in, printable), width, max_lines=4, placeholder=" …")
+    return re.sub("\ue000(?:\n?\ue001)*", lambda _: next(formulas), lines)
+
+
+def check_font(font: object) -> None:
+    """Refuse a name that is not one of the fonts."""
+    if not isinstance(font, str) or font not in _FONTS:
+        raise InputError(f"font must be cm, times or sans, not {quoted(font)}")
+
+
+def set_font(figure: Figure, font: str) -> None:
+    """Set all of a figure's text and mathematics in one font."""
+    from matplotlib.text import Text
+
+    families, math_font = _FONTS[font]
+    for text in figure.findobj(Text):
+        words = _FORMULA.sub("", text.get_text()) if text.get_parse_math() else text.get_text()
+        # Matplotlib looks in no second family for the words of a text that holds mathematics.
+        is_mixed = words != text.get_text() and not words.isascii()
+        lacks = font == "cm" and bool(is_mixed or _NOT_IN_CM.search(words))
+        text.set_fontfamily(families[lacks:])
+        text.set_math_fontfamily(math_font)
+
+
+def check_math(text: str) -> None:
+    """Refuse text whose formulas Matplotlib cannot set."""
+    from matplotlib.mathtext import MathTextParser
+
+    for line in text.splitlines():
+        if len(re.findall(r"(?<!\\)\$", line)) % 2:
+            raise InputError(
+                f"a $ is not closed within 120 characters in {quoted(text)}; write \\$ for the sign"
+            )
+        if command := re.search(r"\\[a-zA-Z]+", _FORMULA.sub("", line)):
+            raise InputError(
+                f"{command[0]} stands outside $...$ in {quoted(text)}; a figure can set only "
+                "mathematics, so put other LaTeX in its caption"
+            )
+        try:
+            MathTextParser("path").parse(line)
+        except (ValueError, RecursionError) as error:
+            cause = re.sub(r"^\w+: |, found .*|\s*\(at char.*", "", str(error).splitlines()[-1])
+            raise InputError(f"cannot set the mathematics in {quoted(text)}: {cause}") from None
