@@ -33,6 +33,12 @@ class System(
 ):
     """A lattice of components, and the rule by which it fails.
 
+    The methods that may take long share these keywords, written ``**options``. ``max_seconds`` and
+    ``max_memory`` set the limits past which a job is refused with ``TooLargeError``. ``threads`` is
+    the most threads to use, and ``progress`` is a function that is called with the name of a stage
+    and the fraction done. Work that can be split into tasks runs on a given ``executor``, and is
+    saved at the path ``checkpoint``, from which it can resume.
+
     Parameters
     ----------
     shape
@@ -44,6 +50,11 @@ class System(
     kind
         ``"F"``: the system fails when the rule is met among the failed components.
         ``"G"``: it works when the rule is met among the working ones.
+
+    References
+    ----------
+    M. T. Chao, J. C. Fu and M. V. Koutras (1995). Survey of the reliability studies of
+    consecutive-k-out-of-n:F and related systems. IEEE Transactions on Reliability 44, 120-127.
 
     Examples
     --------
@@ -67,6 +78,10 @@ class System(
         -------
         System
             Its probabilities and results follow the given numbers, whatever order it is swept in.
+
+        References
+        ----------
+        R. E. Barlow and F. Proschan (1981). Statistical Theory of Reliability and Life Testing.
 
         Examples
         --------
@@ -124,6 +139,17 @@ class System(
 
 def system(name: str) -> System:
     """The system that a paper's name for it describes.
+
+    Parameters
+    ----------
+    name
+        A name as the literature writes it, such as ``"consecutive-3-out-of-10:F"``, or a short form
+        such as ``"(2,2)/(10,10)"``. Sizes may be letters.
+
+    Returns
+    -------
+    System
+        It prints as the standard spelling of the name, which shows how the name was read.
 
     Examples
     --------

@@ -42,6 +42,17 @@ class ReliabilityCurve:
 
     R and F each have a proved relative error under 1e-10, down to the least normal float, 2.2e-308.
     A smaller value rounds towards 0 as floats do, and its logarithm still holds it.
+
+    Attributes
+    ----------
+    p, q
+        The chances that a component works, and that it has failed.
+    reliability, unreliability
+        R and F at each of those values.
+    log10_reliability, log10_unreliability
+        Their logarithms to the base 10.
+    status
+        Always ``"certified"``.
     """
 
     p: Floats

@@ -31,6 +31,18 @@ class ValueMethods(Description):
 
         Entry ``j`` is the coefficient of ``p**(N - j) * q**j`` in the reliability.
 
+        Parameters
+        ----------
+        upto
+            The most failed components to count. By default it is N, the number of components.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        list of int
+            Entry j is the exact number of working states with j failed components.
+
         Examples
         --------
         >>> from reliapoly import system
@@ -41,6 +53,20 @@ class ValueMethods(Description):
 
     def failed_counts(self, upto: int | None = None, **options: Unpack[Options]) -> list[int]:
         """Count the failed states by their number of failed components, from 0 to N or ``upto``.
+
+        Entry ``j`` is the coefficient of ``p**(N - j) * q**j`` in the unreliability.
+
+        Parameters
+        ----------
+        upto
+            The most failed components to count. By default it is N, the number of components.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        list of int
+            Entry j is the exact number of failed states with j failed components.
 
         Examples
         --------
@@ -60,10 +86,33 @@ class ValueMethods(Description):
     ) -> sympy.Expr:
         """The chance that the system works, as a polynomial for equal components.
 
-        ``basis`` is ``"pq"`` for Σ L(j) p^(N-j) q^j, or ``"p"`` or ``"q"`` for powers of that
-        letter alone. With ``upto``, only the states with at most that many failures count, so the
-        result is right up to terms of order q^(upto+1); the basis ``"q"`` leaves those terms out.
-        With a law as ``components``, the result is an expression in the law's own parameters.
+        The components are independent. Each works with the chance p, and has failed with the chance
+        q = 1 - p.
+
+        Parameters
+        ----------
+        basis
+            ``"pq"`` for Σ L(j) p^(N-j) q^j, where L(j) counts the working states with j failures,
+            or ``"p"`` or ``"q"`` for powers of that letter alone.
+        upto
+            Only the states with at most this many failures count, so the result is right up to
+            terms of order q^(upto+1). The basis ``"q"`` leaves those terms out.
+        components
+            A law such as ``Markov``, in place of p and q. The result is then an expression in the
+            law's own parameters, and takes no ``basis`` or ``upto``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            The exact reliability polynomial, in the symbols ``reliapoly.p`` and ``reliapoly.q``.
+
+        Notes
+        -----
+        SymPy does not know that p + q = 1. In the basis ``"pq"``, ``R.diff(p)`` holds q fixed, so
+        it is not the slope of the reliability, and ``R.subs(p, 0.9)`` leaves q free. Ask for the
+        basis ``"p"`` before you differentiate or integrate, and use ``evaluate`` for a number.
 
         Examples
         --------
@@ -73,6 +122,14 @@ class ValueMethods(Description):
         p**3 + 3*p**2*q + p*q**2
         >>> line.reliability("q")
         q**3 - 2*q**2 + 1
+
+        The first derivative below holds q fixed. The second is the true slope dR/dp.
+
+        >>> from reliapoly import p
+        >>> line.reliability().diff(p)
+        3*p**2 + 6*p*q + q**2
+        >>> line.reliability("p").diff(p)
+        -3*p**2 + 2*p + 1
         """
         if components is not None:
             return self._under(components, basis, upto, options).reliability
@@ -87,13 +144,32 @@ class ValueMethods(Description):
         components: Law | None = None,
         **options: Unpack[Options],
     ) -> sympy.Expr:
-        """The chance that the system has failed. The arguments are those of ``reliability``.
+        """The chance that the system has failed, as a polynomial for equal components.
+
+        Parameters
+        ----------
+        basis, upto, components
+            As for ``reliability``.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        sympy.Expr
+            The exact failure polynomial. It is 1 minus the reliability when p + q = 1.
+
+        Notes
+        -----
+        In the basis ``"pq"``, ``F.diff(q)`` holds p fixed. For the slope dF/dq, use the basis
+        ``"q"``.
 
         Examples
         --------
         >>> from reliapoly import system
         >>> system("consecutive-2-out-of-3:F").unreliability()
         2*p*q**2 + q**3
+        >>> system("consecutive-2-out-of-3:F").unreliability("q").diff("q")
+        -3*q**2 + 4*q
         """
         if components is not None:
             return self._under(components, basis, upto, options).unreliability
@@ -112,10 +188,27 @@ class ValueMethods(Description):
     ) -> values.Value:
         """The reliability and the unreliability, each with a relative error under 10^-digits.
 
-        Give ``p`` or ``q``: a number, text, an array shaped like the lattice, a function of the
-        1-based coordinates, or a formula in ``i``, ``j`` and ``l``. With ``exact`` the results are
-        SymPy values, and the probabilities may hold symbols. For components that are dependent
-        or have several states, give their law as ``components`` instead of ``p`` or ``q``.
+        Parameters
+        ----------
+        p, q
+            One of them: the chance that a component works, or that it has failed. It is a number,
+            text, an array shaped like the lattice, a function of the 1-based coordinates, or a
+            formula in ``i``, ``j`` and ``l``. A float stands for the decimal that it prints as.
+        components
+            For components that are dependent or have several states, their law (``Markov``,
+            ``Exchangeable`` or ``MultiState``), in place of ``p`` or ``q``.
+        digits
+            The number of significant digits that are certified.
+        exact
+            Whether the results are exact SymPy values. The probabilities may then hold symbols.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+        Returns
+        -------
+        Value
+            With ``reliability``, ``unreliability``, and the ``status`` ``"certified"`` or
+            ``"exact"``.
 
         Examples
         --------
@@ -154,6 +247,8 @@ class ValueMethods(Description):
         p, q
             One of them: a list or an array of up to a million chances that a component works, or
             has failed. A float stands for the decimal that it prints as.
+        **options
+            Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
         Returns
         -------

@@ -38,6 +38,8 @@ def reliability(
     ----------
     systems, bounds, exact, between, points, ax
         As for ``unreliability``.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------
@@ -89,6 +91,8 @@ def unreliability(
         The number of values on each curve.
     ax
         The Matplotlib Axes to draw on. By default a new figure is made.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------
@@ -128,11 +132,18 @@ def figure_2(
     ----------
     between, points, ax
         As for ``unreliability``.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------
     Axes
         The axes that were drawn on.
+
+    References
+    ----------
+    T. Yuge, M. Dehare and S. Yanagi. Exact and approximated reliability of a 2-dimensional
+    consecutive k-out-of-n:F system.
 
     Examples
     --------

@@ -32,6 +32,8 @@ def state_diagram(
         The axis along which the strip grows, if no side is a letter.
     ax
         The Matplotlib Axes to draw on. By default a new figure is made.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------

@@ -115,6 +115,8 @@ def tikz_state_diagram(
         A strip, its name, or the result of ``transfer_matrix()``.
     axis
         The axis along which the strip grows, if no side is a letter.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
     Returns
     -------

@@ -32,7 +32,17 @@ from reliapoly.system.tables.rows import RowTask, point_text
 
 @dataclass(frozen=True, repr=False)
 class ResultTable(Displayed):
-    """Rows of parameters and results. An empty cell is None."""
+    """A table of parameters and results, as ``table`` gives it.
+
+    Attributes
+    ----------
+    headings
+        The name of each column.
+    rows
+        A tuple of cells for each row. An empty cell is None.
+    system
+        The system, with its letters still free.
+    """
 
     headings: tuple[str, ...]
     rows: tuple[tuple[Any, ...], ...]
@@ -120,6 +130,8 @@ def table(
 
     Parameters
     ----------
+    system
+        A system or its name. Its letters get their values in ``over``.
     over
         The values of each parameter, as a list, a range, or text such as ``"1..6"``. The last
         varies fastest. A parameter may be a formula in those before it, such as ``"r+j-1"``.
@@ -137,6 +149,13 @@ def table(
         The parameter that runs across a cross table of one quantity.
     digits, decimals
         Significant digits, or else places after the point. A tie is rounded up.
+    **options
+        Limits and means of the computation, such as ``max_seconds``; see ``System``.
+
+    Returns
+    -------
+    ResultTable
+        With ``headings``, ``rows`` and a ``caption``. ``to_pandas`` makes a DataFrame of it.
 
     Examples
     --------
