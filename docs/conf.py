@@ -31,10 +31,9 @@ nb_execution_mode = "off"  # The tests run the notebooks, and compare the output
 nb_render_markdown_format = "myst"  # Results are displayed as Markdown with tables and formulas.
 
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 napoleon_google_docstring = False
 napoleon_attr_annotations = False  # A class accepts more than the types that it stores.
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # Allows several names in one entry.
 napoleon_use_rtype = False
 napoleon_use_param = False
 add_module_names = False
