@@ -99,10 +99,14 @@ def bounds(
         except TooLargeError as error:
             result.omitted[name] = str(error).partition(";")[0]
             continue
-        side = "lower" if (name in _LOWER) == (system.kind == "F") else "upper"
         note = "rebuilt from printed tables" if name in REBUILT else note
-        result[name] = Bound(side, *order_by_kind(system, split), note)
+        result[name] = Bound(side_of(name, system.kind), *order_by_kind(system, split), note)
     return result
+
+
+def side_of(name: str, kind: str) -> str:
+    """Whether a bound is a lower or an upper one on the reliability of an F or a G system."""
+    return "lower" if (name in _LOWER) == (kind == "F") else "upper"
 
 
 def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> tuple[Real, Real]:

@@ -80,13 +80,12 @@ _ARGUMENTS = re.compile(r" ?\( ?[a-zNKMPQ](?: ?[,;] ?[a-zNKMPQ])* ?\)$")
 _VALUE = r"(?:[RF](?:[_^]\(?\w+\)?)?|[LU]B?(?:_?\w{1,3})?|[Ee]xact|[Aa]pprox\w*\.?)"
 _DIFFERENCE = re.compile(rf"\|? ?{_VALUE} ?- ?{_VALUE} ?\|?")
 _OPERATION = re.compile(r"[/+*×<>=|'′\u0300-\u036f]|(?<![^\W\d])-|- |\^\(?[-\d]|^\d")
-_LOWER_ON_R = ("esary-proschan", "yuge")
 
 
 def side_of(name: str, kind: str, target: str) -> str:
     """Whether a published bound is a lower or an upper one on R or F of an :F or :G system."""
-    is_lower = (name in _LOWER_ON_R) == ((kind == "F") == (target == "R"))
-    return "lower" if is_lower else "upper"
+    side = published.side_of(name, kind)
+    return side if target == "R" else published.OTHER_SIDE[side]
 
 
 def announces_estimates(caption: str) -> bool:
@@ -118,7 +117,8 @@ def phrase_meaning(text: str, spelt: Callable[[str], str], strictly: bool = Fals
         return "error"
     if kind := _not_judged(_words(text), strictly):
         return kind
-    text = _ARGUMENTS.sub("", text)
+    # LaTeX's dash between two authors is no minus sign.
+    text = re.sub(r"(?<=[a-z])-- ?(?=[A-Z])", " ", _ARGUMENTS.sub("", text))
     if _OPERATION.search(text):
         return ""
     words = _words(re.sub(r"^([RF])([LU]B?)$", r"\1 \2", text))
@@ -152,9 +152,11 @@ def _value_or_bound(words: list[str], spelt: Callable[[str], str]) -> str:
         return target or "R" * bool(rest)
     if len(sides) > 1:
         return ""
-    side, name = next(iter(sides), ""), spelt("".join(rest))
+    # The bounds of a :G system are those of its dual, and lie on the other side.
+    kind = "G" if rest[-1:] == ["dual"] and sides else "F"
+    side, name = next(iter(sides), ""), spelt("".join(rest[:-1] if kind == "G" else rest))
     # Several authors gave a bound on each side, of which only one is known by their name.
-    if name in published.NAMES and side in ("", side_of(name, "F", target or "R")):
+    if name in published.NAMES and side in ("", side_of(name, kind, target or "R")):
         return str(BoundHeading("", "F", name)) if target == "F" else name
     if not side or _OTHER_SUBJECTS.search(" ".join(rest).lower()):
         return ""

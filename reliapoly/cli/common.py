@@ -120,6 +120,12 @@ def _run(
     caption: Annotated[
         str | None, typer.Option(help="LaTeX: the table's caption, or else a heading.")
     ] = None,
+    latex_caption: Annotated[
+        str | None, typer.Option(help="LaTeX: a caption in your own LaTeX, copied as it stands.")
+    ] = None,
+    bare: Annotated[
+        bool, typer.Option("--bare", help="LaTeX: the formulas without the sentences around them.")
+    ] = False,
     symbols: Annotated[
         list[str] | None,
         typer.Option(metavar="q=theta", help="LaTeX: another name for a symbol. May be repeated."),
@@ -142,6 +148,8 @@ def _run(
         terms=terms,
         label=label,
         caption=caption,
+        latex_caption=latex_caption,
+        bare=bare or None,
         symbols=settings(",".join(symbols).split(","), "--symbols") if symbols else None,
     )
     with progress_display(quiet) as progress:

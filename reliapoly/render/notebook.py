@@ -35,7 +35,8 @@ def notebook_display(page: Page) -> dict[str, str]:
     blocks = list(_shortened(page.blocks))
     nodes = (node for value in _expressions(blocks) for node in sympy.preorder_traversal(value))
     is_long = next(itertools.islice(nodes, _NODES, None), None) is not None
-    style = Style(width=_LINE, terms=_TERMS if is_long else None, most_digits=_DIGITS)
+    terms = _TERMS if is_long else None
+    style = Style(width=_LINE, terms=terms, most_digits=_DIGITS, for_mathjax=True)
     setter = Setter(style, Notation({}), _LINE)
     parts = [] if page.system is None else [f"**{_markdown(page.system, setter)}**"]
     for part in laid_out(blocks, setter, _ROWS):

@@ -51,6 +51,8 @@ def latex(
     label: str | None = None,
     caption: str | None = None,
     symbols: Mapping[str | sympy.Expr, str] | None = None,
+    latex_caption: str | None = None,
+    bare: bool = False,
 ) -> str:
     r"""LaTeX that fits the page, for a result, a system, a SymPy object or a list of counts.
 
@@ -70,6 +72,14 @@ def latex(
         The caption of the first table, or the heading of a result without one. It stays text.
     symbols
         Other names for symbols, such as ``{"q": "theta", "R": "R_s"}``.
+    latex_caption
+        A caption in your own LaTeX, with mathematics or citations. It is copied as it stands.
+    bare
+        Give the formulas without the sentences around them, which stay as comments.
+
+    Returns
+    -------
+    The text of a ``.tex`` file. A fragment's first line names the packages that it needs.
 
     Examples
     --------
@@ -81,7 +91,10 @@ def latex(
     \end{equation*}
     <BLANKLINE>
     """
-    style = Style(standalone, two_columns, width, terms, label, caption, symbols or {})
+    style = Style(
+        standalone, two_columns, width, terms, label, caption, symbols or {},
+        latex_caption=latex_caption, bare=bare,
+    )  # fmt: skip
     return page_latex(page_of(thing, name), style)
 
 

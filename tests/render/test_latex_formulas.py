@@ -37,7 +37,7 @@ class Reader:
 
     def __init__(self, known, name):
         self.known = known
-        pattern = r"\d+|(?:[A-Z]|\\Delta)(?:_\{\d+\})?|\\[a-z]+|\S"
+        pattern = r"\d+|(?:[A-Zc]|\\Delta)(?:_\{\d+\})?|\\[a-z]+|\S"
         self.tokens = re.findall(pattern, re.sub(r"([A-Z}a])\(z\)", r"\1", known[name]))[::-1]
 
     def take(self, *wanted):
@@ -163,7 +163,7 @@ def test_a_large_matrix_becomes_a_list_of_all_its_entries():
     assert {(int(i) - 1, int(j) - 1): text for i, j, text in listed} == {
         place: math_of(entry).strip() for place, entry in transfer.matrix.todok().items()
     }
-    assert "pmatrix" in rp.latex(GHARIB.transfer_matrix())
+    assert "bordermatrix" in rp.latex(GHARIB.transfer_matrix())
 
 
 def test_terms_labels_and_symbols():

@@ -29,12 +29,17 @@ from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
 _HEADINGS = {
-    "generating-function": r"Generating function G\(z\) = (?:sum of R\((?P<n>\w)\) z\^(?P=n)"
+    "generating-function": r"(?:[Tt]he g|G)enerating function G\(z\) = "
+    r"(?:sum of R\((?P<n>\w)\) z\^(?P=n)"
     r"|\\sum_\{(?P<index>\w) >= 0\} R\((?P=index)\) z\^\{(?P=index)\})",
-    "recurrence": r"Recurrence(?=,| for unequal| of (?:least )?order)",
-    "reliability": r"Explicit formula|Closed form(?:, exact except where its roots collide)?",
-    "working": r"Exact number of working states with (?P<j>\w{1,9}) failed components",
-    "failed": r"Exact number of failed states with (?P<j>\w{1,9}) failed components",
+    "recurrence": r"Recurrence(?=,| for unequal| of (?:least )?order)"
+    r"|[Tt]he reliability is proved to satisfy the following recurrence"
+    r"|[Tt]he following exact recurrence holds",
+    "reliability": r"Explicit formula|Closed form(?:, exact except where its roots collide)?"
+    r"|[Tt]he reliability is given exactly by the following "
+    r"(?:explicit formula|closed form(?:, except where its roots collide)?)",
+    "working": r"(?:[Tt]he e|E)xact number of working states with (?P<j>\w{1,9}) failed components",
+    "failed": r"(?:[Tt]he e|E)xact number of failed states with (?P<j>\w{1,9}) failed components",
 }
 _NAMES = {
     "generating-function": "G",
@@ -51,7 +56,8 @@ _BOUNDARY = (
 """The value for no runs: a number, or the weight of all states, which is 1."""
 _PHRASES = {
     "idle": r"[,.:{}]|exact\b|proved\b|and\b|where\b(?! \w runs)"
-    r"|(?:[Ww]ith|Throughout,) p \+ q = 1(?=[,:]|\.(?![0-9]))|with$"
+    r"|has the following exact form|is as follows|We have\b"
+    r"|(?:[Ww]ith|[Ll]et|Throughout,) p \+ q = 1(?=[,:]|\.(?![0-9]))|with$"
     r"|if the overlap is less than the length of a run"
     # These conventions are the reader's own.
     r"|As usual|;|(?:C\(a, b\)|\\binom\{a\}\{b\}) is 0 unless 0 <= b <= a"
@@ -64,10 +70,10 @@ _PHRASES = {
     "unchecked": r"in lowest terms|of (?:least )?order [0-9]+"
     r"(?: \(the least order, [0-9]+, takes more terms\))?",
     "range": r"for all (?P<letters>\w(?:, \w)*) >= (?P<least>[0-9]{1,9})(?![0-9])",
-    "failures": r"where \w runs from 0 to (?P<size>[\w *^{}]{1,40})(?=:)",
+    "failures": r"where \w runs from 0 to (?P<size>[\w *^{}]{1,40})(?=[:,])",
     "runs": r"Let R\(\w, (?P<letter>[a-or-y])\) be the reliability when the rule asks for "
     r"(?P=letter) runs\. This system has R\(\w, (?P<times>\w{1,9})\)",
-    "weights": rf"With p = (?P<p>{_NUMBER}) and q = (?P<q>{_NUMBER})",
+    "weights": rf"(?:With|[Ll]et) p = (?P<p>{_NUMBER}) and q = (?P<q>{_NUMBER})",
     "exception": r"If (?P<case>\w = [0-9]+), the (?:recurrence|formula) holds for "
     r"(?P<start>\w >= [-+\w ]{1,60})\.",
 }
@@ -186,7 +192,7 @@ def _said(prose: str, kind: str, system: System) -> _Said:
     said = _Said(system)
     name = r"[\s\\{},]*?".join(map(re.escape, re.sub(r"[\s,{}]", "", str(system))))
     phrases = {
-        "title": rf"(?:The )?[\\{{]*{name}(?: system)?(?!\w)",
+        "title": rf"(?:The |For the |Consider the )?[\\{{]*{name}(?: system)?(?!\w)",
         "definition": _loosely(str(rule_sentence(system))),
         "heading": _HEADINGS[kind],
         **_of_unequal(system),
@@ -221,7 +227,8 @@ def _of_unequal(system: System) -> dict[str, str]:
     meaning = rf"In R\(\w, (?P<letter>[a-or-y])\) the system {verb} at (?P=letter) or more "
     meaning += counted
     return {
-        "chances": rf"for unequal components, exact\. Component [(ijl, )]+ works with probability "
+        "chances": r"for unequal components(?:, exact)?\. "
+        r"Component [(ijl, )]+ works with probability "
         rf"p(?P<index>{index}) and fails with probability q(?P=index) = 1(?:\\allowbreak)? "
         r"- p(?P=index)\.|The initial values are",
         "runs asked for": rf"{meaning}\. The reliability is R\(\w, (?P<times>\w{{1,9}})\)",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -14,13 +15,15 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Equation, Matrix
 from reliapoly.render.latex.escaping import escaped
 from reliapoly.render.latex.formulas import Setter
-from reliapoly.render.latex.notation import symbol
+from reliapoly.render.latex.notation import Definition, symbol
 from reliapoly.render.latex.pieces import Piece, Pieces, between, flat, lines
 from reliapoly.render.latex.prose import formula
+from reliapoly.render.latex.style import Style
 from reliapoly.render.latex.widths import math_width
 
 _RELATION, _PUNCTUATION, _COLUMN_GAP = 14, 9, 10
-_MOST_ROWS = 30
+_MOST_ROWS, _MOST_NAMED_SIDE = 30, 4
+_SCRIPT = 0.82
 
 
 @dataclass(frozen=True)
@@ -163,33 +166,99 @@ def matrix(
     if name and not block.labels and 1 in entries.shape and len(entries) > 3:
         display = _aligned([_Row(name, "=", sympy.Tuple(*entries), setter)], setter.room)
         yield from _defined(_ended(display, r"^{\mathsf{T}}" * (entries.cols == 1)), setter, stop)
-    elif whole := _whole_matrix(name, block, setter):
-        yield from _defined(Display([whole]), setter, stop)
+    elif form := next((x for x in _forms(name, block, setter) if x.width <= setter.room), None):
+        setter.notation.pending += form.named
+        yield from _defined(Display([form.latex(name, setter.style)]), setter, stop)
+        if form.is_numbered:
+            yield _states(block.labels)
     else:
         yield from _entries(block, setter, most)
 
 
-def _whole_matrix(name: str, block: Matrix, setter: Setter) -> str | None:
+@dataclass(frozen=True)
+class _Form:
+    """One way to set a matrix. ``named`` are the entries that are defined below it."""
+
+    cells: list[list[str]]
+    labels: list[str]
+    name_width: float
+    is_numbered: bool = False
+    named: tuple[Definition, ...] = ()
+
+    @property
+    def _heads(self) -> list[str]:
+        """Only a square matrix has the states over its columns too."""
+        return self.labels if len(self.labels) == len(self.cells[0]) else []
+
+    @property
+    def width(self) -> float:
+        rows = [[*map(math_width, row)] for row in self.cells]
+        rows += [[_SCRIPT * math_width(x) for x in self._heads]] * bool(self._heads)
+        margin = max((_SCRIPT * math_width(x) + 14 for x in self.labels), default=0)
+        columns = sum(max(column) + _COLUMN_GAP for column in zip(*rows, strict=True))
+        return self.name_width + 34 + margin + columns
+
+    def latex(self, name: str, style: Style) -> str:
+        rows = [" & ".join(row) for row in self.cells]
+        count = len(self.cells[0]) if rows else 0
+        if self.labels and self._heads and not style.for_mathjax:
+            small = [rf"\scriptstyle {label}" for label in self.labels]
+            rows = [" & ".join(["", *small]), *map(" & ".join, zip(small, rows, strict=True))]
+            body = " \\cr\n".join(f"  {row}" for row in rows)
+            return f"{name} &= \\;\\bordermatrix{{\n{body} \\cr\n}}"
+        body = " \\\\\n".join(f"  {row}" for row in rows)
+        # amsmath's matrices stop at ten columns.
+        if count > 10:
+            latex = f"\\left(\\begin{{array}}{{{'c' * count}}}\n{body}\n\\end{{array}}\\right)"
+        else:
+            latex = f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
+        if self.labels:
+            states = r" \\ ".join(rf"\scriptstyle{label}" for label in self.labels)
+            latex = f"\\;\\;\\begin{{matrix}} {states} \\end{{matrix}}\\,\n{latex}"
+        return f"{name} &= {latex}" if name else f"&{latex}"
+
+
+def _forms(name: str, block: Matrix, setter: Setter) -> Iterator[_Form]:
+    """Ever narrower forms: the states get numbers, and then the longest entries get names."""
     height, count = block.entries.shape
-    if height > _MOST_ROWS or count * (_COLUMN_GAP + 5) > setter.room:
-        return None
+    if height > _MOST_ROWS or count * (_COLUMN_GAP + 5) > setter.room or not height * count:
+        return
     inner = replace(setter, inline=True)
     cells = [[flat(inner(x)) for x in row] for row in block.entries.tolist()]
-    labels = [r"\scriptstyle" + _state(label) for label in block.labels]
-    width = sum(max(map(math_width, column)) + _COLUMN_GAP for column in zip(*cells, strict=True))
-    width += math_width(name) + 34 + max((math_width(x) + 12 for x in labels), default=0)
-    if width > setter.room:
-        return None
-    body = " \\\\\n".join("  " + " & ".join(row) for row in cells)
-    # amsmath's matrices stop at ten columns.
-    if count > 10:
-        latex = f"\\left(\\begin{{array}}{{{'c' * count}}}\n{body}\n\\end{{array}}\\right)"
-    else:
-        latex = f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
-    if labels:
-        states = r" \\ ".join(labels)
-        latex = f"\\begin{{matrix}} {states} \\end{{matrix}}\\,\n{latex}"
-    return f"{name} &= {latex}" if name else f"&{latex}"
+    form = _Form(cells, list(map(_state, block.labels)), math_width(name))
+    yield form
+    if block.labels:
+        numbers = [f"({i})" for i in range(1, height + 1)]
+        form = replace(form, labels=numbers, is_numbered=True)
+        yield form
+    if max(height, count) > _MOST_NAMED_SIDE:
+        return
+    stem, named = _stem(block, setter), {}
+    places = itertools.product(range(height), range(count))
+    for i, j in sorted(places, key=lambda place: -math_width(cells[place[0]][place[1]])):
+        cells = [row[:] for row in cells]
+        cells[i][j] = f"{stem}_{{{i + 1},{j + 1}}}"
+        named[i, j] = Definition(cells[i][j], block.entries[i, j], setter.variable)
+        yield replace(form, cells=cells, named=tuple(named[x] for x in sorted(named)))
+
+
+def _stem(block: Matrix, setter: Setter) -> str:
+    """The letter to which an entry's row and column are attached."""
+    stem = flat(formula(block.name if block.name.text else Math("M"), setter))
+    return f"{{{stem}}}" if "_" in stem else stem
+
+
+def _states(labels: Sequence[str], most: int | None = None) -> Note:
+    """The sentence that gives the states their numbers."""
+    states = [
+        piece
+        for i, label in enumerate(labels[:most], 1)
+        for piece in (
+            "; " * (i > 1),
+            Math("", rf"({i})\ {_state(label)}") if len(label) < 25 else f"({i}) {label}",
+        )
+    ]
+    return Note("The states are ", *states, ", …" * (len(labels[:most]) < len(labels)), ".")
 
 
 def _state(label: str) -> str:
@@ -201,20 +270,10 @@ def _state(label: str) -> str:
 
 def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
     name = block.name if block.name.text else Math("M")
-    stem = flat(formula(name, setter))
-    stem = f"{{{stem}}}" if "_" in stem else stem
+    stem = _stem(block, setter)
     found = sorted(block.entries.todok().items())
     if block.labels:
-        states = [
-            piece
-            for i, label in enumerate(block.labels[:most], 1)
-            for piece in (
-                "; " * (i > 1),
-                Math("", rf"({i})\ {_state(label)}") if len(label) < 25 else f"({i}) {label}",
-            )
-        ]
-        more = ", …" * (len(block.labels[:most]) < len(block.labels))
-        yield Note("The states are ", *states, more, ".")
+        yield _states(block.labels, most)
     size = Math("", r" \times ".join(map(str, block.entries.shape)))
     if not found:
         yield Note("Every entry of the ", size, " matrix ", name, " is 0.")

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from reliapoly.errors import InputError
+from reliapoly.model.description import Description
 from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table, Title
 from reliapoly.render.latex import displays
@@ -19,6 +21,7 @@ from reliapoly.render.latex.prose import prose
 from reliapoly.render.latex.records import records_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.latex.tables import table_latex
+from reliapoly.render.wording import Brief, in_full
 
 _PACKAGES = {
     "amsmath": (
@@ -45,14 +48,14 @@ def laid_out(
 ) -> Iterator[Display | Note | Table | Gap]:
     """The blocks, with equations and matrices broken into lines."""
     groups = [list(run) for _, run in itertools.groupby(blocks, type)]
+    stop = "." * (not setter.style.bare)
     for group in groups:
         if equations := [block for block in group if isinstance(block, Equation)]:
-            bare = len(groups) == 1
-            yield from displays.equations(equations, setter, "" if bare else ".")
+            yield from displays.equations(equations, setter, stop * (len(groups) > 1))
             continue
         for block in group:
             if isinstance(block, Matrix):
-                yield from displays.matrix(block, setter, "." * (len(blocks) > 1), most)
+                yield from displays.matrix(block, setter, stop * (len(blocks) > 1), most)
             elif not isinstance(block, Equation):
                 yield block
                 yield from displays.definitions(setter, "Here")
@@ -84,6 +87,9 @@ def _body(page: Page, setter: Setter) -> str:
     )
     blocks = list(itertools.dropwhile(lambda block: isinstance(block, Gap), page.blocks))
     caption = style.caption and escaped(re.sub(r"(?<![.?!])$", ".", style.caption.strip()))
+    caption = caption or " ".join((style.latex_caption or "").split())
+    if style.bare and not any(isinstance(block, Equation | Matrix) for block in blocks):
+        raise InputError("this result has no formula to give bare; leave that option out")
     blocks, remarks = _under_caption(blocks)
     has_table = any(isinstance(block, Table) for block in blocks)
     parts: list[str] = []
@@ -92,21 +98,32 @@ def _body(page: Page, setter: Setter) -> str:
     elif caption and not has_table:
         parts.append(wrapped(rf"\noindent\textbf{{{caption}}}"))
     elif page.system is not None and not isinstance(blocks[0], Table):
-        name = prose(page.system, setter)
-        parts.append(wrapped(rf"\noindent\textbf{{\boldmath The {name} system.}}"))
-    elif isinstance(blocks[0], Note) and not isinstance(blocks[0], Title):
-        parts.append(r"\noindent")
+        blocks = _opened(blocks, page.system)
+    elif isinstance(blocks[0], Equation) and not style.bare and not _are_formulas(blocks):
+        blocks = [Note("We have"), *blocks]
+    sentences = {id(block) for block in blocks if isinstance(block, Note)}
     previous: object = None
     for part in laid_out(blocks, setter):
-        if isinstance(part, Gap):
-            parts += [_PARAGRAPH] * (parts[-1:] != [_PARAGRAPH])
+        if isinstance(part, Brief | Gap) and parts[-1:] == [_PARAGRAPH]:
+            parts.pop()
+            # An opening sentence alone makes no paragraph.
+            parts += [""] * (isinstance(part, Brief) and len(parts) > 1)
+        if style.bare and (isinstance(part, Gap) or id(part) in sentences):
+            words = prose(in_full(part), setter) if isinstance(part, Note) else ""
+            parts += (f"% {line}" for line in wrapped(words).splitlines())
+        elif isinstance(part, Gap):
+            parts.append(_PARAGRAPH)
         elif isinstance(part, Title):
             parts.append(wrapped(rf"\section*{{{prose(part, setter)}}}"))
         elif isinstance(part, Note):
             # Notes that start alike are the items of a list.
             is_item = isinstance(previous, Note) and previous.pieces[:1] == part.pieces[:1]
-            parts.append(r"\par\noindent " * is_item + wrapped(prose(part, setter)))
+            is_item = is_item and not isinstance(part, Brief)
+            parts.append(r"\par\noindent " * is_item + wrapped(prose(in_full(part), setter)))
         elif isinstance(part, Display):
+            # A formula continues a sentence, so one begins where the last has ended.
+            is_ended = isinstance(previous, Note) and parts[-1:] and parts[-1].endswith(".")
+            parts += ["We have"] * bool(is_ended and not style.bare)
             parts += _environments(part, "" if previous in displays.LEADS else next(labels))
         else:
             part, footnotes = _footnoted(part)
@@ -126,10 +143,27 @@ def _body(page: Page, setter: Setter) -> str:
         parts.append("A backslash continues a number on the next line.")
     body = "\n".join(parts).removesuffix(_PARAGRAPH).strip("\n")
     is_short = len(parts) == 1 and (has_table or body.count("\n") < 8)
-    if is_short:
+    if is_short and not sentences:
         return body
     breaks = r"\allowdisplaybreaks" * (r"\begin{align" in body)
-    return f"\\begingroup\\sloppy{breaks}\n{body}\n\\par\\endgroup"
+    # Formulas alone belong to the author's sentence, so they neither start nor end a paragraph.
+    par = r"\par" * bool(caption or not (style.bare or _are_formulas(blocks)))
+    return f"{par}\\begingroup\\sloppy{breaks}\n{body}\n{par}\\endgroup"
+
+
+def _are_formulas(blocks: Sequence[Block]) -> bool:
+    return all(isinstance(block, Equation | Matrix) for block in blocks)
+
+
+def _opened(blocks: list[Block], system: Description) -> list[Block]:
+    """The blocks with the system's name in their first sentence."""
+    first, *rest = blocks
+    lead = Note("For the ", system, " system, ")
+    if isinstance(first, Equation):
+        return [Note(lead, "we have"), *blocks]
+    if not isinstance(first, Brief):
+        return [Note("Consider the ", system, " system."), *blocks]
+    return [in_full(first, lead), *rest]
 
 
 def _under_caption(blocks: list[Block]) -> tuple[list[Block], Note]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy.core.function import AppliedUndef
 
-from reliapoly.model.letters import z
+from reliapoly.model.letters import p, q, z
 from reliapoly.numerics.integers import integer_text
 from reliapoly.render.expressions import condition_of, is_summand, summand_rank
 from reliapoly.render.latex import terms
@@ -107,6 +107,8 @@ class Setter:
             coefficient, factors = part
             signs = ("+ ", "- ") if pieces else ("", "-")
             body = inner._term(abs(coefficient), factors, in_sum=True)
+            if len(body) > 1:
+                body = inner._with_named_coefficient(abs(coefficient), factors) or body
             first, *rest = between(signs[bool(coefficient.is_negative)], body)
             # A term that needs several lines has them to itself.
             pieces.append(Piece(first.latex, "fresh" if pieces and (rest or is_broken) else ""))
@@ -115,6 +117,22 @@ class Setter:
             ]
             is_broken = bool(rest)
         return pieces
+
+    def _with_named_coefficient(
+        self, number: sympy.Expr, factors: list[sympy.Expr]
+    ) -> Pieces | None:
+        """A term such as (…) R(n - 1) or (…) z^2, with a name for the bracket that would break."""
+        last = [
+            f for f in factors if isinstance(f, AppliedUndef) or f.as_base_exp()[0] == self.variable
+        ]
+        rest = [f for f in factors if f not in last]
+        if len(last) != 1 or not any(f.as_base_exp()[0].is_Add for f in rest):
+            return None
+        value = sympy.Mul(number, *rest)
+        if not value.free_symbols <= {p, q} or not value.is_polynomial(p, q):
+            return None
+        name = self.notation.name(sympy.expand(value), "c_", self.variable)
+        return self._times([[Piece(name)], self(last[0])])
 
     def _term(
         self, coefficient: sympy.Expr, factors: list[sympy.Expr], in_sum: bool = False

@@ -99,10 +99,11 @@ class Notation:
         return _LETTER.sub(replace, latex) if self._renamed else latex
 
     def name(self, value: sympy.Expr, letter: str, variable: sympy.Expr, argument: str = "") -> str:
-        """The name of a value: the letter, with an index if it is taken."""
+        """The name of a value: the letter, with an index if it is taken or ends in ``_``."""
         if value not in self._names:
-            indexed = (f"{letter}_{{{i}}}" for i in itertools.count(1))
-            name = next(x for x in itertools.chain([letter], indexed) if x not in self._taken)
+            indexed = (f"{letter.rstrip('_')}_{{{i}}}" for i in itertools.count(1))
+            names = indexed if letter.endswith("_") else itertools.chain([letter], indexed)
+            name = next(x for x in names if x not in self._taken)
             self._taken.add(name)
             self._names[value] = name + argument
             self.pending.append(Definition(name + argument, value, variable))

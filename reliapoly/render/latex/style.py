@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -29,14 +30,22 @@ class Style:
     symbols: Mapping[object, object] = field(default_factory=dict)
     most_digits: int | None = None
     """Longer numbers lose their middle, as a notebook needs."""
+    latex_caption: str | None = None
+    bare: bool = False
+    for_mathjax: bool = False
+    """Whether only the commands that a notebook knows may be used."""
 
     def __post_init__(self) -> None:
         if self.terms is not None:
             whole(self.terms, "terms", 1)
         if self.width is not None and whole(self.width, "width", _NARROWEST) > _WIDEST:
             raise InputError(f"width must be at most {_WIDEST} points, not {self.width}")
-        if not isinstance(self.caption, str | None):
-            raise InputError(f"a caption is text, not {type(self.caption).__name__}")
+        for caption in (self.caption, self.latex_caption):
+            if not isinstance(caption, str | None):
+                raise InputError(f"a caption is text, not {type(caption).__name__}")
+        if self.caption is not None and self.latex_caption is not None:
+            raise InputError("give the caption once: as text, or as LaTeX")
+        _check_closed(self.latex_caption or "")
         if self.label is not None and not re.fullmatch(r"[\w:./+-]+", str(self.label), re.ASCII):
             raise InputError(
                 f"a label may hold letters, digits and :._/+- only, not {quoted(self.label)}"
@@ -55,6 +64,20 @@ class Style:
     def renamed(self) -> dict[str, str]:
         """``symbols``, with both sides in LaTeX."""
         return {symbol_latex(old): symbol_latex(new) for old, new in self.symbols.items()}
+
+
+def _check_closed(caption: str) -> None:
+    """Refuse LaTeX that would swallow or end the command around it."""
+    signs = re.sub(r"(?s)\\.", "", caption.strip())
+    depths = [0, *itertools.accumulate((x == "{") - (x == "}") for x in signs)]
+    faults = {
+        "braces that do not match": min(depths) < 0 or depths[-1],
+        "a $ that is not closed": signs.count("$") % 2,
+        r"a %, which would hide the rest of it; write \%": "%" in signs,
+        "a backslash at its end": signs.endswith("\\"),
+    }
+    for fault in filter(faults.get, faults):
+        raise InputError(f"the LaTeX of the caption has {fault}")
 
 
 def symbol_latex(name: object) -> str:

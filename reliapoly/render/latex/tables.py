@@ -15,9 +15,11 @@ from reliapoly.render.latex.prose import is_math, prose
 from reliapoly.render.latex.records import list_latex
 from reliapoly.render.latex.widths import text_width
 from reliapoly.render.text import content_text, is_text_column
+from reliapoly.render.wording import NameWithSide
 
 # Each size of type with its scale, and the gap between columns that goes with it.
-_SIZES = (("", 1.0, 12), (r"\small", 0.93, 8), (r"\footnotesize", 0.86, 6))
+_SIZES = (("", 1.0, 12), (r"\small", 0.93, 10), (r"\footnotesize", 0.86, 10))
+_GAP = 10.5
 _FLOAT_LINES, _ROW_LINES, _WAITING_FLOATS = 34, 24, 12
 _WIDE_PAGE, _LEAST_WRAPPED = 2.04, 90
 
@@ -75,7 +77,12 @@ def _column(table: Table, index: int, setter: Setter) -> _Column:
     widths = list(map(text_width, cells))
     heading = prose(table.headings[index], setter)
     stack = _stacked(heading, max(widths, default=0))
+    if isinstance(bound := table.headings[index], NameWithSide):
+        stack.append(f"({bound.side})")
     heading_width = max(map(text_width, stack))
+    if isinstance(bound, NameWithSide):
+        # The names of all bounds stand on one line, whether or not a letter descends below it.
+        stack[-2] += r"\strut"
     align = "l" if words or decimals or not any(map(NUMBER.match, texts)) else "r"
     if decimals and len(set(widths) - {0}) == 1:
         align, decimals = "c", False
@@ -101,12 +108,13 @@ def _total(columns: Sequence[_Column], gap: float) -> float:
 
 def _squeezed(columns: list[_Column], room: float) -> list[_Column] | None:
     """The columns with the widest ones wrapped, unless those would become too narrow."""
-    left = room - 8 * len(columns)
+    left = room - _GAP * len(columns)
     for done, column in enumerate(sorted(columns, key=lambda column: column.width)):
         share = left / (len(columns) - done)
         if column.width > share:
             narrow = [column.narrowed(share) for column in columns]
-            return narrow if share >= _LEAST_WRAPPED and _total(narrow, 8) <= room + 0.01 else None
+            fits = _total(narrow, _GAP) <= room + 0.01
+            return narrow if share >= _LEAST_WRAPPED and fits else None
         left -= column.width
     return columns
 
@@ -114,10 +122,10 @@ def _squeezed(columns: list[_Column], room: float) -> list[_Column] | None:
 def _parts(columns: list[_Column], stubs: int, room: float) -> list[list[_Column]]:
     """Groups of columns that fit, each led by the stubs."""
     lead = [column.narrowed(room / 2 / stubs) for column in columns[:stubs]]
-    left = room - _total(lead, 8)
+    left = room - _total(lead, _GAP)
     groups: list[list[_Column]] = []
-    for column in (column.narrowed(left - 8) for column in columns[stubs:]):
-        if not groups or _total([*groups[-1], column], 8) > left:
+    for column in (column.narrowed(left - _GAP) for column in columns[stubs:]):
+        if not groups or _total([*groups[-1], column], _GAP) > left:
             groups.append([])
         groups[-1].append(column)
     return [lead + group for group in groups or [[]]]
@@ -178,7 +186,8 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
         for chunk in [rows] if long else _chunks(rows, lines):
             title = caption and wrapped(rf"\caption{{{caption}}}{label}")
             if caption and count:
-                title = r"\caption[]{(continued)}"
+                # The caption may give p, which the reader of this part needs too.
+                title = wrapped(rf"\caption[]{{{caption} (Continued.)}}")
             # A continued table keeps its number, and longtable takes one even without a caption.
             back = "\\addtocounter{table}{-1}\n" * bool(count if caption else long)
             if long:

@@ -8,6 +8,7 @@ from reliapoly.bounds.published import Bound, Bounds
 from reliapoly.model.notes import Math, Name, Note
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import F, R
+from reliapoly.render.wording import Brief
 
 _HEADINGS = ("bound", "side", R, F, "note")
 _RELATIONS = {"lower": Math(">=", r"\ge"), "upper": Math("<=", r"\le")}
@@ -21,7 +22,9 @@ def bounds_page(bounds: Bounds) -> Page:
     blocks: list[Block] = []
     if bounds.digits is None:
         for name, bound in bounds.items():
-            blocks.append(Note(Name(name), f" ({bound.note})" if bound.note else "", ", exactly:"))
+            note = f" ({bound.note})" if bound.note else ""
+            sentence = "the ", Name(name), f" {bound.side} bound{note} is exactly"
+            blocks.append(Brief(Name(name), note, ", exactly:", sentence=sentence))
             blocks.append(Equation(R, bound.value, relation=_RELATIONS[bound.side]))
     else:
         caption = Note("Published bounds on ", R, f", each certified to {bounds.digits} digits")
@@ -82,10 +85,15 @@ def estimate_page(estimate: Estimate) -> Page:
         if estimate.per_component
         else [(R, estimate.reliability), (F, estimate.unreliability)]
     )
+    method, error = estimate.method, estimate.error
+    sentence = f"the following estimate, by {method}, is not certified; its likely error is ", error
     blocks: list[Block] = [
-        Note(f"Estimate, not certified, by {estimate.method}; likely error ", estimate.error, ":"),
+        Brief(
+            f"Estimate, not certified, by {method}; likely error ", error, ":",
+            sentence=(*sentence, ":"),
+        ),
         *(Equation(name, value, relation=about) for name, value in sides),
-    ]
+    ]  # fmt: skip
     if estimate.note:
         blocks.append(Note(estimate.note))
     data = {

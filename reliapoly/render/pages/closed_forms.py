@@ -9,11 +9,12 @@ import sympy
 
 from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q, z
-from reliapoly.model.notes import Math, Note
+from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
 from reliapoly.render.pages.abbreviations import abbreviated
 from reliapoly.render.pages.ring_trace import trace_page
 from reliapoly.render.pages.values import accuracy_note
+from reliapoly.render.wording import Brief
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -21,6 +22,8 @@ from reliapoly.symbolic.ring_trace import RingTrace
 from reliapoly.symbolic.transfer import TransferMatrix
 
 R = sympy.Function("R")
+SATISFIES = "the reliability is proved to satisfy the following recurrence"
+IS_GIVEN = "the reliability is given exactly by the following "
 _MOST_EQUAL_LINES = 6
 _BEGINNINGS = Note(
     "Each state is named by one beginning that leads to it. Its entry of ", Math("v"),
@@ -45,6 +48,11 @@ def with_basis(basis: str, *formulas: sympy.Expr) -> Note:
     return Note(", with ", Math("p + q = 1"))
 
 
+def given_basis(basis: str, *formulas: sympy.Expr) -> tuple[Content, ...]:
+    """The same words at the start of a sentence."""
+    return ("with ", Math("p + q = 1"), ", ") if with_basis(basis, *formulas).pieces else ()
+
+
 def basis_data(basis: str) -> dict[str, str]:
     """The key that JSON has for any basis but its default."""
     return {} if basis == "pq" else {"basis": basis}
@@ -65,11 +73,17 @@ def transfer_page(transfer: TransferMatrix) -> Page:
     size = len(transfer.states)
     labels = [state.label for state in transfer.states]
     product = Math(f"u M^{n} v", rf"u\,M^{{{sympy.latex(n)}}}\,v")
+    states = f"{size} state{'s' * (size > 1)}"
     blocks: list[Block] = [
-        Note(
-            f"Transfer matrix with {size} state{'s' * (size > 1)} (1 is a failed component)",
+        Brief(
+            f"Transfer matrix with {states} (1 is a failed component)",
             with_basis(transfer.basis, transfer.matrix), ". The reliability is ", R(n), " = ",
             product, ", where ", Math("u"), " picks the first state.",
+            sentence=(
+                *given_basis(transfer.basis, transfer.matrix), "the reliability is ", R(n), " = ",
+                product, ", where the row vector ", Math("u"), " picks the first state. The ",
+                f"transfer matrix has {states}, in whose labels 1 is a failed component.",
+            ),
         ),
         *matrix_blocks(Matrix(Math("M"), transfer.matrix, labels), transfer.basis),
     ]  # fmt: skip
@@ -114,9 +128,16 @@ def generating_page(
         ", exact", " and in lowest terms" * is_in_lowest_terms, with_basis(basis, function)
     )
     blocks: list[Block] = [
-        Note("Generating function ", Math("G(z)"), " = ", series, exact, ":"),
+        Brief(
+            "Generating function ", Math("G(z)"), " = ", series, exact, ":",
+            sentence=(
+                *given_basis(basis, function), "the generating function ", Math("G(z)"), " = ",
+                series, " has the following exact form", ", in lowest terms" * is_in_lowest_terms,
+                ":",
+            ),
+        ),
         Equation(sympy.Function("G")(z), function),
-    ]
+    ]  # fmt: skip
     data = {"status": "exact", **basis_data(basis), "generating_function": function}
     return Page(blocks, data, system=system)
 
@@ -140,8 +161,10 @@ def recurrence_page(recurrence: Recurrence) -> Page:
     order = f"least order {recurrence.order}"
     if least is not None:
         order = f"order {recurrence.order} (the least order, {least}, takes more terms)"
+    shown = right, *recurrence.initial
+    sentence = *given_basis(basis, *shown), SATISFIES, f" of {order}:"
     blocks: list[Block] = [
-        Note(f"Recurrence of {order}, proved", with_basis(basis, right, *recurrence.initial), ":"),
+        Brief(f"Recurrence of {order}, proved", with_basis(basis, *shown), ":", sentence=sentence),
         Equation(R(n), right, condition=at_least([n], recurrence.valid_from)),
         *_first_terms(recurrence),
     ]
@@ -160,8 +183,9 @@ def closed_form_page(form: sympy.Expr, system: Description, basis: str = "pq") -
     (n,) = system.letters
     generic = " except where its roots collide" if form.free_symbols - {n} else ""
     shown, definitions = abbreviated(form, "b", [n]) if basis == "short" else (form, [])
+    sentence = *given_basis(basis, form), IS_GIVEN, "closed form", "," * bool(generic), generic, ":"
     blocks: list[Block] = [
-        Note(f"Closed form, exact{generic}", with_basis(basis, form), ":"),
+        Brief(f"Closed form, exact{generic}", with_basis(basis, form), ":", sentence=sentence),
         Equation(R(n), shown),
         *definitions,
     ]
@@ -177,7 +201,7 @@ def asymptotics_page(leading: Asymptotics) -> Page:
     rate, c = sympy.symbols("lambda c")
     minimal = leading.minimal_polynomial.as_expr()
     blocks: list[Block] = [
-        Note("For large ", n, ":"),
+        Brief("For large ", n, ":", sentence=("as ", n, " grows, the reliability satisfies")),
         Equation(R(n), c * n**leading.degree * rate**n, relation=Math("~", r"\sim")),
         Equation(rate, leading.rate),
         Equation(c, leading.constant),
@@ -196,13 +220,21 @@ def asymptotics_page(leading: Asymptotics) -> Page:
     return Page(blocks, {"asymptotics": data}, system=leading.system)
 
 
+def count_note(of: str, j: Content, *span: Content) -> Brief:
+    """The words before a number of states. ``span`` is a clause on the range of j."""
+    number = f" number of {of} states with ", str(j) if isinstance(j, int) else j
+    words = *number, " failed components", *span
+    ending = "," * bool(span), " is as follows:"
+    return Brief("Exact", *words, ":", sentence=("the exact", *words, *ending))
+
+
 @own_page.register
 def count_formula_page(formula: CountFormula) -> Page:
     """The number of states with j failures."""
     letters = formula.system.letters
     name = sympy.Function("L" if formula.of == "working" else "alpha")
     blocks: list[Block] = [
-        Note(f"Exact number of {formula.of} states with {formula.j} failed components:"),
+        count_note(formula.of, formula.j),
         Equation(
             name(*letters, formula.j), formula.expr, None, at_least(letters, formula.valid_from)
         ),

@@ -11,10 +11,11 @@ import sympy
 from reliapoly.measures.design import Comparison, Threshold
 from reliapoly.model.description import Description
 from reliapoly.model.letters import shape_text
-from reliapoly.model.notes import Math, Note
+from reliapoly.model.notes import Content, Math, Note
 from reliapoly.model.stencil import Cell
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import accuracy_note
+from reliapoly.render.wording import Brief
 
 _AT_LEAST = Math("R >= ", r"R \ge {}")
 
@@ -51,13 +52,17 @@ def state_page(works: bool) -> Page:
     return Page([Note(f"In this state the system {word}.")], {"works": works}, sheet)
 
 
+def _answering(first: str, *words: Content) -> Brief:
+    return Brief(first, *words, ":", sentence=(first.lower(), *words, " is given by"))
+
+
 @own_page.register
 def threshold_page(threshold: Threshold, **given: str) -> Page:
     """The least p, with the target as it was ``given``."""
     p, q = threshold.p, threshold.q
     blocks: list[Block] = [
         *(
-            Note("The least ", Math("p"), " with ", _AT_LEAST, target, ":")
+            _answering("The", " least ", Math("p"), " with ", _AT_LEAST, target)
             for target in given.values()
         ),
         Equation(Math("p"), p),
@@ -70,8 +75,9 @@ def threshold_page(threshold: Threshold, **given: str) -> Page:
 def longest_page(letter: sympy.Expr, length: int | sympy.Expr, target: str, **given: str) -> Page:
     """The longest strip, with the probability as it was ``given``."""
     ((name, text),) = given.items()
+    longest = ", the longest strip with ", _AT_LEAST, target
     blocks: list[Block] = [
-        Note("With ", Math(name), " = ", text, ", the longest strip with ", _AT_LEAST, target, ":"),
+        _answering("With", " ", Math(name), " = ", text, *longest),
         Equation(letter, length),
         Note("Exact." if length else "Exact: no strip reaches the target."),
     ]

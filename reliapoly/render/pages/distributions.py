@@ -12,6 +12,7 @@ from reliapoly.numerics.numbers import exact_number
 from reliapoly.numerics.real import checked_digits
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import accuracy_note
+from reliapoly.render.wording import Brief, given_note
 
 _LETTERS = {"occurrences": "X", "waiting-time": "T"}
 
@@ -23,7 +24,7 @@ def distribution_page(
     """The chances or the generating function, then the mean and the variance."""
     letter = _LETTERS.get(found.of, "L")
     blocks: list[Block] = [
-        *(Note("With ", name, " = ", Verbatim(text), ":") for name, text in given.items()),
+        *(given_note(Math(name), " = ", Verbatim(text)) for name, text in given.items()),
         Note("Let ", Math(letter), f" be {found.meaning}."),
     ]
     label = {"status": "exact" if digits is None else "certified", "digits": digits}
@@ -77,7 +78,8 @@ def _moment_blocks(
         return [Note("No closed form of the mean is known here; put a number for the length.")]
     blocks: list[Block] = []
     if found.valid_from:
-        blocks.append(Note("From the length ", sympy.S(found.valid_from), " on:"))
+        start = " the length ", sympy.S(found.valid_from), " on"
+        blocks.append(Brief("From", *start, ":", sentence=("from", *start, ", the moments are")))
     blocks.append(Equation(Math(f"E[{letter}]", rf"\mathrm{{E}}[{letter}]"), mean))
     if variance is None:
         return [*blocks, Note("The wait may never end, so it has no variance.")]

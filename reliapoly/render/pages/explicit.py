@@ -9,6 +9,8 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
 from reliapoly.render.latex.notation import sympy_latex
+from reliapoly.render.pages.closed_forms import IS_GIVEN, count_note, given_basis
+from reliapoly.render.wording import Brief
 from reliapoly.symbolic.explicit.results import ExplicitCount, ExplicitFormula
 
 
@@ -43,8 +45,9 @@ def explicit_page(formula: ExplicitFormula) -> Page:
     """The reliability."""
     n = formula.letter
     basis = (", with ", Math("p + q = 1")) if formula.printed.has(p, q) else ()
+    sentence = *given_basis("short", formula.printed), IS_GIVEN, "explicit formula:"
     blocks: list[Block] = [
-        Note("Explicit formula, exact", *basis, ":"),
+        Brief("Explicit formula, exact", *basis, ":", sentence=sentence),
         Equation(sympy.Function("R")(n), formula.printed, None, _from(n, formula.valid_from)),
         *_conventions(formula.printed),
     ]
@@ -60,7 +63,7 @@ def explicit_count_page(formula: ExplicitCount) -> Page:
     size = sympy.Mul(*formula.system.shape)
     span = () if isinstance(j, int) else (", where ", j, " runs from 0 to ", size)
     blocks: list[Block] = [
-        Note(f"Exact number of {formula.of} states with ", j, " failed components", *span, ":"),
+        count_note(formula.of, j, *span),
         Equation(name(n, j), formula.printed, None, _from(n, formula.valid_from)),
         *_conventions(formula.printed),
     ]

@@ -10,6 +10,8 @@ from reliapoly.model.logic import Rule
 from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
+from reliapoly.render.pages.closed_forms import SATISFIES
+from reliapoly.render.wording import Brief
 from reliapoly.symbolic.families.coefficients import Case, Coefficient
 from reliapoly.symbolic.families.recognition import Family
 from reliapoly.symbolic.families.recurrence import FamilyRecurrence
@@ -39,8 +41,10 @@ def family_generating_page(function: sympy.Expr, family: Family) -> Page:
     others = _for_all(
         [letter for letter in family.system.letters if letter != n], family.system.rule
     )
+    named = Math("G(z)"), " = ", series
+    sentence = "the generating function ", *named, " has the following exact form", *others, ":"
     blocks: list[Block] = [
-        Note("Generating function ", Math("G(z)"), " = ", series, ", exact", *others, ":"),
+        Brief("Generating function ", *named, ", exact", *others, ":", sentence=sentence),
         Equation(sympy.Function("G")(z), function),
     ]
     return Page(blocks, {"status": "exact", "generating_function": function}, system=family.system)
@@ -86,9 +90,10 @@ def family_recurrence_page(recurrence: FamilyRecurrence) -> Page:
     start = recurrence.valid_from
     *exceptions, (general, _) = start.args if start.is_Piecewise else [(start, sympy.true)]
     others = sorted({*recurrence.system.letters, *second} - {n}, key=str)
+    ranges = _for_all(others, recurrence.system.rule)
     blocks = [
         *second_index_notes(recurrence),
-        Note("Recurrence, proved", *_for_all(others, recurrence.system.rule), ":"),
+        Brief("Recurrence, proved", *ranges, ":", sentence=(SATISFIES, *ranges, ":")),
         *recurrence_blocks(recurrence, general),
     ]
     for least, condition in exceptions:

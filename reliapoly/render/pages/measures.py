@@ -20,6 +20,7 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.real import Real
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import R, accuracy_note
+from reliapoly.render.wording import Brief, exact_note, given_note
 from reliapoly.runtime.job import Options
 from reliapoly.system.lifetime import Lifetime
 
@@ -28,6 +29,7 @@ _SIGNATURES = {
     "minimal": ("a", "Exact minimal signature: the coefficients of R in powers of p"),
     "maximal": ("b", "Exact maximal signature: the coefficients of F in powers of q"),
 }
+_FUNCTIONS = "survival function, density and hazard rate of the lifetime"
 _IMPORTANCES = {
     "birnbaum": "Birnbaum importance",
     "criticality": "Criticality importance",
@@ -90,7 +92,7 @@ def survival_signature_page(signature: SurvivalSignature, polynomial: bool = Fal
     if not polynomial:
         return Page([*blocks, table], data, table, signature.system)
     data["polynomial"] = signature.reliability()
-    blocks += [Note("Exact reliability:"), Equation(R, data["polynomial"])]
+    blocks += [exact_note("reliability"), Equation(R, data["polynomial"])]
     return Page(blocks, data, table, signature.system)
 
 
@@ -104,7 +106,7 @@ def importance_page(importance: Importance, **given: str) -> Page:
     is_joint = importance.kind == "joint"
     names = "ab" if is_joint else names
     axes = list(map(Math, names))
-    blocks: list[Block] = [Note("With ", Math(name), " = ", x, ":") for name, x in given.items()]
+    blocks: list[Block] = [given_note(Math(name), " = ", x) for name, x in given.items()]
     if is_joint:
         blocks.append(Note("The components a and b are numbered from 1, row by row."))
     if not importance.digits and not all(entry.is_Number for entry in entries.flat):
@@ -138,7 +140,7 @@ def lifetime_page(lifetime: Lifetime, basis: str = "pq", **options: Unpack[Optio
     survival, density = lifetime.survival(basis, **options), lifetime.density(basis, **options)
     formulas = {"survival": survival, "density": density}
     blocks: list[Block] = [
-        Note("Exact survival function, density and hazard rate of the lifetime:"),
+        Brief(f"Exact {_FUNCTIONS}:", sentence=(f"the {_FUNCTIONS} are exactly",)),
         Equation(_SURVIVAL, survival),
         Equation(Math("f(t)"), density),
     ]

@@ -6,6 +6,7 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.model.sentences import clause, lattice_sentence
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import accuracy_note
+from reliapoly.render.wording import Brief
 from reliapoly.system.multi_state import MultiStateSystem, StateDistribution
 
 
@@ -33,7 +34,7 @@ def state_distribution_page(result: StateDistribution) -> Page:
     defined = levels_page(result.system)
     blocks: list[Block] = [
         *defined.blocks,
-        Note(f"With {result.components}:"),
+        Brief(f"With {result.components}:", sentence=(f"with {result.components}, we have",)),
         *(
             Equation(Math(f"P(level {level})", rf"\Pr(\text{{level }}{level})"), chance)
             for level, chance in result.items()

@@ -6,6 +6,7 @@ import sympy
 
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
+from reliapoly.render.wording import Brief
 from reliapoly.symbolic.ring_trace import RingTrace
 
 R = sympy.Function("R")
@@ -21,14 +22,15 @@ def trace_page(trace: RingTrace) -> Page:
     last = unit if least == 2 else f"{least - 1} {unit}s"
     before = "1 - " * is_dual
     formula = Math(f"{before}tr M^{n}", rf"{before}\operatorname{{tr}} M^{{{length}}}")
+    matrix = (
+        f" matrix of the open {'line' if is_line else 'strip'}, with {size} ",
+        f"state{'s' * (size > 1)}, not lumped. A state is named by the last {last} of one of ",
+        "its members (1 is a failed component), and the same continuations are allowed after ",
+        f"all its members. A ring that {'fails' if is_dual else 'works'} is a closed walk, ",
+        "so exactly",
+    )
     blocks: list[Block] = [
-        Note(
-            f"Transfer matrix of the open {'line' if is_line else 'strip'}, with {size} ",
-            f"state{'s' * (size > 1)}, not lumped. A state is named by the last {last} of one of ",
-            "its members (1 is a failed component), and the same continuations are allowed after ",
-            f"all its members. A ring that {'fails' if is_dual else 'works'} is a closed walk, ",
-            "so exactly",
-        ),
+        Brief("Transfer", *matrix, sentence=("let ", Math("M"), " be the transfer", *matrix)),
         Equation(R(n), formula, condition=Math(f"{n} >= {least}", rf"{length} \ge {least}")),
         Matrix(Math("M"), trace.matrix, trace.states),
         Note("The shorter rings have"),

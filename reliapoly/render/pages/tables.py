@@ -10,16 +10,24 @@ import sympy
 from reliapoly.bounds import published
 from reliapoly.model.notes import Content, Math, Name, Note
 from reliapoly.render.blocks import Page, Table, own_page
+from reliapoly.render.wording import NameWithSide
 from reliapoly.system.tables.table import ResultTable
 
 
 @own_page.register
 def table_page(result: ResultTable) -> Page:
     """The table under its caption. CSV has no caption, so last columns say the same."""
-    table = Table(list(map(_heading, result.headings)), result.rows, result._caption, result._stubs)
+    headings = list(map(_heading, result.headings))
+    kind = result.system.kind
+    dual = "dual, " * (kind == "G")
+    with_sides = [
+        NameWithSide(x, dual + published.side_of(x, kind)) if isinstance(x, Name) else x
+        for x in headings
+    ]
+    table = Table(with_sides, result.rows, result._caption, result._stubs)
     data = {"caption": result.caption, "headings": result.headings, "rows": result.rows}
     names, values = ([pair[i] for pair in result._constants] for i in (0, 1))
-    sheet = Table([*table.headings, *names], [(*row, *values) for row in result.rows])
+    sheet = Table([*headings, *names], [(*row, *values) for row in result.rows])
     return Page([table], data, sheet, result.system)
 
 

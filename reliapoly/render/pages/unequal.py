@@ -13,6 +13,7 @@ from reliapoly.model.notes import Content, Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
 from reliapoly.render.latex.notation import symbol, sympy_latex
+from reliapoly.render.wording import Brief
 from reliapoly.symbolic.unequal_parts import Clause, UnequalRecurrence, clause
 
 _Spell: TypeAlias = Callable[[sympy.Expr], str]
@@ -117,7 +118,7 @@ def _components(result: UnequalRecurrence, n: sympy.Symbol) -> Note:
     axes = len(result.system.shape)
     place = sympy.symbols("i j l")[:axes] if axes <= 3 else sympy.symbols(f"i1:{axes + 1}")
     which = place[0] if axes == 1 else sympy.Tuple(*place)
-    pieces: list[Content] = ["Recurrence for unequal components, exact. Component ", which]
+    pieces: list[Content] = [" Component ", which]
     if result.p is not None:
         pieces += [" works with probability ", _spelt(result.p[place], n)]
     if result.q is not None:
@@ -128,7 +129,8 @@ def _components(result: UnequalRecurrence, n: sympy.Symbol) -> Note:
         ]
     if result.p is not None and result.q is not None:
         pieces += [" = ", 1 - _spelt(result.p[place], n)]
-    return Note(*pieces, ".")
+    sentence = "the following exact recurrence holds for unequal components.", *pieces, "."
+    return Brief("Recurrence for unequal components, exact.", *pieces, ".", sentence=sentence)
 
 
 def _functions(result: UnequalRecurrence, n: sympy.Symbol) -> Iterator[Block]:

@@ -11,6 +11,7 @@ from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
 from reliapoly.model.notes import Math, Note, Verbatim
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
+from reliapoly.render.wording import Brief, exact_note, given_note
 
 R, F = Math("R"), Math("F")
 
@@ -39,7 +40,7 @@ def polynomial_page(system: Description, failed: list[int], of_failure: bool, ba
         "failed_counts": failed,
     }
     blocks: list[Block] = [
-        Note(f"Exact {quantity}:"),
+        exact_note(quantity),
         Equation(F if of_failure else R, result, remainder),
     ]
     return Page(blocks, data, sheet, system)
@@ -48,9 +49,13 @@ def polynomial_page(system: Description, failed: list[int], of_failure: bool, ba
 def accuracy_note(digits: int | None) -> Note:
     """The label under numbers that are exact, or certified to some digits."""
     if digits is None:
-        return Note("Exact.")
+        return Brief("Exact.", sentence=("these values are exact.",))
     bound = Math(f"1e-{digits}", f"10^{{-{digits}}}")
-    return Note("Certified: relative error under ", bound, f", then rounded to {digits} digits.")
+    return Brief(
+        "Certified: relative error under ", bound, f", then rounded to {digits} digits.",
+        sentence=("the values are certified to a relative error under ", bound,
+                  f", and then rounded to {digits} digits."),
+    )  # fmt: skip
 
 
 @own_page.register
@@ -64,7 +69,7 @@ def value_page(value: Value, system: Description | None = None, **given: str) ->
         "digits": value.digits,
     }
     blocks: list[Block] = [
-        *(Note("With ", Math(name), " = ", Verbatim(text), ":") for name, text in given.items()),
+        *(given_note(Math(name), " = ", Verbatim(text)) for name, text in given.items()),
         Equation(R, value.reliability),
         Equation(F, value.unreliability),
         accuracy_note(value.digits),

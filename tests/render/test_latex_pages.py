@@ -1,0 +1,104 @@
+"""What a copy editor looks for: sentences, labels, brackets and captions."""
+
+import re
+
+import pytest
+
+import reliapoly as rp
+
+LADDER = rp.system("(1,3)-or-(2,1)-out-of-(2,n):F")
+
+
+def visible(latex):
+    return " ".join(line for line in latex.splitlines() if not line.startswith("%"))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "derive consecutive-k-out-of-n:G",
+        "derive consecutive-2-out-of-n:F --p 0.9",
+        "derive consecutive-2-out-of-n:F --unequal",
+        "derive k-out-of-n:F --working j",
+        "eval 2-out-of-3:F --p 0.9",
+        "poly 2-out-of-3:F",
+        "bounds 2-out-of-3:F",
+    ],
+)
+def test_a_fragment_is_a_paragraph_of_sentences(run, command):
+    text = visible(run(*command.split(), "--format", "latex")[1])
+    assert re.match(r"\\par\\begingroup\S* For the \S+ system, [a-z]", text)
+    assert not re.search(r"textbf|noindent|Exact|Certified|, (exact|proved)[,:]|\. \\begin", text)
+
+
+def test_a_bare_formula_continues_a_sentence_and_keeps_its_conditions_as_comments(run):
+    recurrence = LADDER.recurrence(basis="short")
+    text = rp.latex(recurrence, bare=True)
+    assert re.fullmatch(
+        r"\\begingroup\S* \\begin\{align\*\}.*[^.] \\end\S* \\endgroup", visible(text)
+    )
+    assert re.search(r"^%.*p \+ q = 1", text, re.M)
+    assert rp.check(system=LADDER, recurrence=text).claims[0].verdict == "confirmed"
+    assert run("derive", LADDER, "--part", "recurrence", "--format", "latex", "--bare")[1] == text
+    with pytest.raises(rp.InputError, match="no formula"):
+        rp.latex([1, 2], bare=True)
+
+
+def test_the_states_label_the_rows_and_the_columns():
+    transfer = LADDER.transfer_matrix()
+    head, *rows = re.findall(r"^ (.*) \\cr$", rp.latex(transfer, two_columns=True), re.M)
+    labels = [re.sub(r"\D", "", state.label) for state in transfer.states]
+    assert [re.sub(r"\D", "", cell) for cell in head.split("&")[1:]] == labels
+    assert [re.sub(r"\D", "", row.split("&")[0]) for row in rows] == labels
+    assert "bordermatrix" not in rp.show(transfer)._bundle_of_page()["text/markdown"]
+
+
+def test_a_small_matrix_stays_a_matrix_with_its_long_entries_named():
+    matrix = (rp.system("(2,2)/(n,3)").transfer_matrix().matrix ** 2).expand()
+    text = rp.latex(matrix, name="A", two_columns=True)
+    body, below = text.split(r"\begin{pmatrix}")[1].split(r"\end{pmatrix}")
+    named = re.findall(r"A_\{(\d),(\d)\} &= ([^,.]*)", re.sub(r"\\\\\n&\\quad ", "", below))
+    cells = [[cell.strip() for cell in row.split("&")] for row in body.split(r"\\")]
+    assert named
+    for i, j, value in named:
+        assert cells[int(i) - 1][int(j) - 1] == f"A_{{{i},{j}}}"
+        cells[int(i) - 1][int(j) - 1] = value
+    assert cells == [[rp.latex(x, width=900).splitlines()[2] for x in r] for r in matrix.tolist()]
+
+
+def test_a_recurrence_does_not_break_inside_a_bracket():
+    strip = rp.system("2-within-(2,2)/(n,6)")
+    text = rp.latex(strip.recurrence(), two_columns=True)
+    assert "c_{1}" in text
+    assert [x for x in text.splitlines() if x.count("(") != x.count(")")] == []
+    assert rp.check(system=strip, recurrence=text).claims[0].verdict == "confirmed"
+
+
+@pytest.mark.parametrize("kind", "FG")
+def test_the_heading_of_a_bound_says_on_which_side_its_values_lie(kind):
+    table = rp.table(f"(2,2)-out-of-(n,n):{kind}", {"n": [5]}, "R,bounds", p=0.6, decimals=10)
+    _, exact, *bounds = table.rows[0]
+    sides = ["lower" if bound < exact else "upper" for bound in bounds]
+    assert re.findall(r"(lower|upper)\)", rp.latex(table, width=2000)) == sides
+    # Each column is read back as that bound, and not as just any bound on its side.
+    text = rp.latex(table)
+    for bound in bounds:
+        text = text.replace(str(bound), str(bound)[:-1] + str((5 + int(str(bound)[-1])) % 10))
+    totals = [rp.check(x, system=table.system).totals for x in (rp.latex(table), text)]
+    assert [x["confirmed"] for x in totals] == [1 + len(bounds), 1]
+
+
+def test_a_caption_is_latex_only_on_request(run):
+    caption = r"For $p \ge 0.9$, 5\% as in~\cite{a}"
+    assert rf"\caption{{{caption}}}" in rp.latex([1, 2], latex_caption=caption)
+    assert r"\cite" not in rp.latex([1, 2], caption=caption)
+    command = "table 2-out-of-n:F --over n=3 --format latex --latex-caption"
+    assert rf"\caption{{{caption}}}" in run(*command.split(), caption)[1]
+    with pytest.raises(rp.InputError, match="once"):
+        rp.latex([1, 2], caption="a", latex_caption="b")
+
+
+@pytest.mark.parametrize("caption", ["a}{", "{a", "$p", "5%", "a\\", "a\\ "])
+def test_latex_that_would_spoil_the_caption_is_refused(caption):
+    with pytest.raises(rp.InputError, match="the caption has"):
+        rp.latex([1, 2], latex_caption=caption)
