@@ -114,6 +114,7 @@ def results():
         "joint_importance": line.joint_importance(0.9),
         "repairable": line.repairable(1, 10),
         "best_arrangement": line.best_arrangement(0.9),
+        "curve": line.curve(p=[0.5, 0.9]),
         "least_p": line.least_p(0.9),
         "compare": comparison,
         "compare().crossings[i]": comparison.crossings[0],

@@ -128,7 +128,7 @@ def test_both_tails_of_a_long_k_out_of_n(k):
         ({"p": "1e-999999999"}, "limit"),
         ({"p": "__import__('os').getpid()"}, "position 12"),
         ({"p": "(" * 500 + "1" + ")" * 500}, "cannot read"),
-        ({"p": "0,9"}, "cannot read"),
+        ({"p": "0,9"}, "decimal mark; write 0.9"),
         ({}, "either p"),
         ({"p": 0.5, "q": 0.5}, "not both"),
         ({"p": 0.5, "digits": 0}, "digits must be at least 1"),
