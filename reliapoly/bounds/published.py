@@ -48,9 +48,18 @@ _MOST_STEPS = 300_000
 
 @dataclass(frozen=True)
 class Bound:
-    """A bound on the reliability: ``side`` is ``"lower"`` or ``"upper"``.
+    """A lower or an upper bound on the reliability.
 
-    ``unreliability`` is one minus ``value``, to the same relative accuracy.
+    Attributes
+    ----------
+    side
+        ``"lower"`` or ``"upper"``.
+    value
+        The bound on the reliability.
+    unreliability
+        One minus ``value``, to the same relative accuracy. It bounds from the other side.
+    note
+        A remark on the bound, or empty text.
     """
 
     side: str
@@ -60,7 +69,20 @@ class Bound:
 
 
 class Bounds(dict[str, Bound], Displayed):
-    """The bounds that apply, by name. ``omitted`` says which were too costly, and why."""
+    """A dict from the name of each published bound that applies to its ``Bound``.
+
+    Attributes
+    ----------
+    omitted
+        A dict from the name of each bound that was too costly to the reason.
+    system
+        The system that the result belongs to.
+    status
+        ``"exact"``, or ``"certified"``: each number has a proved relative error under
+        ``10**-digits``.
+    digits
+        The number of certified significant digits, or None for an exact result.
+    """
 
     def __init__(self, system: Description, digits: int | None) -> None:
         super().__init__()

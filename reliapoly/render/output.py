@@ -58,6 +58,8 @@ def latex(
 
     Parameters
     ----------
+    thing
+        The result, system, SymPy expression or matrix, or list of counts to set.
     name
         The left side for a plain expression or matrix, such as ``"R"`` or ``"G(z)"``.
     standalone
@@ -150,6 +152,18 @@ def show(thing: object, name: str | None = None) -> Shown:
 
     Plain SymPy expressions and lists need it: SymPy has its own order of terms, Jupyter stalls on
     thousands of them, and Python refuses to print an integer of more than 4,300 digits.
+
+    Parameters
+    ----------
+    thing
+        A result of this package, a SymPy expression or a list.
+    name
+        The left side of the equation, such as ``"R"``.
+
+    Returns
+    -------
+    Shown
+        An object that Jupyter shows as mathematics, and that prints as plain text.
 
     Examples
     --------
