@@ -6,16 +6,25 @@ import subprocess
 import sys
 
 import interface
+import numpy as np
 import pytest
 
 import reliapoly as rp
 
 REFRESH = "run `python tests/interface.py`"
+# These hold arrays, or work that is done on first reading, so == asks for the same object.
+COMPARED_BY_PARTS = {
+    "distribution": ("pmf", "mean", "variance"),
+    "best_arrangement": ("arrangement", "reliability", "proved", "bound"),
+    "curve": ("p", "reliability", "unreliability"),
+}
 
 
 def test_the_interface_is_the_recorded_one():
     recorded, current = set(interface.RECORD.read_text("utf-8").splitlines()), interface.promises()
-    assert sorted(recorded - current) == [], "these were released, and must keep working"
+    # A call that gave a required argument still works once that argument has a default.
+    required = {line.partition("=")[0] for line in current if line.startswith("call ")}
+    assert sorted(recorded - current - required) == [], "these were released, and must keep working"
     assert sorted(current - recorded) == [], f"these are new; {REFRESH}"
 
 
@@ -28,15 +37,18 @@ def test_the_reference_is_current():
 )
 def test_systems_and_results_survive_copying_and_print_well(clone):
     joined = rp.system("circular 2-consecutive-k-and-5-or-turned {0,1,3}-out-of-n:G")
-    for name, result in {"system": joined, **interface.results()}.items():
+    # The record's theorem is cut down to its public fields, and has no proof to print.
+    theorem = rp.system(interface.STRIP).theorem()
+    for name, result in {"system": joined, **interface.results(), "theorem": theorem}.items():
         twin = clone(result)
         assert (type(twin), repr(twin), str(twin)) == (type(result), repr(result), str(result)), (
             name
         )
         assert " at 0x" not in repr(result), name
-        same = twin == result
-        assert same.all() if name == "importance" else same, name
-        if "[i]" not in name:
+        for attribute in COMPARED_BY_PARTS.get(name, ()):
+            assert np.all(getattr(twin, attribute) == getattr(result, attribute)), name
+        assert name in COMPARED_BY_PARTS or np.all(twin == result), name
+        if "[i]" not in name and not name.endswith(".rule"):
             assert rp.latex(twin) == rp.latex(result), name
 
 

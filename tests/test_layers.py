@@ -1,6 +1,7 @@
 """Imports point down the layers only."""
 
 import ast
+import functools
 from pathlib import Path
 
 import pytest
@@ -25,12 +26,15 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+@functools.cache
 def imports():
     """Each import within the package, as the parts of the two modules' names."""
-    for path in PACKAGE.rglob("*.py"):
-        for name in imported(path):
-            if name.startswith("reliapoly."):
-                yield path.relative_to(PACKAGE).with_suffix("").parts, tuple(name.split(".")[1:])
+    return [
+        (path.relative_to(PACKAGE).with_suffix("").parts, tuple(name.split(".")[1:]))
+        for path in PACKAGE.rglob("*.py")
+        for name in imported(path)
+        if name.startswith("reliapoly.")
+    ]
 
 
 @pytest.mark.parametrize("folder", LAYERS)

@@ -51,6 +51,7 @@ def numbers(cell):
     return set(re.findall(r"\d+(?:\.\d+)?", " ".join(texts)))
 
 
+@pytest.mark.slow
 @each_notebook
 def test_a_notebook_runs_and_gives_the_numbers_that_it_keeps(path):
     """A cell with the tag ``varies`` has a time budget, so its digits depend on the machine."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, cast
 
+import numpy as np
 import sympy
 
 from reliapoly.errors import InputError, quoted
@@ -21,6 +22,14 @@ from reliapoly.numerics.numbers import Exact, to_sympy
 
 class Law(ABC):
     """The joint distribution of the components' states."""
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self) or not is_dataclass(self):
+            return other is self
+        return _are_equal(_fields(self), _fields(other))
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     def _check(self, system: Description) -> None:
         """Refuse a system that the law does not suit. It may have letters."""
@@ -58,6 +67,16 @@ class Law(ABC):
 
 def _fields(law: Any) -> dict[str, object]:
     return {field.name: getattr(law, field.name) for field in fields(law) if field.init}
+
+
+def _are_equal(first: object, second: object) -> bool:
+    """Equality of nested lists and dicts that may hold NumPy arrays."""
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return first.keys() == second.keys() and all(_are_equal(first[k], second[k]) for k in first)
+    first, second = (x.tolist() if isinstance(x, np.ndarray) else x for x in (first, second))
+    if isinstance(first, list | tuple) and isinstance(second, list | tuple):
+        return len(first) == len(second) and all(map(_are_equal, first, second))
+    return bool(first == second)
 
 
 def _mapped(given: object, change: Callable[[sympy.Expr], object]) -> object:

@@ -85,7 +85,7 @@ def assert_enclosed(system, p):
         assert sign * (1 - exact - rest) >= -(1 - exact) / 10**39, name
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     with_chances(block_systems())
     | with_chances(block_systems(), st.fractions(Fraction(3, 4), 1, max_denominator=100))

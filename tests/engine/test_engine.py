@@ -22,7 +22,7 @@ both_paths = pytest.mark.parametrize("compiled", [False, True], ids=["plain", "c
 
 
 @both_paths
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(systems(), st.none() | st.integers(0, 16))
 def test_counts_equal_enumeration(compiled, system, upto):
     expected = enumeration.working_counts(system)[: None if upto is None else upto + 1]

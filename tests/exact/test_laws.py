@@ -263,3 +263,12 @@ def test_checking_a_formula(formula, verdict):
 def test_refusals(call, words):
     with pytest.raises(rp.InputError, match=words):
         call()
+
+
+def test_laws_with_the_same_chances_are_equal():
+    chain = rp.Markov(0.1, np.array([0.1, 0.2]), 0.5)
+    assert {chain} == {rp.Markov(0.1, [0.1, 0.2], 0.5)}
+    assert chain != rp.Markov(0.1, [0.1, 0.3], 0.5)
+    assert chain != rp.Markov(0.1, 0.1, 0.5)
+    assert chain != rp.Exchangeable([0.9, 0.85])
+    assert rp.MultiState({0: 0.5, 1: 0.5}) != rp.MultiState({0: 0.1, 1: 0.9})

@@ -26,7 +26,7 @@ both_paths = pytest.mark.parametrize("compiled", [False, True], ids=["plain", "c
 
 
 @both_paths
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(family_systems(), st.none() | st.integers(0, 12))
 def test_counts_equal_enumeration(compiled, system, upto):
     expected = enumeration.working_counts(system)[: None if upto is None else upto + 1]

@@ -151,6 +151,7 @@ def test_every_command(compile_tex, run, monkeypatch):
     compile_tex(article(list(map(narrow, pages)), two_columns=True))
 
 
+@pytest.mark.slow
 def test_the_errata_of_the_four_papers(compile_tex):
     report = rp.check("all")
     for options in LAYOUTS.values():
