@@ -49,3 +49,9 @@ def test_a_quantity_that_divides_by_zero_is_undefined(numerator, monkeypatch):
     monkeypatch.setitem(QUANTITIES, "ratio", Quantity("ratio", ratio, parameters=("p", "q")))
     with pytest.raises(rp.InputError, match="ratio is undefined for 2-out-of-1:F"):
         rp.table("2-out-of-n:F", {"n": "1..2"}, "ratio", p=0.9)
+
+
+def test_a_curve_prints_as_a_table_and_shows_no_tiny_value_as_zero():
+    short = str(rp.show(rp.system("consecutive-2-out-of-3:F").curve(p=[0.9, 1]))).split()
+    assert short[-6:] == ["0.9", "0.981000000", "0.0190000000", "1.0", "1.00000000", "0"]
+    assert "< 1e-307" in str(rp.show(rp.system("1-out-of-400:F").curve(p=[0.1])))
