@@ -306,3 +306,18 @@ def test_a_system_that_never_changes_its_state():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(rp.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("law", "end"),
+    [("max(0, 1 - t/3)", 3), ("max(0, 1 - 10*t)", 0.1), ("max(0, 1 - t^2/2)", "sqrt(2)")],
+)
+def test_there_is_no_residual_life_at_the_end_of_a_bounded_life(law, end):
+    with pytest.raises(rp.InputError, match="no mean residual"):
+        LINE.lifetime(law).mean_residual_life(end)
+
+
+def test_rates_may_be_greek_letters():
+    single, (a, b) = rp.system("1-out-of-1:F"), sympy.symbols("lambda mu")
+    assert single.repairable("λ", "μ").availability == b / (a + b)
+    assert single.repairable("λ1", "2*μ_1") == single.repairable("lambda1", "2*mu_1")

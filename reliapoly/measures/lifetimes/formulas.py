@@ -13,6 +13,7 @@ from flint import arb
 from reliapoly.errors import InputError, quoted
 from reliapoly.measures.lifetimes.numeric import Exponent, as_exponent, t, value_at
 from reliapoly.model.cell_formula import CellFormula, Term
+from reliapoly.model.greek import GREEK
 from reliapoly.numerics.balls import precision
 from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
 
@@ -81,8 +82,9 @@ class TimeFormula(CellFormula):
     """A formula in the coordinates that may also hold t, other letters, and the named laws."""
 
     def __init__(self, text: str, *arguments: sympy.Expr) -> None:
+        text = re.sub(r"\b\w(?=[\d_]*\b)", lambda letter: GREEK.get(letter[0], letter[0]), text)
         # The usual name of a rate is a word of Python's, which its parser would not take.
-        super().__init__(re.sub(r"\b(lambda|λ)\b", "lambda_", text), *arguments)
+        super().__init__(re.sub(r"\blambda\b", "lambda_", text), *arguments)
 
     def expression(self, *coordinates: int) -> sympy.Expr:
         """The SymPy expression for one cell."""

@@ -134,7 +134,9 @@ def by_quadrature(
 ) -> Any:
     """The mean of the lifetime whose survival function at s is P(T > age + s) / P(T > age)."""
     start = arb(value_at(age, None)).mid()
-    if not (now := survival(start) if age else arb(1)) > 0:
+    now = survival(start) if age else arb(1)
+    # Rounding can put the age just before the end of a bounded life, so look a little later too.
+    if not now > 0 or (age and not survival((start + start / 2**60).mid()) > 0):
         raise _has_failed(system, age)
 
     def split(time: Ball) -> tuple[Ball, Ball]:
