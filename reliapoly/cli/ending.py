@@ -3,6 +3,7 @@
 import _thread
 import contextlib
 import errno
+import gc
 import os
 import signal
 import sys
@@ -31,13 +32,31 @@ def exit_status(arguments: list[str] | None) -> int:
         warnings.showwarning = _show_warning
         try:
             with _noting_interrupts(interrupted), _within_memory_limits():
-                from reliapoly.cli.program import app
+                with _collection_paused():
+                    from reliapoly.cli.program import app
 
                 app(arguments, prog_name="reliapoly")
         except BaseException as error:
             # An extension module that Ctrl-C stops while it loads raises an error of its own.
             return _INTERRUPTED if interrupted.is_set() else _report(error)
     return 0
+
+
+@contextlib.contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Imports make many objects that last, so looking among them for garbage only costs time.
+
+    A program that has loaded SymPy itself is calling us as a library, and keeps its collector.
+    """
+    if "sympy" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
