@@ -300,6 +300,7 @@ def test_a_definition_is_shown_as_the_paper_writes_it():
         judged(claim_file(body, define.replace("#j", "#k")))
 
 
+@pytest.mark.slow
 def test_the_papers_reports_show_no_name_of_our_own():
     ours = r"\b(?:down|blocks|levels?|power|exact|LB|RX|Ry|Fy|[ABEST])\("
     claims = [claim for paper in catalogue.PAPERS for claim in report(paper).claims]

@@ -143,6 +143,7 @@ def test_a_stopped_run_resumes(stop, tmp_path, run):
     assert run(*arguments, "--checkpoint", tmp_path)[:2] == run(*arguments)[:2]
 
 
+@pytest.mark.slow
 def test_jobs_are_processes_that_ctrl_c_ends(tmp_path, run):
     table = ["table", "(2,2)/(n,n)", "--format", "csv", "--over"]
     assert run(*table, "n=2..5", "--jobs", 2)[:2] == run(*table, "n=2..5")[:2]
@@ -154,6 +155,7 @@ def test_jobs_are_processes_that_ctrl_c_ends(tmp_path, run):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_answers_and_survives_a_death(run):
     distributed = pytest.importorskip("distributed")
     with (
