@@ -272,6 +272,10 @@ def test_each_entry_of_a_random_layout_gets_its_meaning(count):
         (RUNS, "--over n=4,9 --over k=2,3 --p 0.9-0.01*i --columns k --quantity F", 4),
         (RUNS, "--over n=4 --over k=2 --over q=1e-9,0.25,1/3 --columns q --quantity R", 3),
         (RUNS, "--over n=4,9 --over k=2,3 --columns n --quantity states", 4),
+        (RUNS, "--over n=4,5 --over k=2 --over j=0..2 --columns j", 6),
+        (RUNS, "--over n=4,5 --over k=2 --over j=0..2 --columns n", 6),
+        (RUNS, "--over n=4,5 --over k=2 --over j=1..2 --columns j", 4),
+        ("consecutive-2-out-of-n:G", "--over n=1,2 --over j=0..1 --columns j", 4),
         (RUNS, "--over n=4,9 --over k=2,3 --columns n --quantity mttf", 4),
         ("circular consecutive-2-out-of-n:G", "--over n=3 --columns j --quantity failed", 4),
         ("(k,k)/(n,n)", "--over n=4,5 --over k=2 --p 0.7 --columns n --quantity fu-koutras", 2),
@@ -283,6 +287,28 @@ def test_what_table_writes_reads_back_with_the_system_alone(
     path = tmp_path / f"table.{ending}"
     assert run("table", name, *options.split(), "-o", path)[0] == 0
     assert [claim.verdict for claim in rp.check(path, system=name).claims] == ["confirmed"] * claims
+
+
+@pytest.mark.parametrize(
+    ("options", "headings"),
+    [
+        ("--columns j", "n,j=0,j=1"),
+        ("--over p=0.5,0.9 --columns p --quantity R", "n,p=0.5,p=0.9"),
+        ("--over p=0.5", "n,p,R,F"),
+        ("--p 0.5", "n,R,F,p"),
+        ("--columns j --quantity failed", "n,j=0,j=1,j=2,quantity"),
+    ],
+)
+def test_csv_has_last_columns_only_for_what_check_cannot_tell(run, options, headings):
+    words = "consecutive-2-out-of-n:F", "--over", "n=2", *options.split(), "--format", "csv"
+    assert run("table", *words)[1].splitlines()[0] == headings
+
+
+def test_unnamed_counts_that_begin_with_zero_are_not_guessed_at(tmp_path):
+    path = tmp_path / "counts.csv"
+    path.write_text("n,j=0,j=1,j=2\n2,0,0,1\n")
+    with pytest.raises(rp.InputError, match="nothing says what the entries are"):
+        rp.check(path, system="consecutive-2-out-of-n:F")
 
 
 @pytest.mark.parametrize("ending", ["md", "tex"])

@@ -44,6 +44,7 @@ class Meanings:
         self.stated: set[str] = set()
         """The parameters to which the text just above these rows, or a caption, gives a value."""
         self._variants: dict[Variant, Variant] = {}
+        self._counts_working = False
 
     def enter(self, panels: list[Statement], is_inside: bool) -> None:
         """Go on to the rows under these titles and panels, of which the last are new."""
@@ -252,6 +253,15 @@ class Meanings:
             return general
         if phrase.lower().startswith(("exact", "true")):
             return Column("R")
+        if not said and "j" in parameters and not has_chance:
+            # The one state without a failure works, so failed states would begin with 0.
+            self._counts_working |= (parameters["j"][0].text, entry.text) == ("0", "1")
+            if self._counts_working:
+                self._notes.append(
+                    "nothing names the quantity; the entry for j = 0 is 1, so the entries are "
+                    "taken to count working states"
+                )
+                return Column("working")
         if has_chance and not said and not self._is_count(entry):
             self._notes.append("nothing names the quantity, so it is taken to be R")
             return Column("R")

@@ -291,11 +291,15 @@ def _crossed(
         key = tuple(record[name] for name in down)
         rows.setdefault(key, {})[record[across]] = record.get(quantities[0])
     heads = list(dict.fromkeys(record[across] for record in records))
+    # Scripts read these tables, so the quantity gets a column only where `check` would need it.
+    first = records[0].get("j"), records[0].get("working")
+    has_chance = bool({"p", "q"} & {*task.fixed, *stubs})
+    is_evident = quantities == ["R"] if has_chance else first == (0, 1)
     return ResultTable(
         (*down, *(f"{across}={number_text(head)}" for head in heads)),
         tuple((*key, *map(cells.get, heads)) for key, cells in rows.items()),
         _caption(task, quantities),
         task.family,
         len(down),
-        (*_chances(task), ("quantity", quantities[0])),
+        (*_chances(task), *[("quantity", quantities[0])] * (not is_evident)),
     )
