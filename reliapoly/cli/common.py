@@ -15,6 +15,7 @@ import typer
 
 from reliapoly.cli.ending import Finished
 from reliapoly.cli.naming import Weights, defined, named_system
+from reliapoly.cli.probabilities import READING
 from reliapoly.cli.progress import progress_display
 from reliapoly.cli.workers import long_job
 from reliapoly.errors import InputError
@@ -195,7 +196,7 @@ def _read_system(arguments: dict[str, Any], weights: str | None) -> System | Non
                 "in its own, as in 'with weights [1,2,3]'"
             )
         return None
-    reading = {x: arguments.get(x) for x in ("encoding", "delimiter", "decimal", "sheet")}
+    reading = {x: arguments.get(x) for x in READING}
     named = arguments[key] = named_system(arguments[key], weights, **reading)
     return named
 

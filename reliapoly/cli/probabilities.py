@@ -41,6 +41,8 @@ Decimal = Annotated[
     str | None, typer.Option(help="A table file's decimal mark, where it cannot be told.")
 ]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
+READING = ("encoding", "delimiter", "decimal", "sheet")
+"""The options that say how to read a table file."""
 
 
 def given(p: str | None, q: str | None) -> dict[str, str]:

@@ -13,6 +13,7 @@ from reliapoly.system.bounds import BoundMethods
 from reliapoly.system.closed_forms import ClosedFormMethods
 from reliapoly.system.design import DesignMethods
 from reliapoly.system.explicit import ExplicitMethods
+from reliapoly.system.lifetime_methods import LifetimeMethods
 from reliapoly.system.measures import MeasureMethods
 from reliapoly.system.proofs import ProofMethods
 from reliapoly.system.values import ValueMethods
@@ -27,6 +28,7 @@ class System(
     ProofMethods,
     BoundMethods,
     MeasureMethods,
+    LifetimeMethods,
     DesignMethods,
     ArrangementMethods,
     Displayed,

@@ -9,7 +9,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NoReturn, Unpack
+from typing import NoReturn
 
 import sympy
 from flint import arb
@@ -23,25 +23,22 @@ from reliapoly.measures.lifetimes.laws import _survival
 from reliapoly.measures.lifetimes.moments import Moments
 from reliapoly.measures.lifetimes.numeric import UnknownFunctionError, accurate_balls, t, value_at
 from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
-from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
 from reliapoly.model.exchangeable import Exchangeable, JointChances
 from reliapoly.numerics.balls import Ball, bits_for, precision, refined
-from reliapoly.numerics.numbers import exact_number, to_sympy
+from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import SYMPY, Cost
-from reliapoly.runtime.display import Displayed
-from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.job import Job
+from reliapoly.system.lifetime import Lifetime
 
 _MOST_DIGITS = 50
 _TRIAL_TIMES = [sympy.Integer(8) ** power for power in range(-4, 3)]
 
 
 @dataclass(frozen=True, repr=False)
-class ExchangeableLifetime(Displayed):
+class ExchangeableLifetime(Lifetime):
     """The lifetime T of a system of exchangeable components that are never repaired.
-
-    It answers as ``Lifetime`` does.
 
     Attributes
     ----------
@@ -57,8 +54,7 @@ class ExchangeableLifetime(Displayed):
     with exchangeable lifetimes. IEEE Transactions on Reliability 38, 460-461.
     """
 
-    system: Description
-    law: Exchangeable
+    laws: Exchangeable  # type: ignore[assignment]
 
     @classmethod
     def of(cls, system: Description, survival: object, components: object) -> ExchangeableLifetime:
@@ -67,131 +63,33 @@ class ExchangeableLifetime(Displayed):
             raise InputError("give either a survival function or components, and not both")
         if not isinstance(law := survival or components, Exchangeable):
             raise InputError("a lifetime takes no law but Exchangeable, with all_work in i and t")
-        monotone_structure(system, "a lifetime")
         return cls(system, law)
 
     def __repr__(self) -> str:
         return f"<lifetime of {self.system}, with {self.law}>"
 
     @property
-    def parameters(self) -> list[sympy.Expr]:
-        """The law's symbols other than t."""
+    def law(self) -> Exchangeable:
+        """The joint law of the components' lifetimes."""
+        return self.laws
+
+    @property
+    def _parameters(self) -> list[sympy.Expr]:
         return sorted((x for x in self.law._symbols() if str(x) != "t"), key=str)
 
-    def survival(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The survival function P(T > t), which is the system's reliability at time t.
-
-        Parameters
-        ----------
-        basis
-            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        sympy.Expr
-            An exact expression in ``t``.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> life = system("1-out-of-2:F").lifetime(components=law)
-        >>> life.survival()
-        exp(-2*t)
-        """
-        if basis not in ("pq", "p"):
-            raise InputError("under a law there is one form, in the values of all_work")
-        return sympy.Add(*(a * chance for a, chance in self._terms(self._job(options))))
-
-    def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The density of T, which is minus the derivative of P(T > t).
-
-        Parameters
-        ----------
-        basis
-            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        sympy.Expr
-            An exact expression in ``t``.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> life = system("1-out-of-2:F").lifetime(components=law)
-        >>> life.density()
-        2*exp(-2*t)
-        """
-        return -self.survival(basis, **options).diff(t)
-
-    def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
-        """The hazard rate: the density over P(T > t).
-
-        Parameters
-        ----------
-        basis
-            ``"pq"`` or ``"p"``. Both give the same form, in the values of ``all_work``.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        sympy.Expr
-            An exact expression in ``t``.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> life = system("1-out-of-2:F").lifetime(components=law)
-        >>> life.hazard()
-        2
-        """
-        if (survival := self.survival(basis, **options)) == 0:
-            raise InputError(f"{self.system} never works, so it has no hazard rate")
-        return -survival.diff(t) / survival
-
-    def bounds(self, **options: Unpack[Options]) -> NoReturn:
-        """Refuse, since the published bounds rest on independence."""
+    def _survivals(self) -> NoReturn:
         raise InputError("the published bounds are only for independent components")
 
-    def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
-        """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified.
+    def _formula(self, basis: str, is_density: bool, job: Job) -> sympy.Expr:
+        if basis not in ("pq", "p"):
+            raise InputError("under a law there is one form, in the values of all_work")
+        survival = _survival_of(self._terms(job))
+        return -survival.diff(t) if is_density else survival
 
-        Parameters
-        ----------
-        t
-            A time from 0 on.
-        digits
-            The number of significant digits that are certified.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        Instant
-            With ``survival``, ``failure``, ``density`` and ``hazard``.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> life = system("1-out-of-2:F").lifetime(components=law)
-        >>> life.at(1, digits=4).survival
-        0.1353
-        """
-        time = to_sympy(read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0))
-        return self._instant(time, checked_digits(digits), self._job(options))
-
-    def _instant(self, time: sympy.Expr, digits: int, job: Job) -> Instant:
+    def _instant(self, time: Exact, digits: int, job: Job) -> Instant:
+        time = to_sympy(time)
         self._require_numbers()
-        survival = sympy.Add(*(a * chance for a, chance in self._terms(job, [time])))
+        survival = _survival_of(self._terms(job, [time]))
         # Putting in the time first lets terms cancel exactly, as they do at t = 0.
         parts = [x.subs(t, time) for x in (survival, 1 - survival, -survival.diff(t))]
         parts = parts if parts[2].is_finite and parts[2].is_real else parts[:2]
@@ -208,41 +106,13 @@ class ExchangeableLifetime(Displayed):
         density, hazard, *_ = *rest, None, None
         return Instant(time, works, fails, density, hazard, "certified", digits)
 
-    def moments(
-        self, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
-    ) -> Moments:
-        """The mean and the variance of T.
-
-        They are certified, or ``exact``, where each ``all_work(i)`` is a sum of Weibull or Lomax
-        survival functions. Otherwise quadrature estimates them.
-
-        Parameters
-        ----------
-        digits, exact
-            The number of significant digits, or whether to give exact expressions.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        Moments
-            With ``mean``, ``variance``, and a ``status`` that says how they are known.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> life = system("1-out-of-2:F").lifetime(components=law)
-        >>> life.moments(exact=True).mean
-        1/2
-        """
-        bits, job = bits_for(checked_digits(digits)), self._job(options)
-        terms = self._terms(job)
+    def _moments(self, digits: int, exact: bool, job: Job) -> Moments:
+        bits, terms = bits_for(checked_digits(digits)), self._terms(job)
         if not monotone_structure(self.system, "a lifetime").can_be_met:
             life = sympy.oo if self.system.kind == "F" else sympy.S.Zero
             return Moments(life, None if life else life, "exact")
         mean, square = (_moment(terms, order) for order in (1, 2))
-        survival = sympy.Add(*(a * chance for a, chance in terms))
+        survival = _survival_of(terms)
         if exact:
             if mean is not None and square is None:
                 is_heavy = sympy.limit(t**2 * survival, t, sympy.oo).is_extended_positive
@@ -270,41 +140,15 @@ class ExchangeableLifetime(Displayed):
         with precision(bits + 64):
             return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
 
-    def mean_residual_life(
-        self, t: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
-    ) -> residual.ResidualLife | sympy.Expr:
-        """E[T - t given T > t], in closed form for the same laws as ``moments``.
-
-        Parameters
-        ----------
-        t, digits, exact
-            As for ``Lifetime.mean_residual_life``.
-        **options
-            Limits and means of the computation, such as ``max_seconds``; see ``System``.
-
-        Returns
-        -------
-        ResidualLife or sympy.Expr
-            A number with its ``status``, or with a symbol or ``exact`` an expression.
-
-        Examples
-        --------
-        >>> from reliapoly import system
-        >>> law = Exchangeable(all_work=lambda i: sympy.exp(-i * t))
-        >>> system("1-out-of-2:F").lifetime(components=law).mean_residual_life(1, exact=True)
-        1/2
-        """
-        age, job = residual.read_age(t), self._job(options)
-        return self._residual_life(age, checked_digits(digits), exact, job)
-
     def _residual_life(
         self, age: sympy.Expr, digits: int, exact: bool, job: Job
     ) -> residual.ResidualLife | sympy.Expr:
+        checked_digits(digits)
         terms = self._terms(job, [age] if age.is_number else [])
         if not monotone_structure(self.system, "a lifetime").can_be_met:
             return residual.endless_life(self.system, age)
-        survival, tail = sympy.Add(*(a * chance for a, chance in terms)), _moment(terms, 1, age)
-        is_formula = exact or bool(age.free_symbols or self.parameters)
+        survival, tail = _survival_of(terms), _moment(terms, 1, age)
+        is_formula = exact or bool(age.free_symbols or self._parameters)
         if tail is not None:
             life = tail / survival.subs(t, age)
             if is_formula:
@@ -328,7 +172,7 @@ class ExchangeableLifetime(Displayed):
         job.admit(Cost(200 * SYMPY * len(coefficients)))
         given = self.law.joint_chances(len(coefficients) - 1).values
         chances = [_survival(to_sympy(chance)) for chance in given]
-        for time in () if self.parameters else (*_TRIAL_TIMES, *times):
+        for time in () if self._parameters else (*_TRIAL_TIMES, *times):
             try:
                 JointChances(tuple(exact_number(x.subs(t, time)) for x in chances)).require_law()
             except InputError as error:
@@ -336,13 +180,14 @@ class ExchangeableLifetime(Displayed):
         return [(a, chance) for a, chance in zip(coefficients, chances, strict=True) if a]
 
     def _require_numbers(self) -> None:
-        if self.parameters:
+        if self._parameters:
             raise InputError(
-                f"all_work has the symbol {self.parameters[0]}, and a number is needed here"
+                f"all_work has the symbol {self._parameters[0]}, and a number is needed here"
             )
 
-    def _job(self, options: Options) -> Job:
-        return Job.of(f"the lifetime of {self.system}", "try a narrower lattice", options)
+
+def _survival_of(terms: Sequence[tuple[int, sympy.Expr]]) -> sympy.Expr:
+    return sympy.Add(*(a * chance for a, chance in terms))
 
 
 def _moment(

@@ -18,6 +18,7 @@ from reliapoly.measures.lifetimes.moments import Moments, moments
 from reliapoly.measures.lifetimes.residual import ResidualLife, read_age, residual_life
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description
+from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import checked_digits
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, Options
@@ -25,10 +26,15 @@ from reliapoly.runtime.job import Job, Options
 
 @dataclass(frozen=True, repr=False)
 class Lifetime(Displayed):
-    """The lifetime T of a system whose components fail independently, and are never repaired.
+    """The lifetime T of a system whose components are never repaired.
 
     Expressions are in the plain symbol ``t``, for t > 0. For equal components, ``basis`` is as in
     ``System.reliability``, with the survival function for p. In ``"pq"`` no terms cancel.
+
+    The components fail independently, unless ``System.lifetime`` was given an ``Exchangeable`` law.
+    Under such a law the formulas are in the values of ``all_work``, the published bounds do not
+    apply, and means have a closed form if each ``all_work(i)`` is a sum of Weibull or Lomax
+    survival functions.
 
     Attributes
     ----------
@@ -72,9 +78,7 @@ class Lifetime(Displayed):
         >>> system("2-out-of-2:F").lifetime("exp(-t)").survival("p")
         2*exp(-t) - exp(-2*t)
         """
-        return lifetime_formula(
-            self.system, self.laws, basis, False, self._job("a formula for", options)
-        )
+        return self._formula(basis, False, self._job("a formula for", options))
 
     def density(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
         """The density of T, which is minus the derivative of P(T > t).
@@ -97,9 +101,7 @@ class Lifetime(Displayed):
         >>> system("1-out-of-2:F").lifetime("exp(-t)").density()
         2*exp(-2*t)
         """
-        return lifetime_formula(
-            self.system, self.laws, basis, True, self._job("a formula for", options)
-        )
+        return self._formula(basis, True, self._job("a formula for", options))
 
     def hazard(self, basis: str = "pq", **options: Unpack[Options]) -> sympy.Expr:
         """The hazard rate: the density over P(T > t).
@@ -146,9 +148,7 @@ class Lifetime(Displayed):
         >>> system("(2,2)/(3,3)").lifetime("exp(-t)").bounds()["esary-proschan"].value
         (1 - (1 - exp(-t))**4)**4
         """
-        index = self.laws.index(self.system.shape)
-        survivals = np.array(self.laws.survivals, object)
-        p = survivals[0] if index is None else survivals[index]
+        p = self._survivals()
         return published.bounds(self.system, p, None, 12, self._job("bounding", options))
 
     def moments(
@@ -177,7 +177,7 @@ class Lifetime(Displayed):
         >>> system("2-out-of-2:F").lifetime("exp(-t)").moments(exact=True).variance
         5/4
         """
-        return moments(self.system, self.laws, digits, exact, self._job("the mean of", options))
+        return self._moments(digits, exact, self._job("the mean of", options))
 
     def at(self, t: object, *, digits: int = 12, **options: Unpack[Options]) -> Instant:
         """P(T > t), P(T ≤ t), the density and the hazard rate at one time, certified.
@@ -203,8 +203,7 @@ class Lifetime(Displayed):
         0.1353
         """
         time = read_scalar(t, "a time must be a number from 0 on", lambda x: x >= 0)
-        job = self._job("a value of", options)
-        return instant(self.system, self.laws, time, checked_digits(digits), job)
+        return self._instant(time, checked_digits(digits), self._job("a value of", options))
 
     def mean_residual_life(
         self, t: object, *, digits: int = 12, exact: bool = False, **options: Unpack[Options]
@@ -237,7 +236,34 @@ class Lifetime(Displayed):
         (2*exp(-t) - exp(-2*t)/2)/(2*exp(-t) - exp(-2*t))
         """
         job = self._job("the residual mean of", options)
-        return residual_life(self.system, self.laws, read_age(t), digits, exact, job)
+        return self._residual_life(read_age(t), digits, exact, job)
+
+    # The methods from here to ``_job`` are those that rest on the components' independence.
+
+    @property
+    def _parameters(self) -> list[sympy.Expr]:
+        """The symbols other than t in the components' lifetimes."""
+        return self.laws.parameters
+
+    def _survivals(self) -> object:
+        """The components' survival functions, in a form that ``p=`` takes."""
+        index = self.laws.index(self.system.shape)
+        survivals = np.array(self.laws.survivals, object)
+        return survivals[0] if index is None else survivals[index]
+
+    def _formula(self, basis: str, is_density: bool, job: Job) -> sympy.Expr:
+        return lifetime_formula(self.system, self.laws, basis, is_density, job)
+
+    def _moments(self, digits: int, exact: bool, job: Job) -> Moments:
+        return moments(self.system, self.laws, digits, exact, job)
+
+    def _instant(self, time: Exact, digits: int, job: Job) -> Instant:
+        return instant(self.system, self.laws, time, digits, job)
+
+    def _residual_life(
+        self, age: sympy.Expr, digits: int, exact: bool, job: Job
+    ) -> ResidualLife | sympy.Expr:
+        return residual_life(self.system, self.laws, age, digits, exact, job)
 
     def _job(self, result: str, options: Options) -> Job:
         return Job.of(f"{result} the lifetime of {self.system}", "try a narrower lattice", options)
