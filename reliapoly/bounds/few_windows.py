@@ -1,6 +1,6 @@
 """Bound a placement's conditional chance by groups of at most five windows, however large.
 
-docs/large-lattices.md has the proof.
+docs/enclosure-proofs.md has the proof.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Bound a placement's conditional chance by the states of its neighbourhood's boundary.
 
-docs/large-lattices.md has the proof.
+docs/enclosure-proofs.md has the proof.
 """
 
 from __future__ import annotations
