@@ -1,7 +1,12 @@
+import contextlib
+import functools
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from reliapoly.cli import main
+from reliapoly.runtime import job
 
 settings.register_profile(
     "seeded",
@@ -12,6 +17,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Hypothesis would parse every loaded module of the package for constants to draw. A seeded test's
+# examples would then depend on the tests that ran before it in the same process.
+with contextlib.suppress(ImportError):
+    from hypothesis.internal.conjecture import providers
+
+    providers.is_local_module_file = lambda path: False
+
+# SymPy and Numba keep millions of objects, which the collector would walk again and again.
+gc.set_threshold(100_000, 10, 100)
+
+# Every call asks how much memory is free, which takes longer than the tests' small jobs do.
+job.available_memory = functools.cache(job.available_memory)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture

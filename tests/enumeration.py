@@ -115,16 +115,17 @@ def _met(rule, shape, wrap, marked):
         return np.all([_met(part, shape, wrap, marked) for part in rule.rules], axis=0)
     else:
         return np.any([_met(part, shape, wrap, marked) for part in rule.rules], axis=0)
-    met = np.zeros(len(marked), bool)
-    for group in groups:
-        met |= marked[:, [column[cell] for cell in group]].sum(axis=1) >= k
+    met, by_cell = np.zeros(len(marked), bool), np.ascontiguousarray(marked.T, np.uint8)
+    for group in {frozenset(group) for group in groups if len(group) >= k}:
+        met |= by_cell[[column[cell] for cell in group]].sum(axis=0, dtype=np.uint8) >= k
     return met
 
 
 def states(system):
     """Every state as a row of flags for "has failed", and whether the system works in it."""
     size = math.prod(system.shape)
-    failed = (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
+    numbers = np.arange(2**size)
+    failed = np.array([numbers >> cell & 1 == 1 for cell in range(size)]).T
     if system.kind == "F":
         return failed, ~_met(system.rule, system.shape, system.wrap, failed)
     return failed, _met(system.rule, system.shape, system.wrap, ~failed)
@@ -132,7 +133,7 @@ def states(system):
 
 def working_counts(system):
     failed, works = states(system)
-    return np.bincount(failed[works].sum(axis=1), minlength=failed.shape[1] + 1).tolist()
+    return np.bincount(failed.sum(axis=1)[works], minlength=failed.shape[1] + 1).tolist()
 
 
 def reliability(system, p):

@@ -1,4 +1,8 @@
-"""Random systems that are small enough to enumerate."""
+"""Random systems that are small enough to enumerate.
+
+Building a strategy costs far more than drawing from it, so those that are drawn from inside
+another are built once and kept.
+"""
 
 import dataclasses
 import functools
@@ -13,30 +17,48 @@ import reliapoly as rp
 from reliapoly.model.regex import Regex
 
 
+@functools.cache
+def fractions(low, high, max_denominator):
+    """As ``st.fractions``, which builds new strategies for every draw, but from a list."""
+    every = (
+        Fraction(top, bottom)
+        for bottom in range(1, max_denominator + 1)
+        for top in range(math.ceil(low * bottom), math.floor(high * bottom) + 1)
+    )
+    return st.sampled_from(list(every))
+
+
+@functools.cache
+def _sides(most):
+    return st.integers(1, most) | st.integers(max(1, most // 2), most)
+
+
 @st.composite
 def shapes(draw, axes, cells):
     sides = []
     for left in reversed(range(axes)):
         most = max(1, cells // math.prod(sides) // (2 if left else 1))
-        sides.append(draw(st.integers(1, most) | st.integers(max(1, most // 2), most)))
+        sides.append(draw(_sides(most)))
     return tuple(draw(st.permutations(sides)))
+
+
+@functools.cache
+def _rules_in(window, reach):
+    offsets = st.tuples(*[st.integers(-1, reach - 1)] * len(window))
+    size = math.prod(window)
+    return st.one_of(
+        st.builds(rp.Within, st.integers(min(2, size), size), st.just(window)),
+        st.just(rp.Block(window)),
+        st.builds(rp.Pattern, st.lists(offsets, min_size=2, max_size=3, unique=True)),
+        st.builds(rp.Within, st.integers(1, size + 1), st.just(window)),
+        st.builds(rp.Connected, st.integers(2, 3)),
+    )
 
 
 @st.composite
 def local_rules(draw, axes, reach=None):
     reach = reach or {1: 5, 2: 3, 3: 2}[axes]
-    window = draw(st.tuples(*[st.integers(1, reach)] * axes))
-    offsets = st.tuples(*[st.integers(-1, reach - 1)] * axes)
-    size = math.prod(window)
-    return draw(
-        st.one_of(
-            st.builds(rp.Within, st.integers(min(2, size), size), st.just(window)),
-            st.just(rp.Block(window)),
-            st.builds(rp.Pattern, st.lists(offsets, min_size=2, max_size=3, unique=True)),
-            st.builds(rp.Within, st.integers(1, size + 1), st.just(window)),
-            st.builds(rp.Connected, st.integers(2, 3)),
-        )
-    )
+    return draw(_rules_in(draw(st.tuples(*[st.integers(1, reach)] * axes)), reach))
 
 
 @st.composite
@@ -56,14 +78,19 @@ def systems(draw, cells=14):
     )
 
 
-@st.composite
-def family_rules(draw, axes, reach=None):
-    """Rules with ``&``, several runs or turned shapes."""
+@functools.cache
+def _family_atoms(axes, reach):
     local = local_rules(axes, reach)
     turned = local.filter(lambda rule: not isinstance(rule, rp.Connected)).map(rp.Turned)
     runs = [st.builds(rp.Runs, st.integers(1, 3), st.integers(1, 3))] * 2 if axes == 1 else []
-    atoms = st.one_of(*runs, local, st.builds(rp.Total, st.integers(1, 7)), turned)
-    first = draw(st.lists(atoms, min_size=1 if runs else 2, max_size=3 if runs else 2))
+    return st.one_of(*runs, local, st.builds(rp.Total, st.integers(1, 7)), turned)
+
+
+@st.composite
+def family_rules(draw, axes, reach=None):
+    """Rules with ``&``, several runs or turned shapes."""
+    atoms, line = _family_atoms(axes, reach), axes == 1
+    first = draw(st.lists(atoms, min_size=1 if line else 2, max_size=3 if line else 2))
     others = draw(st.lists(st.lists(atoms, min_size=1, max_size=2), max_size=1))
     return functools.reduce(
         operator.or_, (functools.reduce(operator.and_, each) for each in [first, *others])
@@ -108,19 +135,24 @@ def expressions(draw, anchors=False, depth=2):
     return "|".join("".join(part() for _ in range(length)) for length in lengths)
 
 
+_WORD_RULES = {
+    ring: cluster_rules() | expressions(not ring, 1).map(Regex) for ring in (False, True)
+}
+_PARTNERS = cluster_rules() | local_rules(1) | st.just(rp.Runs(2, 2))
+
+
 @st.composite
 def word_systems(draw, cells=9):
     """A line or ring under such runs or an expression, alone or joined with another rule."""
     ring = draw(st.booleans())
-    rules = cluster_rules() | expressions(not ring, 1).map(Regex)
-    rule = draw(rules)
+    rule = draw(_WORD_RULES[ring])
     if join := draw(st.sampled_from([None, None, operator.or_, operator.and_])):
-        rule = join(rule, draw(cluster_rules() | local_rules(1) | st.just(rp.Runs(2, 2))))
+        rule = join(rule, draw(_PARTNERS))
     return rp.System(draw(st.integers(1, cells)), rule, ring, draw(st.sampled_from("FG")))
 
 
 CHANCES = st.one_of(
-    st.fractions(Fraction(1, 40), Fraction(39, 40), max_denominator=40),
+    fractions(Fraction(1, 40), Fraction(39, 40), max_denominator=40),
     st.sampled_from([Fraction(0), Fraction(1), Fraction(1, 10**9), 1 - Fraction(1, 10**30)]),
 )
 
@@ -157,11 +189,14 @@ def machines(draw):
     return TableRule(successors, draw(st.lists(st.booleans(), min_size=count, max_size=count)))
 
 
+_LINE_RULES = machines() | family_rules(1)
+
+
 @st.composite
 def machine_systems(draw, cells=11):
     """A line with a state machine, alone or joined with other rules."""
     rule = draw(machines())
     for _ in range(draw(st.integers(0, 2))):
         join = draw(st.sampled_from([operator.or_, operator.and_]))
-        rule = join(rule, draw(machines() | family_rules(1)))
+        rule = join(rule, draw(_LINE_RULES))
     return rp.System(draw(st.integers(1, cells)), rule, kind=draw(st.sampled_from("FG")))
