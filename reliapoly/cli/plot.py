@@ -41,14 +41,6 @@ class Font(enum.StrEnum):
     SANS = "sans"
 
 
-_IMPORTANCES = {
-    "birnbaum": "Birnbaum importance",
-    "barlow-proschan": "Barlow–Proschan importance",
-    "fussell-vesely": "Fussell–Vesely importance",
-    "improvement": "improvement potential",
-    "raw": "risk achievement worth",
-    "rrw": "risk reduction worth",
-}
 _AXES = {"--xlabel", "--ylabel"}
 _CURVES = {*_AXES, "--between", "--points", "--bounds", "--no-exact", "--legend"}
 _TAKES = {
@@ -65,7 +57,7 @@ def plot(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="A .png, .pdf or .svg file, or .tex for TikZ."
+            "--output", "-o", metavar="FILE", help="A .png, .pdf, .svg or .pgf; or .tex for TikZ."
         ),
     ],
     names: Annotated[
@@ -105,6 +97,10 @@ def plot(
     math: Annotated[
         bool, typer.Option("--math", help="Set $...$ in the title, labels and legend as formulas.")
     ] = False,
+    latex: Annotated[
+        bool,
+        typer.Option("--latex", help=r"They are your own LaTeX, with \cite; needs a .pgf file."),
+    ] = False,
     font: Annotated[
         Font | None, typer.Option(help="The paper's font. Default: cm, Computer Modern.")
     ] = None,
@@ -134,7 +130,8 @@ def plot(
     """
     from reliapoly.render import plots
     from reliapoly.render.plots import canvas
-    from reliapoly.render.plots.lettering import check_math
+    from reliapoly.render.plots.lettering import check_words
+    from reliapoly.render.plots.saving import file_format
 
     names = names or []
     given = {
@@ -160,7 +157,8 @@ def plot(
     cells = None if failed is None else read_cells(failed, len(named[0].shape))
     if output.suffix.lower() in (".tex", ".tikz"):
         lettering = {"title": title or None, "xlabel": xlabel, "ylabel": ylabel}
-        _check_tikz(kind, {**lettering, "math": math or None, "font": font, "width": width})
+        markup = {"math": math or None, "latex": latex or None}
+        _check_tikz(kind, {**lettering, **markup, "font": font, "width": width})
         check_writable(output)
         if kind is Kind.LATTICE:
             picture = plots.tikz_lattice(named[0], cells)
@@ -170,10 +168,9 @@ def plot(
         write_atomically(output, picture.encode())
         _define(named)
         return
-    canvas.file_format(output)
+    file_format(output, latex)
     ax = canvas.blank()
-    for words in (title, xlabel, ylabel, *(legend or ())) if math else ():
-        check_math(canvas.wrapped(words or ""))
+    check_words(filter(None, (title, xlabel, ylabel, *(legend or ()))), math, latex)
     grid: dict[str, Any] = {} if points is None else {"points": points}
     if between is not None:
         grid["between"] = between.split("..")
@@ -195,7 +192,7 @@ def plot(
             chosen = [name.strip() for name in bounds.split(",")] if bounds else []
             wanted = chosen == ["all"] or chosen
             draw(systems, bounds=wanted, exact=not no_exact, ax=ax, **grid, **options)
-    plots.label(ax, title=title, xlabel=xlabel, ylabel=ylabel, math=math)
+    plots.label(ax, title=title, xlabel=xlabel, ylabel=ylabel, math=math, latex=latex)
     plots.save(ax, output, dpi, font=font, width=width)
     _define(named)
 
@@ -205,6 +202,7 @@ def _draw_importance(
 ) -> None:
     from reliapoly.model.description import numeric_shape
     from reliapoly.render import plots
+    from reliapoly.render.pages.measures import importance_name
     from reliapoly.render.plots.sheet import Sheet
 
     Sheet(numeric_shape(system))  # A lattice that cannot be drawn is refused before the work.
@@ -212,20 +210,19 @@ def _draw_importance(
     texts = {} if needs_none else given_chance(p, q)
     chances = probabilities(system, texts) if texts else {}
     found = system.importance(kind=kind, **chances, **options)
-    name = _IMPORTANCES.get(str(found.kind), f"{found.kind} importance")
-    plots.heat_map(found, name, ax=ax)
+    plots.heat_map(found, importance_name(found), ax=ax)
     known = [f", {x} = {text}" for x, text in texts.items() if read_decimal(text) is not None]
     plots.label(ax, title=f"{system}{''.join(known)}")
 
 
 def _check_tikz(kind: Kind, lettering: dict[str, object]) -> None:
     if kind not in (Kind.LATTICE, Kind.STATES):
-        raise InputError(f"TikZ is for --kind lattice or states; write {kind} to a .pdf file")
+        raise InputError(f"TikZ is for --kind lattice or states; write {kind} to a .pgf file")
     for option, value in lettering.items():
         if value is not None:
             raise InputError(
                 f"--{option} does not go with TikZ, which takes its font and caption from the "
-                "paper; edit the picture, or write a .pdf file"
+                "paper; edit the picture, or write a .pgf or .pdf file"
             )
 
 

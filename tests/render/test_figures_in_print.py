@@ -95,6 +95,24 @@ def test_dollar_signs_are_mathematics_only_on_request(math):
     assert ax.get_title().splitlines()[1] == r"$a + b \leq c + d$"
 
 
+def test_a_label_holds_a_citation_only_on_request(compile_tex, tmp_path):  # noqa: F811
+    cited = r"A legend that is longer than one line, after~\cite{fu-koutras}"
+    ax = plots.reliability({cited: "2-out-of-3:F", "a_b & c": "1-out-of-3:F"}, points=3)
+    plots.label(ax, title=r"\input{x} 5% $", xlabel="", ylabel="")
+    plots.label(ax, ylabel=r"$\mine$, as in~\cite{a}", latex=True)
+    plots.save(ax, tmp_path / "a.pgf")
+    picture = (tmp_path / "a.pgf").read_text()
+    assert {
+        cited,
+        r"a\_b \& c",
+        r"$\mine$, as in~\cite{a}",
+        r"$\backslash$input\{x\} 5\% $\$$",
+    } <= set(re.findall(r"\\selectfont (.*)\}%", picture))
+    compile_tex(article([picture.replace("\n", "\n\\def\\mine{R}\\noindent", 1)], True))
+    with pytest.raises(rp.InputError, match="pgf file"):
+        plots.save(ax, tmp_path / "a.pdf")
+
+
 def test_the_command_draws_the_importance(run, tmp_path, monkeypatch):
     saved = []
     monkeypatch.setattr(plots, "save", lambda ax, *_, **__: saved.append(ax))
@@ -115,6 +133,9 @@ def test_the_command_draws_the_importance(run, tmp_path, monkeypatch):
         (r"--math --title $\nosuch$ -o a.pdf", "nosuch"),
         (r"--math --title \cite{a} -o a.pdf", "caption"),
         ("--math --xlabel $x -o a.pdf", "not closed"),
+        (r"--latex --xlabel \cite{a} -o a.pdf", ".pgf file"),
+        ("--latex --xlabel a} -o a.pgf", "braces"),
+        ("--latex --math --points 2 -o a.pgf", "not for both"),
     ],
 )
 def test_refusals_of_figures_for_print(run, tmp_path, monkeypatch, arguments, words):

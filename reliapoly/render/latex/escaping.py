@@ -58,6 +58,12 @@ def escaped(text: str, typewriter: bool = False) -> str:
     return f"\\texttt{{{latex}}}" if typewriter and latex else latex
 
 
+def escaped_around_math(text: str) -> str:
+    r"""The same, except for what stands between dollar signs. ``\$`` is the sign itself."""
+    parts = re.split(r"(?<!\\)\$", text)
+    return "$".join(x if i % 2 else escaped(x.replace(r"\$", "$")) for i, x in enumerate(parts))
+
+
 def wrapped(latex: str) -> str:
     """Source in lines of a readable length, which TeX's input buffer also needs."""
     lines = textwrap.wrap(latex, 98, break_long_words=False, break_on_hyphens=False)

@@ -38,14 +38,14 @@ class Style:
     def __post_init__(self) -> None:
         if self.terms is not None:
             whole(self.terms, "terms", 1)
-        if self.width is not None and whole(self.width, "width", _NARROWEST) > _WIDEST:
-            raise InputError(f"width must be at most {_WIDEST} points, not {self.width}")
+        if self.width is not None:
+            check_width(whole(self.width, "width", _NARROWEST))
         for caption in (self.caption, self.latex_caption):
             if not isinstance(caption, str | None):
                 raise InputError(f"a caption is text, not {type(caption).__name__}")
         if self.caption is not None and self.latex_caption is not None:
             raise InputError("give the caption once: as text, or as LaTeX")
-        _check_closed(self.latex_caption or "")
+        check_closed(self.latex_caption or "", "the caption")
         if self.label is not None and not re.fullmatch(r"[\w:./+-]+", str(self.label), re.ASCII):
             raise InputError(
                 f"a label may hold letters, digits and :._/+- only, not {quoted(self.label)}"
@@ -66,9 +66,17 @@ class Style:
         return {symbol_latex(old): symbol_latex(new) for old, new in self.symbols.items()}
 
 
-def _check_closed(caption: str) -> None:
+def check_width(width: object) -> None:
+    """Refuse a width in which next to nothing would fit, or that no page has."""
+    if not isinstance(width, int | float) or not _NARROWEST <= width <= _WIDEST:
+        raise InputError(
+            f"width must be at least {_NARROWEST} and at most {_WIDEST} points, not {quoted(width)}"
+        )
+
+
+def check_closed(latex: str, what: str) -> None:
     """Refuse LaTeX that would swallow or end the command around it."""
-    signs = re.sub(r"(?s)\\.", "", caption.strip())
+    signs = re.sub(r"(?s)\\.", "", latex.strip())
     depths = [0, *itertools.accumulate((x == "{") - (x == "}") for x in signs)]
     faults = {
         "braces that do not match": min(depths) < 0 or depths[-1],
@@ -77,7 +85,7 @@ def _check_closed(caption: str) -> None:
         "a backslash at its end": signs.endswith("\\"),
     }
     for fault in filter(faults.get, faults):
-        raise InputError(f"the LaTeX of the caption has {fault}")
+        raise InputError(f"the LaTeX of {what} has {fault}")
 
 
 def symbol_latex(name: object) -> str:

@@ -32,14 +32,11 @@ _SIGNATURES = {
 _FUNCTIONS = "survival function, density and hazard rate of the lifetime"
 _IMPORTANCES = {
     "birnbaum": "Birnbaum importance",
-    "criticality": "Criticality importance",
-    "improvement": "Improvement potential",
-    "raw": "Risk achievement worth",
-    "rrw": "Risk reduction worth",
-    "fussell-vesely": "Fussell-Vesely importance",
-    "joint": "Joint importance",
-    "structural": "Structural importance",
-    "barlow-proschan": "Barlow-Proschan importance",
+    "improvement": "improvement potential",
+    "raw": "risk achievement worth",
+    "rrw": "risk reduction worth",
+    "fussell-vesely": "Fussell–Vesely importance",
+    "barlow-proschan": "Barlow–Proschan importance",
 }
 _SURVIVAL, _FAILURE = Math("P(T > t)"), Math("P(T <= t)", r"P(T \le t)")
 
@@ -96,9 +93,15 @@ def survival_signature_page(signature: SurvivalSignature, polynomial: bool = Fal
     return Page(blocks, data, table, signature.system)
 
 
+def importance_name(importance: Importance) -> str:
+    """What print calls a measure of importance, within a sentence."""
+    return _IMPORTANCES.get(str(importance.kind), f"{importance.kind} importance")
+
+
 def importance_page(importance: Importance, **given: str) -> Page:
     """Numbers in the shape of the lattice, or one formula for each component."""
-    shape, title = importance.shape, _IMPORTANCES[str(importance.kind)]
+    shape, measure = importance.shape, importance_name(importance)
+    title = measure[0].upper() + measure[1:].replace("–", "-")
     entries = np.frompyfunc(_shown, 1, 1)(np.asarray(importance))
     places = list(itertools.product(*(range(1, side + 1) for side in shape)))
     cells = list(zip(places, entries.flat, strict=True))

@@ -3,10 +3,11 @@
 Matplotlib is the extra ``plot``, and is loaded only when something is drawn.
 """
 
-from reliapoly.render.plots.canvas import label, save
+from reliapoly.render.plots.canvas import label
 from reliapoly.render.plots.curves import figure_2, reliability, unreliability
 from reliapoly.render.plots.heat import heat_map
 from reliapoly.render.plots.patterns import lattice
+from reliapoly.render.plots.saving import save
 from reliapoly.render.plots.states import state_diagram
 from reliapoly.render.plots.tikz import tikz_lattice, tikz_state_diagram
 

@@ -1,23 +1,17 @@
-"""What all figures share: their axes, their lettering, and the way into a file."""
+"""What all figures share: their axes, titles, labels and legends."""
 
 from __future__ import annotations
 
-import contextlib
 import importlib
-import io
-import logging
-import os
 import sys
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from reliapoly.errors import InputError, ReliapolyError, quoted
 from reliapoly.render.plots.lettering import FONT as FONT
 from reliapoly.render.plots.lettering import PLAIN as PLAIN
-from reliapoly.render.plots.lettering import check_font, check_math, set_font
+from reliapoly.render.plots.lettering import check_words, set_font, set_latex
 from reliapoly.render.plots.lettering import wrapped as wrapped
-from reliapoly.runtime.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,17 +26,9 @@ LINE = 0.165
 _ON_SCREEN = 140
 """Dots per inch at which lettering that is meant for print can be read on a screen."""
 _OURS, _INSIDE = "reliapoly-figure", "reliapoly-legend-inside"
-_UNDER_THE_LABEL = 28
-_MARGIN = 0.015
+UNDER_THE_LABEL = 28
+"""The points from the axes down to a legend that stands under them."""
 _UNSIZED = "reliapoly: not yet sized"
-# Without a date, drawing a figure again leaves its file unchanged.
-_METADATA: dict[str, dict[str, None]] = {
-    "png": {},
-    "pdf": {"CreationDate": None},
-    "svg": {"Date": None},
-}
-# Many journals refuse Type 3 fonts, and without a salt an SVG's identifiers are random.
-_WHILE_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "reliapoly"}
 
 
 def check_axes(ax: object) -> None:
@@ -86,7 +72,7 @@ def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
-def is_ours(ax: Axes) -> bool:
+def is_ours(ax: Axes | Figure) -> bool:
     """Whether the figure was made here, and not by the user."""
     return ax.figure.figure.get_gid() == _OURS
 
@@ -120,10 +106,10 @@ def legend(ax: Axes, handles: Sequence[Any], below: float | None, **style: Any) 
         **style,
     )
     for text, handle in zip(drawn.get_texts(), handles, strict=True):
-        text.set(text=handle.get_label(), **PLAIN)
+        text.set(text=wrapped(handle.get_label()), **PLAIN)
     if below is None:
         drawn.set_gid(_INSIDE)
-        _uncover_curves(finished(ax))
+        uncover_curves(finished(ax))
     else:
         _move_below(ax, drawn, below)
 
@@ -137,7 +123,7 @@ def _move_below(ax: Axes, drawn: Legend, points: float) -> None:
     )
 
 
-def _uncover_curves(ax: Axes) -> None:
+def uncover_curves(ax: Axes) -> None:
     """Move a legend of ours under the axes if even its best place inside touches a curve."""
     drawn, figure = ax.get_legend(), ax.figure.figure
     if drawn is None or drawn.get_gid() != _INSIDE:
@@ -146,7 +132,7 @@ def _uncover_curves(ax: Axes) -> None:
     box = drawn.get_window_extent()
     paths = (line.get_transform().transform_path(line.get_path()) for line in ax.lines)
     if any(len(path) and path.intersects_bbox(box, filled=False) for path in paths):
-        _move_below(ax, drawn, _UNDER_THE_LABEL)
+        _move_below(ax, drawn, UNDER_THE_LABEL)
         if is_ours(ax):
             figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
 
@@ -158,8 +144,9 @@ def label(
     xlabel: str | None = None,
     ylabel: str | None = None,
     math: bool = False,
+    latex: bool = False,
 ) -> Axes:
-    r"""Put your own title and axis labels on a figure, as plain text or with mathematics.
+    r"""Put your own title and axis labels on a figure, as text, with mathematics, or in LaTeX.
 
     Parameters
     ----------
@@ -170,6 +157,9 @@ def label(
     math
         Whether ``$...$`` is mathematics, in these and in the legend. Matplotlib sets it, so TeX
         is not needed and is never run. By default every character appears as typed.
+    latex
+        Whether these are your own LaTeX, with ``\cite``, ``\ref`` or your macros. So is a legend's
+        entry that has a ``\`` or a ``$``. The figure can then be saved only as a ``.pgf`` file.
 
     Returns
     -------
@@ -185,131 +175,23 @@ def label(
     """
     check_axes(ax if ax is not None else "None")
     given = ((ax.title, title), (ax.xaxis.label, xlabel), (ax.yaxis.label, ylabel))
-    changes = [(text, wrapped(words)) for text, words in given if words is not None]
+    changes = [(text, str(words)) for text, words in given if words is not None]
+    if math and latex:
+        raise InputError("ask for math or for latex, not for both; LaTeX includes mathematics")
     if not ax.axison and (xlabel or ylabel):
         raise InputError("this figure has no axes to label; give it a title instead")
     if math and (drawn := ax.get_legend()):
         changes += [(text, text.get_text()) for text in drawn.get_texts()]
-    for _, words in changes if math else ():
-        check_math(words)
+    if latex and (drawn := ax.get_legend()):
+        # The handles keep each entry whole, whereas its text is broken into lines.
+        entries = (str(handle and handle.get_label()) for handle in drawn.legend_handles)
+        pairs = zip(drawn.get_texts(), entries, strict=True)
+        changes += [(text, words) for text, words in pairs if set(words) & set("\\$")]
+    check_words([words for _, words in changes], math, latex)
     for text, words in changes:
-        text.set(text=words, parse_math=bool(math), usetex=False)
+        text.set(text=wrapped(words), parse_math=bool(math), usetex=False, gid=None)
+        if latex:
+            set_latex(text, words)
     if title is not None:
         ax.title.set_fontsize(FONT + 0.5)
     return finished(ax)
-
-
-def file_format(path: Path) -> str:
-    """The format that a file's ending asks for. Refuses a file that cannot be written."""
-    ending = path.suffix.lower().removeprefix(".")
-    if ending not in _METADATA:
-        raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {quoted(path.name)}")
-    check_writable(path)
-    return ending
-
-
-def check_width(width: object) -> None:
-    """Refuse a width at which the lettering would not fit, or that no page has."""
-    if not isinstance(width, int | float) or not 200 <= width <= 2000:
-        raise InputError(f"width must lie between 200 and 2000 points, not {quoted(width)}")
-
-
-def save(
-    ax: object,
-    path: str | os.PathLike[str],
-    dpi: float = 300,
-    *,
-    font: str | None = None,
-    width: float | None = None,
-) -> None:
-    """Write a figure to a file, whole or not at all.
-
-    Parameters
-    ----------
-    ax
-        An Axes or a Figure.
-    path
-        The file. Its ending chooses PNG, PDF or SVG.
-    dpi
-        The dots per inch of a PNG.
-    font
-        ``"cm"`` for Computer Modern, which a new figure has, ``"times"`` or ``"sans"``.
-    width
-        The width of the column, in TeX's points. The lettering keeps its size. A new figure fits
-        226 points. The figure keeps a font and a width that are given here.
-
-    Returns
-    -------
-    None
-
-    Examples
-    --------
-    >>> import pathlib, tempfile
-    >>> from reliapoly import plots
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "lattice.pdf")
-    ...     save(plots.lattice("(2,2)/(3,3)"), path, font="times", width=252)
-    ...     path.read_bytes()[:4]
-    b'%PDF'
-    """
-    check_axes(None)
-    from matplotlib import rc_context
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    if not isinstance(ax, Axes | Figure):
-        raise InputError(f"save takes an Axes or a Figure, not {quoted(ax)}")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"save needs the name of a file, not {quoted(path)}")
-    if not isinstance(dpi, int | float) or not 20 <= dpi <= 1200:
-        raise InputError(f"dpi must lie between 20 and 1200, not {quoted(dpi)}")
-    ending, data = file_format(Path(path)), io.BytesIO()
-    figure = ax.figure.figure
-    if font is not None:
-        check_font(font)
-        set_font(figure, font)
-    if width is not None:
-        check_width(width)
-        figure.set_size_inches(
-            figure.get_size_inches() * (width - 2) / 72.27 / figure.get_figwidth()
-        )
-    with rc_context(_WHILE_SAVING), _quiet_about_font_dates():
-        _settle(figure, fit=width is not None or figure.get_gid() == _OURS)
-        figure.savefig(
-            data,
-            format=ending,
-            dpi=dpi,
-            metadata=_METADATA[ending],
-            bbox_inches="tight",
-            pad_inches=_MARGIN,
-        )
-    write_atomically(Path(path), data.getvalue())
-
-
-@contextlib.contextmanager
-def _quiet_about_font_dates() -> Iterator[None]:
-    """Matplotlib's Computer Modern files have odd dates, which fontTools reports on each use."""
-
-    def is_news(record: logging.LogRecord) -> bool:
-        return "timestamp" not in record.getMessage()
-
-    logger = logging.getLogger("fontTools.ttLib.tables._h_e_a_d")
-    logger.addFilter(is_news)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_news)
-
-
-def _settle(figure: Figure, fit: bool) -> None:
-    """Lay the figure out, free its curves, and narrow it if lettering sticks out at the sides."""
-    figure.draw_without_rendering()
-    for ax in figure.axes:
-        _uncover_curves(ax)
-    room = figure.get_figwidth() - 2 * _MARGIN
-    for _ in range(3 if fit else 0):
-        excess = figure.get_tightbbox().width - room
-        if not 0 < excess < room / 4:
-            break
-        figure.set_figwidth(figure.get_figwidth() - excess - 0.02)
-        figure.draw_without_rendering()

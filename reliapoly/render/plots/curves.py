@@ -175,14 +175,14 @@ def _drawn(ax: Axes, curves: list[SampledCurve], failing: bool, title: str | Non
         x = scales.coordinates(ax, "x", [log10(q if failing else 1 - q) for q in qs])
         y = scales.coordinates(ax, "y", [curve.values[q] for q in qs])
         style = _style(number, curve.is_bound, len(qs)) if qs else {"linestyle": "none"}
-        ax.plot(x, y, label=canvas.wrapped(curve.label), gid=f"{_GID}{number}", **style)
+        ax.plot(x, y, label=curve.label, gid=f"{_GID}{number}", **style)
     handles = [
         line
         for line in ax.lines
         if (line.get_gid() or "").startswith(_GID) or not str(line.get_label()).startswith("_")
     ]
     inside = _fits_inside([str(line.get_label()) for line in handles])
-    canvas.legend(ax, handles, None if inside else 28, handlelength=3)
+    canvas.legend(ax, handles, None if inside else canvas.UNDER_THE_LABEL, handlelength=3)
     if title is not None:
         canvas.set_title(ax, title)
     return canvas.finished(ax)

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import re
 import textwrap
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from reliapoly.errors import InputError, quoted
+from reliapoly.render.latex.style import check_closed
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
 FONT = 8.0
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -20,6 +24,7 @@ _FONTS = {
     "times": (["STIXGeneral", "DejaVu Serif", "DejaVu Sans"], "stix"),
     "sans": (["DejaVu Sans"], "dejavusans"),
 }
+_LATEX = "reliapoly-latex:"
 _FORMULA = re.compile(r"(?<!\\)\$[^$]{1,120}(?<!\\)\$")
 # Computer Modern has other signs in the places of these, or none.
 _NOT_IN_CM = re.compile(r'[<>|\\{}_^~"`\xa1-\xff]')
@@ -58,7 +63,29 @@ def set_font(figure: Figure, font: str) -> None:
         text.set_math_fontfamily(math_font)
 
 
-def check_math(text: str) -> None:
+def set_latex(text: Text, latex: str) -> None:
+    """Give a text an author's LaTeX. What it shows meanwhile only keeps room for that."""
+    shown = re.sub(r"\\\w*(cite|ref)\w*(\[.*?\])*\{.*?\}", "[00]", latex).replace("~", " ")
+    shown = re.sub(r"[${}^_\\]", "", re.sub(r"\\[a-zA-Z]+", "x", shown))
+    text.set(text=" ".join(shown.split()), gid=_LATEX + " ".join(latex.split()))
+
+
+def own_latex(artist: Artist) -> str:
+    """The LaTeX that ``set_latex`` gave to a part of a figure, or ``""``."""
+    gid = str(artist.get_gid())
+    return gid.removeprefix(_LATEX) if gid.startswith(_LATEX) else ""
+
+
+def check_words(labels: Iterable[str], math: bool, latex: bool) -> None:
+    """Refuse labels whose mathematics, or whose LaTeX, could not be set."""
+    for words in labels:
+        if latex:
+            check_closed(words, f"the label {quoted(words)}")
+        elif math:
+            _check_math(wrapped(words))
+
+
+def _check_math(text: str) -> None:
     """Refuse text whose formulas Matplotlib cannot set."""
     from matplotlib.mathtext import MathTextParser
 
@@ -69,8 +96,8 @@ def check_math(text: str) -> None:
             )
         if command := re.search(r"\\[a-zA-Z]+", _FORMULA.sub("", line)):
             raise InputError(
-                f"{command[0]} stands outside $...$ in {quoted(text)}; a figure can set only "
-                "mathematics, so put other LaTeX in its caption"
+                f"{command[0]} stands outside $...$ in {quoted(text)}; put it in the caption, or "
+                "ask for latex instead of math and write a .pgf file"
             )
         try:
             MathTextParser("path").parse(line)

@@ -89,7 +89,7 @@ def lattice(system: object, failed: object = None, *, ax: Axes | None = None) ->
         for colour, label in ((_WORKING, "working"), (_FAILED, "failed"))
     ]
     handles = [*keys, *_rule_keys(scene), *_wrap_keys(system.wrap)]
-    lines = canvas.lines_in([title, *(str(handle.get_label()) for handle in handles)])
+    lines = canvas.lines_in([title, *(canvas.wrapped(handle.get_label()) for handle in handles)])
     ax = canvas.axes_for(ax, canvas.COLUMN, sheet.height + 0.7 + canvas.LINE * lines)
     colours = ListedColormap([_WORKING, _FAILED])
     sheet.paint(ax, scene.state.astype(np.int8), _GRID, cmap=colours, vmin=0, vmax=1)
@@ -167,7 +167,7 @@ def _rule_keys(scene: Scene) -> list[Any]:
 
     widths = [0 if placement.window is None else 1.6 for placement in scene.placements]
     return [
-        Patch(fill=False, edgecolor="black", linewidth=width, label=canvas.wrapped(label))
+        Patch(fill=False, edgecolor="black", linewidth=width, label=label)
         for width, label in zip(widths, rule_labels(scene), strict=True)
     ]
 

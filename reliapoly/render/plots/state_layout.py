@@ -16,17 +16,13 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from reliapoly.errors import TooLargeError
-from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
 from reliapoly.render.latex.widths import math_width
 from reliapoly.render.plots.lettering import FONT
-from reliapoly.runtime.job import Job, Options
-from reliapoly.symbolic.strip import strip_of
-from reliapoly.symbolic.transfer import TransferMatrix, strip_chain, transfer_matrix
-from reliapoly.system import as_system
+from reliapoly.runtime.job import Options
+from reliapoly.symbolic.transfer import TransferMatrix
+from reliapoly.system.diagrams import drawable_matrix
 
-MOST_STATES = 20
 MOST_WEIGHTS = 30
 _MOST_TERMS = 12
 _HALF_WIDTH = 1.45
@@ -95,7 +91,7 @@ def traced(arrow: Path) -> Path:
 
 def diagram_of(system: object, axis: int | None, options: Options) -> Diagram:
     """Lay out the diagram of a system, a name or a transfer matrix."""
-    chain = _transfer(system, axis, options)
+    chain = drawable_matrix(system, axis, options)
     size = len(chain.states)
     terms = {place: _terms(entry) for place, entry in sorted(chain.matrix.todok().items())}
     weighted = len(terms) <= MOST_WEIGHTS and all(len(w) <= _MOST_TERMS for w in terms.values())
@@ -129,26 +125,6 @@ def diagram_of(system: object, axis: int | None, options: Options) -> Diagram:
     return Diagram(chain, names, centres, radius, start, arrows, weights, key)
 
 
-def _transfer(given: object, axis: int | None, options: Options) -> TransferMatrix:
-    def check(states: int, system: Description) -> None:
-        if states > MOST_STATES:
-            raise TooLargeError(
-                f"{system} has {states:,} states, and a diagram can show {MOST_STATES}; try a "
-                "narrower strip, or `reliapoly derive` for the matrix"
-            )
-
-    if isinstance(given, TransferMatrix):
-        check(len(given.states), given.system)
-        return given
-    strip = strip_of(as_system(given), axis)
-    job = Job.of(
-        f"the transfer matrix of {strip.system}", "try a narrower strip or a smaller rule", options
-    )
-    chain = strip_chain(strip, job)
-    check(len(chain.rows), strip.system)
-    return transfer_matrix(strip, chain, job)
-
-
 def _terms(weight: sympy.Expr) -> list[str]:
     """The terms of a weight in TeX, by rising powers of q."""
     terms = []
@@ -178,10 +154,8 @@ def _state_key(chain: TransferMatrix, names: list[str], numbered: bool) -> list[
     lines = []
     if numbered:
         pairs = zip(names, chain.states, strict=True)
-        items = (
-            f"{name}: {state.label}".replace(" ", "\N{NO-BREAK SPACE}") for name, state in pairs
-        )
-        lines += textwrap.wrap(";   ".join(items), 52)
+        items = (f"{name}: {state.label}".replace(" ", "\0") for name, state in pairs)
+        lines += (line.replace("\0", " ") for line in textwrap.wrap(";   ".join(items), 52))
     for name, end in zip(names, chain.end, strict=True):
         if end not in (0, 1):
             lines += _equation(f"end weight of {name}", _terms(end))

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliapoly.errors import TooLargeError
 from reliapoly.model.description import numeric_shape
-from reliapoly.render.latex.escaping import escaped
+from reliapoly.render.latex.escaping import escaped, escaped_around_math
 from reliapoly.render.plots.canvas import COLUMN
 from reliapoly.render.plots.patterns import letters_of, rule_labels, scene_of, wrap_labels
 from reliapoly.render.plots.sheet import Sheet
@@ -157,10 +157,7 @@ def tikz_state_diagram(
         r"font=\fontsize{7}{8}\selectfont}",
         "arrow/.style={->, >=latex}",
     ]
-    key = [
-        "$".join(part if i % 2 else escaped(part) for i, part in enumerate(line.split("$")))
-        for line in diagram.key
-    ]
+    key = list(map(escaped_around_math, diagram.key))
     return _picture(str(diagram.chain.system), styles, lines, key)
 
 
