@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reliapoly.checking.claims import Claim, Mismatch, Omission, Report
+from reliapoly.checking.entries import is_figure
 from reliapoly.checking.headings import quantities_among
 from reliapoly.checking.side_columns import announces_times
 from reliapoly.checking.tables import Layout, judge_table
 from reliapoly.errors import InputError, ReliapolyError
-from reliapoly.reading import Cell, is_number
+from reliapoly.reading import Cell
 from reliapoly.reading.grid import Document, Grid
 from reliapoly.reading.notations import split_relation
 from reliapoly.runtime.job import Options
@@ -105,7 +106,7 @@ def _harmless_content(grid: Grid, layout: Layout) -> str:
 
     Each of its numbers must stand under a parameter's own heading, or in a parameter's row.
     """
-    if not any(_is_figure(cell) for row in grid.rows for cell in row):
+    if not any(_holds_figure(cell) for row in grid.rows for cell in row):
         return "no number"
     named = quantities_among(cell.text for row in grid.rows for cell in row)
     if announces_times(grid.caption) and not named:
@@ -123,19 +124,18 @@ def _harmless_content(grid: Grid, layout: Layout) -> str:
             cell.text == "r" and any(_DECIMAL.search(x.text) for row in grid.rows for x in row)
         )
 
-    rows = [row for row in grid.rows if any(map(_is_figure, row))]
+    rows = [row for row in grid.rows if any(map(_holds_figure, row))]
     if all(any(names_setting(cell) for cell in row[:3]) for row in rows):
         return "only parameters"
     top = grid.rows[0]
-    if not grid.positional or any(map(_is_figure, top)):
+    if not grid.positional or any(map(_holds_figure, top)):
         return ""
-    columns = {j for row in rows for j, cell in enumerate(row) if _is_figure(cell)}
+    columns = {j for row in rows for j, cell in enumerate(row) if _holds_figure(cell)}
     is_plain = len({top[j].text for j in columns}) == len(columns)
     return "only parameters" if is_plain and all(names_setting(top[j]) for j in columns) else ""
 
 
-def _is_figure(cell: Cell) -> bool:
+def _holds_figure(cell: Cell) -> bool:
     """Whether a cell is a number, or holds a long decimal among other text."""
-    if cell.printed or cell.problem or _DECIMAL.search(cell.text):
-        return True
-    return is_number(split_relation(cell.text)[1])
+    text = split_relation(cell.text)[1]
+    return is_figure(replace(cell, text=text)) or bool(_DECIMAL.search(text))

@@ -57,7 +57,7 @@ def settled_bounds(
         asked = [_asked(x, named_bound(name, on), meaning, "") for x in answers]
         return asked, f"is judged as the bound {meaning}{why}"
     meaning = str(BoundHeading(heading.side, target))
-    how = f"is checked only as an inequality: each entry must be {_article(meaning)}"
+    how = f"is checked only as an inequality: each entry must be {with_article(meaning)}"
     if len(_matches(numbers, QUANTITIES[target], most + 1, true_values)) > most:
         how += f"; most of them equal {target}, and if they should, say so with --heading"
     return [_asked(x, QUANTITIES[target], meaning, heading.side) for x in answers], how
@@ -74,7 +74,8 @@ def _looks_like_bound_on_f(answer: Answer, side: str, true_values: TrueValues) -
     return all(true_values.satisfies(x, question) for x in claimed)
 
 
-def _article(meaning: str) -> str:
+def with_article(meaning: str) -> str:
+    """The meaning of a column of bounds, as in "an upper bound on R"."""
     return ("an " if meaning.startswith("upper") else "a ") + meaning
 
 

@@ -10,6 +10,7 @@ from reliapoly.checking.verdicts import (
     DOUBLE_TOLERANCE,
     Source,
     is_full_double,
+    refined,
     significant_digits,
     value_text,
 )
@@ -60,18 +61,14 @@ def judge_inequality(
 ) -> Claim:
     """The verdict on an inequality, with one note or the other. Precision rises as needed."""
     text, shown = inequality.printed.text, max(6, significant_digits(inequality.printed) + 2)
-    digits = max(12, shown + 2)
     try:
-        value = source(digits)
+        value, digits = refined(
+            source,
+            max(12, shown + 2),
+            lambda value, digits: inequality.holds_for(value, digits) is not None,
+        )
     except TooLargeError as error:
         return Claim(where, text, "", UNCHECKED, str(error))
-    for more in (2 * digits, None, 10 * digits + 500):
-        if inequality.holds_for(value, digits) is not None:
-            break
-        try:
-            value, digits = source(more), more or digits
-        except TooLargeError:
-            continue
     holds, computed = inequality.holds_for(value, digits), value_text(value, shown)
     if holds is None:
         reason = "what can be computed within the limits does not decide the inequality"

@@ -10,7 +10,7 @@ from functools import partial
 
 from reliapoly.bounds import published
 from reliapoly.checking.entries import Variant
-from reliapoly.checking.generic_bounds import named_bound
+from reliapoly.checking.generic_bounds import named_bound, with_article
 from reliapoly.checking.inequalities import as_bound
 from reliapoly.checking.questions import Answer
 from reliapoly.checking.slips import transposed
@@ -31,10 +31,8 @@ def mismatch_of(
 
     ``slips`` says that each could be a slip in its digits.
     """
-    text = f"it does not look like {answers[0].meaning}"
-    if answers[0].side:
-        text = f"it does not look like {'a' if answers[0].side == 'lower' else 'an'} "
-        text += answers[0].meaning
+    meaning = answers[0].meaning
+    text = f"it does not look like {with_article(meaning) if answers[0].side else meaning}"
     if not all(isinstance(x.question, Question) and not x.relation for x in answers):
         return text, False
     # The other reading may have its own slips.

@@ -76,8 +76,6 @@ class TrueValues:
             remark = functools.partial(self._bound_remark, printed, question)
         source = functools.partial(self._answer, question, False)
         try:
-            if question.has_law:
-                question.quantity.require_any_law()
             return judge_number(where, printed, source, self._mix_ups(question), remark)
         except NotApplicableError as reason:
             return Claim(where, printed.text, "", UNCHECKED, reason.args[0])
@@ -90,8 +88,6 @@ class TrueValues:
         """The verdict on an inequality about an answer, with one note or the other."""
         text, source = claimed.printed.text, functools.partial(self._answer, question, False)
         try:
-            if question.has_law:
-                question.quantity.require_any_law()
             return judge_inequality(where, claimed, source, if_true, if_false)
         except NotApplicableError as reason:
             return Claim(where, text, "", UNCHECKED, reason.args[0])
@@ -101,8 +97,6 @@ class TrueValues:
     def fits(self, printed: Printed, question: Question) -> bool:
         """Whether a number is seen to be the answer, in the short time that a note gets."""
         try:
-            if question.has_law:
-                question.quantity.require_any_law()
             return compared(printed, functools.partial(self._answer, question, True)).agrees
         except ReliapolyError:
             return False
@@ -134,6 +128,8 @@ class TrueValues:
 
     def _answer(self, question: Question, for_note: bool, digits: int | None) -> Ball | Fraction:
         quantity, system = question.quantity, question.system
+        if question.has_law:
+            quantity.require_any_law()
         digits = None if quantity.kind == "count" else digits
         j = question.place[0] if quantity.index == "failures" else None
         if j and j > system.size and quantity.kind == "count":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 import sys
@@ -86,17 +87,26 @@ def _relation(printed: Printed, value: Ball | Fraction, digits: int) -> str:
     return _WRONG if offset < -half or offset >= 1 else _UNDECIDED
 
 
-def compared(printed: Printed, source: Source) -> Judgement:
-    """Ask for more digits, and for the exact value, until the matter is decided."""
-    digits = max(12, significant_digits(printed) + 4)
+def refined(
+    source: Source, digits: int, decides: Callable[[Ball | Fraction, int], bool]
+) -> tuple[Ball | Fraction, int]:
+    """Ask for more digits, and for the exact value, until the matter is decided or too costly."""
     value = source(digits)
     for more in (2 * digits, None, 10 * digits + 500):
-        if _relation(printed, value, digits) != _UNDECIDED:
+        if decides(value, digits):
             break
-        try:
+        with contextlib.suppress(TooLargeError):
             value, digits = source(more), more or digits
-        except TooLargeError:
-            continue
+    return value, digits
+
+
+def compared(printed: Printed, source: Source) -> Judgement:
+    """How a printed number stands to the true one."""
+    value, digits = refined(
+        source,
+        max(12, significant_digits(printed) + 4),
+        lambda value, digits: _relation(printed, value, digits) != _UNDECIDED,
+    )
     relation = _relation(printed, value, digits)
     if relation == _UNDECIDED and printed.unit is not None and not printed.whole:
         # Whether it was rounded or cut cannot be told, but it is one of the two.

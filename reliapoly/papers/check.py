@@ -71,7 +71,8 @@ def check(
     reliability, unreliability, generating_function, recurrence, working, failed, states
         Formulas as printed, in plain text or LaTeX.
     over
-        The range on which to test a formula, for each of its letters.
+        The range on which to test a formula, for each of its letters. Where ``fix`` gives the
+        same letter a value, that is for the table.
     **options
         Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
@@ -97,7 +98,11 @@ def check(
         "states": states,
     }
     printed = {name: text for name, text in formulas.items() if text is not None}
-    fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}
+    for name, given in {"fix": fix, "headings": headings, "over": over}.items():
+        if given and not isinstance(given, Mapping):
+            raise InputError(f"{name} must be a dict, not {type(given).__name__}")
+    fixed = _fixed({"p": p, "q": q}, fix or {})
+    of_file = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "sheet": sheet}
     if source is None and not printed:
         raise InputError("there is nothing to check: give a source, or a formula")
     if isinstance(source, str | os.PathLike) and (listed := check_claims_source(source, options)):
@@ -105,11 +110,13 @@ def check(
             raise InputError(
                 "a claims file says itself what it is about, and takes no such options"
             )
-        return listed
+        return replace(listed, notes=(*listed.notes, *_unused(of_file, "a claims file")))
     family = None if system is None else as_system(system)
     law = None if components is None else checked_law(family, components, p, q)
-    report = Report("the formulas", ())
-    if source is not None:
+    if source is None:
+        of_table = {"heading": headings, "rows": rows, "columns": columns, "quantity": quantity}
+        report = Report("the formulas", (), _unused(of_table | of_file, "a formula"))
+    else:
         document = _document(source, bool(rows), encoding, delimiter, decimal, sheet)
         renamed = {str(heading): meaning for heading, meaning in (headings or {}).items()}
         layout = Layout(family, rows, columns, quantity, fixed, renamed, components=law)
@@ -120,6 +127,21 @@ def check(
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
     return replace(report, subjects=() if family is None else (("", family),))
+
+
+def _fixed(chances: Mapping[str, object], fix: Mapping[str, object]) -> dict[str, object]:
+    """The values of p, q and the letters under ``fix``."""
+    fixed = {name: x for name, x in chances.items() if x is not None}
+    for name, value in fix.items():
+        if value is not None and str(fixed.setdefault(str(name), value)) != str(value):
+            raise InputError(f"{name} is given two values, one of them by --fix; leave one out")
+    return fixed
+
+
+def _unused(options: Mapping[str, object], source: str) -> tuple[str, ...]:
+    """A note on each option that was given for a table, where there is none."""
+    given = (name for name, value in options.items() if value not in (None, {}))
+    return tuple(f"--{name} is not used, since it does not apply to {source}" for name in given)
 
 
 def _document(
@@ -166,10 +188,10 @@ def _formulas(
     }
     of_law = set(map(str, law._symbols() if law else ())) - {"p", "q"}
     for name, value in fixed.items():
-        if name in of_law:
+        if name in (*of_law, "p", "q"):
             continue
-        if name not in ("p", "q"):
-            ranges[name] = whole_range(str(value))
+        if ranges.setdefault(name, span := whole_range(str(value))) != span and alone:
+            raise InputError(f"--fix and --over give {name} different values; leave one out")
     if law is not None:
         if alone and fixed.keys() & {"p", "q"}:
             raise InputError("a formula under a law is compared for every p, so none can be fixed")

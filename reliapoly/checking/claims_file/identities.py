@@ -15,7 +15,7 @@ from reliapoly.checking.claims_file.cases import Cases
 from reliapoly.checking.claims_file.item import NEEDS_RANGE, ClaimItem
 from reliapoly.checking.claims_file.notation import named_system, require_known
 from reliapoly.checking.formulas import Expression, Formula, Value
-from reliapoly.checking.formulas.differences import difference, shortened
+from reliapoly.checking.formulas.differences import difference, is_decimal, shortened
 from reliapoly.checking.formulas.exact import at
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.repairing import judge_and_repair
@@ -177,9 +177,11 @@ def identity(
         return Claim(
             where, text, true.text, CONFIRMED, joined(remark("tested for {}", ranged), *notes)
         )
-    # With no letter to vary, an exact comparison is a proof.
-    is_exact = not any(re.fullmatch(r"\d*\.\d+", side.text) for side in printed)
-    return Claim(where, text, str(right), CONFIRMED, joined(*notes), proved=is_exact)
+    # With no letter to vary, an exact comparison is a proof, but only at the letters' one value.
+    is_exact = not any(is_decimal(side.text) for side in printed)
+    grounds = "proved for {}" if is_exact else "tested for {}"
+    place = remark(grounds, cases) if cases and cases.letters else ""
+    return Claim(where, text, str(right), CONFIRMED, joined(place, *notes), proved=is_exact)
 
 
 def _bound(where: str, text: str, item: ClaimItem) -> Claim:

@@ -8,9 +8,11 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
+from reliapoly.checking.formulas.ranges import rule_letters
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.formulas.expression import Expression
 from reliapoly.reading.formulas.tree import Node
+from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
 Column: TypeAlias = Sequence[Node]
@@ -53,6 +55,13 @@ def furthest_back(columns: Sequence[Column], letters: Collection[str]) -> int:
     return -int(min([0, *shifts]))
 
 
+def system_meant(kind: str, system: System) -> System:
+    """A recurrence or a generating function for one lattice is about those of every length."""
+    if kind in ("generating-function", "recurrence") and not system.letters:
+        return System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
+    return system
+
+
 def system_numbers(system: System) -> tuple[list[int], list[int]]:
     """The sides that are numbers, and the numbers in the rule."""
     sides, rule = system.shape, system.rule._sizes()
@@ -74,8 +83,7 @@ class Parameters:
         self._is_series = bool(length)
         lettered = dict.fromkeys(str(x) for x in system.shape if not isinstance(x, int))
         self._sides = [x for x in lettered if x != length]
-        of_rule = dict.fromkeys(str(x) for x in system.rule._sizes() if not isinstance(x, int))
-        self._rule = [x for x in of_rule if x not in lettered]
+        self._rule = [x for x in rule_letters(system) if x not in lettered]
 
     def of(self, name: str, columns: Sequence[Column]) -> list[str | None]:
         """The letter that each argument gives, or None if it only repeats what the system is."""

@@ -76,8 +76,13 @@ def difference(text: str, printed: Callable[[], Value], right: Value) -> Differe
     return found._replace(printed=shown, computed=computed)
 
 
+def is_decimal(text: str) -> bool:
+    """Whether a side is one decimal number, which need be right only to its printed digits."""
+    return bool(re.fullmatch(r"\d*\.\d+", text))
+
+
 def _of_numbers(text: str, value: Value, right: Value) -> Difference | None:
-    if re.fullmatch(r"\d*\.\d+", text) and (decimal := read_number(text, ".")):
+    if is_decimal(text) and (decimal := read_number(text, ".")):
         if compared(decimal, lambda digits: right.fraction or Fraction(0)).agrees:
             return None
         return Difference(text, value_text(right.fraction or Fraction(0), len(text) + 2))

@@ -80,7 +80,7 @@ class Quantities:
     """Makes the functions, which share the counts that they compute."""
 
     def __init__(self, options: Options, sample: Sample | None = None) -> None:
-        self._options, self._sample = options, sample
+        self.options, self._sample = options, sample
         self._under_law = functools.cache(self._computed_under_law)
         self._results = functools.cache(self._computed)
         self._concrete = functools.lru_cache(64)(lambda family, *sizes: family.subs(dict(sizes)))
@@ -103,9 +103,9 @@ class Quantities:
         """The generating function of R, F or states; or of working, with q to mark a failure."""
         if quantity in ("states", "working"):
             mark = 1 if quantity == "states" else letters.q
-            return Value.of(strip.generating_function(1, mark, **self._options))
+            return Value.of(strip.generating_function(1, mark, **self.options))
         law = self._sample.law if self._sample else None
-        function = strip.generating_function(components=law, **self._options)
+        function = strip.generating_function(components=law, **self.options)
         works = self._sample.value(function) if self._sample else Value.of(function)
         return works if quantity == "R" else 1 / (1 - Value.variable("z")) - works
 
@@ -114,7 +114,7 @@ class Quantities:
         if self._sample:
             raise UntestableError("under a law, a formula must be written without an ellipsis")
         terms = concrete.reliability if quantity == "R" else concrete.unreliability
-        return Value.of(terms(basis, upto, **self._options))
+        return Value.of(terms(basis, upto, **self.options))
 
     def value(self, name: str, family: System, given: Mapping[str, int]) -> Value | int:
         """A quantity at the given values of its parameters."""
@@ -142,7 +142,7 @@ class Quantities:
             terms = {(concrete.size - j, j, 0): count for j, count in enumerate(counts)}
             return _at_given(Value.from_terms(terms), given)
         if self._sample and quantity.takes_law:
-            job = Job.of(f"this claim about {concrete}", "", self._options)
+            job = Job.of(f"this claim about {concrete}", "", self.options)
             found = quantity.results(Query(concrete, job, components=self._sample.law))
             exact = sympy.S(quantity.entry(concrete, found, place) if j >= 0 else 0)
             return _at_given(self._sample.value(exact), given)
@@ -156,9 +156,7 @@ class Quantities:
 
     def _computed_under_law(self, concrete: System) -> Value:
         assert self._sample
-        return self._sample.value(
-            concrete.reliability(components=self._sample.law, **self._options)
-        )
+        return self._sample.value(concrete.reliability(components=self._sample.law, **self.options))
 
     def _computed(
         self,
@@ -168,5 +166,5 @@ class Quantities:
         rate: object,
         further: tuple[int, ...] = (),
     ) -> Results:
-        job = Job.of(f"this claim about {concrete}", "", self._options)
+        job = Job.of(f"this claim about {concrete}", "", self.options)
         return QUANTITIES[name].results(Query(concrete, job, rate=rate, upto=upto, further=further))

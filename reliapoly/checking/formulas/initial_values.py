@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.formulas.clauses import Call, call_in
 from reliapoly.reading.formulas.preprocessing import strip_layout
+from reliapoly.reading.formulas.relations import DOTS
 
-_DOTS = r"\s*+(?:\.\.\.|…|\\[lc]?dots)\s*+"
 _SHIFTED = re.compile(r"([a-or-y])\s*+(?:([-+])\s*+([0-9]{1,9}))?")
 
 
@@ -23,7 +23,7 @@ def generality(equation: str, sides: Collection[str]) -> int:
     return 1 + bool(re.search(rf"{re.escape(call.name)}\s?[(\[_]", call.rest))
 
 
-def parted(equation: str) -> tuple[str, str]:
+def split_conditions(equation: str) -> tuple[str, str]:
     """An equation without its conditions; and these, each after a comma."""
     bare = strip_layout(equation)
     conditions = [str(relation) for relation in bare.relations]
@@ -54,12 +54,13 @@ def head_of(formula: str, name: str, side: str) -> str:
 def for_side(equation: str, side: str, letters: Collection[str]) -> str:
     """R(0) = … = R(k-1) = 1, or R(i) = 1 for i < k, as an equation in the side's own letter."""
     *lefts, right = equation[:300].split("=")
-    calls = [call_in(x) for x in lefts if not re.fullmatch(_DOTS, x)]
+    calls = [call_in(x) for x in lefts if not re.fullmatch(DOTS, x.strip())]
     ends = [x.arguments[0] for x in calls if x and len(x.arguments) == 1]
     if len(lefts) - 1 == len(calls) == len(ends) > 1 and calls[0] and len(equation) <= 300:
         firsts = [int(x) for x in ends[:-1] if x.isdecimal()]
         is_rising = len(firsts) == len(ends) - 1 and firsts == [*range(firsts[0], firsts[-1] + 1)]
-        if is_rising and re.fullmatch(_DOTS, lefts[-2]) and len({x and x.name for x in calls}) == 1:
+        has_dots = re.fullmatch(DOTS, lefts[-2].strip())
+        if is_rising and has_dots and len({x and x.name for x in calls}) == 1:
             return f"{calls[0].name}({side}) ={right}, {ends[0]} <= {side} <= {ends[-1]}"
     call = call_in(equation)
     if call and len(call.arguments) == 1 and not _holds(equation, side):
@@ -87,7 +88,7 @@ def as_case_of(formula: str, equation: str, of_rule: Collection[str] = ()) -> st
         if (
             is_boundary
             or not found
-            or any(_holds(x, found[1]) for x in (argument, parted(call.rest)[0]))
+            or any(_holds(x, found[1]) for x in (argument, split_conditions(call.rest)[0]))
         ):
             arguments.append(argument)
             continue
@@ -117,7 +118,7 @@ def from_least(equation: str, side: str, least: int) -> str:
 
 
 def _from_zero(equation: str, side: str) -> str:
-    text, conditions = parted(equation)
+    text, conditions = split_conditions(equation)
     return text + conditions.replace(f", {side} <= ", f", 0 <= {side} <= ")
 
 

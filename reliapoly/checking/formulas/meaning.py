@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from reliapoly.checking.formulas import arguments
-from reliapoly.checking.formulas.arguments import Column
+from reliapoly.checking.formulas.arguments import Column, system_meant
 from reliapoly.checking.formulas.naming import STANDARD, names_in
 from reliapoly.checking.formulas.ranges import Ranges, growing_sides
 from reliapoly.errors import InputError, quoted
@@ -19,7 +19,6 @@ from reliapoly.reading.formulas.relations import Relation
 from reliapoly.reading.formulas.tokens import has_components
 from reliapoly.reading.formulas.value import Value
 from reliapoly.reading.formulas.vocabulary import INDEXED, SIGNS
-from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
 KINDS = {
@@ -72,8 +71,7 @@ class Meaning:
         self._has_chance = has_chance or of_law is not None or self.is_unequal
         functions = [*functions, *(INDEXED.values() if self.is_unequal else ())]
         self.is_series = kind == "generating-function"
-        if kind in ("generating-function", "recurrence") and not system.letters:
-            system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
+        system = system_meant(kind, system)
         self.system, sizes = system, list(map(str, system.letters))
         bare = strip_layout(plain)
         try:

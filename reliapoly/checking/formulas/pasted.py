@@ -55,7 +55,7 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
     sides = growing_sides(system)
     equations, chances, conditions = [], [], ""
     for clause in clauses:
-        own, its_conditions = initial_values.parted(clause)
+        own, its_conditions = initial_values.split_conditions(clause)
         if _OF_CHANCES.fullmatch(own) and len(clauses) > 1:
             chances += stated_chances(own)
         elif not _COMPLEMENT.fullmatch("".join(own.split())):
@@ -74,7 +74,7 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
         is_part = bool(_name(equation)) and _name(equation) != name
         if len(sides) == 1 and not is_part:
             equation = initial_values.for_side(equation, sides[0], [*map(str, system.letters)])
-        own, its_conditions = initial_values.parted(equation)
+        own, its_conditions = initial_values.split_conditions(equation)
         is_single = len(sides) == 1 and not initial_values.generality(equation, sides)
         if is_part or (is_single and re.search(rf"\b{sides[0]}\b", its_conditions)):
             # Such an equation has no use for a range, which is therefore the formula's.
@@ -92,6 +92,12 @@ def pasted_in(text: str, kind: str, system: System) -> Pasted | None:
         first, *others = (initial_values.from_least(x, sides[0], least) for x in (first, *others))
     printed = [" ".join(x.replace("&", "").split()) for x in claims]
     return Pasted(list(zip([first, *others], printed, strict=True)), only_chance(chances), notes)
+
+
+def require_free_name(name: str, system: System) -> None:
+    """Refuse the definition of a letter that has a meaning in every formula about the system."""
+    if name in (*map(str, system.letters), *"pqzjN"):
+        raise InputError(f"{quoted(name)} has a meaning already, and cannot be defined")
 
 
 def _name(equation: str) -> str:
@@ -118,8 +124,7 @@ def _rank(equation: str, first: str, sides: list[str]) -> int:
 def _written_out(claims: list[str], parts: list[str], system: System) -> list[str]:
     """The claims with each named part put in its place."""
     for part in parts:
-        if _name(part) in (*map(str, system.letters), *"pqzjN"):
-            raise InputError(f"{quoted(_name(part))} has a meaning already, and cannot be defined")
+        require_free_name(_name(part), system)
     parts = [strip_layout(re.sub(":=|==", "=", x, count=1)).text for x in parts]
     names = [x.partition("(")[0].partition("=")[0].strip(" &") for x in claims]
     written = written_out([*claims, *parts], names)

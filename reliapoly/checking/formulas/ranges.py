@@ -57,11 +57,14 @@ class Ranges:
         for relation in relations:
             for name in sorted(relation.letters - {*self.letters, "N"}):
                 raise InputError(f"{name} has no value in the condition {relation}")
-        self._low: dict[str, int] = {}
-        self._spans: dict[str, range] = {}
-        self._endless: list[str] = []
+        self.lowest: dict[str, int] = {}
+        """The stated first value of an open side, or of the number of failures."""
+        self.spans: dict[str, range] = {}
+        """The values of each letter that is tested on a finite range."""
+        self.endless: list[str] = []
+        """Those of them for which the formula states no end, so that the end is our choice."""
         sides, from_zero = set(growing_sides(system)), letters_from_zero(system.rule)
-        self._tied = {
+        self.tied = {
             name
             for name, tie in itertools.product(sides, relations)
             if tie.bounds_below(name) and not tie.letters & {count, *sides} - {name}
@@ -70,24 +73,25 @@ class Ranges:
         for name in self.letters:
             low, high = stated.get(name, (None, None))
             if name in over:
-                self._spans[name] = _within(over[name], low, high, name)
+                self.spans[name] = _within(over[name], low, high, name)
             elif high is not None or (name not in sides and name != count):
                 start = int(name not in (count, *from_zero)) if low is None else low
                 stop = start + _RULE_VALUES if high is None else high + 1
-                self._spans[name] = _within(range(start, stop), low, high, name)
-                self._endless += [name] * (high is None)
+                self.spans[name] = _within(range(start, stop), low, high, name)
+                self.endless += [name] * (high is None)
             elif low is not None:
-                self._low[name] = low
-        self.open = [name for name in self.letters if name not in (*self._spans, count)]
+                self.lowest[name] = low
+        self.open = [name for name in self.letters if name not in (*self.spans, count)]
         self.chosen = [
             x
             for x in self.letters
-            if x not in (*over, *self._tied) and stated.get(x, [None])[0] is None
+            if x not in (*over, *self.tied) and stated.get(x, [None])[0] is None
         ]
         """The letters of which the first value is our choice."""
         self.needed: dict[str, int] = {}
         """The value that each open side must reach before a formula is confirmed."""
-        self._starts: dict[str, int] = {}
+        self.starts: dict[str, int] = {}
+        """The value at which each open side is first tested."""
         self._wanted_rounds = 0
         self._has_sums = self._has_thinned = False
 
@@ -99,11 +103,11 @@ class Ranges:
         """
         self._extend_rule_letters(sides)
         self._has_sums = any(x.kind == "big" for side in sides for x in side.tree.walk())
-        tops = {name: span[-1] for name, span in self._spans.items()}
+        tops = {name: span[-1] for name, span in self.spans.items()}
         for name in self.open:
-            first = max(int(name not in self._tied), self._low.get(name, 0))
+            first = max(int(name not in self.tied), self.lowest.get(name, 0))
             chosen = name in self.chosen
-            self._starts[name] = max(back + 1, self._least_side(name)) if chosen else first
+            self.starts[name] = max(back + 1, self._least_side(name)) if chosen else first
         if not self.open:
             return
         self._lengths = functools.cache(lambda x: self._lengths_for(dict(x), sides, names)[0])
@@ -117,7 +121,7 @@ class Ranges:
         structure = _structure(self._system, tops)
         count = [self._count] if self._count else []
         thresholds = Thresholds(sides, tops | dict.fromkeys([*self.open, "N"], 0))
-        failures = max(tops.get(self._count or "", 0), self._low.get(self._count or "", 0))
+        failures = max(tops.get(self._count or "", 0), self.lowest.get(self._count or "", 0))
         failures = max(failures, thresholds.of(count), thresholds.printed_degree())
         ties = [(tie.letters, tie.threshold(tops)) for tie in self.relations]
         failures = max([failures, *(x for letters, x in ties if self._count in letters)])
@@ -128,7 +132,7 @@ class Ranges:
         )
         axes = [axis for axis, side in enumerate(self._system.shape) if str(side) in self.open]
         # The narrowest of the other sides needs the greatest length.
-        across = self.size({name: max(1, span[0]) for name, span in self._spans.items()})
+        across = self.size({name: max(1, span[0]) for name, span in self.spans.items()})
         for name in self.open:
             own = [axis for axis in axes if str(self._system.shape[axis]) == name]
             once = max(length_to_meet(structure, axis) for axis in own)
@@ -137,27 +141,27 @@ class Ranges:
             needed[name] = max(
                 thresholds.of_calls(names, name, length),
                 thresholds.of([name]),
-                self._starts[name] + 2,
+                self.starts[name] + 2,
                 *(x + once + 2 for letters, x in ties if name in letters),
             )
             if len(axes) == 1:
-                wanted = needed[name] + 2 * once - self._starts[name]
+                wanted = needed[name] + 2 * once - self.starts[name]
         return needed, wanted
 
     def _is_needed(self, case: Case) -> bool:
         """Whether a length is still needed for the case's own rule. A small rule needs less."""
-        of_rule = {x: case[x] for x in self._endless if x != self._count}
+        of_rule = {x: case[x] for x in self.endless if x != self._count}
         if not of_rule or len(self.open) > 1:
             return True
-        tops = {name: span[-1] for name, span in self._spans.items()} | of_rule
+        tops = {name: span[-1] for name, span in self.spans.items()} | of_rule
         (name,) = self.open
-        is_largest = all(x == self._spans[letter][-1] for letter, x in of_rule.items())
+        is_largest = all(x == self.spans[letter][-1] for letter, x in of_rule.items())
         return is_largest or case[name] <= self._lengths(tuple(tops.items()))[name]
 
     def _extend_rule_letters(self, sides: Sequence[Expression]) -> None:
         """Take a letter of the rule past the rule's other numbers, and past the formula's."""
-        of_rule = {*map(str, self._system.rule._sizes())}
-        for name in self._endless:
+        of_rule = rule_letters(self._system)
+        for name in self.endless:
             last = Thresholds(sides, {name: 0}).of([name], alone=True)
             ties = (tie for tie in self.relations if name in tie.letters)
             last = max([last, *(tie.threshold({}) for tie in ties)])
@@ -168,18 +172,18 @@ class Ranges:
                     sizes = [stencil.size for stencil in structure.all_stencils]
                     sizes += [c.times * c.stencils[0].size for c in structure.conditions]
                 last = max(last, structure.counted + 2, *(size + 2 for size in sizes))
-            span = self._spans[name]
-            self._spans[name] = range(span.start, max(span.stop, last + 1))
+            span = self.spans[name]
+            self.spans[name] = range(span.start, max(span.stop, last + 1))
 
     @property
     def needed_rounds(self) -> int:
         """The number of rounds after which every open side has gone far enough."""
-        return 1 + max((x - self._starts[name] for name, x in self.needed.items()), default=0)
+        return 1 + max((x - self.starts[name] for name, x in self.needed.items()), default=0)
 
     def rounds(self) -> Iterator[list[Case]]:
         """The cases in rising order."""
-        fixed = {name: span for name, span in self._spans.items() if name != self._count}
-        starts, wanted = self._starts, max(self.needed_rounds, self._wanted_rounds)
+        fixed = {name: span for name, span in self.spans.items() if name != self._count}
+        starts, wanted = self.starts, max(self.needed_rounds, self._wanted_rounds)
         wanted *= wanted <= _MOST_ROUNDS
         for step in range(max(_SIDE_VALUES, wanted) if self.open else 1):
             check_time()
@@ -199,7 +203,7 @@ class Ranges:
     def smaller(self, tested: Sequence[Case]) -> list[Case]:
         """Cases that our choice of a range left out, since the lattice is too small."""
         least = {x: min(case[x] for case in tested) for x in self.open}
-        spans = {name: span for name, span in self._spans.items() if name != self._count}
+        spans = {name: span for name, span in self.spans.items() if name != self._count}
         for name, x in least.items():
             low = max(1, x - _SIDE_VALUES) if name in self.chosen else x
             spans[name] = range(low, x + _RULE_VALUES)
@@ -230,13 +234,13 @@ class Ranges:
     def _with_counts(self, cases: list[Case]) -> list[Case]:
         if (name := self._count) is None:
             return cases
-        low = self._low.get(name, 0)
-        spans = [self._spans.get(name, range(low, min(self.size(c), LARGEST) + 1)) for c in cases]
+        low = self.lowest.get(name, 0)
+        spans = [self.spans.get(name, range(low, min(self.size(c), LARGEST) + 1)) for c in cases]
         _admit(sum(map(len, spans)))
         return [{**case, name: j} for case, span in zip(cases, spans, strict=True) for j in span]
 
     def _least_side(self, name: str) -> int:
-        structure = _structure(self._system, {x: span[0] for x, span in self._spans.items()})
+        structure = _structure(self._system, {x: span[0] for x, span in self.spans.items()})
         axes = [axis for axis, side in enumerate(self._system.shape) if str(side) == name]
         if not isinstance(structure, StencilStructure):
             return 1
@@ -252,10 +256,10 @@ class Ranges:
         structure = _structure(system, case)
         if not isinstance(structure, StencilStructure):
             return True
-        if any(stencil.k > stencil.size for stencil in structure.all_stencils) and self._endless:
+        if any(stencil.k > stencil.size for stencil in structure.all_stencils) and self.endless:
             return False
         sides = map(str, system.shape)
-        chosen = [axis for axis, x in enumerate(sides) if x in case and x not in self._tied]
+        chosen = [axis for axis, x in enumerate(sides) if x in case and x not in self.tied]
         if chosen and structure.total and not structure.stencils:
             return structure.total <= structure.size
         return all(structure.extent(axis) <= structure.shape[axis] for axis in chosen)
@@ -265,16 +269,30 @@ class Ranges:
         parts = []
         for name in self.letters:
             low, high = (extreme(case[name] for case in cases) for extreme in (min, max))
-            last = "N" if name == self._count and name not in self._spans else high
-            parts.append(f"{name} = {low}" + f"..{last}" * (low != last))
-        text = remark("{}" + ", with {}" * len(self.relations), ", ".join(parts), *self.relations)
+            last = "N" if name == self._count and name not in self.spans else high
+            parts.append(self.span_text(name, low, last))
+        text = self.with_relations(parts)
         for name in self.open[:1] if self._has_thinned else ():
-            last = self._starts[name] + _SIDE_VALUES - 1
+            last = self.starts[name] + _SIDE_VALUES - 1
             if any(case[name] > last for case in cases):
                 return remark(
                     "{} (past {}, only as far as each rule needs)", text, f"{name} = {last}"
                 )
         return text
+
+    def span_text(self, name: str, first: int, last: int | str) -> str:
+        """The values of a letter, as in ``k = 2..6``; or ``k = 2..6:2``, with a step."""
+        step = self.spans[name].step if name in self.spans else 1
+        return f"{name} = {first}" + (f"..{last}" + f":{step}" * (step > 1)) * (first != last)
+
+    def with_relations(self, parts: Sequence[str]) -> str:
+        """The values of the letters in one text, with the conditions that tie them."""
+        return remark("{}" + ", with {}" * len(self.relations), ", ".join(parts), *self.relations)
+
+    def includes(self, case: Case) -> bool:
+        """Whether a case lies in each range that the caller or the formula has given."""
+        given = (x for x in self.spans if x in case and x not in self.endless)
+        return all(case[name] in self.spans[name] for name in given)
 
     def shown(self, case: Case) -> str:
         """One case."""
@@ -284,8 +302,12 @@ class Ranges:
 def growing_sides(system: System) -> list[str]:
     """The sides that are letters. The m of (m,s)-out-of-(m,n) counts as a letter of the rule."""
     sides = [str(side) for side in system.shape if not isinstance(side, int)]
-    of_rule = {*map(str, system.rule._sizes())}
-    return [side for side in sides if side not in of_rule] or sides
+    return [side for side in sides if side not in rule_letters(system)] or sides
+
+
+def rule_letters(system: System) -> list[str]:
+    """The sizes in the rule that are letters, such as the k of consecutive-k."""
+    return list(dict.fromkeys(str(x) for x in system.rule._sizes() if not isinstance(x, int)))
 
 
 def _structure(system: System, case: Case) -> Structure:

@@ -11,11 +11,10 @@ from fractions import Fraction
 
 from reliapoly.checking.claims import CONFIRMED, DIFFERS, Claim
 from reliapoly.checking.formulas.exact import Quantities
-from reliapoly.checking.formulas.fragments import formula_in
 from reliapoly.checking.formulas.judging import judge_formula
 from reliapoly.checking.formulas.ranges import Case
 from reliapoly.checking.formulas.results import result_in
-from reliapoly.checking.formulas.statement import Setting, Statement
+from reliapoly.checking.formulas.statement import Statement
 from reliapoly.checking.repairs import MOST_SECONDS, arbitrary_value, smallest_repair, with_repair
 from reliapoly.errors import ReliapolyError
 from reliapoly.reading.formulas.clock import time_limit
@@ -67,16 +66,12 @@ def judge_and_repair(
         return verdicts[text]
 
     def statements(text: str) -> list[Statement]:
-        if result := result_in(text, quantity, system):
-            texts, about, setting = (
-                [x.text for x in result.equations],
-                result.system,
-                result.setting,
-            )
-        else:
-            texts, about, setting = [formula_in(text, quantity, system)[0]], system, Setting()
-        setting = setting.under(None, p)
-        return [Statement(x, quantity, about, over, functions or {}, setting) for x in texts]
+        result = result_in(text, quantity, system)
+        setting = result.setting.under(None, p)
+        return [
+            Statement(x.text, quantity, result.system, over, functions or {}, setting)
+            for x in result.equations
+        ]
 
     claim = judged(text)
     claim = replace(claim, quoted=" ".join(text.split()))

@@ -1,4 +1,4 @@
-"""A result of several equations with the sentences around them, as ``derive`` prints one.
+"""A result: one equation, or several with the sentences around them, as ``derive`` prints them.
 
 Each sentence must be one whose meaning is known. It is applied, or it is said to be unchecked.
 """
@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import sympy
 
-from reliapoly.checking.formulas.fragments import without_settings
+from reliapoly.checking.formulas.arguments import system_meant
+from reliapoly.checking.formulas.fragments import formula_in, without_settings
 from reliapoly.checking.formulas.initial_values import as_case_of, from_least
-from reliapoly.checking.formulas.pasted import pasted_in
+from reliapoly.checking.formulas.pasted import pasted_in, require_free_name
 from reliapoly.checking.formulas.ranges import growing_sides
 from reliapoly.checking.formulas.statement import Setting
 from reliapoly.errors import InputError, quoted
@@ -25,7 +26,6 @@ from reliapoly.reading.formulas.errors import MOST_CHARACTERS
 from reliapoly.reading.formulas.expression import read_formula
 from reliapoly.reading.formulas.passages import passage_of, sides_of, written_out
 from reliapoly.reading.formulas.preprocessing import strip_layout
-from reliapoly.symbolic.strip import family_of
 from reliapoly.system import System
 
 _HEADINGS = {
@@ -109,8 +109,8 @@ class _Said:
     failures: str = ""
 
 
-def result_in(text: str, kind: str, system: System) -> Result | None:
-    """The result in a text; None if it has neither a known heading nor several equations.
+def result_in(text: str, kind: str, system: System) -> Result:
+    """The equations in a text: under a known heading, pasted together, or one plain formula.
 
     Examples
     --------
@@ -120,12 +120,11 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
     'R(n) = 1 - q^k, n = k'
     """
     if len(text) > MOST_CHARACTERS:
-        return None
+        return _as_plain(text, kind, system)
     prose, equations = passage_of(without_settings(text))
     name = _NAMES.get(kind, "")
     names = [name, "\\" + name]
-    if kind in ("recurrence", "generating-function") and not system.letters:
-        system = System(family_of(system, None).shape, system.rule, system.wrap, system.kind)
+    system = system_meant(kind, system)
     is_named = name and equations and sides_of(equations[0])[0].partition("(")[0] in names
     if not (is_named and re.search(_HEADINGS[kind], prose[:2000])):
         return _as_pasted(text, kind, system)
@@ -140,8 +139,7 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
         from_zero = letters_from_zero(system.rule)
         said.ranges = {x: int(x not in from_zero) for x in of_rule} | said.ranges
     for left, _ in map(sides_of, equations):
-        if left in (*map(str, system.letters), *"pqzjN"):
-            raise InputError(f"{quoted(left)} has a meaning already, and cannot be defined")
+        require_free_name(left, system)
     claims = written_out(equations, names)
     claims += [f"{strip_layout(claims[0]).text}, {case}" for case in said.exceptions]
     for claim in claims:
@@ -152,11 +150,16 @@ def result_in(text: str, kind: str, system: System) -> Result | None:
     return _with_setting(result, said.p)
 
 
-def _as_pasted(text: str, kind: str, system: System) -> Result | None:
+def _as_pasted(text: str, kind: str, system: System) -> Result:
     if not (pasted := pasted_in(text, kind, system)):
-        return None
+        return _as_plain(text, kind, system)
     equations = [Equation(*pair) for pair in pasted.equations]
     return _with_setting(Result(system, equations, notes=pasted.notes), pasted.p)
+
+
+def _as_plain(text: str, kind: str, system: System) -> Result:
+    bare, notes = formula_in(text, kind, system)
+    return Result(system, [Equation(bare, " ".join(bare.split()))], notes=notes)
 
 
 def _with_setting(result: Result, p: Fraction | None) -> Result:

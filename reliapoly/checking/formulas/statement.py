@@ -19,7 +19,7 @@ from reliapoly.checking.formulas.differences import (
 )
 from reliapoly.checking.formulas.exact import Quantities, Sample, at, is_few
 from reliapoly.checking.formulas.meaning import COUNTS, Meaning
-from reliapoly.checking.formulas.ranges import Case
+from reliapoly.checking.formulas.ranges import Case, rule_letters
 from reliapoly.checking.slips import OPPOSITE
 from reliapoly.checking.verdicts import value_text
 from reliapoly.errors import InputError, quoted
@@ -116,7 +116,7 @@ class Statement(Meaning):
         elif self.is_unequal and self.ranges.size(case) > 0:
             lattice = subject.system.subs(given)
             if lattice not in self._unequal:
-                self._unequal[lattice] = unequal.unequal_reliability(lattice, known._options)
+                self._unequal[lattice] = unequal.unequal_reliability(lattice, known.options)
             works = self._unequal[lattice]
             value = works if subject.quantity == "R" else 1 - works
         else:
@@ -164,7 +164,7 @@ class Statement(Meaning):
                 printed, computed = (value_text(x, 12) for x in values)
                 return Difference(printed, computed, "these values are rounded")
             return found
-        size = self.ranges.size(self._first_call(subject, case)[1])
+        size = self.ranges.size(self._first_call(subject, case))
         nodes = list(self.left.tree.walk()) if self.left else []
         # The first terms of a sum or product follow from those of its parts; not so of a quotient.
         is_simple = not any(
@@ -207,7 +207,7 @@ class Statement(Meaning):
             return is_open and ours(subject, {**case, self.length: 0}).agrees(Value.of(1))
 
         if self._is_plain_series(side):
-            moved = self._first_call(subject, case)[1]
+            moved = self._first_call(subject, case)
             found = compared(ours, lambda power: ours(subject, {**moved, self.length: power}))
             if found and found.harmless and not has_convention():
                 return found._replace(harmless=False)
@@ -259,20 +259,20 @@ class Statement(Meaning):
         terms = {x: functools.partial(self._term, subject, case, truth, x) for x in self.names}
         values = self._letters(case) | {x: terms[x]() for x in side.letters & terms.keys()}
         if self.is_unequal:
-            own = self._first_call(subject, case)[1]
+            own = self._first_call(subject, case)
             sides = [max(1, x if isinstance(x, int) else own[x.name]) for x in self.system.shape]
             for x in INDEXED.values():
                 terms[x] = functools.partial(unequal.component_chance, x, sides, self.system.wrap)
         return side.value(values, {**self._functions, **terms})
 
-    def _first_call(self, subject: Subject, case: Case) -> tuple[Subject, Case]:
-        """The subject and the case of which the left side speaks first."""
+    def _first_call(self, subject: Subject, case: Case) -> Case:
+        """The case of which the left side speaks first."""
         for node in self.left.tree.walk() if self.left else ():
             if node.kind == "call" and node.data in self.names and self.left:
                 parts = (Expression(child, self.left.source) for child in node.children)
                 values = [part.value(self._letters(case), self._functions) for part in parts]
-                return subject, self._moved(subject, case, node.data, values)
-        return subject, case
+                return self._moved(subject, case, node.data, values)
+        return case
 
     def _moved(
         self, subject: Subject, case: Case, name: str, arguments: Sequence[int | Value]
@@ -280,7 +280,7 @@ class Statement(Meaning):
         """The case that the arguments of a call give."""
         given, sides = dict(case), set(map(str, subject.system.shape))
         for letter, argument in zip(self.parameters[name], arguments, strict=False):
-            if letter in (None, "p", "q", self.variable) or letter is None:
+            if letter is None or letter in ("p", "q", self.variable):
                 continue
             number = Value.of(argument).fraction
             if number is None or number.denominator > 1:
@@ -325,7 +325,7 @@ class Statement(Meaning):
         for place, value in self.setting.boundaries.items():
             if name == "R" and len(arguments) > place and arguments[place] == 0:
                 letter = self.parameters[name][place]
-                if letter in [*map(str, self.system.rule._sizes())]:
+                if letter in rule_letters(self.system):
                     self._moved(self.subject, case, name, arguments[:place])
                     self.setting.used.add(place)
                     return Value.of(value)

@@ -7,19 +7,19 @@ import re
 from reliapoly.checking.formulas.ranges import growing_sides
 from reliapoly.errors import InputError
 from reliapoly.reading.formulas.preprocessing import without_layout
+from reliapoly.reading.formulas.relations import DOTS
 from reliapoly.system import System
 
-_DOTS = r"(?:\.\.\.?|…|\\[lc]?dots)"
 _OFFSET = r"(?i:offset)[\s:=]*+(?P<{}>[0-9]{{1,9}})(?:,[0-9]{{1,9}}(?![0-9,]))?"
 _LIST = re.compile(
     rf"""\s*+(?:{_OFFSET.format("before")}[\s:;.]++)?
     (?:(?:\\?\{{|\[|c\()\s*+)?
-    (?P<terms>-?[0-9]++(?:\s*+,\s*+-?[0-9]++){{2,}}+)(?:\s*+,?\s*+{_DOTS})?+\s*+(?:\\?\}}|[\])])?
+    (?P<terms>-?[0-9]++(?:\s*+,\s*+-?[0-9]++){{2,}}+)(?:\s*+,?\s*+{DOTS})?+\s*+(?:\\?\}}|[\])])?
     [\s,;.]*+\(?\s*+(?:with\s++)?
     (?: {_OFFSET.format("after")}
       | (?P<word>(?:starting\s++(?:at|from|with)|from)\s++)?(?:for\s++)?(?P<letter>[a-z])\s*+
         (?P<sign>=|>=|≥|\\geq?)\s*+(?P<first>[0-9]{{1,9}}(?:\s*+,\s*+[0-9]{{1,9}})*+)
-        (?P<dots>\s*+,?\s*+{_DOTS}(?:\s*+,?\s*+(?P<last>[0-9]{{1,9}}))?)?
+        (?P<dots>\s*+,?\s*+{DOTS}(?:\s*+,?\s*+(?P<last>[0-9]{{1,9}}))?)?
     )?[\s).]*+""",
     re.VERBOSE,
 )

@@ -14,8 +14,12 @@ from reliapoly.runtime.job import Options
 from reliapoly.system import System
 
 _PRIME = 1_000_000_007
-"""A wrong polynomial of degree d agrees at a random point with a chance of at most d in this."""
-NOTE = "it is compared exactly, at a random fraction for each component"
+"""A wrong polynomial of degree d agrees at a random point with a chance of at most d in this.
+The point is the same in every run, so that a report can be reproduced."""
+NOTE = (
+    "each size is compared exactly at one point, with a random fraction for each component, "
+    "which is strong evidence but no proof"
+)
 
 
 @functools.lru_cache(4096)

@@ -33,6 +33,9 @@ def branches_of(equation: str) -> list[str]:
     pairs = _rows(inside) if found[0] == r"\cases" else _entries(found[0], inside)
     if len(pairs) > _MOST_CASES:
         raise InputError(f"a formula has at most {_MOST_CASES} cases")
+    if found[0] == r"\cases":
+        # In print, "otherwise" excludes the cases below it too.
+        pairs.sort(key=lambda pair: pair[1] in _OTHERWISE)
     branches, earlier = [], list[str]()
     for value, condition in pairs:
         is_rest = condition in _OTHERWISE

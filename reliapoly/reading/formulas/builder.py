@@ -192,9 +192,9 @@ class Builder(Transformer[Token, Any]):
         return _Span(letter, first, last, ())
 
     def between(self, left: Node, sign: Token, middle: Node, *rest: Any) -> _Span:
-        if len(rest) == 1 and sign[0] == ">":
+        if len(rest) == 1 and sign in ">≥":
             return _Span(left, _moved(middle, sign == ">"), None, rest[0])
-        if len(rest) == 1 or sign[0] == ">" or rest[0][0] == ">":
+        if len(rest) == 1 or sign in ">≥" or rest[0] in ">≥":
             raise UnreadableError("write the limits as i=1..n, or as 1 <= i <= n", _at(sign))
         return _Span(middle, _moved(left, sign == "<"), _moved(rest[1], -(rest[0] == "<")), rest[2])
 

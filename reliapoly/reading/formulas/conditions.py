@@ -4,31 +4,26 @@ from __future__ import annotations
 
 import functools
 import math
-import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from reliapoly.errors import InputError
 from reliapoly.reading.formulas.brackets import outside_brackets, split_outside
 from reliapoly.reading.formulas.errors import UndefinedError, UntestableError
 from reliapoly.reading.formulas.expression import Expression, parse_bare
 from reliapoly.reading.formulas.preprocessing import BareFormula
-from reliapoly.reading.formulas.relations import LESS, MORE, STRICT, WORDS, Relation
+from reliapoly.reading.formulas.relations import DOTS, LESS, MORE, WORDS, Relation, plain_sign
 from reliapoly.reading.formulas.tree import Node
 
 _UNEQUAL = r"(?:≠|(?<=\s)!=|<>|~=|\\neq?(?![a-z]))"
 _SIGN = rf"{_UNEQUAL}|{LESS}|{MORE}|==?"
-_TESTS = {
-    "<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge,
-    "=": operator.eq, "≠": operator.ne,
-}  # fmt: skip
 _START = rf"[,;]\s*+(?:{WORDS}\s)?|\s{WORDS}\s|&&|/;"
 _PARITY = re.compile(r"([a-z])\s++(?:is\s++)?(even|odd)|(even|odd)\s++([a-z])")
-_DOTS = r"(?:\.\.\.?|…|\\[lc]?dots)"
 _LISTED = re.compile(
     rf"""(?:[,;]\s*+(?:{WORDS}\s)?|\s{WORDS}\s)\s*+(?P<letter>[a-or-y])\s*+=(?P<first>[^,;=<>.]+?)
-    (?P<next>(?:,[^,;=<>.]+?){{0,3}}),?\s*+{_DOTS}(?:\s*+,?(?P<last>[^,;=<>.]+))?$""",
+    (?P<next>(?:,[^,;=<>.]+?){{0,3}}),?\s*+{DOTS}(?:\s*+,?(?P<last>[^,;=<>.]+))?$""",
     re.VERBOSE,
 )
 _LONGEST = 300
@@ -55,7 +50,7 @@ class ParsedRelation(Relation):
 
     @functools.cached_property
     def _sides(self) -> list[Expression]:
-        return [_expression(x) for x in self._parts[::2]]
+        return [side_of_condition(x) for x in self._parts[::2]]
 
     @property
     def letters(self) -> frozenset[str]:
@@ -69,13 +64,11 @@ class ParsedRelation(Relation):
         below = max((_size(x, sizes) for x, power in pairs if power < 0), default=1)
         return math.ceil(sum(_size(side.tree, sizes) for side in self._sides) * max(1, below))
 
-    def holds(self, case: Mapping[str, int]) -> bool:
-        """Whether a case meets it."""
+    def _values(self, case: Mapping[str, int]) -> Sequence[Fraction | int]:
         try:
-            values = [side.value(case).fraction or 0 for side in self._sides]
+            return [side.value(case).fraction or 0 for side in self._sides]
         except UndefinedError as error:
             raise UntestableError(f"in the condition {self}, {error}") from None
-        return all(_TESTS[x](values[i], values[i + 1]) for i, x in enumerate(self._parts[1::2]))
 
 
 def final_condition(text: str) -> tuple[int, ParsedRelation] | None:
@@ -106,7 +99,7 @@ def _is_consecutive(listed: re.Match[str]) -> bool:
     """Whether a list such as k, k + 1, … rises by ones."""
     try:
         for step, entry in enumerate(filter(str.strip, listed["next"].split(",")), 1):
-            gap = _expression(f"({entry}) - ({listed['first']})")
+            gap = side_of_condition(f"({entry}) - ({listed['first']})")
             for seed in (101, 1009):
                 values = {x: seed ** (i + 1) for i, x in enumerate(sorted(gap.letters))}
                 if gap.value(values) != step:
@@ -116,16 +109,13 @@ def _is_consecutive(listed: re.Match[str]) -> bool:
     return True
 
 
-def _expression(text: str) -> Expression:
+def side_of_condition(text: str) -> Expression:
+    """One side of a comparison. Nothing at its end is taken for a label or a range."""
     return parse_bare(text, BareFormula(text, {}, [], []), ()).sides[0]
 
 
 def _plain(sign: str) -> str:
-    if re.fullmatch(_UNEQUAL, sign):
-        return "≠"
-    if sign[0] == "=":
-        return "="
-    return "<>≤≥"[2 * (sign not in STRICT) + bool(re.match(MORE, sign))]
+    return "≠" if re.fullmatch(_UNEQUAL, sign) else plain_sign(sign)
 
 
 def _size(node: Node, sizes: Mapping[str, int]) -> float:

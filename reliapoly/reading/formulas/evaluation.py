@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -21,17 +20,11 @@ from reliapoly.reading.formulas.errors import (
     UnreadableError,
 )
 from reliapoly.reading.formulas.operations import Operand, quantity
+from reliapoly.reading.formulas.relations import COMPARISONS
 from reliapoly.reading.formulas.surds import Surd
 from reliapoly.reading.formulas.tree import Monomials, Node
 from reliapoly.reading.formulas.value import VARIABLES, Value
 
-_RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "=": operator.eq,
-}
 _VARIABLES = {name: Value.variable(name) for name in VARIABLES}
 _MINUS_ONE, _ZERO = fmpq(-1), fmpq(0)
 _INDEX_BITS = 64
@@ -169,7 +162,7 @@ class _Evaluation:
 
     def relation(self, node: Node) -> Operand:
         sides = [operations.number(self.of(side), "a compared value") for side in node.children]
-        return fmpq(int(_RELATIONS[node.data](*sides)))
+        return fmpq(int(COMPARISONS[node.data](*sides)))
 
     def big(self, node: Node) -> Operand:
         (kind, index), (first, last, body, *conditions) = node.data, node.children

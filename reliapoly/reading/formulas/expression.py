@@ -122,7 +122,7 @@ def read_formula(text: str, functions: Collection[str] = ()) -> Formula:
 
 
 def parse_bare(text: str, bare: BareFormula, functions: Collection[str]) -> Formula:
-    """Parse a formula whose dressing is already gone. Errors point into ``text``."""
+    """Parse a formula that ``strip_layout`` has prepared. Errors point into ``text``."""
     try:
         tokens, notes = tokens_of(bare.text, functions)
         if not tokens or (tokens[-1].type == "_EQUALS" and len(tokens) == 2):

@@ -11,7 +11,16 @@ from typing import NamedTuple, TypeAlias
 
 from reliapoly.errors import InputError
 from reliapoly.reading.formulas.errors import MOST_CHARACTERS
-from reliapoly.reading.formulas.relations import EQUALITY, LESS, MORE, RELATION, STRICT, Relation
+from reliapoly.reading.formulas.relations import (
+    DOTS,
+    EQUALITY,
+    LESS,
+    MORE,
+    RELATION,
+    STRICT,
+    WORDS,
+    Relation,
+)
 
 Limits: TypeAlias = tuple[int | None, int | None]
 """The least and the greatest value of a letter, where they are stated."""
@@ -55,12 +64,12 @@ _NUMBERED = re.compile(
 _BEFORE_FACTOR = (r"\left", r"\big", r"\bigl", r"\Big", r"\Bigl", r"\,", THIN)
 _WHOLE = r"-?[0-9]{1,18}"
 _CONDITION = re.compile(
-    rf"""(?:[,;]|\s|(?=\())\s*(?:\(\s*)?(?:(?:for(?:\s+all)?|if|when|where|with|and)\s+)?
+    rf"""(?:[,;]|\s|(?=\())\s*(?:\(\s*)?(?:{WORDS}\s+)?
     (?: (?:(?P<low>{_WHOLE})\s*(?P<above>{LESS})\s*)?(?P<a>[A-Za-z])
             \s*(?P<below>{LESS})\s*(?P<high>{_WHOLE})
       | (?P<b>[A-Za-z])\s*(?P<from>{MORE})\s*(?P<least>{_WHOLE})
       | (?P<c>[A-Za-z])\s*=\s*(?P<list>{_WHOLE}(?:\s*,\s*{_WHOLE})*)
-            (?P<dots>\s*,?\s*(?:\.\.\.?|…|\\[lc]?dots)(?:\s*,?\s*(?P<last>{_WHOLE}))?)?
+            (?P<dots>\s*,?\s*{DOTS}(?:\s*,?\s*(?P<last>{_WHOLE}))?)?
     )(?:\s*\))?$""",
     re.VERBOSE,
 )
@@ -73,7 +82,7 @@ _SHARED = re.compile(
 
 
 class BareFormula(NamedTuple):
-    """A formula without its dressing."""
+    """A formula without its layout, its equation number and its final conditions."""
 
     text: str
     ranges: dict[str, Limits]

@@ -6,7 +6,7 @@ import functools
 import math
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -17,6 +17,7 @@ _PRODUCT = r"(?!if\s)[A-Za-z](?:\^(?:[2-4]|\{[2-4]\}))?(?:[\s*]?(?!if\s)[a-z]){0
 _TERM = rf"(?:[0-9]{{0,18}}[\s*]?{_PRODUCT}(?:\s?/\s?[1-9][0-9]?)?|[0-9]{{1,18}})"
 _SUM = rf"{_TERM}(?:\s*+[-+]\s*+{_TERM})*+"
 _SIGN = re.compile(f"({LESS}|{MORE}|=)")
+DOTS = r"(?:\.\.\.?|…|\\[lc]?dots)"
 WORDS = r"(?:for(?:\s+all)?|if|when|where|with|and)"
 # One space does not set it apart from the formula: "p + n ≥ k" has no clear start.
 RELATION = re.compile(
@@ -30,7 +31,17 @@ EQUALITY = re.compile(
     rf"(?:[,;]\s*+(?:{WORDS}\s++)?+|\s{WORDS}\s++)(?P<chain>[a-or-y]\s*+=\s*+(?:-\s?)?{_SUM})$"
 )
 _PARTS = re.compile(r"([-+]?)([0-9]*)([A-Za-z]*)(?:/([0-9]+))?")
-_TESTS = {"<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge, "=": operator.eq}
+COMPARISONS = {
+    "<": operator.lt, ">": operator.gt, "≤": operator.le, "≥": operator.ge,
+    "=": operator.eq, "≠": operator.ne,
+}  # fmt: skip
+
+
+def plain_sign(sign: str) -> str:
+    """One of = < > ≤ ≥, for any spelling of it."""
+    if sign[0] == "=":
+        return "="
+    return "<>≤≥"[2 * (sign not in STRICT) + bool(re.match(MORE, sign))]
 
 
 @dataclass(frozen=True)
@@ -47,10 +58,7 @@ class Relation:
 
     def __str__(self) -> str:
         parts = [part.strip() for part in _SIGN.split(self.text)]
-        parts[1::2] = [
-            "=" if x == "=" else "<>≤≥"[2 * (x not in STRICT) + bool(re.match(MORE, x))]
-            for x in parts[1::2]
-        ]
+        parts[1::2] = map(plain_sign, parts[1::2])
         return " ".join(parts)
 
     @property
@@ -65,12 +73,16 @@ class Relation:
         packed = re.sub(r"(\w)\^([2-4])", lambda power: power[1] * int(power[2]), packed)
         return re.split("([<>≤≥=])", packed)
 
+    @property
+    def comparisons(self) -> list[tuple[str, str, str]]:
+        """The links of the chain, each as its left side, its sign and its right side."""
+        return list(zip(self._parts[::2], self._parts[1::2], self._parts[2::2], strict=False))
+
     def bounds_below(self, letter: str) -> bool:
         """Whether it says where a letter starts, as ``k ≤ n`` and ``n = 2k`` do for n."""
-        triples = zip(self._parts[::2], self._parts[1::2], self._parts[2::2], strict=False)
         return any(
             (left == letter and sign in ">≥=") or (right == letter and sign in "<≤")
-            for left, sign, right in triples
+            for left, sign, right in self.comparisons
         )
 
     def threshold(self, sizes: Mapping[str, int]) -> int:
@@ -85,8 +97,11 @@ class Relation:
 
     def holds(self, case: Mapping[str, int]) -> bool:
         """Whether a case meets it."""
-        values, signs = [_value(part, case) for part in self._parts[::2]], self._parts[1::2]
-        return all(_TESTS[sign](values[i], values[i + 1]) for i, sign in enumerate(signs))
+        values, signs = self._values(case), self._parts[1::2]
+        return all(COMPARISONS[sign](values[i], values[i + 1]) for i, sign in enumerate(signs))
+
+    def _values(self, case: Mapping[str, int]) -> Sequence[Fraction | int]:
+        return [_value(part, case) for part in self._parts[::2]]
 
 
 def _value(text: str, case: Mapping[str, int]) -> Fraction:

@@ -30,7 +30,7 @@ class Node:
     built_in  the function's name             the arguments
     call      the function's name             the arguments
     big       "sum" or "prod", and the index  first, last, body, then any conditions
-    relation  "<", "<=", ">", ">=" or "="     its two sides; it is worth 1 or 0
+    relation  "<", "≤", ">", "≥" or "="       its two sides; it is worth 1 or 0
     ellipsis
     order                                     what stands in O(…)
     ========  ==============================  ====================================

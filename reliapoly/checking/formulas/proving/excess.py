@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 from collections.abc import Mapping
 
 from reliapoly.checking.formulas.meaning import COUNTS
@@ -26,13 +25,12 @@ from reliapoly.checking.formulas.proving.summation import total
 from reliapoly.checking.formulas.proving.terms import Call, Term, indices_in, is_linear
 from reliapoly.checking.formulas.proving.translation import Scope, Translator, conditions_of
 from reliapoly.checking.formulas.proving.truth import Truth
+from reliapoly.checking.formulas.ranges import rule_letters
 from reliapoly.checking.formulas.statement import Statement
 from reliapoly.errors import InputError
 from reliapoly.model.families import letters_from_zero, overlaps
-from reliapoly.reading.formulas.expression import read_formula
+from reliapoly.reading.formulas.conditions import side_of_condition
 from reliapoly.reading.formulas.tree import Node
-
-_SIGNS = {"≤": "<=", "≥": ">="}
 
 
 class NoClaimError(Exception):
@@ -88,17 +86,16 @@ class Excess:
         """The formula's linear conditions. To pass over another is to prove more than it claims."""
         found, scope = [], Scope(self._letters, self._marks)
         for relation in self._statement.ranges.relations:
-            parts = re.split("([<>≤≥=])", str(relation))
-            for a, sign, b in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+            for a, sign, b in relation.comparisons:
                 with contextlib.suppress(NoProofError, InputError):
-                    left, right = (read_formula(x).sides[0].tree for x in (a, b))
-                    found += self._linear(_SIGNS.get(sign, sign), left, right, scope)
+                    left, right = (side_of_condition(x).tree for x in (a, b))
+                    found += self._linear(sign, left, right, scope)
         for condition in found:
             self._bound(condition)
         return [condition for condition in found if indices_in(condition)]
 
     def _linear(self, sign: str, left: Node, right: Node, scope: Scope) -> list[Polynomial]:
-        if sign == "<=" and right.kind == "built_in" and right.data == "floor":
+        if sign == "≤" and right.kind == "built_in" and right.data == "floor":
             right = right.children[0]
         return conditions_of(sign, *(self._polynomial(x, scope) for x in (left, right)))
 
@@ -136,8 +133,7 @@ class Excess:
             self._bound(given[length] - int(length in statement.ranges.chosen))
         for place, value in statement.setting.boundaries.items():
             letter = pairs[place][0] if node.data == "R" and place < len(pairs) else None
-            is_of_rule = letter in [*map(str, statement.system.rule._sizes())]
-            if letter and is_of_rule and given[letter] == ZERO:
+            if letter and letter in rule_letters(statement.system) and given[letter] == ZERO:
                 self.boundaries.add(place)
                 return Term(self._field.of(value))
         return self._true(statement.names[node.data], given, is_certain)

@@ -29,7 +29,7 @@ from reliapoly.checking.formulas.ranges import Case, growing_sides
 from reliapoly.checking.formulas.statement import Statement
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.families import overlaps
-from reliapoly.model.notes import Remark, remark
+from reliapoly.model.notes import Remark
 from reliapoly.model.rules import Total
 from reliapoly.reading.formulas.errors import UntestableError
 from reliapoly.symbolic.families.recognition import find_family
@@ -73,14 +73,14 @@ class Prover:
         sides = ranges.open or growing_sides(statement.system)
         self._length = statement.length or (sides[0] if len(sides) == 1 else "")
         self._truth = Truth(statement.system, self._length, self.known)
-        self._spans = {x: span for x, span in ranges._spans.items() if x != self._length}
+        self._spans = {x: span for x, span in ranges.spans.items() if x != self._length}
         self._boundaries: set[int] = set()
         self._must_fit = False
 
     def attempt(self) -> Outcome:
         """Try all values of the rule's letters at once, and failing that each tested value."""
         statement, spans = self.statement, self._spans
-        endless = [x for x in spans if x in statement.ranges._endless and x not in self.over]
+        endless = [x for x in spans if x in statement.ranges.endless and x not in self.over]
         given = [x for x in spans if x in self.over and len(spans[x]) > 1]
         of_rule = {*map(str, statement.system.letters)}
         widest = endless + [x for x in given if x in of_rule]
@@ -151,7 +151,7 @@ class Prover:
                 allowed = (0, 1, -1) if any("constant term" in x for x in statement.notes) else (0,)
                 is_equal = all(any(x.equals(ONE * c) for c in allowed) for x in excess.sides)
                 return is_equal and not any(excess.gaps)
-            least = statement.ranges._low.get(statement.count or "", 0)
+            least = statement.ranges.lowest.get(statement.count or "", 0)
             series = [
                 from_power(x, T, least) if least > 0 else x for x in excess.sides + excess.gaps
             ]
@@ -175,15 +175,15 @@ class Prover:
     @property
     def _start(self) -> int:
         ranges = self.statement.ranges
-        span = ranges._spans.get(self._length)
-        start = span[0] if span else ranges._starts[self._length]
+        span = ranges.spans.get(self._length)
+        start = span[0] if span else ranges.starts[self._length]
         if start < 0:
             raise NoProofError
         return start
 
     @property
     def _stated_end(self) -> list[int]:
-        span = self.statement.ranges._spans.get(self._length)
+        span = self.statement.ranges.spans.get(self._length)
         return [span[-1]] if span and self._length not in self.over else []
 
     def _fitting(self, values: Values) -> list[Polynomial]:
@@ -191,7 +191,7 @@ class Prover:
         ranges, family = self.statement.ranges, find_family(self.statement.system)
         if (
             not family
-            or self._length in ranges._tied
+            or self._length in ranges.tied
             or not {*ranges.chosen} - {self.statement.count}
         ):
             return []
@@ -217,7 +217,7 @@ class Prover:
             if not ranges.fits(statement.system, case):
                 self._must_fit = True
                 continue
-            if n not in ranges._spans.get(self._length, [n]):
+            if not ranges.includes(case):
                 return False
             try:
                 found = self.test(case)
@@ -242,19 +242,17 @@ class Prover:
         """The values that the proof covers, as in ``all n ≥ 2, j = 0..N``."""
         ranges, parts = self.statement.ranges, []
         for name in ranges.letters:
-            span = ranges._spans.get(name)
+            span = ranges.spans.get(name)
             if name == self._length and not self._stated_end:
-                is_implied = name in ranges._tied and self._start == 0
+                is_implied = name in ranges.tied and self._start == 0
                 parts.append(f"all {name}" + f" ≥ {self._start}" * (not is_implied))
             elif span is None:
-                parts.append(f"{name} = {ranges._low.get(name, 0)}..N")
+                parts.append(ranges.span_text(name, ranges.lowest.get(name, 0), "N"))
             elif name in free:
                 parts.append(f"all {name} ≥ {span[0]}")
             else:
-                parts.append(f"{name} = {span[0]}" + f"..{span[-1]}" * (len(span) > 1))
-        text = remark(
-            "{}" + ", with {}" * len(ranges.relations), ", ".join(parts), *ranges.relations
-        )
+                parts.append(ranges.span_text(name, span[0], span[-1]))
+        text = ranges.with_relations(parts)
         if overlaps(self.statement.system.rule):
             text = Remark(text, ", where the overlap is less than the run")
         return Remark(text, ", where the rule fits") if self._must_fit else text

@@ -157,7 +157,7 @@ class Translator:
 
     def closed(self, node: Node, scope: Scope) -> Ratio:
         """The value of a node that depends on no index."""
-        if any(indices_in(scope.letters.get(x, ZERO)) for x in node.letters):
+        if self._varies(node, scope):
             raise NoProofError
         terms = self.terms(node, scope)
         return sum((x.factor if x.is_plain else total(x) for x in terms), self.field.of(0))
@@ -204,7 +204,7 @@ class Translator:
             terms = []
             for case, given in pieces:
                 if indices_in(times := _index_form(given * (1 + is_half))):
-                    value**-1  # This proves that the base is not 0.
+                    _ = value**-1  # The division refuses a base that may be 0.
                     terms.append(replace(case, powers=((value, times),)))
                 else:
                     terms.append(replace(case, factor=self.field.power(value, times)))
@@ -253,9 +253,9 @@ class Translator:
             top, bottom = terms[0].factor.top, terms[0].factor.bottom
             if not is_nonnegative(bottom) or not places(bottom) <= {*PARAMETERS}:
                 raise NoProofError
-            return [self.one.where(*conditions_of(">=", top * sign, bottom * index * sign))]
+            return [self.one.where(*conditions_of("≥", top * sign, bottom * index * sign))]
         return [
-            case.where(*conditions_of(">=", x * sign, index * sign))
+            case.where(*conditions_of("≥", x * sign, index * sign))
             for case, x in self.pieces(node, scope)
         ]
 
@@ -285,7 +285,7 @@ class Translator:
     def _floor(self, case: Term, value: Polynomial) -> Piece:
         """A floor is one more index, which its conditions leave a single value."""
         whole = VARIABLES[index := self.new_index()]
-        limits = [*conditions_of("<=", whole, value), *conditions_of("<", value, whole + 1)]
+        limits = [*conditions_of("≤", whole, value), *conditions_of("<", value, whole + 1)]
         return replace(case, indices=(*case.indices, index)).where(*limits), whole
 
     def _applied(self, node: Node, case: Term, values: list[Polynomial]) -> list[Piece]:
@@ -310,7 +310,7 @@ class Translator:
             values = [values[0], -values[0]]
         if node.data not in ("min", "max", "abs") or len(values) != 2:
             raise NoProofError
-        (a, b), signs = values, ("<=", ">") if node.data == "min" else (">=", "<")
+        (a, b), signs = values, ("≤", ">") if node.data == "min" else ("≥", "<")
         return [
             (case.where(*conditions_of(s, a, b)), x) for s, x in zip(signs, values, strict=True)
         ]
@@ -320,7 +320,7 @@ def conditions_of(sign: str, left: Polynomial, right: Polynomial) -> list[Polyno
     """The whole polynomials that are at least 0 just where a relation holds."""
     excess = left - right
     excess = _index_form(excess * math.lcm(*(int(c.q) for c in excess.coeffs())))
-    table = {"<": [-excess - 1], "<=": [-excess], ">": [excess - 1], ">=": [excess]}
+    table = {"<": [-excess - 1], "≤": [-excess], ">": [excess - 1], "≥": [excess]}
     if (found := (table | {"=": [excess, -excess]}).get(sign)) is None:
         raise NoProofError
     return found

@@ -1,0 +1,85 @@
+"""A verdict rests on just what was claimed, and says truly on what it rests.
+
+The working states of a line without two failures in a row are counted by Fibonacci(n + 2).
+"""
+
+import pytest
+
+import reliapoly as rp
+from reliapoly.checking.claims_file import check_claims
+
+PAIRS, RUNS = "consecutive-2-out-of-n:F", "consecutive-k-out-of-n:F"
+STEP = "R(n) = R(n-1) - p q^k R(n-k-1)"
+
+
+def judged(name, **options):
+    (claim,) = rp.check(system=name, **options).claims
+    return claim
+
+
+def test_a_negated_condition_does_not_narrow_the_proof():
+    claim = judged(PAIRS, states="Fibonacci(n+2) + [n > 30], [1 < n < 4 < 5] = 0")
+    assert (claim.verdict, claim.proved) == ("differs", False)
+    assert claim.note.startswith("first at n = 31")
+
+
+def test_a_value_that_a_given_range_steps_over_is_no_counterexample():
+    over = {"k": range(2, 5, 2), "n": range(1, 8)}
+    claim = judged(RUNS, recurrence=f"{STEP} + [k = 3], n > k", over=over)
+    assert (claim.verdict, claim.proved) == ("confirmed", False)
+    assert claim.note.startswith("proved for k = 2..4:2, ")
+
+
+def test_a_range_is_shown_with_its_step():
+    claim = judged(PAIRS, states="Fibonacci(n+2) + mod(n, 2)", over={"n": range(2, 9, 2)})
+    assert claim.note == "tested for n = 2..8:2"
+
+
+def test_otherwise_excludes_the_cases_below_it():
+    cases = r"a(n) = \begin{cases} Fibonacci(n+2) + [n = 3] & otherwise \\ 5 & n = 3 \end{cases}"
+    assert judged(PAIRS, states=cases).verdict == "confirmed"
+
+
+def test_one_point_for_unequal_components_is_not_called_a_proof():
+    claim = judged("consecutive-2-out-of-2:F", reliability="1 - q_1 q_2")
+    assert (claim.verdict, claim.proved) == ("confirmed", False)
+    assert "at one point" in claim.note
+
+
+def test_an_identity_at_one_value_says_which():
+    file = b"""version = 1
+    claim = [{ where = "(1)", formula = "n^2 = 2n", over = { n = "2" } }]"""
+    (claim,) = check_claims(file, "a paper", {}, {}).claims
+    assert claim.note == "proved for n = 2"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"p": 0.9, "fix": {"p": 0.5, "k": 2}}, "p is given two values"),
+        ({"over": {"k": "1..4"}, "fix": {"k": 2}}, "give k different values"),
+        ({"over": [1]}, "over must be a dict"),
+        ({"fix": [1]}, "fix must be a dict"),
+    ],
+)
+def test_options_at_odds_are_refused(options, message):
+    with pytest.raises(rp.InputError, match=message):
+        rp.check(system=RUNS, reliability="1", **options)
+
+
+def test_beside_a_table_a_formula_keeps_its_own_range():
+    formula = {"unreliability": "q^2, n = k", "over": {"k": "2..3"}}
+    report = rp.check("n R\n2 0.99", system=RUNS, p=0.9, fix={"k": 2}, **formula)
+    assert [claim.verdict for claim in report.claims] == ["confirmed", "differs"]
+
+
+def test_an_option_for_a_table_is_not_dropped_in_silence():
+    report = rp.check(system="2-out-of-2:F", reliability="1 - q^2", quantity="F")
+    assert report.notes == ("--quantity is not used, since it does not apply to a formula",)
+
+
+def test_a_table_of_values_with_errors_is_not_taken_for_one_without_numbers():
+    table = r"\begin{{table}}\begin{{tabular}}{{cc}} {} \\ {} \\ \end{{tabular}}\end{{table}}"
+    tables = table.format("n & R", "2 & 0.99"), table.format("Who & What", r"we & 0.97 $\pm$ 0.01")
+    report = rp.check("\n".join(tables), system=PAIRS, p=0.9)
+    assert (len(report.passed_over), report.exit_status) == (1, 3)
