@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import sys
 from typing import Annotated
 
 import sympy
@@ -14,6 +15,7 @@ from reliapoly.cli.laws import Components, derivation_page
 from reliapoly.cli.proofs import Certificate, Proof, proved
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
+from reliapoly.model.sentences import listed
 from reliapoly.render.blocks import Page
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import both_weights, rational_weights
@@ -124,6 +126,8 @@ def derive(
         if weights is None:
             raise InputError("the asymptotics need a number: give --p or --q")
         rational_weights(*weights)
+    if weights and set(part or ()) == {Part.MATRIX}:
+        print("warning: the matrix stays in letters, whatever --p and --q are", file=sys.stderr)
     whole = full or bool(part) or request.format not in (Format.TEXT, Format.MARKDOWN, Format.CSV)
     job = Job.of(
         f"the derivation for {named}",
@@ -150,7 +154,7 @@ def _refuse_mixtures(options: list[str]) -> None:
         allowed = _GOES_WITH.get(option, options)
         if others := [other for other in options if other != option and other not in allowed]:
             raise InputError(
-                f"{option} asks for a result of its own, and goes with no {' or '.join(others)}"
+                f"{option} asks for a result of its own, and goes with no {listed(others, 'or')}"
             )
 
 

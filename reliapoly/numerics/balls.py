@@ -83,6 +83,8 @@ def approximate(value: Exact, bits: int) -> Fraction:
         raise InputError(
             f"cannot tell {quoted(value)} from 0; write it in a simpler form"
         ) from None
+    if not number.is_Number:
+        raise InputError(f"cannot find the value of {quoted(value)}, and a number is needed here")
     return Fraction(exact_number(number))
 
 

@@ -18,6 +18,19 @@ BASES = ("pq", "p", "q", "short")
 _RING = fmpq_mpoly_ctx.get(("v", 2), "lex")
 
 
+def refuse_letters(subject: str, values: Iterable[object], taken: Iterable[object]) -> None:
+    """Refuse values that hold a letter to which the result gives a meaning of its own.
+
+    Names are compared, since two symbols of one name cannot be told apart in print.
+    """
+    names = {symbol.name for value in values for symbol in getattr(value, "free_symbols", ())}
+    if clashes := sorted(names & set(map(str, taken))):
+        raise InputError(
+            f"{subject} cannot contain {clashes[0]}, which the result uses for itself; choose "
+            "another letter"
+        )
+
+
 @dataclass(frozen=True)
 class Basis:
     """One of ``BASES``, with the two symbols that stand for p and q."""

@@ -27,7 +27,8 @@ from reliapoly.runtime.costs import WORD, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.generating import Series, coefficients_of, series_of, weight_of
-from reliapoly.symbolic.residues import Ratio, Residues
+from reliapoly.symbolic.rational import Ratio
+from reliapoly.symbolic.residues import Residues
 from reliapoly.symbolic.root_sum import KroneckerDelta, PartialFractions, RootSum
 from reliapoly.symbolic.strip import Strip
 

@@ -24,13 +24,14 @@ from reliapoly.numerics.numbers import Exact, exact_number, to_sympy
 from reliapoly.runtime.costs import SYMPY, WORD, Cost
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
-from reliapoly.symbolic.basis import Basis
+from reliapoly.symbolic.basis import Basis, refuse_letters
 from reliapoly.symbolic.least_recurrence import (
     MatrixSequence,
     Polynomials,
     rational_function,
     recurrence_cost,
 )
+from reliapoly.symbolic.rational import series_terms
 from reliapoly.symbolic.run_series import run_series
 from reliapoly.symbolic.short_polynomials import shortest
 from reliapoly.symbolic.strip import Strip
@@ -135,11 +136,11 @@ class Series:
         basis = basis or Basis()
         top, bottom = coefficients_of(self.numerator), coefficients_of(self.denominator)
         valid_from = max(len(top), len(bottom) - 1)
-        terms: list[fmpq_mpoly] = []
+        series = series_terms(dict(enumerate(top)), dict(enumerate(bottom)), 0 * bottom[0])
+        terms = []
         for k in range(valid_from):
             job.tick("finding the first terms", (k / valid_from) ** 4)
-            earlier = sum(c * term for c, term in zip(bottom[1:], reversed(terms), strict=False))
-            terms.append((top[k] if k < len(top) else 0 * bottom[0]) - earlier)
+            terms.append(next(series))
         return Recurrence(
             tuple(self.coefficient(-c, basis) for c in bottom[1:]),
             tuple(self.coefficient(term, basis) for term in terms),
@@ -169,9 +170,7 @@ def weight_of(given: object, name: str) -> Exact:
 def series_of(strip: Strip, p: object, q: object, job: Job) -> Series:
     """The generating function in lowest terms, with the denominator's constant term 1."""
     weights = [weight_of(p, "p"), weight_of(q, "q")][:: 1 if strip.system.kind == "F" else -1]
-    for symbol in (letters.z, strip.letter):
-        if any(to_sympy(weight).has(symbol) for weight in weights):
-            raise InputError(f"p and q cannot contain {symbol}, which the result uses for itself")
+    refuse_letters("p and q", weights, (letters.z, strip.letter))
     numeric = all(isinstance(weight, Fraction) for weight in weights)
     run = single_run(strip.structure)
     if run and run.axis == strip.axis and run.k * run.height <= _LARGEST_RUN:
@@ -233,13 +232,7 @@ def _series_of_run(run: SingleRun, weights: list[Exact], strip: Strip, job: Job)
     bits = degree * max(c.height_bits() for c in [fmpq(1), *unmarked.coeffs(), *marked.coeffs()])
     job.begin(Cost(terms * (SYMPY + WORD * (bits / 8) ** 1.5), terms * (1e3 + bits / 2)))
     top, bottom = run_series(run, unmarked, marked, strip.system.kind == "G")
-    return _checked(Series(top, bottom, symbols, strip))
-
-
-def _checked(series: Series) -> Series:
-    if any(not symbol.free_symbols for symbol in series.symbols):
-        _refuse_collisions(series)
-    return series
+    return without_collisions(Series(top, bottom, symbols, strip))
 
 
 def _substituted(
@@ -259,13 +252,13 @@ def _substituted(
         common = top.gcd(bottom)
         common /= common[(0,) * ring.nvars()]
         top, bottom = top / common, bottom / common
-    return _checked(Series(top, bottom, symbols, strip))
+    return without_collisions(Series(top, bottom, symbols, strip))
 
 
-def _refuse_collisions(series: Series) -> None:
-    """An irrational number was taken for a free variable. That is right unless roots collide."""
-    if series.denominator.degrees()[0] < 1:
-        return
+def without_collisions(series: Series) -> Series:
+    """The series, unless it takes an irrational number for a free variable, and roots collide."""
+    if all(symbol.free_symbols for symbol in series.symbols) or series.denominator.degrees()[0] < 1:
+        return series
     simple = series.denominator / series.denominator.gcd(series.denominator.derivative(0))
     test = (
         simple.resultant(simple.derivative(0) * series.numerator, 0) * coefficients_of(simple)[-1]
@@ -280,3 +273,4 @@ def _refuse_collisions(series: Series) -> None:
             "roots collide or cancel at these irrational p and q, so lowest terms are not known; "
             "leave p and q as symbols, and use subs on the generating function"
         ) from None
+    return series

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -18,15 +19,16 @@ from reliapoly.exact.polynomials import expression, factored
 from reliapoly.exact.values import as_variables
 from reliapoly.model import letters
 from reliapoly.model.laws import DrawnLaw, Law
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.model.structure import MachineStructure
 from reliapoly.numerics.integers import LARGEST
-from reliapoly.numerics.numbers import Exact, to_sympy
+from reliapoly.numerics.numbers import Exact
 from reliapoly.runtime.costs import PYTHON, SYMPY, Cost
 from reliapoly.runtime.job import Job
+from reliapoly.symbolic.basis import refuse_letters
 from reliapoly.symbolic.closed_form import closed_form
 from reliapoly.symbolic.elimination import by_elimination
-from reliapoly.symbolic.generating import Recurrence, Series, _checked, coefficients_of
+from reliapoly.symbolic.generating import Recurrence, Series, coefficients_of, without_collisions
 from reliapoly.symbolic.least_recurrence import MatrixSequence, rational_function, recurrence_cost
 from reliapoly.symbolic.strip import Strip
 from reliapoly.symbolic.transfer import State, TransferMatrix
@@ -65,9 +67,7 @@ def repeating_chances(law: Law, subject: str, length: sympy.Symbol) -> list[Sequ
         )
     if (repeating := law._repeating_chances()) is None:
         raise InputError(f"{subject} needs chances that do not vary with the position")
-    for symbol in (letters.z, length):
-        if any(to_sympy(chance).has(symbol) for chances in repeating for chance in chances):
-            raise InputError(f"the law cannot contain {symbol}, which the result uses for itself")
+    refuse_letters("the law", itertools.chain(*repeating), (letters.z, length))
     return list(repeating)
 
 
@@ -170,7 +170,7 @@ class LawChain:
                         "factors cancel only by virtue of the quotients in this law, so lowest "
                         "terms are not known; give each a symbol, and use subs on the result"
                     )
-            return _checked(series)
+            return without_collisions(series)
         scale = math.lcm(*(int(weight[(0,)].q) for row in self.rows for weight in row.values()))
         size = len(self.rows)
         self.job.admit(recurrence_cost(size, size / 2, 0, scale.bit_length()))

@@ -22,7 +22,7 @@ from reliapoly.exact.layers import open_strip_order
 from reliapoly.model.structure import Condition, StencilStructure, Structure
 from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.job import Job
-from reliapoly.symbolic.strip import Strip
+from reliapoly.symbolic.strip import Strip, layers_text
 
 MOST_MOVES = 1_000_000
 _LONGEST_WORD = 2_000
@@ -62,12 +62,9 @@ def is_local(structure: Structure) -> bool:
 
 def word_text(strip: Strip, word: Word) -> str:
     """Layers as digits, 1 for failed, with ``/`` between rows and ``|`` between layers."""
-    sides = [side for axis, side in enumerate(strip.system.shape) if axis != strip.axis]
-    width, row = math.prod(sides), sides[-1] if sides else 1
+    width = math.prod(strip.section)
     flip = 2**width - 1 if strip.system.kind == "G" else 0
-    digits = (format(layer ^ flip, f"0{width}b") for layer in word)
-    rows = ("/".join(d[i : i + row] for i in range(0, width, row)) for d in digits)
-    return ("|" if width > 1 else "").join(rows)
+    return layers_text("".join(format(layer ^ flip, f"0{width}b") for layer in word), strip.section)
 
 
 def layer_machine(strip: Strip, job: Job) -> LayerMachine:

@@ -11,87 +11,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mpoly
 
-from reliapoly.errors import TooLargeError
-from reliapoly.exact.polynomials import expression
 from reliapoly.symbolic.generating import coefficients_of
-
-Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
-_MOST_TERM_PRODUCTS = 10**8
-
-
-def _variables(term: sympy.Expr) -> Iterator[sympy.Expr]:
-    """The parts of which an expression is a rational function."""
-    if term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer):
-        for part in term.args:
-            yield from _variables(part)
-    elif not term.is_Rational:
-        yield term
-
-
-def variables_of(first: list[sympy.Expr], *terms: sympy.Expr) -> list[sympy.Expr]:
-    """The variables of some rational functions, beginning with the given ones."""
-    return list(dict.fromkeys([*first, *(x for term in terms for x in _variables(term))]))
-
-
-def _product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-    if len(a) * len(b) > _MOST_TERM_PRODUCTS:
-        raise TooLargeError(
-            "the exact sum over roots has too many terms; put in numbers for p and q first, or "
-            "ask the system of that length for its reliability()"
-        )
-    return a * b
-
-
-def ratio_of(term: sympy.Expr, variables: list[sympy.Expr], f: fmpq_mpoly | None = None) -> Ratio:
-    """The numerator and denominator of a rational function. Powers are taken modulo ``f``."""
-    ring = fmpq_mpoly_ctx.get(("v", len(variables)), "lex")
-    one = ring.constant(1)
-
-    def power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
-        if f is None or exponent == 1:
-            return base**exponent
-        result = one
-        for bit in format(exponent, "b"):
-            result = _product(result, result) * (base if bit == "1" else one) % f
-        return result
-
-    def ratio(part: sympy.Expr) -> Ratio:
-        if part.is_Rational:
-            return ring.constant(fmpq(int(part.p), int(part.q))), one
-        if part.is_Pow and part.exp.is_Integer:
-            a, b = (power(x, abs(int(part.exp))) for x in ratio(part.base))
-            return (a, b) if part.exp > 0 else (b, a)
-        if not (part.is_Add or part.is_Mul):
-            return ring.gens()[variables.index(part)], one
-        (top, bottom), *others = map(ratio, part.args)
-        for a, b in others:
-            if part.is_Mul:
-                top, bottom = top * a, bottom * b
-            else:
-                common = bottom.gcd(b)
-                top, bottom = top * (b / common) + a * (bottom / common), bottom * (b / common)
-        return top, bottom
-
-    return ratio(term)
-
-
-def _lowest(top: fmpq_mpoly, bottom: fmpq_mpoly) -> Ratio:
-    common = top.gcd(bottom)
-    common *= (bottom / common).leading_coefficient()
-    return top / common, bottom / common
-
-
-def _written(ratio: Ratio, variables: list[sympy.Expr]) -> sympy.Expr:
-    top, bottom = (expression(part.terms(), variables) for part in _lowest(*ratio))
-    return top / bottom
-
-
-def cancelled(term: sympy.Expr) -> sympy.Expr:
-    """A rational function in lowest terms, multiplied out."""
-    variables = variables_of([sympy.Dummy()], term)
-    return _written(ratio_of(term, variables), variables)
+from reliapoly.symbolic.rational import (
+    Ratio,
+    bounded_product,
+    lowest_terms,
+    ratio_of,
+    variables_of,
+    written_ratio,
+)
 
 
 def has_multiple_root(polynomial: sympy.Expr, x: sympy.Expr) -> bool:
@@ -111,7 +41,7 @@ def _inverse(value: fmpq_mpoly, f: fmpq_mpoly) -> Ratio:
     """1/value modulo f, over a denominator free of x, by the method of Faddeev and LeVerrier."""
     adjugate, degree = f**0, int(f.degrees()[0])
     for k in range(1, degree + 1):
-        product = _product(adjugate, value) % f
+        product = bounded_product(adjugate, value) % f
         coefficient = _last(product * f.derivative(0), f) / k
         if k < degree:
             adjugate = product - coefficient
@@ -141,15 +71,17 @@ class Residues:
         if f.gcd(f.derivative(0)).degrees()[0] > 0:
             return None
         top, bottom = ratio_of(term, variables, f)
-        slope, bottom = _lowest(f.derivative(0), bottom)
+        slope, bottom = lowest_terms(f.derivative(0), bottom)
         if bottom.degrees()[0] > 0:
             adjugate, bottom = _inverse(bottom, f)
             slope = slope * adjugate % f
-        return None if bottom.is_zero() else cls(*_lowest(top * slope % f, bottom), f, variables)
+        return (
+            None if bottom.is_zero() else cls(*lowest_terms(top * slope % f, bottom), f, variables)
+        )
 
     def total(self) -> sympy.Expr:
         """The sum, in lowest terms."""
-        return _written((_last(self.top, self.f), self.bottom), self.variables)
+        return written_ratio((_last(self.top, self.f), self.bottom), self.variables)
 
     def expansion(self, order: int) -> Iterator[tuple[int, Ratio, fmpq_mpoly]]:
         """The powers below ``order`` of the second variable in top/(bottom·f).
@@ -176,4 +108,4 @@ class Residues:
             earlier = sum(whole[i] * scaled[k - i] * whole[0] ** (i - 1) for i in range(1, k + 1))
             scaled.append((top[k] if k < len(top) else 0 * first) * whole[0] ** k - earlier)
             if not scaled[k].is_zero():
-                yield k - pole, _lowest(scaled[k], f[0] ** (k + 1)), bottom[pole] ** (k + 1)
+                yield k - pole, lowest_terms(scaled[k], f[0] ** (k + 1)), bottom[pole] ** (k + 1)

@@ -10,6 +10,7 @@ import sympy
 
 from reliapoly.numerics.real import Real
 from reliapoly.symbolic import residues, traces
+from reliapoly.symbolic.rational import cancelled
 
 _MOST_LEADING_ORDER = 256
 
@@ -183,7 +184,7 @@ class PartialFractions(_Evaluated, sympy.Add):  # type: ignore[misc]
         # The two terms of a quadratic factor are conjugate, so their radicals cancel.
         radicals = [x for x in terms if not x.is_rational_function() or x.has(sympy.I)]
         rest = [x for x in terms if x not in radicals]
-        return residues.cancelled(sympy.Add(sympy.expand(sympy.Add(*radicals)), *rest))
+        return cancelled(sympy.Add(sympy.expand(sympy.Add(*radicals)), *rest))
 
     def _eval_nseries(
         self, symbol: sympy.Expr, n: int, logx: sympy.Expr, cdir: int = 0
@@ -240,7 +241,7 @@ def _series(terms: Sequence[sympy.Expr], symbol: sympy.Expr, order: int) -> symp
     if sums is None or None in parts:
         return None
     by_power = sympy.collect(sympy.expand_mul(sympy.Add(*parts)), symbol, evaluate=False)
-    return sympy.Add(*(power * residues.cancelled(c) for power, c in by_power.items()))
+    return sympy.Add(*(power * cancelled(c) for power, c in by_power.items()))
 
 
 def _as_root_sums(terms: Sequence[sympy.Expr]) -> list[sympy.Expr] | None:
@@ -275,7 +276,7 @@ def _as_root_sums(terms: Sequence[sympy.Expr]) -> list[sympy.Expr] | None:
             pairs.setdefault(polynomial, []).append(sympy.expand_mul(body))
     for polynomial, (body, *others) in pairs.items():
         # The two roots of a quadratic factor give the same term in x.
-        if len(others) != 1 or residues.cancelled(body - others[0]) != 0:
+        if len(others) != 1 or cancelled(body - others[0]) != 0:
             return None
         found.append(RootSum(polynomial, sympy.Lambda(x, body), x))
     return found

@@ -15,6 +15,7 @@ from reliapoly.runtime.job import Job
 from reliapoly.symbolic.basis import Basis
 from reliapoly.symbolic.closed_form import both_weights, closed_form
 from reliapoly.symbolic.generating import Recurrence, Series, coefficients_of, series_of, weight_of
+from reliapoly.symbolic.rational import cancelled
 from reliapoly.symbolic.short_series import ShortSeries, shortest_series, terms_in_z
 from reliapoly.symbolic.strip import Strip
 
@@ -34,10 +35,11 @@ def weights_in(p: object, q: object, name: str) -> tuple[Exact, Exact, Basis]:
         return p, q, basis
     if p == letters.p or q == letters.q:
         return *both_weights(*((None, q) if p == letters.p else (p, None))), basis
-    if sympy.simplify(to_sympy(p) + to_sympy(q) - 1) != 0:
+    if cancelled(to_sympy(p) + to_sympy(q) - 1) != 0:
         raise InputError(
             f"the basis '{name}' uses p + q = 1, but p is {number_text(p)} and q is "
-            f"{number_text(q)}; give only one of them, or use the basis 'pq'"
+            f"{number_text(q)}, whose sum does not cancel to 1; give only one of them, or use "
+            "the basis 'pq'"
         )
     return p, q, basis
 

@@ -16,7 +16,7 @@ from reliapoly.runtime.job import Job
 from reliapoly.symbolic.basis import Basis
 from reliapoly.symbolic.layer_machine import is_ring
 from reliapoly.symbolic.ring_trace import RingTrace, has_trace, ring_chain, ring_trace
-from reliapoly.symbolic.strip import Strip
+from reliapoly.symbolic.strip import Strip, layers_text
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _state(strip: Strip, chain: Chain, representative: StateRepresentative) -> S
     structure = strip.structure
     stencils = structure if isinstance(structure, StencilStructure) else None
     memory = max(1, structure.extent(strip.axis) - 1 if stencils else len(representative.layers))
-    is_closed = structure.wrap[strip.axis] and structure.extent(strip.axis) > 1
+    is_closed = is_ring(strip)
     has_lengths = any(first.lag for first in chain.representatives[:2])
     if representative.met:
         return State((), "works")
@@ -141,10 +141,7 @@ def _state(strip: Strip, chain: Chain, representative: StateRepresentative) -> S
         return tuple((marks ^ (strip.system.kind == "G")).reshape(-1).tolist())
 
     def text(layers: tuple[int, ...]) -> str:
-        row = next((s for a, s in reversed(list(enumerate(structure.shape))) if a != strip.axis), 1)
-        digits = ("".join(map(str, cells(bits))) for bits in layers)
-        rows = ("/".join(d[i : i + row] for i in range(0, len(d), row)) for d in digits)
-        return ("|" if chain.width > 1 else "").join(rows)
+        return layers_text("".join(str(x) for bits in layers for x in cells(bits)), strip.section)
 
     if is_closed and not has_lengths:
         return State(tuple(map(cells, representative.layers)), text(representative.layers))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,7 +34,9 @@ from reliapoly.model.markov import Markov
 from reliapoly.model.rules import Block, Connected
 from reliapoly.numerics.numbers import to_sympy
 from reliapoly.runtime.job import Job, Options
-from reliapoly.symbolic.families.recognition import has_rule_letters, run_family, unused_letter
+from reliapoly.symbolic.basis import refuse_letters
+from reliapoly.symbolic.families.recognition import has_rule_letters, run_family
+from reliapoly.symbolic.families.weights import require_modest_power
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.system import System
 
@@ -137,14 +140,8 @@ def _check_letters(system: Description, chances: Chances, length: sympy.Symbol |
         values = {x for cell in chances.repeating() for x in cell}
         if t in system.letters:
             raise InputError("t is the variable of the generating function; choose another letter")
-    taken = {symbol.name for symbol in (t, letters.z, *system.letters)}
-    taken |= {"i", "i1"} if length else set()
-    for symbol in (s for value in values for s in getattr(value, "free_symbols", ())):
-        if symbol.name in taken:
-            raise InputError(
-                f"the chances cannot contain {symbol}, which the result uses for itself; choose "
-                "another letter"
-            )
+    indices = ("i", "i1") if length else ()
+    refuse_letters("the chances", values, (t, letters.z, *system.letters, *indices))
 
 
 def _on_one_lattice(
@@ -204,7 +201,10 @@ def _occurrences(
     if chances.law is None and isinstance(rule, Runs) and has_rule_letters(system):
         family = run_family(system, clusters=True)
         if not family.ring:
-            function = sparse_function(family, *_equal_pair(chances, True))
+            unmarked, marked = _equal_pair(chances, True)
+            require_modest_power(marked, rule.k)
+            require_modest_power(unmarked, rule.sparse)
+            function = sparse_function(family, unmarked, marked)
             return MeanAndVariance(None, None), lambda: function
     strip = StripOccurrences(strip_of(system), chances, job)
     return strip.moments(), strip.function
@@ -240,7 +240,9 @@ def _runs_with_letters(system: Description, chances: Chances, n: sympy.Symbol) -
         family = run_family(system)
         runs = RunOccurrences(family.span, family.span - 1, None, True, ring, n)
         if family.height != 1:
+            require_modest_power(marked, family.height)
             unmarked, marked = 1 - marked**family.height, marked**family.height
+    require_modest_power(marked, runs.k)
     if marked.is_number and marked == 0:
         zero = sympy.S.Zero
         return MeanAndVariance(zero, zero, 0), lambda: 1 / (1 - letters.z)
@@ -272,8 +274,10 @@ def _longest_run(
             "with a free length, the longest run needs independent components; put a number for "
             "the length"
         )
-    k = unused_letter(System(n, Block(1)), "kr")
-    k = sympy.Symbol("k1") if k in _equal_pair(chances, True)[1].free_symbols else k
+    chance = _equal_pair(chances, True)[1]
+    taken = {symbol.name for symbol in (n, *chance.free_symbols)}
+    names = itertools.chain("kr", (f"k{i}" for i in itertools.count(1)))
+    k = sympy.Symbol(next(name for name in names if name not in taken))
     line = System(n, Block(k), ring)
     cells = dict(zip((letters.p, letters.q), _equal_pair(chances, True), strict=True))
     # L ≥ k just when the system consecutive-k has failed.

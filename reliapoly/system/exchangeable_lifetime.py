@@ -22,7 +22,7 @@ from reliapoly.measures.lifetimes.distribution import Instant
 from reliapoly.measures.lifetimes.laws import _survival
 from reliapoly.measures.lifetimes.moments import Moments
 from reliapoly.measures.lifetimes.numeric import UnknownFunctionError, accurate_balls, t, value_at
-from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
+from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature, require_few_digits
 from reliapoly.model.description import Description
 from reliapoly.model.exchangeable import Exchangeable, JointChances
 from reliapoly.numerics.balls import Ball, bits_for, precision, refined
@@ -32,7 +32,6 @@ from reliapoly.runtime.costs import SYMPY, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.system.lifetime import Lifetime
 
-_MOST_DIGITS = 50
 _TRIAL_TIMES = [sympy.Integer(8) ** power for power in range(-4, 3)]
 
 
@@ -130,8 +129,7 @@ class ExchangeableLifetime(Lifetime):
             return Moments(
                 Real.of(found[0], digits), Real.of(found[1], digits), "certified", digits
             )
-        if digits > _MOST_DIGITS:
-            raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
+        require_few_digits(digits)
 
         def split(time: Ball) -> tuple[Ball, Ball]:
             works, fails = accurate_balls(lambda: ((x := value_at(survival, time)), 1 - x))
@@ -158,7 +156,7 @@ class ExchangeableLifetime(Lifetime):
                 return residual.ResidualLife.of(found, digits)
         if is_formula:
             return residual.as_integral(self.system, survival, age)
-        residual.require_few_digits(digits)
+        require_few_digits(digits)
 
         def works(time: Ball) -> Ball:
             return accurate_balls(lambda: (value_at(survival, time),))[0]

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Unpack
 import sympy
 
 from reliapoly.errors import InputError, quoted
-from reliapoly.model import letters
 from reliapoly.model.description import Description
 from reliapoly.numerics.integers import whole
 from reliapoly.runtime.job import Job, Options
 from reliapoly.symbolic import count_formula as formulas
+from reliapoly.symbolic.families.recognition import has_rule_letters
 
 if TYPE_CHECKING:
     from reliapoly.symbolic.explicit.results import ExplicitCount, ExplicitFormula
@@ -103,7 +103,7 @@ class ExplicitMethods(Description):
             raise InputError(f"of must be 'working' or 'failed', not {quoted(of)}")
         if not isinstance(j, sympy.Symbol):
             j = whole(j, "j")
-            if not letters.letters_in(self.rule._sizes()):
+            if not has_rule_letters(self):
                 return formulas.count_formula(self, j, of, axis, job)
         from reliapoly.symbolic.explicit.formulas import explicit_count
 

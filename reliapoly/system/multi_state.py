@@ -93,8 +93,8 @@ class MultiStateSystem(Displayed):
         >>> rp.multi_state("n", [rp.Block(2), rp.Block(3)]).subs(n=6).at_least(2).size
         6
         """
+        self.at_least(1).subs(values, **named)  # This refuses a letter that no level has.
         given = {str(key): value for key, value in {**(values or {}), **named}.items()}
-        self.at_least(1).subs(given)  # This refuses a letter that no level has.
         return MultiStateSystem(
             tuple(
                 own.subs({x: given[x.name] for x in own.letters if x.name in given})

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Unpack
 from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
 from reliapoly.model.description import Description
+from reliapoly.model.sentences import listed
 from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.job import Job, Options
+from reliapoly.symbolic.families.recognition import has_rule_letters
 from reliapoly.symbolic.strip import strip_of
 
 if TYPE_CHECKING:
@@ -54,7 +56,7 @@ class ProofMethods(Description):
         True
         """
         job = Job.of(f"the theorem for {self}", _ADVICE, options)
-        if letters.letters_in(self.rule._sizes()):
+        if has_rule_letters(self):
             from reliapoly.symbolic.proofs.family_theorem import family_theorem
 
             return family_theorem(self, axis, basis)
@@ -102,8 +104,7 @@ class ProofMethods(Description):
         if free := sorted(map(str, letters.letters_in(self.rule._sizes()))):
             raise InputError(
                 f"a certificate is for one strip, but the rule of {self} has letters; put a number "
-                f"for {' and '.join(free)}, or ask for the theorem "
-                "(--proof), which may keep letters"
+                f"for {listed(free)}, or ask for the theorem (--proof), which may keep letters"
             )
         job = Job.of(f"the certificate for {self}", _ADVICE, options)
         if path is not None:

@@ -25,6 +25,7 @@ from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import closed_form
 from reliapoly.symbolic.elimination import by_elimination
 from reliapoly.symbolic.generating import Series, coefficients_of
+from reliapoly.symbolic.rational import series_terms
 from reliapoly.symbolic.strip import Strip
 
 Rows: TypeAlias = list[dict[int, fmpq_mpoly]]
@@ -125,11 +126,9 @@ class StripOccurrences:
         top, bottom = self._trace(rows) if by_trace else self._solved(rows, end)
         # On the shortest members, windows are cut and placements fall together.
         short = self._height * (1 + is_closed)
-        above, below, terms = coefficients_of(top), coefficients_of(bottom), list[fmpq_mpoly]()
-        for length in range(short):
-            earlier = sum(c * term for c, term in zip(below[1:], reversed(terms), strict=False))
-            terms.append((above[length] if length < len(above) else 0 * ring.one) - earlier)
-            top += (self._exact_term(length) - terms[-1]) * ring.z**length * bottom
+        above, below = (dict(enumerate(coefficients_of(part))) for part in (top, bottom))
+        for length, term in zip(range(short), series_terms(above, below, 0 * top), strict=False):
+            top += (self._exact_term(length) - term) * ring.z**length * bottom
         return _lowest_terms(top, bottom)
 
     def _exact_term(self, length: int) -> fmpq_mpoly:

@@ -27,9 +27,11 @@ class Cyclic(sympy.Function):  # type: ignore[misc]
     """
 
 
-def _height(monomial: sympy.Expr) -> sympy.Expr:
-    """A key that is least for the term of the lowest degree, such as the 1 of 1 - q^m."""
-    return monomial.as_coeff_Mul()[1].xreplace(dict.fromkeys(monomial.free_symbols, sympy.S(3)))
+def _total_degree(monomial: sympy.Expr) -> sympy.Expr:
+    """A key that is least for the 1 of 1 - q^m. A letter in an exponent counts as 3."""
+    powers = monomial.as_coeff_Mul()[1].as_powers_dict()
+    degree = sympy.Add(*(exponent for base, exponent in powers.items() if base != 1))
+    return degree.xreplace(dict.fromkeys(degree.free_symbols, sympy.S(3)))
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ class Extraction:
                 yield from self._powers(base, raised)
             elif base.is_Add and self._varies(base):
                 yield from self._without_common_factor(base, raised)
-            elif base.is_Add and min(base.args, key=_height).could_extract_minus_sign():
+            elif base.is_Add and min(base.args, key=_total_degree).could_extract_minus_sign():
                 yield from ((sympy.S.NegativeOne, raised), (-base, raised))
             else:
                 yield base, raised

@@ -9,8 +9,12 @@ import sympy
 from reliapoly.errors import InputError
 from reliapoly.model import letters
 from reliapoly.model.description import Description
-from reliapoly.numerics.numbers import Exact, to_sympy
+from reliapoly.numerics.numbers import to_sympy
 from reliapoly.runtime.display import Displayed
+from reliapoly.symbolic.basis import refuse_letters
+from reliapoly.symbolic.families.weights import require_modest_power
+from reliapoly.symbolic.generating import weight_of
+from reliapoly.symbolic.rational import cancelled
 
 
 class NoExplicitFormula(InputError):
@@ -42,13 +46,13 @@ class ExplicitFormula(Displayed):
     letter: sympy.Symbol = field(repr=False)
     system: Description = field(repr=False)
 
-    def at(self, p: Exact, q: Exact) -> ExplicitFormula:
+    def at(self, p: object, q: object) -> ExplicitFormula:
         """The formula with values for p and q, which must sum to 1.
 
         Parameters
         ----------
         p, q
-            Exact values, such as fractions. Neither may be 0.
+            Numbers or expressions, as for ``System.generating_function``. Neither may be 0.
 
         Returns
         -------
@@ -63,9 +67,14 @@ class ExplicitFormula(Displayed):
         >>> formula.at(Fraction(1, 2), Fraction(1, 2)).expr.subs("n", 3).doit()
         5/8
         """
-        values = {letters.p: to_sympy(p), letters.q: to_sympy(q)}
-        if sympy.expand(sum(values.values())) != 1 or 0 in values.values():
+        values = {letters.p: to_sympy(weight_of(p, "p")), letters.q: to_sympy(weight_of(q, "q"))}
+        indices = (index for total in self.expr.atoms(sympy.Sum) for index in total.variables)
+        refuse_letters("p and q", values.values(), [*self.system.letters, *indices])
+        if cancelled(sum(values.values())) != 1 or 0 in values.values():
             raise NoExplicitFormula("the explicit formula needs p + q = 1, with neither of them 0")
+        for power in self.expr.atoms(sympy.Pow):
+            if power.base in values:
+                require_modest_power(values[power.base], power.exp)
         return replace(self, expr=self.expr.xreplace(values), printed=self.printed.xreplace(values))
 
 

@@ -8,19 +8,12 @@ further variable, so an identity found here holds for every k.
 from __future__ import annotations
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
 from reliapoly.exact.polynomials import expression
+from reliapoly.symbolic.rational import lowest_terms, ratio_of, variables_of
 
 x, y, t = sympy.Dummy("x"), sympy.Dummy("y"), sympy.Dummy("t")
-
-
-def _variables(function: sympy.Expr) -> set[sympy.Expr]:
-    if function.is_Add or function.is_Mul:
-        return {variable for part in function.args for variable in _variables(part)}
-    if function.is_Pow and function.exp.is_Integer:
-        return _variables(function.base)
-    return set() if function.is_Rational else {_as_power(function)[0]}
 
 
 def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, int]:
@@ -33,29 +26,11 @@ def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, int]:
 
 def _quotient(function: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sympy.Expr]]:
     """Numerator and denominator in lowest terms, and what their variables stand for."""
-    variables = sorted(_variables(function) | {x}, key=sympy.default_sort_key)
-    ring = fmpq_mpoly_ctx.get(("v", len(variables)), "lex")
-    generators, one = dict(zip(variables, ring.gens(), strict=True)), ring.constant(1)
-
-    def convert(part: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        if part.is_Rational:
-            return one * fmpq(int(part.p), int(part.q)), one
-        if part.is_Add or part.is_Mul:
-            (top, bottom), *others = map(convert, part.args)
-            for above, below in others:
-                top = top * below + above * bottom if part.is_Add else top * above
-                bottom = bottom * below
-                common = top.gcd(bottom)
-                top, bottom = top / common, bottom / common
-            return top, bottom
-        if part.is_Pow and part.exp.is_Integer:
-            (top, bottom), power = convert(part.base), int(part.exp)
-        else:
-            variable, power = _as_power(part)
-            top, bottom = generators[variable], one
-        return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
-
-    return *convert(function), variables
+    powers = {atom: _as_power(atom) for atom in variables_of([], function)}
+    variables = sorted({x, *(base for base, _ in powers.values())}, key=sympy.default_sort_key)
+    names = {variable: sympy.Symbol(f"v{i}") for i, variable in enumerate(variables)}
+    plain = function.xreplace({atom: names[base] ** e for atom, (base, e) in powers.items()})
+    return *lowest_terms(*ratio_of(plain, list(names.values()))), variables
 
 
 def fraction(function: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
+from reliapoly.errors import TooLargeError
 from reliapoly.model.letters import z
 from reliapoly.symbolic.families.algebra import (
     by_length,
@@ -19,9 +19,12 @@ from reliapoly.symbolic.families.algebra import (
     x,
     y,
 )
+from reliapoly.symbolic.generating import coefficients_of
+from reliapoly.symbolic.rational import ratio_of, series_terms, variables_of, written_ratio
 
 LARGE = 10**9
 """A value of a letter at which lengths that are linear in it stand in their final order."""
+_HIGHEST_COEFFICIENT = 1000
 
 
 @dataclass(frozen=True)
@@ -52,17 +55,22 @@ class Coefficient(sympy.Function):  # type: ignore[misc]
     def eval(cls, function: sympy.Expr, n: sympy.Expr) -> sympy.Expr | None:
         if not (n.is_Integer and function.is_rational_function(z)):
             return None
-        (top, bottom), _ = sympy.parallel_poly_from_expr(function.as_numer_denom(), z)
-        # Polynomials in p and q are far quicker than their quotients.
-        domain = top.domain if bottom.TC() in (1, -1) else top.domain.get_field()
-        above, below = (part.set_domain(domain).rep.to_list()[::-1] for part in (top, bottom))
-        terms: list[Any] = []
-        for i in range(n + 1):
-            earlier = sum(c * term for c, term in zip(below[1:], reversed(terms), strict=False))
-            terms.append(
-                domain.exquo((above[i] if i < len(above) else domain.zero) - earlier, below[0])
+        if n < 0:
+            return sympy.S.Zero
+        if n > _HIGHEST_COEFFICIENT:
+            raise TooLargeError(
+                f"a coefficient is worked out for lengths up to {_HIGHEST_COEFFICIENT:,}, not {n}; "
+                "ask the system of that length for its reliability()"
             )
-        return domain.to_sympy(terms[-1]) if terms else sympy.S.Zero
+        variables = variables_of([z], function)
+        cut = ratio_of(z ** (n + 1), variables)[0]
+        top, bottom = (coefficients_of(part % cut) for part in ratio_of(function, variables, cut))
+        # Putting unit·z for z makes the constant term 1 with no division.
+        unit = bottom[0]
+        above = {i: c * unit**i for i, c in enumerate(top) if c}
+        below = {i: c * unit ** (i - 1) for i, c in enumerate(bottom) if c and i}
+        scaled = next(itertools.islice(series_terms(above, below, 0 * unit), int(n), None))
+        return written_ratio((scaled, unit ** int(n + 1)), variables)
 
 
 def for_large_letters(length: sympy.Expr) -> int:
@@ -120,12 +128,8 @@ def eventual_coefficient(function: sympy.Expr, n: sympy.Symbol) -> sympy.Expr:
 
 
 def _coefficients(top: sympy.Expr, bottom: sympy.Expr, count: int) -> list[sympy.Expr]:
-    above, below = by_length(top), by_length(bottom)
-    terms: list[sympy.Expr] = []
-    for i in range(count):
-        earlier = (c * terms[i - j] for j, c in below.items() if 0 < j <= i)
-        terms.append(sympy.expand(above.get(i, 0) - sympy.Add(*earlier)))
-    return terms
+    terms = series_terms(by_length(top), by_length(bottom), sympy.S.Zero)
+    return list(map(sympy.expand, itertools.islice(terms, max(0, int(count)))))
 
 
 def first_coefficients(function: sympy.Expr, n: sympy.Symbol, end: sympy.Expr) -> list[Case]:

@@ -17,9 +17,11 @@ from reliapoly.model.laws import Law
 from reliapoly.model.letters import Size, z
 from reliapoly.model.markov import Markov
 from reliapoly.numerics.numbers import to_sympy
+from reliapoly.symbolic.basis import refuse_letters
 from reliapoly.symbolic.families.algebra import factored, y
 from reliapoly.symbolic.families.recognition import SPAN, Family, find_family
 from reliapoly.symbolic.families.runs import counted_runs
+from reliapoly.symbolic.families.weights import require_modest_power
 from reliapoly.symbolic.laws import check_basis, repeating_chances
 
 _FIRST, _A, _B, _POWER = sympy.symbols("f a b w", cls=sympy.Dummy)
@@ -48,11 +50,10 @@ def markov_generating_function(family: Family, law: Law, basis: str) -> sympy.Ex
     check_basis(basis)
     (first, _), later = repeating_chances(law, "the generating function", family.letter)
     chances = [to_sympy(chance) for chance in (first, *later)]
-    for letter in family.system.letters:
-        if any(chance.has(letter) for chance in chances):
-            raise InputError(f"the law cannot contain {letter}, which is a letter of the system")
+    refuse_letters("the law", chances, family.system.letters)
     is_failing, is_ring = family.system.kind == "F", family.ring and family.span != 1
     marks = chances if is_failing else [1 - chances[i] for i in (0, 2, 1)]
+    require_modest_power(marks[2], family.span)
     if is_ring and marks[2] == 0:
         raise InputError("in this chain no run is longer than 1; put a number for k on a ring")
     unmet = _ring(family.span) if is_ring else _line(_FIRST)

@@ -14,9 +14,10 @@ from reliapoly.model.description import Description
 from reliapoly.model.families import Runs
 from reliapoly.model.letters import Size
 from reliapoly.model.rules import Block, Connected, Total, Within
-from reliapoly.numerics.integers import whole
+from reliapoly.model.sentences import listed
 from reliapoly.symbolic.families.algebra import t
 from reliapoly.symbolic.families.runs import RunWeights, counted_runs, spaced_cells
+from reliapoly.symbolic.strip import check_axis
 
 Pattern = Literal["runs", "spaced", "clusters"]
 _KNOWN = "consecutive-k, m-consecutive-k, 2-within-consecutive-m, k-out-of-n and (m,s)-out-of-(m,n)"
@@ -117,8 +118,7 @@ def find_family(
     that asks for ``clusters`` is given a family with that pattern.
     """
     axes = range(len(system.shape))
-    if axis is not None and whole(axis, "axis, which counts from 1,", 1) > len(axes):
-        raise InputError(f"{system} has no axis {axis}; its axes are 1 to {len(axes)}")
+    check_axis(system, axis)
     in_rule = letters.letters_in(system.rule._sizes())
     lengths = [a for a in axes if letters.letters_in([system.shape[a]]) - in_rule]
     numbers = sorted(
@@ -155,13 +155,12 @@ def run_family(system: Description, axis: int | None = None, *, clusters: bool =
     names = sorted(map(str, in_rule | set(lengths[1:])))
     if not names:
         raise InputError(f"{system} is none of the families {_KNOWN}")
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     example = ", ".join(f"{name}=…" for name in names)
     subject = f"letter {names[0]} is" if len(names) == 1 else f"letters {', '.join(names)} are"
     allowed = f"Letters may stay in the rule of {_KNOWN}"
     if find_family(system, clusters=True):
         allowed = "With its letters, this rule has a generating function for independent components"
     raise InputError(
-        f"the {subject} still free in {system}; fix {listed} in the name, or use "
+        f"the {subject} still free in {system}; fix {listed(names)} in the name, or use "
         f"subs({example}). {allowed}"
     )

@@ -7,16 +7,28 @@ from dataclasses import dataclass
 
 import sympy
 
-from reliapoly.errors import InputError, TooLargeError
+from reliapoly.errors import TooLargeError
 from reliapoly.model import letters
 from reliapoly.model.description import order_by_kind
 from reliapoly.numerics.numbers import to_sympy
+from reliapoly.symbolic.basis import refuse_letters
 from reliapoly.symbolic.families.algebra import by_length, factors_of, x, y
 from reliapoly.symbolic.families.recognition import Family
 from reliapoly.symbolic.strip_forms import weights_in
 
 _HIGHEST_POWER = 10_000
 """Of a fraction. SymPy multiplies such a power out as soon as it is written."""
+
+
+def require_modest_power(weight: sympy.Expr, exponent: sympy.Expr | int) -> None:
+    """Refuse a power that would be multiplied out into a number of very many digits."""
+    if not sympy.S(exponent).is_Integer or abs(exponent) <= _HIGHEST_POWER:
+        return
+    if abs(weight.as_independent(*weight.free_symbols, as_Add=False)[0]) not in (0, 1):
+        raise TooLargeError(
+            f"the formulas hold a chance to the power {exponent}, and with numbers the limit is "
+            f"{_HIGHEST_POWER}; leave p and q as letters, or the chances of a law"
+        )
 
 
 @dataclass(frozen=True)
@@ -41,7 +53,10 @@ class CellWeights:
             elif base.is_Add:
                 base = sympy.Add(*map(self.of_words, base.args))
             powers[base] = powers.get(base, 0) + exponent
-        return sympy.Mul(*(base ** sympy.expand(exponent) for base, exponent in powers.items()))
+        powers = {base: sympy.expand(exponent) for base, exponent in powers.items()}
+        for base, exponent in powers.items():
+            require_modest_power(base, exponent)
+        return sympy.Mul(*(base**exponent for base, exponent in powers.items()))
 
     def times(self, weight: sympy.Expr, other: sympy.Expr = sympy.S.One) -> sympy.Expr:
         """A weight of words of one length, factored and in p and q, times something else."""
@@ -75,9 +90,7 @@ def cell_weights(
     """The weights of a family's cells. In every basis but ``"pq"``, p + q is 1."""
     *given, written = weights_in(p, q, basis)
     works, fails = map(to_sympy, given)
-    taken = {letter.name for letter in (letters.z, *family.system.letters)}
-    if clash := sorted(taken & {s.name for s in works.free_symbols | fails.free_symbols}):
-        raise InputError(f"p and q cannot contain {clash[0]}, which the result uses for itself")
+    refuse_letters("p and q", (works, fails), (letters.z, *family.system.letters))
     total = works + fails if basis == "pq" else sympy.S.One
     if (works, fails) == (written.p, written.q):
         works, fails = (
@@ -85,14 +98,8 @@ def cell_weights(
             (1 - works if basis == "p" else fails),
         )
     power = math.prod(int(s) for s in map(sympy.S, (family.span, family.height)) if s.is_Integer)
-    if power > _HIGHEST_POWER and any(
-        weight != 0 and abs(weight.as_independent(*weight.free_symbols, as_Add=False)[0]) != 1
-        for weight in (works, fails, total)
-    ):
-        raise TooLargeError(
-            f"the formulas for {family.system} hold p or q to the power {power}, and with numbers "
-            f"the limit is {_HIGHEST_POWER}; leave p and q as letters"
-        )
+    for weight in (works, fails, total):
+        require_modest_power(weight, power)
     unmarked, marked = order_by_kind(family.system, (works, fails))
     if family.height == 1:
         return CellWeights(unmarked, marked, total)

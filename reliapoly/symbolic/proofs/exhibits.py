@@ -22,6 +22,7 @@ from reliapoly.symbolic.proofs.layers import (
     State,
 )
 from reliapoly.symbolic.proofs.strips import MergedMatrix, convolved
+from reliapoly.symbolic.strip import layers_text
 
 MOST_LISTED = 8
 _WIDEST_LISTED = 8
@@ -89,11 +90,8 @@ class _Spelling:
     assumes: bool
 
     def cells(self, digits: str) -> str:
-        width, row = self.definition.width, (1, *self.definition.section)[-1]
         digits = digits.translate(str.maketrans("01", "10")) if self.kind == "G" else digits
-        layers = (digits[i : i + width] for i in range(0, len(digits), width))
-        rows = ("/".join(x[i : i + row] for i in range(0, width, row)) for x in layers)
-        return ("|" if width > 1 else "").join(rows)
+        return layers_text(digits, self.definition.section)
 
     def record(self, bits: int) -> str:
         count = self.definition.width * (self.definition.span - 1)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import sympy
-from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpz_poly
 
 from reliapoly.errors import TooLargeError
 from reliapoly.model.letters import p, q, z
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.proofs.layers import Reader, State
+from reliapoly.symbolic.rational import ratio_of
 
 MOST_PRODUCTS = 3e8
 """How many products of coefficients the check may take. That is a few minutes with SymPy alone."""
@@ -124,26 +125,14 @@ def admit_check(matrix: MergedMatrix, reader: Reader) -> None:
 
 def _in_z_and_q(polynomial: sympy.Expr) -> list[fmpz_poly]:
     """The coefficients of the powers of z, with p = 1 - q."""
-    ring = fmpz_mpoly_ctx.get(("v", 2), "lex")
-    known = dict(zip((z, q), ring.gens(), strict=True))
-    known[p] = 1 - known[q]
-
-    def value(part: sympy.Expr) -> fmpz_mpoly:
-        if part.is_Integer:
-            return ring.constant(int(part))
-        if part.is_Pow and part not in known:
-            known[part] = value(part.base) ** int(part.exp)
-        if part in known:
-            return known[part]
-        total = ring.constant(int(part.is_Mul))
-        for x in map(value, part.args):
-            total = total * x if part.is_Mul else total + x
-        return total
-
-    whole = value(polynomial)
+    top, bottom = ratio_of(polynomial, [z, q, p])
+    in_both = top / bottom
+    of_z, of_q, _ = in_both.context().gens()
+    whole = in_both.compose(of_z, of_q, 1 - of_q)
     parts = [fmpz_poly() for _ in range(max(0, whole.degrees()[0]) + 1)]
-    for (i, j), coefficient in whole.terms():
-        parts[i][j] = coefficient
+    for (i, j, _), coefficient in whole.terms():
+        assert coefficient.q == 1
+        parts[i][j] = coefficient.p
     return parts
 
 

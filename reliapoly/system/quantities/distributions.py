@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from reliapoly.system.quantities import NotApplicableError, Quantity, Query, Results, register
+from reliapoly.system.quantities import NotApplicableError, Quantity, Query, register
 
 if TYPE_CHECKING:
     from reliapoly.measures.distributions.result import Distribution
@@ -32,14 +32,10 @@ def _distribution(of: str, query: Query) -> Distribution:
     )
 
 
-def _moments(of: str, query: Query) -> Results:
-    found = _distribution(of, query)
-    variance = sympy.oo if found.variance is None else found.variance
-    return {f"mean-{of}": found.mean, f"variance-{of}": variance}
-
-
 def _moment(name: str, of: str, query: Query) -> sympy.Expr:
-    return _moments(of, query)[name]
+    value = getattr(_distribution(of, query), name)
+    # A waiting time with an infinite mean has no variance.
+    return sympy.oo if value is None else value
 
 
 def _chances(of: str, query: Query) -> list[sympy.Expr]:
@@ -52,7 +48,7 @@ for _of, _words in _SPELLINGS.items():
         register(
             Quantity(
                 f"{_name}-{_of}",
-                partial(_moment, f"{_name}-{_of}", _of),
+                partial(_moment, _name, _of),
                 ("p", "q"),
                 spellings=" ".join(map(_forms.format, _words)),
                 family=_of,

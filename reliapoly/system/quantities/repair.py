@@ -1,4 +1,4 @@
-"""Joint and Fussell-Vesely importance, the steady state under repair, and the residual life."""
+"""Joint importance, the steady state under repair, and the residual life."""
 
 from __future__ import annotations
 
@@ -16,13 +16,6 @@ _STEADY = {
     "mean-up-time": "mut",
     "mean-down-time": "mdt",
 }
-
-
-def _fussell_vesely(query: Query) -> NDArray[np.object_]:
-    digits, exact = query.digits or 1, query.digits is None
-    return query.system.importance(
-        query.p, query.q, kind="fussell-vesely", digits=digits, exact=exact, **query.options
-    )
 
 
 def _joint(query: Query) -> NDArray[np.object_]:
@@ -54,17 +47,6 @@ def _residual_life(query: Query) -> Entry:
     return found
 
 
-register(
-    Quantity(
-        "fussell-vesely",
-        _fussell_vesely,
-        ("p", "q"),
-        "probability",
-        "component",
-        "fussellveselyimportance fv",
-        "importance",
-    )
-)
 register(Quantity("joint-importance", _joint, ("p", "q"), index="pair", spellings="jri"))
 for _name, _words in _STEADY.items():
     register(

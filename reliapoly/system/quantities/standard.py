@@ -40,6 +40,7 @@ _SPELLINGS = {
     "minimal-signature": "ai",
     "maximal-signature": "bi",
     "birnbaum": "importance ib",
+    "fussell-vesely": "fv",
     "mttf": "meanlife meanlifetime meantimetofailure",
 }
 
@@ -107,12 +108,13 @@ def _standard() -> Iterator[Quantity]:
     yield signature("signature", partial(_signature, "samaniego"), kind="probability")
     for name in ("minimal", "maximal"):
         yield signature(f"{name}-signature", partial(_signature, name))
-    for name in ("birnbaum", "criticality", "improvement", "raw", "rrw"):
+    for name in ("birnbaum", "criticality", "improvement", "raw", "rrw", "fussell-vesely"):
         kind: Literal["number", "probability"] = (
             "number" if name in ("raw", "rrw") else "probability"
         )
         compute = partial(_importance, name)
-        yield Quantity(name, compute, chance, kind, "component", f"{name}importance", "importance")
+        spelt = name.replace("-", "") + "importance"
+        yield Quantity(name, compute, chance, kind, "component", spelt, "importance")
     for name in ("structural", "barlow-proschan"):
         spelt = name.replace("-", "") + "importance"
         yield Quantity(name, partial(_importance, name), (), "probability", "component", spelt)
