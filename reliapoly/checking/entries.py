@@ -69,6 +69,8 @@ class Arrangement:
     columns: str | None = None
     quantity: str | None = None
     fix: Mapping[str, object] = field(default_factory=dict)
+    has_law: bool = False
+    """Whether a law of the components takes the place of p and q."""
 
 
 @dataclass(frozen=True)

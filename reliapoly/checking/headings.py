@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -198,7 +199,7 @@ class Vocabulary:
             return
         number, first = next(iter(unknown.items()))
         letter, equals, _ = map(str.strip, first.text.partition("="))
-        if equals and self.knows(letter):
+        if equals and letter.isalpha() and self.knows(letter):
             raise InputError(
                 f"{first.where}: the heading {quoted(first.text)} is that of a cross table; "
                 f"describe it with --rows, --columns {letter[:20]} and --quantity"
@@ -213,7 +214,9 @@ class Vocabulary:
             )
         raise InputError(
             f"{first.where}: {problem} with --heading {number}=NAME, or leave it out with "
-            f"--heading {number}=skip; {self.choices()}"
+            f"--heading {number}=skip; the column of a method or of another paper may be R, F, LB, "
+            f"UB or approximation, as in --heading {shlex.quote(first.text[:60] + '=R')}; "
+            + self.choices()
         )
 
     def _only_meaning(self, cell: Cell, number: int, texts: list[str]) -> str:

@@ -14,6 +14,7 @@ from reliapoly.checking.true_values import Question
 from reliapoly.checking.verdicts import Source
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.comma_lists import is_comma_list
 from reliapoly.model.laws import Law
 from reliapoly.model.notes import FormulaText, Remark, remark
 from reliapoly.numerics.integers import whole
@@ -134,7 +135,7 @@ class EntryReader:
             return printed.value if printed.stored is None else printed.stored
         # A scale applies to numbers only, so a formula or a name cannot stand under one.
         plain = not (scale and scale.exponent)
-        if plain and name in ("p", "q") and self.layout.system:
+        if plain and name in ("p", "q") and self.layout.system and not is_comma_list(cell.text):
             with located(f"{self.grid.name}, {cell.where}: {name} is no number, and as a formula"):
                 CellFormula(cell.text, len(self.layout.system.shape))
         if plain and (is_chance or name == "system"):
@@ -194,7 +195,10 @@ def _wholes(values: Mapping[str, Any], names: Sequence[str]) -> list[int]:
 def _chance(values: Mapping[str, Any]) -> tuple[str, Hashable]:
     given = [(name, values[name]) for name in "pq" if name in values]
     if not given:
-        raise InputError("the table gives neither p nor q; fix one with --p or --q")
+        raise InputError(
+            "the table gives neither p nor q; fix one with --p or --q, or give the law of "
+            "dependent or multi-state components with --components"
+        )
     if len(given) == 2:
         p, q = (read_decimal(x) if isinstance(x, str) else x for _, x in given)
         if not isinstance(p, Fraction) or p + (q or 0) != 1:

@@ -121,7 +121,8 @@ def _parameter_names(grid: Grid, layout: Layout) -> list[str]:
 
 def _read(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> TableReading:
     """The entries. L counts states where j is given, and is a lower bound where p is instead."""
-    given = Arrangement(layout.system, layout.rows, layout.columns, layout.quantity, layout.fix)
+    options_given = layout.system, layout.rows, layout.columns, layout.quantity, layout.fix
+    given = Arrangement(*options_given, has_law=layout.components is not None)
     reading = find_entries(grid, vocabulary, given)
     counts = [entry for entry in reading.entries if entry.column.meaning == "working"]
     names = {*layout.fix, *(name for entry in counts for name in entry.parameters)}

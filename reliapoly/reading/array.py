@@ -11,12 +11,10 @@ from reliapoly.reading.array_headings import stated_scale, states_a_scale_or_com
 from reliapoly.reading.grid import Cell, Grid, located
 from reliapoly.reading.limits import MAX_CELLS, require_at_most
 from reliapoly.reading.printed import is_number
-from reliapoly.reading.scales import Scale
+from reliapoly.reading.scales import COMMON_FACTOR, Scale
 from reliapoly.reading.tables import Source, read_tables
 
 _Rows = list[list[Cell]]
-_COMMON_FACTOR = re.compile(r"1\.0+e([-+]\d{1,3}) ?\*")
-"""The line that MATLAB prints above an array of small or large numbers."""
 _WHOLE_FLOAT = re.compile(r"\d{1,9}[.,]0{1,2}|\d\.\d{1,20}[eE]\+0{1,2}\d", re.ASCII)
 """How programs that hold a table as floats write its labels: 2.0, or 2.000000e+00."""
 
@@ -72,7 +70,7 @@ def _scale(grid: Grid, body: _Rows, meaning: str | None) -> tuple[Scale, Fractio
     left = next(j for j, cell in enumerate(grid.rows[-1]) if cell is body[-1][0])
     above, factor = [], Fraction(1)
     for row in grid.rows[:start]:
-        if common := _COMMON_FACTOR.fullmatch(_line(row, grid).text):
+        if common := COMMON_FACTOR.fullmatch(_line(row, grid).text):
             factor *= Fraction(10) ** int(common[1])
         else:
             above.append(row)
@@ -164,7 +162,7 @@ def _body(grid: Grid, shape: tuple[int, ...]) -> _Rows:
 def _is_title(row: list[Cell], grid: Grid) -> bool:
     entries = [cell for cell in row if _is_entry(cell)]
     text = _line(row, grid).text
-    if len(entries) == 1 and _COMMON_FACTOR.fullmatch(text):
+    if len(entries) == 1 and COMMON_FACTOR.fullmatch(text):
         return True
     if len(entries) == 1 and not grid.positional and states_a_scale_or_complement(text):
         return True

@@ -3,20 +3,15 @@
 import re
 from dataclasses import replace
 
+from reliapoly.reading.captions import split_label
 from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, tidy
 from reliapoly.reading.limits import CellBudget
 from reliapoly.reading.notations import split_marks, split_relation
 from reliapoly.reading.printed import is_number
 from reliapoly.reading.spaced import read_spaced, split_spaced
+from reliapoly.reading.stray_numbers import holds_result
 
-_CAPTION = re.compile(
-    r"(?:Table|TABLE|Tab\.)\s?(?P<number>[A-Z]?\d+(?:\.\d+)*|[IVX]+)"
-    r"(?:\s?[:.—–-](?!\d)\s*|$|\s+(?=[A-Z(]))(?P<text>.*)"
-)
 _WORD = re.compile(r"(?<!\w)[^\W\d_]{2,}")
-_RESULT = re.compile(r"\d[.,]\d{3}")
-_STROKES = re.compile(r"[-=_+|─━═┼\s]+")
-_CORNER = re.compile(r" *[A-Za-z] ?[\\/] ?[A-Za-z] *[|:]")
 
 
 def read_copied(text: str, budget: CellBudget) -> DocumentDraft:
@@ -30,7 +25,7 @@ def read_copied(text: str, budget: CellBudget) -> DocumentDraft:
     ('Table 2', [['k', 'n', 'R'], ['2', '10', '0.9197'], ['', '20', '0.8388']])
     """
     lines = text.replace("\f", "").split("\n")
-    captions = {i: match for i, line in enumerate(lines) if (match := _CAPTION.match(line.strip()))}
+    captions = {i: parts for i, line in enumerate(lines) if (parts := split_label(line.strip()))[0]}
     kinds = [_kind(line) for line in lines] if captions else []
     if kinds.count("row") < 2:
         return DocumentDraft([with_blanks(read_spaced(text, budget), lines)])
@@ -43,22 +38,18 @@ def read_copied(text: str, budget: CellBudget) -> DocumentDraft:
     ends = [0, *(stop for _, stop in spans)]
     starts = [*(start for start, _ in spans), len(lines)]
     for number, (start, stop) in enumerate(spans):
-        # The empty lines keep each cell's line number.
-        own = [""] * start + lines[start:stop]
-        draft = with_blanks(read_spaced("\n".join(own), budget), own)
+        draft = with_blanks(read_spaced("\n".join(lines[start:stop]), budget, start + 1), lines)
         around = (
             range(stop, starts[number + 1]) if are_below else range(start, ends[number] - 1, -1)
         )
         at = next((i for i in around[:9] if i in captions), None)
         if at is not None:
-            end = at + 1
-            while end < len(lines) and kinds[end] in ("prose", "other") and end not in starts:
+            end, last = at + 1, min(at + 5, starts[number + (at > start)])
+            while end < last and kinds[end] in ("prose", "other"):
                 end += 1
             used.add(at)
-            draft.label = f"Table {captions[at]['number']}"
-            draft.caption = tidy(
-                " ".join([captions[at]["text"], *lines[at + 1 : min(end, at + 5)]])
-            )
+            draft.label, text = captions[at]
+            draft.caption = tidy(" ".join([text, *lines[at + 1 : end]]))
         # Notes under a table may give its scale.
         for i in range(stop, min(stop + 3, len(lines))):
             if kinds[i] not in ("prose", "other"):
@@ -70,12 +61,12 @@ def read_copied(text: str, budget: CellBudget) -> DocumentDraft:
                 Cell(tidy(lines[i]), f"line {i + 1}") for i in before if lines[i].strip()
             ]
         document.tables.append(draft)
-    for i in captions.keys() - used:
-        why = f"no table was found at the caption of Table {captions[i]['number']}"
+    for i in sorted(captions.keys() - used):
+        why = f"no table was found at the caption of {captions[i][0]}"
         document.unread.append(Passage(f"line {i + 1}", why))
     inside = {i for start, stop in spans for i in range(start, stop)}
     for i, kind in enumerate(kinds):
-        if i not in inside and kind in ("row", "number") and _RESULT.search(lines[i]):
+        if i not in inside and kind in ("row", "number") and holds_result(lines[i]):
             document.unread.append(Passage(f"line {i + 1}", "these numbers are in no table"))
     return document
 
@@ -92,7 +83,7 @@ def _kind(line: str) -> str:
     numbers, words = sum(map(_is_entry, cells)), len(_WORD.findall(line))
     if numbers == len(cells) == 1:
         return "number"
-    if 2 * numbers >= len(cells) and (numbers > 1 or not words or _RESULT.search(line)):
+    if 2 * numbers >= len(cells) and (numbers > 1 or not words or holds_result(line)):
         return "row"
     is_sentence = line.rstrip().endswith((".", ":")) and words > 1
     is_spread = len(re.findall(r"\S {2,}", line)) > 1
@@ -126,19 +117,6 @@ def _spans(kinds: list[str], lines: list[str]) -> list[tuple[int, int]]:
                 break
         spans.append((start, i + 1))
     return [span for span in spans if span[1] - span[0] > 1]
-
-
-def without_axes(text: str) -> str:
-    r"""An array of the OEIS, with ``n\k|`` in its corner, without the strokes of its axes."""
-    lines = text.split("\n")
-    start = next((i for i, line in enumerate(lines[:20]) if _CORNER.match(line)), None)
-    if start is None or any(line.count("|") > 1 for line in lines):
-        return text
-    for i in range(start, len(lines)):
-        line = re.sub(r"^( *(?:\d+|\w ?[\\/] ?\w) *)[|:]", r"\1 ", lines[i])
-        line = re.sub(r"[,;](?=\s|$)", " ", re.sub(r",? *(?:\.\.\.|…)[ .]*$", "", line))
-        lines[i] = "" if _STROKES.fullmatch(line) else line.rstrip(". ")
-    return "\n".join(lines)
 
 
 def _form(cell: Cell) -> str:

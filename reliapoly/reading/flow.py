@@ -3,18 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from reliapoly.reading.captions import NOTE, split_label
 from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage
 from reliapoly.reading.notations import joined_scripts
+from reliapoly.reading.stray_numbers import stray_rows
 
-_LABEL = re.compile(
-    r"(?i:table|tab\.|tabla|tabelle|tableau|tabela) ?"
-    r"(?P<number>[A-Z]?\.?\d{1,4}(?:[.-]\d{1,3})?[a-z]?|[IVXL]{1,7})\b(?P<rest>.*)"
-)
-# "Table 2 shows" and "Table 2, however," begin a sentence and not a caption.
-_SENTENCE = re.compile(r"[,;’']| [a-z]{2,}\b")
-_ROW_OF_NUMBERS = re.compile(r"(?:[-+−]?[\d.,]++(?:[eE][-+]?\d+)?%? ?+){2,}+")
-_DECIMALS = re.compile(r"\d[.,]\d{3}")
-_NOTE = re.compile(r"[\^*∗†‡§¶ᵃᵇᶜᵈ¹²³]|\(?[a-h][) ]|(?:Notes?|Sources?|N\.?B|Abbreviations?)\b")
+_MARKED_NOTE = re.compile(rf"[\^ᵃᵇᶜᵈ¹²³]|\(?[a-h][) ]|{NOTE.pattern}")
 _LONGEST_PARAGRAPH = 20_000
 
 
@@ -33,20 +27,6 @@ def paragraph(text: str, where: str) -> list[Block]:
     return [Cell(text, where)] if text else []
 
 
-def split_label(text: str) -> tuple[str, str]:
-    """A caption's label, which is empty if it has none, and its text.
-
-    Examples
-    --------
-    >>> split_label("TABLE 2. Values for k = 3"), split_label("Table 2 shows R.")
-    (('Table 2', 'Values for k = 3'), ('', 'Table 2 shows R.'))
-    """
-    match = _LABEL.fullmatch(text)
-    if match is None or _SENTENCE.match(match["rest"]):
-        return "", text
-    return f"Table {match['number']}", re.sub(r"^(?:\.(?!\d)|[ :|–—-])+", "", match["rest"])
-
-
 def assemble(blocks: list[Block], formulas: list[Passage]) -> DocumentDraft:
     """Give each table its caption and the prose around it, and note the tables that are missing."""
     blocks = _with_whole_captions(blocks)
@@ -62,7 +42,7 @@ def assemble(blocks: list[Block], formulas: list[Passage]) -> DocumentDraft:
     document = DocumentDraft([block for block in blocks if isinstance(block, Draft)], formulas)
     found = {table.label for table in document.tables}
     between: list[Cell] = []
-    last, numeric_lines = None, 0
+    last = None
     for i, block in enumerate(blocks):
         if isinstance(block, Draft):
             block.context, between, last = between[::-1], [], block
@@ -76,20 +56,12 @@ def assemble(blocks: list[Block], formulas: list[Passage]) -> DocumentDraft:
             why = "is a picture" if picture else "has a caption, but no table was found beside it"
             if picture or label not in found:
                 document.unread.append(Passage(block.where, f"{label} {why}; give it as a table"))
-        numeric = isinstance(block, Cell) and _is_row_of_results(block.text)
-        numeric_lines = numeric_lines + 1 if numeric else 0
-        if numeric_lines == 2 and isinstance(block, Cell):
-            why = "rows of numbers stand outside any table; give them as a table or a text file"
-            document.unread.append(Passage(block.where, why))
+    document.unread += stray_rows(x if isinstance(x, Cell) else Cell("", "") for x in blocks)
     if not document.tables and not document.unread:
         pictures = [block for block in blocks if isinstance(block, Picture)]
         why = "the document has a picture but no table; a table is needed as text"
         document.unread += [Passage(picture.where, why) for picture in pictures[:1]]
     return document
-
-
-def _is_row_of_results(text: str) -> bool:
-    return len(text) < 500 and bool(_ROW_OF_NUMBERS.fullmatch(text) and _DECIMALS.search(text))
 
 
 def _with_whole_captions(blocks: list[Block]) -> list[Block]:
@@ -120,7 +92,7 @@ def _owners(blocks: list[Block], captions: set[int]) -> dict[int, int]:
     neighbours = {(i, 1): i + 1 for i in captions}
     for i in captions:
         j = i - 1
-        while j > 0 and isinstance(note := blocks[j], Cell) and _NOTE.match(note.text):
+        while j > 0 and isinstance(note := blocks[j], Cell) and _MARKED_NOTE.match(note.text):
             j -= 1
         neighbours[i, -1] = j
     above, below = (sum(neighbours[i, step] in free for i in captions) for step in (1, -1))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.reading.limits import MAX_CELL_LENGTH, require_at_most
@@ -41,6 +41,15 @@ class Cell:
 
 
 @dataclass(frozen=True, slots=True)
+class Passage:
+    """A part of a document that is not among its tables."""
+
+    where: str
+    text: str
+    """A displayed formula as it is written, or why the part could not be read."""
+
+
+@dataclass(frozen=True, slots=True)
 class Grid:
     """One table, with its title rows and heading rows but without its empty rows."""
 
@@ -63,6 +72,8 @@ class Grid:
     """The sheet's name, or the prose and mathematics between this table and its neighbours."""
     label: str = ""
     """What the document calls the table, such as "Table 3"."""
+    gaps: tuple[Passage, ...] = ()
+    """Those of the document's unread passages that lie inside this table."""
 
     def number(self, cell: Cell, integer: bool = False) -> Printed | None:
         """The number in a cell, or None if it holds none.
@@ -91,15 +102,7 @@ class Draft:
     delimiter: str = ""
     nesting: tuple[int, ...] = ()
     context: list[Cell] = field(default_factory=list)
-
-
-@dataclass(frozen=True, slots=True)
-class Passage:
-    """A part of a document that is not among its tables."""
-
-    where: str
-    text: str
-    """A displayed formula as it is written, or why the part could not be read."""
+    gaps: list[Passage] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -121,28 +124,6 @@ class Document:
     tables: tuple[Grid, ...]
     formulas: tuple[Passage, ...] = ()
     unread: tuple[Passage, ...] = ()
-
-
-def without_empty_rows(rows: list[list[Cell]]) -> list[list[Cell]]:
-    """Drop the empty rows, shorten the spans that cross them, and mark where they were."""
-    filled = [any(cell.text or cell.problem for cell in row) for row in rows]
-    if all(filled):
-        return rows
-    kept: list[list[Cell]] = []
-    for i, row in enumerate(rows):
-        if not filled[i]:
-            continue
-        parted = bool(kept) and not filled[i - 1]
-        kept.append([])
-        for cell in row:
-            span = cell.rows
-            if span != 1:
-                crossed = filled[i : i + span] if span > 0 else filled[max(0, i + span + 1) : i + 1]
-                span = max(1, sum(crossed)) * (1 if span > 0 else -1)
-            changed = parted or span != cell.rows
-            ruled = parted or cell.rule_above
-            kept[-1].append(replace(cell, rows=span, rule_above=ruled) if changed else cell)
-    return kept
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from reliapoly.reading.latex_prose import (
     is_table_of_results,
     operations,
     paragraphs,
-    stray_rows,
+    rows_outside_tables,
 )
 from reliapoly.reading.latex_source import Manuscript, Origin, expand
 from reliapoly.reading.limits import MAX_NESTING, CellBudget, require_at_most
@@ -31,6 +31,7 @@ from reliapoly.reading.spans import settle_spans
 # How many arguments in braces each environment takes before its first cell.
 _ENVIRONMENTS = {
     **dict.fromkeys(["matrix", "pmatrix", "bmatrix", "Bmatrix", "smallmatrix"], 0),
+    **dict.fromkeys(["vmatrix", "Vmatrix"], 0),
     **dict.fromkeys(["tabular", "longtable", "longtable*", "array", "supertabular", "xtabular"], 1),
     **dict.fromkeys(["tblr", "longtblr", "talltblr", "booktabs", "NiceTabular", "tabu"], 1),
     **dict.fromkeys(["tabular*", "tabularx", "tabulary", "xltabular", "NiceTabular*"], 2),
@@ -53,7 +54,7 @@ _TOKEN = re.compile(
 )
 _NOTE = re.compile(r"\\(?:table)?footnote(?:text)?\b")
 _FLOAT = re.compile(r"(?:sideways|wrap|sub|SC|margin)?table\*?")
-_UNKNOWN_TABLE = re.compile(r"deluxetable\*?|tabbing|longtabu|spreadtab")
+_UNKNOWN_TABLE = re.compile(r"deluxetable\*?|longtabu|spreadtab")
 _CAPTION_LENGTH = 2000
 
 
@@ -149,18 +150,15 @@ class _Scanner:
         elif token["renumber"]:
             self.manuscript.renumbered = True
         elif token["generated"] or (begins and _UNKNOWN_TABLE.fullmatch(environment)):
-            if environment != "tabbing" or re.search(
-                r"\d\.\d{3}", self.text[cursor.at : cursor.at + 500]
-            ):
-                why = f"a table made by {token[0]} is not read; give it as a tabular or as CSV"
-                self.unread.append(Passage(self.line(token.start()), why))
+            why = f"a table made by {token[0]} is not read; give it as a tabular or as CSV"
+            self.unread.append(Passage(self.line(token.start()), why))
         elif self.open:
             self.inside(self.open[-1], token)
 
     def take_prose(self, end: int) -> None:
         """The text since the last table or caption may speak of the table on either side."""
         prose = paragraphs(self.manuscript, self.prose_start, end)
-        self.unread += stray_rows(self.manuscript, self.prose_start, end)
+        self.unread += rows_outside_tables(self.manuscript, self.prose_start, end)
         self.prose_start = max(self.prose_start, end)
         self.between += prose
         for draft in self.drafts[-1:]:
@@ -202,6 +200,7 @@ class _Scanner:
         self.end_row(table, position, after)
         settle_spans(table.rows, table.preamble.spans, self.budget)
         draft = _assemble(table)
+        draft.gaps = [x for at, x in self.manuscript.missing_files if table.begin < at < after]
         if caption := table.caption or self.next_caption:
             draft.caption, draft.label, self.next_caption = caption.text, caption.label, None
         self.drafts.append(draft)

@@ -4,16 +4,16 @@ import re
 from pathlib import Path
 
 from reliapoly.errors import InputError
-from reliapoly.reading.grid import Passage
+from reliapoly.reading.grid import Cell, Passage
 from reliapoly.reading.latex_macros import Cursor
 from reliapoly.reading.limits import MAX_MARKUP, require_at_most
+from reliapoly.reading.stray_numbers import stray_rows
 
 _UNTYPESET = re.compile(
     r"\\begin *\{(?P<environment>comment|[vV]erbatim|lstlisting|minted|filecontents)\*?\}"
     r"|\\verb\*?(?P<sign>[^a-zA-Z\s*]).{0,500}?(?P=sign)|\\(?:url|href)\{[^{}\n]{0,500}\}"
     r"|\\.|(?P<comment>%.*)"
 )
-_ROW_OF_DECIMALS = re.compile(r"^[-+\d\s.,eE&|]{0,200}\d\.\d{3}[-+\d .,eE&|]{0,200}$", re.MULTILINE)
 
 
 def line_of(file: str, line: int) -> str:
@@ -55,7 +55,8 @@ def without_comments(text: str, file: str, unread: list[Passage]) -> str:
                 raise InputError(f"the {environment} that begins on {where} never ends")
             frame.at = end.end()
             shown = environment not in ("comment", "filecontents")
-            if shown and len(_ROW_OF_DECIMALS.findall(text[start : frame.at][:20_000])) > 1:
+            lines = (Cell(line, where) for line in text[start : frame.at].split("\n"))
+            if shown and stray_rows(lines):
                 why = "verbatim rows of numbers were not read; give them as a file of their own"
                 unread.append(Passage(where, why))
         pieces += [text[frame.written : start], "\n" * text.count("\n", start, frame.at)]

@@ -8,6 +8,7 @@ from reliapoly.reading.grid import Cell, Draft, Passage
 from reliapoly.reading.latex_source import Manuscript
 from reliapoly.reading.markup import plain_text
 from reliapoly.reading.printed import is_number
+from reliapoly.reading.stray_numbers import holds_result, stray_rows
 
 _PARAGRAPH = re.compile(r"(?:[^\n]++|\n(?![ \t]*+\n|[ \t]*+\\caption))++")
 _LAYOUT = re.compile(
@@ -20,7 +21,8 @@ _DISPLAY_EDGE = re.compile(
     r"|displaymath|dmath|IEEEeqnarray)\*?\}|\\.|\$\$?"
 )
 _STRAY_ROW = re.compile(r"&[ $]{0,9}\d?[.,]\d{3}")
-_RESULT = re.compile(r"\d[.,]\d{3}")
+_ROW_END = re.compile(r"\\\\|\\(?:begin|end) *\{\w+\*?\}")
+_ROW_MARKUP = re.compile(r"[${}]|\\(?:hline|\w+rule)\b")
 
 
 def paragraphs(manuscript: Manuscript, start: int, end: int) -> list[Cell]:
@@ -33,11 +35,18 @@ def paragraphs(manuscript: Manuscript, start: int, end: int) -> list[Cell]:
     return found
 
 
-def stray_rows(manuscript: Manuscript, start: int, end: int) -> list[Passage]:
+def rows_outside_tables(manuscript: Manuscript, start: int, end: int) -> list[Passage]:
     """Rows of results between two tables, as when an unknown command or environment sets them."""
-    stray = _STRAY_ROW.search(manuscript.text, start, end)
-    why = "rows of numbers stand outside any table that is known; give them as a tabular"
-    return [Passage(manuscript.line(stray.start()), why)] if stray else []
+    source = manuscript.text[start:end].replace("\\>", " &")
+    if stray := _STRAY_ROW.search(source):
+        why = "rows of numbers stand outside any table that is known; give them as a tabular"
+        return [Passage(manuscript.line(start + stray.start()), why)]
+    rows, at = [], 0
+    for row_end in _ROW_END.finditer(source):
+        row, at = source[at : row_end.start()], row_end.end()
+        text = _ROW_MARKUP.sub("", row) if "&" in row else ""
+        rows.append(Cell(text, manuscript.line(start + at)))
+    return stray_rows(rows)
 
 
 def operations(manuscript: Manuscript, begin: int, end: int) -> list[Cell]:
@@ -57,7 +66,7 @@ def is_table_of_results(environment: str, draft: Draft) -> bool:
     if environment != "array" or not body or 4 * sum(map(is_number, body)) < 3 * len(body):
         return False
     ruled = any(cell.rule_above and cell.text for row in draft.rows for cell in row)
-    return ruled or (not all(map(is_number, rows[0])) and any(map(_RESULT.search, body)))
+    return ruled or (not all(map(is_number, rows[0])) and any(map(holds_result, body)))
 
 
 def displayed_formulas(

@@ -62,6 +62,8 @@ class Manuscript:
     """The options of siunitx, and the position from which they hold."""
     column_types: dict[str, Macro] = field(default_factory=dict)
     unread: list[Passage] = field(default_factory=list)
+    missing_files: list[tuple[int, Passage]] = field(default_factory=list)
+    """Those unread passages that are files, each after its position in the text."""
     renumbered: bool = False
     """Whether tables are numbered in a way of the manuscript's own."""
     complete: bool = False
@@ -195,7 +197,7 @@ class _Expander:
             self.result.complete = True
             if frame.file and any(r"\begin{tab" in piece for piece in self.pieces):
                 return  # A fragment has brought in a whole document.
-            self.pieces, self.length = [], 0
+            self.pieces, self.length, self.result.missing_files = [], 0, []
             self.result.sources = [(0, frame.file, line)]
             self.result.settings = [(0, self.result.settings[-1][1])]
         elif name in ("end{document}", "endinput"):
@@ -280,6 +282,8 @@ class _Expander:
         if command == "include" and self.only is not None and name not in self.only:
             return
         path = file_inside(self.origin.path.parent, [folder / name, Path(name)])
+        self.files += 1
+        require_at_most(self.files, MAX_PARTS, "files brought in")
         if path is None:
             # Preambles bring in files of the TeX distribution, which hold no tables.
             if not re.fullmatch(r"glyphtounicode|epsf|xy|amssym|.*\.(?:sty|def|cfg)", name):
@@ -287,10 +291,9 @@ class _Expander:
                     f"the file {quoted(name)} was not read, since it is not inside the "
                     "manuscript's folder; put it there"
                 )
-                self.result.unread.append(Passage(line_of(frame.file, line), why))
+                self.result.unread.append(passage := Passage(line_of(frame.file, line), why))
+                self.result.missing_files.append((self.length, passage))
             return
-        self.files += 1
-        require_at_most(self.files, MAX_PARTS, "files brought in")
         shown = name + ".tex" * (path.name == Path(name).name + ".tex")
         shown = shown if shown.isprintable() else quoted(shown)
         with located(shown):

@@ -4,9 +4,11 @@ import html
 import re
 from itertools import groupby
 
-from reliapoly.reading.grid import Cell, Draft, place, tidy, tidy_typed
+from reliapoly.reading.captions import split_label
+from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, place, tidy, tidy_typed
 from reliapoly.reading.limits import CellBudget
 from reliapoly.reading.scales import speaks_of_scale
+from reliapoly.reading.stray_numbers import stray_rows
 
 _BARS = str.maketrans("│┃║", "|||")
 _PIPE = re.compile(r"(?<!\\)\|")
@@ -33,9 +35,10 @@ def has_boxed_rows(text: str) -> bool:
     return any(line.count("|") > 1 and line[0] == line[-1] == "|" for line in _lines(text))
 
 
-def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
+def read_markdown(text: str, budget: CellBudget) -> DocumentDraft:
     """Every table of a document, with the line of prose above it as its caption."""
     drafts: list[Draft] = []
+    unread: list[Passage] = []
     prose = ""
     between: list[Cell] = []
     for filled, paragraph in groupby(enumerate(_lines(text), 1), key=lambda item: bool(item[1])):
@@ -58,6 +61,7 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
                     between = []
                 prose = ""
                 continue
+            outside = []
             for number, line in lines:
                 if follows_table and not prose and _is_stray_row(line, barred):
                     drafts[-1].rows.append(_row(number, line, budget))
@@ -65,11 +69,20 @@ def read_markdown(text: str, budget: CellBudget) -> list[Draft]:
                 is_note = line.startswith("[^") or not (prose or _NEW_BLOCK.match(line))
                 if drafts and is_note and speaks_of_scale(note := _cell_text(line[:1000])):
                     drafts[-1].comments.append(Cell(note, f"line {number}"))
+                if line.startswith("![") and any(map(_is_caption, (prose, line[2:]))):
+                    why = "a table is a picture; give it as text"
+                    unread.append(Passage(f"line {number}", why))
                 prose = line
+                outside.append(Cell(line, f"line {number}"))
                 between.append(Cell(_cell_text(line.lstrip("#")[:10_000]), f"line {number}"))
+            unread += stray_rows(outside)
     if drafts:
         drafts[-1].context += between
-    return drafts
+    return DocumentDraft(drafts, unread=unread)
+
+
+def _is_caption(line: str) -> bool:
+    return bool(split_label(line.lstrip("#*_ ").replace("*", "").replace("]", ":"))[0])
 
 
 def _lines(text: str) -> list[str]:

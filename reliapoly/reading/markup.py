@@ -82,11 +82,6 @@ def is_known_command(name: str) -> bool:
     return name in _ARGUMENTS or name in _FRACTIONS or name in _CORNERS
 
 
-def first_argument(latex: str) -> str:
-    """What the first argument in braces prints, whatever follows it."""
-    return _Printer(" ".join(latex.split())).arguments("[+", 1).strip()
-
-
 class _Printer:
     def __init__(self, latex: str) -> None:
         self.latex = latex

@@ -3,6 +3,7 @@
 import re
 
 from reliapoly.reading.printed import is_number, normalised
+from reliapoly.reading.scales import COMMON_FACTOR
 
 _RELATIONS = {
     **{sign: sign for sign in "<>≤≥≈"},
@@ -27,7 +28,6 @@ _AFTER_DECIMALS = re.compile(
     r"((?:.*[.,]\d{3,}|.*\d\d[.,]\d\d|.*\d{3}[.,]\d|.*\d[.,]\d+(?=\^1$)|.*\d[eE][-−]\d+)%?)"
     r"(?:\^([1-9])|\^\(([1-9])\)|([¹²³⁴⁵⁶⁷⁸⁹])| ?[(\[]([a-h])[)\]]|([a-c]))"
 )
-_COMMON_FACTOR = re.compile(r"1\.0+e[-+]\d+ ?\*")
 _ENDS_IN_WORD = re.compile(r"(?:[^\W\d_]{4}|[^\W\d_]{3}\.)$")
 _LETTERS = str.maketrans("ᵃᵇᶜᵈᵉᶠᵍʰ¹²³⁴⁵⁶⁷⁸⁹∗", "abcdefgh123456789*")
 _LONGEST = 300
@@ -59,7 +59,7 @@ def split_marks(text: str) -> tuple[str, str]:
     >>> split_marks("2.214E-01^1")
     ('2.214E-01', '1')
     """
-    if len(text) > _LONGEST or _COMMON_FACTOR.fullmatch(text):
+    if len(text) > _LONGEST or COMMON_FACTOR.fullmatch(text):
         return text, ""
     rest, marks = text, ""
     while match := _MARK.search(rest, max(0, len(rest) - 30)):

@@ -76,6 +76,11 @@ def read_json(text: str, budget: CellBudget) -> Draft | None:
         rows = inner
     if not isinstance(data, list | dict):
         raise InputError("the JSON holds no array")
+    if isinstance(data, dict) and not all(isinstance(x, list) for x in data.values()):
+        raise InputError(
+            "the JSON is no table: that is an array, a list of records, or a list of entries for "
+            "each heading; write the result as CSV or Markdown instead"
+        )
     return replace(read_object(data, False, budget), caption=key)
 
 
@@ -166,7 +171,7 @@ def _in_full(column: tuple[Any, ...]) -> bool:
 def _cell(value: Any, where: str, in_full: bool) -> Cell:
     if _is_float(value):
         return _float_cell(value, where, in_full)
-    if value is None or value is np.ma.masked or str(type(value).__name__) in ("NAType", "NaTType"):
+    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return Cell("", where)
     if isinstance(value, float | np.floating) and np.isnan(value):
         return Cell("", where)

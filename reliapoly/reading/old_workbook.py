@@ -9,7 +9,7 @@ from reliapoly.reading.grid import Cell, Draft, tidy_typed
 from reliapoly.reading.libraries import library, reporting_damage
 from reliapoly.reading.limits import MAX_PARTS, CellBudget, require_at_most
 from reliapoly.reading.notations import joined_scripts, raised
-from reliapoly.reading.workbook import (
+from reliapoly.reading.sheets import (
     address,
     chosen_sheets,
     date_cell,

@@ -19,8 +19,7 @@ from reliapoly.reading.mathml import local_name
 from reliapoly.reading.notations import joined_scripts, raised, split_relation
 from reliapoly.reading.printed import read_number
 from reliapoly.reading.scales import speaks_of_scale
-from reliapoly.reading.spans import Spans, count_in
-from reliapoly.reading.workbook import (
+from reliapoly.reading.sheets import (
     address,
     chosen_sheets,
     date_cell,
@@ -28,6 +27,7 @@ from reliapoly.reading.workbook import (
     sheet_draft,
     uncalculated_cell,
 )
+from reliapoly.reading.spans import Spans, count_in
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from reliapoly.errors import InputError
+from reliapoly.reading.captions import CONTINUED
 from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, tidy
 from reliapoly.reading.limits import CellBudget, require_at_most
 from reliapoly.reading.pdf_cells import Row, cells_of, columns_of, plain_fractions, rows_of
-from reliapoly.reading.pdf_lines import FIGURE, Flow, Line, flows_of, is_numeric
+from reliapoly.reading.pdf_lines import EQUATION_NUMBER, FIGURE, Flow, Line, flows_of, is_numeric
 from reliapoly.reading.pdf_pages import Page, load_pages
-from reliapoly.reading.pdf_regions import CONTINUED, Caption, Region, find_regions
+from reliapoly.reading.pdf_regions import Caption, Region, find_regions
+from reliapoly.reading.stray_numbers import holds_result, stray_rows
 
 MAX_LINES_ON_PAGE = 1_000
-_RESULT = re.compile(r"\d[.,]\d{3}|\d ?(?:[eE][-−]|× ?10\^)")
 _RELATION = re.compile("[=≤≥<>≈∼≡⩽⩾]")
-_NUMBERED = re.compile(r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?\)")
 _LARGE_BRACKET = re.compile("[\ufffd\u239b-\u23ad]")
 
 
@@ -47,6 +47,8 @@ def read_pages(pages: list[Page], budget: CellBudget) -> DocumentDraft:
             continue
         if region.caption or _is_table(region):
             tables.append(_Table([region], rows))
+        else:
+            document.unread += _stray_counts(region)
     used = {
         line for caption in captions for line in caption.flow.lines[caption.start : caption.stop]
     }
@@ -144,21 +146,36 @@ def _is_table(region: Region) -> bool:
     rows = [line for line in lines if line.is_data]
     if len(lines) < 2 or 3 * len(rows) < len(lines) or _is_in_figure(region.flow, region.stop):
         return False
-    if any(_LARGE_BRACKET.match(p.text) for line in lines for p in line.phrases):
+    if _has_large_bracket(lines):
         return False
     if not any(line.widest_gap and line.numbers < len(line.phrases) for line in lines[:3]):
-        return region.is_ruled() and len(rows) > 1 and any(_RESULT.search(r.text) for r in rows)
+        return region.is_ruled() and len(rows) > 1 and any(holds_result(r.text) for r in rows)
     figures = sum(line.numbers for line in rows)
     if 2 * figures < sum(len(line.phrases) for line in rows):
         return region.is_ruled() and len(rows) > 1
-    has_results = any(_RESULT.search(line.text) for line in rows)
+    has_results = any(holds_result(line.text) for line in rows)
     has_heading = not lines[0].numbers or "\\" in lines[0].text
-    is_formula = any(
-        p.text.endswith("=") or p.text.startswith("=") for r in lines for p in r.phrases
-    )
     return has_results or (
-        not is_formula and (region.is_ruled() or (has_heading and len(rows) > 1))
+        not _has_equals_sign(lines) and (region.is_ruled() or (has_heading and len(rows) > 1))
     )
+
+
+def _has_large_bracket(lines: list[Line]) -> bool:
+    return any(_LARGE_BRACKET.match(p.text) for line in lines for p in line.phrases)
+
+
+def _has_equals_sign(lines: list[Line]) -> bool:
+    return any("=" in (p.text[0], p.text[-1]) for line in lines for p in line.phrases)
+
+
+def _stray_counts(region: Region) -> list[Passage]:
+    """A notice of rows of short or whole numbers that are no table, matrix or part of a figure."""
+    lines = region.lines
+    if _has_large_bracket(lines) or _has_equals_sign(lines):
+        return []
+    if _is_in_figure(region.flow, region.stop) or any(holds_result(line.text) for line in lines):
+        return []  # Long decimals are reported wherever they stand, by _stray_numbers.
+    return stray_rows(Cell(line.text, f"page {region.flow.page}") for line in lines)[:1]
 
 
 def _is_in_figure(flow: Flow, index: int) -> bool:
@@ -273,7 +290,7 @@ def _formulas(flow: Flow, used: set[Line]) -> list[Passage]:
         if line in used or not _RELATION.search(line.text):
             continue
         ends = line.phrases[0], line.phrases[-1]
-        is_numbered = line.widest_gap > 0.9 and any(_NUMBERED.fullmatch(p.text) for p in ends)
+        is_numbered = line.widest_gap > 0.9 and any(EQUATION_NUMBER.fullmatch(p.text) for p in ends)
         is_set_off = (
             line.left > margin + 1.9 * line.size and len(re.findall("[a-z]{4,}", line.text)) < 3
         )
@@ -295,7 +312,7 @@ def _stray_numbers(flow: Flow, used: set[Line]) -> list[Passage]:
         if line in used or line.is_prose:
             continue
         for phrase in line.phrases:
-            if is_numeric(phrase) and _RESULT.search(phrase.text) and phrase.text[-1] not in ".,)":
+            if is_numeric(phrase) and holds_result(phrase.text) and phrase.text[-1] not in ".,)":
                 is_apart = line.widest_gap > 0.75 or line.numbers == len(line.phrases)
                 if is_apart and not _is_in_figure(flow, i + 1):
                     why = f"numbers such as {phrase.text} stand apart, but form no table"

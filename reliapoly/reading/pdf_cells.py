@@ -241,9 +241,7 @@ def _widened(line: Line, spans: list[_Span], columns: list[Column], below: Row) 
 
 def _filled(cell: Cell, phrases: list[Phrase], columns: int, marked: set[str]) -> Cell:
     texts, marks = zip(*(_without_marks(phrase, marked) for phrase in phrases), strict=True)
-    # A space would make one number with grouped digits out of two.
-    text = re.sub(r"(?<=\d)\n(?=\d)", "; ", "\n".join(texts)).replace("\n", " ")
-    text = tidy(plain_fractions(text))
+    text = tidy(plain_fractions("\n".join(texts)))
     problem = ""
     if "\ufffd" in text and is_numeric(phrases[0]):
         problem = f"the PDF does not say what one of the characters of {quoted(text)} is"
@@ -269,7 +267,7 @@ def _without_marks(phrase: Phrase, marked: set[str]) -> tuple[str, str]:
         if re.search(r"[×·x] ?10$", base):
             return f"{base}^{power[1]}", power[2]
         return phrase.text, ""
-    is_mark: object
+    is_mark: object  # Only its truth counts.
     is_word = re.search(r"[^\W\d_]{3}$", base)
     if re.fullmatch(r"\d\)?", last):
         # 2^5 is a power, and 0.9^5 may stand for five nines.

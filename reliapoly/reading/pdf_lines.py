@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, takewhile
 
+from reliapoly.reading.captions import CAPTION
 from reliapoly.reading.pdf_pages import Box, Page, Word
 from reliapoly.reading.pdf_phrases import Phrase, Rules, phrases_of
 
@@ -14,15 +15,10 @@ _NUMERIC = re.compile(
     (?: [-−+\d.,·×±%‰*†‡§/()\[\]⟮⟯ \ufffd] | [eEDx](?=[-−+ \d]) | [_^]\(?[-−+\w*†‡§¶⋆,]++ )*+""",
     re.VERBOSE,
 )
-_EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,2})?[a-z]?\)|\[\d+\]")
+EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,2}){0,3}[a-z]?\)")
+_REFERENCE = re.compile(rf"{EQUATION_NUMBER.pattern}|\[\d+\]")
 _SECTION = re.compile(r"\d+(?:\.\d\d?)+\.? [A-Z][A-Za-z]")
 _WORD = re.compile(r"(?<![\w^])[^\W\d_]{2,}")
-CAPTION = re.compile(
-    r"""(?i:table|tab\.|tabelle|tableau|tabla|tabella|tabela|t\ able)\ ?
-    (?P<number>(?:[A-Z]\.?)?\d+(?:[.-]\d+)*[a-z]?|[IVXL]+|[A-Z])(?!\w)
-    (?:\ ?[:.|—–-](?!\d)\ ?|$|\ (?=[A-Z(]|cont))""",
-    re.VERBOSE,
-)
 FIGURE = re.compile(
     r"(?i:fig(?:ure|ura|\.)?|abbildung|abb\.) ?[A-Z]?\.?\d+(?:\.\d+)*(?: ?[:.|—–-]|$| [A-Z])"
 )
@@ -30,7 +26,7 @@ FIGURE = re.compile(
 
 def is_numeric(phrase: Phrase) -> bool:
     """Whether a phrase looks like an entry or a label in figures, with any marks."""
-    return bool(_NUMERIC.fullmatch(phrase.text)) and not _EQUATION_NUMBER.fullmatch(phrase.text)
+    return bool(_NUMERIC.fullmatch(phrase.text)) and not _REFERENCE.fullmatch(phrase.text)
 
 
 @dataclass(eq=False)
@@ -97,7 +93,6 @@ class Flow:
     page: int
     lines: list[Line]
     rules: Rules
-    pictures: list[Box] = field(default_factory=list)
 
 
 def flows_of(page: Page) -> list[Flow]:
@@ -118,12 +113,7 @@ def flows_of(page: Page) -> list[Flow]:
         phrases[main].sort(key=lambda phrase: phrase.order)
         phrases[turn] = [phrase for phrase in phrases[turn] if phrase.order not in amid]
     return [
-        Flow(
-            page.number,
-            _lines(_without_line_numbers(part)),
-            rules[turn],
-            [box.turned(turn) for box in page.pictures],
-        )
+        Flow(page.number, _lines(_without_line_numbers(part)), rules[turn])
         for turn in phrases
         for part in _side_by_side(_without_line_numbers(_without_page_number(phrases[turn])))
     ]

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 
-from reliapoly.reading.pdf_lines import CAPTION, FIGURE, Flow, Line
+from reliapoly.reading.captions import CAPTION, CONTINUED, NOTE
+from reliapoly.reading.pdf_lines import FIGURE, Flow, Line
 from reliapoly.reading.pdf_pages import Box
 
 _SUBCAPTION = re.compile(r"\([a-h]\) \S")
-_NOTE = re.compile(r"[*†‡§¶⋆]|(?:Notes?|Source|N\.?B)\b")
-CONTINUED = re.compile(r"\b(?:continued|continues|cont(?:'|’)?d|cont\.)", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -242,7 +241,7 @@ def _add_foot(region: Region, taken: set[int]) -> None:
         first = line.phrases[0]
         is_marked = first.size < 0.85 * lines[region.start].size and len(line.text) > 4
         is_closed = bool(region.rules_above(i)) and not region.rules_above(i + 1)
-        if is_marked or _NOTE.match(line.text) or CONTINUED.search(line.text):
+        if is_marked or NOTE.match(line.text) or CONTINUED.search(line.text):
             region.notes.append(line)
         elif region.notes:
             if step > 1.35 * line.size or abs(line.size - region.notes[-1].size) > 0.2:

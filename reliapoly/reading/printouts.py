@@ -12,14 +12,13 @@ from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, place, t
 from reliapoly.reading.limits import CellBudget
 from reliapoly.reading.listings import read_listing
 from reliapoly.reading.printed import is_number
+from reliapoly.reading.scales import COMMON_FACTOR
 
 _Lines = list[tuple[int, str]]
 _Rows = list[list[Cell]]
 _PROMPT = re.compile(r"(?:>{1,3} ?(?=[A-Za-z]|$)|In ?\[\d+\]:|octave:\d+>).*|Out\[\d+\]: *$")
 _KNITTED = re.compile(r"^(?:##|#>) ?", re.MULTILINE)
 _COLUMNS = re.compile(r"Columns? (\d{1,6})(?: (?:through|and) (\d{1,6}))?:?")
-_FACTOR = re.compile(r"1(?:\.0+)?e([-+]\d{1,3}) +\*")
-
 _SIZE = re.compile(r"\d{1,9} ?[×x] ?\d{1,9} (?:table|double|single|matrix)")
 _LEFT_OUT = re.compile(
     r"\[ *reached .*|#.*\d+ more (?:rows?|variables?).*|\.{2,}(?: +\.{2,})*|-{3}|: +:[ :]*"
@@ -109,7 +108,7 @@ def _matlab_array(lines: _Lines, budget: CellBudget) -> Draft | None:
     """An array after "ans =", or with blocks such as "Columns 1 through 7", or a common factor."""
     texts = [line.strip() for _, line in lines]
     is_answer = texts[0] == "ans =" and all(map(_SAVED.fullmatch, texts[1:]))
-    is_marked = any(_COLUMNS.fullmatch(text) or _FACTOR.fullmatch(text) for text in texts[:5])
+    is_marked = any(_COLUMNS.fullmatch(text) or COMMON_FACTOR.fullmatch(text) for text in texts[:5])
     if not (is_answer or is_marked):
         return None
     draft, exponent, blocks = Draft(), "", [(lines[0][0], 0, list[list[Cell]]())]
@@ -119,7 +118,7 @@ def _matlab_array(lines: _Lines, budget: CellBudget) -> Draft | None:
             if int(columns[1]) != blocks[-1][1] + 1:
                 raise _incomplete(number)
             blocks.append((number, int(columns[2] or columns[1]), []))
-        elif (factor := _FACTOR.fullmatch(text)) and not has_begun and not exponent:
+        elif (factor := COMMON_FACTOR.fullmatch(text)) and not has_begun and not exponent:
             exponent = factor[1]
         elif not has_begun and not is_number(text.split()[0]):
             if text != "ans =" and not _SIZE.fullmatch(text):
@@ -213,7 +212,7 @@ def _frame(lines: _Lines, budget: CellBudget) -> DocumentDraft | None:
         rows = [[cell for j, cell in enumerate(row) if j not in gaps] for row in rows]
     budget.spend(sum(map(len, rows)))
     rows = [[Cell("", c.where) if c.text in _NO_VALUE else c for c in row] for row in rows]
-    document.tables.append(Draft(rows))
+    document.tables.append(Draft(rows, gaps=document.unread))
     return document
 
 

@@ -8,6 +8,8 @@ from reliapoly.errors import InputError, quoted
 from reliapoly.reading.limits import MAX_EXPONENT
 from reliapoly.reading.printed import Printed, normalised
 
+COMMON_FACTOR = re.compile(r"1(?:\.0+)?e([-+]\d{1,3}) *\*")
+"""The line that MATLAB prints above an array of small or large numbers."""
 _UNITS = {
     r"%|per ?cent(?:ages?)?|pct|prozent": -2,
     r"‰|per ?mill?e?|promille|per thousand": -3,

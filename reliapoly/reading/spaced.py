@@ -30,11 +30,11 @@ _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _STROKES = re.compile(r"[\s=_+─━═-]+")
 
 
-def read_spaced(text: str, budget: CellBudget) -> Draft:
+def read_spaced(text: str, budget: CellBudget, first_line: int = 1) -> Draft:
     """Split each line at white space. Short rows stay short: nothing says which cell is missing."""
     draft = Draft(positional=False)
     lines = {}
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), first_line):
         if is_comment(line):
             budget.spend()
             draft.comments.append(Cell(tidy(line), f"line {number}"))

@@ -2,45 +2,41 @@
 
 import os
 import re
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.archive import archive_format
-from reliapoly.reading.copied import read_copied, with_blanks, without_axes
+from reliapoly.reading.copied import read_copied, with_blanks
 from reliapoly.reading.decoding import declared_encoding, decode, load, with_plain_lines
 from reliapoly.reading.delimited import read_delimited
+from reliapoly.reading.drafts import finished_document
 from reliapoly.reading.grid import (
-    Cell,
     Document,
     DocumentDraft,
     Draft,
     Grid,
+    Passage,
     located,
-    without_empty_rows,
 )
 from reliapoly.reading.latex import is_latex, read_latex
 from reliapoly.reading.latex_source import Origin
 from reliapoly.reading.limits import MAX_BYTES, CellBudget, require_at_most
 from reliapoly.reading.markdown import has_boxed_rows, has_markdown_rule, read_markdown
-from reliapoly.reading.notations import split_marks
 from reliapoly.reading.objects import read_json, read_object
-from reliapoly.reading.printed import decimal_evidence, decimal_option, is_number
+from reliapoly.reading.oeis import without_axes
+from reliapoly.reading.printed import decimal_option
 from reliapoly.reading.printouts import read_printout
-from reliapoly.reading.scales import speaks_of_scale
 from reliapoly.reading.separator import (
     WHITE_SPACE,
     delimiter_option,
     detect_delimiter,
     take_declaration,
 )
-from reliapoly.reading.workbook import column_letters, read_workbook
+from reliapoly.reading.workbook import read_workbook
 
 Source = str | os.PathLike[str] | bytes
 
 _CODE_FENCE = re.compile(r"^(?:```|~~~)\w* *$", re.MULTILINE)
-_OF_ALL_TABLES = re.compile(r"\b(?:all|every|tables|throughout)\b", re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype|html|head|body|meta|table|\?xml)\b", re.IGNORECASE)
 _HTML_TABLE = re.compile(r"<table[\s>]", re.IGNORECASE)
 
@@ -103,7 +99,7 @@ def _read(
         require_at_most(len(data), MAX_BYTES, "bytes")
         kind = _binary_format(data)
         if kind in ("xlsx", "ods", "xls"):
-            return _document(
+            return finished_document(
                 DocumentDraft(_sheets(kind, data, sheet, budget)), name, decimal, budget
             )
         if kind == "pdf":
@@ -119,7 +115,7 @@ def _read(
             path = None if isinstance(source, bytes) or source == "-" else Path(os.fsdecode(source))
             origin = Origin(path, encoding, matrices)
             draft = _text_document(text, delimiter, decimal, budget, origin)
-        document = _document(draft, name, decimal, budget)
+        document = finished_document(draft, name, decimal, budget)
     return document if sheet is None else _one_table(document, sheet)
 
 
@@ -156,7 +152,8 @@ def _one_table(document: Document, sheet: str | int) -> Document:
             f"{document.name} is not a workbook, so --sheet must be the number of a table, "
             f"at most {len(document.tables)}, or a label such as 'Table 2', not {quoted(sheet)}"
         )
-    return Document(document.name, tuple(chosen))
+    gaps = tuple(gap for grid in chosen for gap in grid.gaps)
+    return Document(document.name, tuple(chosen), unread=gaps)
 
 
 def _all_tables(document: Document) -> list[Grid]:
@@ -192,7 +189,7 @@ def document_from_text(
     with located(name):
         budget = CellBudget()
         draft = _text_document(with_plain_lines(text), delimiter, decimal, budget, Origin())
-        return _document(draft, name, decimal, budget)
+        return finished_document(draft, name, decimal, budget)
 
 
 def table_from_object(table: object, *, name: str, labelled: bool, decimal: str | None) -> Grid:
@@ -203,7 +200,9 @@ def table_from_object(table: object, *, name: str, labelled: bool, decimal: str 
     with located(name):
         budget = CellBudget()
         draft = read_object(table, labelled, budget)
-        return _document(DocumentDraft([draft]), name, decimal_option(decimal), budget).tables[0]
+        return finished_document(
+            DocumentDraft([draft]), name, decimal_option(decimal), budget
+        ).tables[0]
 
 
 def _name_of(source: Source) -> str:
@@ -229,13 +228,8 @@ def _text_document(
             from reliapoly.reading.web_page import read_web_page
 
             return read_web_page(text, budget)
-        if latex:
-            tables = read_markdown(text, budget) if markdown else []
-            document = read_latex(text, budget, origin)
-            document.tables[:0] = tables
-            return document
-        if markdown or has_boxed_rows(text):
-            return DocumentDraft(read_markdown(text, budget))
+        if latex or markdown or has_boxed_rows(text):
+            return _marked_up_document(text, markdown or not latex, latex, budget, origin)
         if printout := read_printout(text, budget):
             return printout
         delimiter = detect_delimiter(text, decimal)
@@ -246,77 +240,14 @@ def _text_document(
     return DocumentDraft([with_blanks(draft) if delimiter == "\t" else draft])
 
 
-def _document(draft: DocumentDraft, name: str, decimal: str | None, budget: CellBudget) -> Document:
-    grids = _grids(draft.tables, name, decimal, budget)
-    if not (grids or draft.formulas or draft.unread):
-        raise InputError("there is no table in it")
-    return Document(name, tuple(grids), tuple(draft.formulas), tuple(draft.unread))
-
-
-def _without_marks(cell: Cell) -> Cell:
-    last = cell.text[-1:]
-    if cell.printed or not last or (last in "0123456789" and "^" not in cell.text):
-        return cell
-    text, marks = split_marks(cell.text)
-    return replace(cell, text=text, marks=cell.marks + marks) if marks else cell
-
-
-def _grids(drafts: list[Draft], name: str, decimal: str | None, budget: CellBudget) -> list[Grid]:
-    for draft in drafts:
-        draft.rows = [list(map(_without_marks, row)) for row in without_empty_rows(draft.rows)]
-    drafts = [draft for draft in drafts if draft.rows]
-    marks = {decimal} if decimal else set(map(decimal_evidence, set(_witnesses(drafts)))) - {None}
-    prose = (cell for draft in drafts for cell in draft.context if _OF_ALL_TABLES.search(cell.text))
-    general = [cell for cell in prose if speaks_of_scale(cell.text)][:1]
-    # The second table of a document need not be the one that it calls Table 2.
-    numbered = any(draft.label.startswith("Table") for draft in drafts)
-    unlabelled = "the table in position" if numbered else "table"
-    grids = []
-    for i, draft in enumerate(drafts, 1):
-        label = draft.label or (f"{unlabelled} {i}" if len(drafts) > 1 else "")
-        grids.append(
-            Grid(
-                name=f"{name}, {label}" if label else name,
-                rows=_padded(draft.rows, budget) if draft.positional else _frozen(draft.rows),
-                decimal=next(iter(marks)) if len(marks) == 1 else None,
-                positional=draft.positional,
-                caption=draft.caption,
-                comments=tuple(draft.comments),
-                doubt_point=len(marks) > 1 or draft.delimiter == ";",
-                inferred=decimal is None,
-                nesting=draft.nesting,
-                context=(*draft.context, *general),
-                label=label,
-            )
-        )
-    return grids
-
-
-def _witnesses(drafts: list[Draft]) -> Iterator[str]:
-    """The texts that may tell the decimal mark. The 2.1 of "Table 2.1" does not."""
-    for draft in drafts:
-        for row in draft.rows:
-            texts = [cell.text for cell in row if cell.text and cell.printed is None]
-            if draft.positional or 2 * sum(map(is_number, texts)) > len(texts):
-                yield from texts
-
-
-def _frozen(rows: list[list[Cell]]) -> tuple[tuple[Cell, ...], ...]:
-    return tuple(map(tuple, rows))
-
-
-def _padded(rows: list[list[Cell]], budget: CellBudget) -> tuple[tuple[Cell, ...], ...]:
-    width = max(map(len, rows))
-    budget.spend(sum(width - len(row) for row in rows))
-    for row in rows:
-        last = row[-1].where
-        row += [Cell("", _moved(last, column)) for column in range(len(row) + 1, width + 1)]
-    return _frozen(rows)
-
-
-def _moved(where: str, column: int) -> str:
-    """The place in another column of the same row."""
-    sheet, mark, address = where.rpartition("!")
-    if mark:
-        return f"{sheet}!{re.sub('[A-Z]+', column_letters(column), address)}"
-    return f"{where.rpartition(' ')[0]} {column}"
+def _marked_up_document(
+    text: str, markdown: bool, latex: bool, budget: CellBudget, origin: Origin
+) -> DocumentDraft:
+    """Markdown may hold tables in LaTeX or HTML beside its own."""
+    own = read_markdown(text, budget) if markdown else DocumentDraft()
+    other = read_latex(text, budget, origin) if latex else DocumentDraft()
+    if html := _HTML_TABLE.search(text):
+        line = text.count("\n", 0, html.start()) + 1
+        why = "tables in HTML were not read; give them in a file of their own"
+        other.unread.append(Passage(f"line {line}", why))
+    return DocumentDraft(own.tables + other.tables, other.formulas, own.unread + other.unread)

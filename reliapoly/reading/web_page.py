@@ -7,7 +7,8 @@ from itertools import islice
 from typing import Any
 
 from reliapoly.errors import InputError
-from reliapoly.reading.flow import Block, Picture, assemble, paragraph, split_label
+from reliapoly.reading.captions import split_label
+from reliapoly.reading.flow import Block, Picture, assemble, paragraph
 from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, tidy, tidy_typed
 from reliapoly.reading.libraries import library, reporting_damage
 from reliapoly.reading.limits import (
@@ -22,6 +23,7 @@ from reliapoly.reading.mathml import formula_text, local_name
 from reliapoly.reading.notations import joined_scripts, raised
 from reliapoly.reading.printed import is_number
 from reliapoly.reading.spans import count_in, with_covered_places
+from reliapoly.reading.stray_numbers import holds_result, stray_rows
 
 _UNPRINTED = {"head", "script", "style", "template", "del", "s", "strike", "select", "title", ""}
 _PICTURES = {"img", "svg", "object", "embed", "canvas", "iframe"}
@@ -34,7 +36,6 @@ _HIDDEN = re.compile(
 _HIDDEN_CLASSES = {"sr-only", "visually-hidden", "katex-html", "ltx_phantom", "MathJax_Preview"}
 _SCRIPT = re.compile(r"vertical-align:(super|sub)")
 _BORDER = re.compile(r"border-(top|bottom):(?!none|0(?![.\d]))|ltx_border_(t|b)")
-_DECIMALS = re.compile(r"\d[.,]\d{3}")
 _TEX = re.compile(r"\\\((.{1,500}?)\\\)|\$(?!\$)([^$]{1,500})\$")
 _TEX_DISPLAY = re.compile(
     r"\\\[(.{1,2000}?)\\\]|\$\$(.{1,2000}?)\$\$|(\\begin\{(?:equation|align))"
@@ -74,8 +75,12 @@ def read_web_page(text: str, budget: CellBudget) -> DocumentDraft:
     return document
 
 
-def _cell_texts(element: Any) -> str:
-    return " ".join(cell.text or "".join(cell.itertext())[:100] for cell in element.iter("td"))
+def _holds_table_of_results(element: Any) -> bool:
+    rows = [
+        Cell(" ".join("".join(cell.itertext())[:100] for cell in row.iter("td", "th")), "")
+        for row in element.iter("tr")
+    ]
+    return any(holds_result(row.text) for row in rows) or bool(stray_rows(rows))
 
 
 def _without_tex(text: str) -> str:
@@ -129,7 +134,7 @@ class _Page:
         """Add an element outside the tables to the run of paragraphs."""
         name, where = local_name(element), f"line {element.sourceline}"
         if self.is_hidden(element):
-            if name not in _UNPRINTED and _DECIMALS.search(_cell_texts(element)):
+            if name not in _UNPRINTED and _holds_table_of_results(element):
                 # Publishers fold tables away until a reader asks for them.
                 why = "a hidden table was not read; unfold it and save the page again"
                 self.hidden.append(Passage(where, why))

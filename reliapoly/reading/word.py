@@ -6,14 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from reliapoly.reading.archive import survey
-from reliapoly.reading.flow import Block, Picture, assemble, paragraph, split_label
+from reliapoly.reading.captions import split_label
+from reliapoly.reading.flow import Block, Picture, assemble, paragraph
 from reliapoly.reading.grid import Cell, DocumentDraft, Draft, Passage, tidy_typed
 from reliapoly.reading.libraries import library, reporting_damage
 from reliapoly.reading.limits import MAX_NESTING, CellBudget
 from reliapoly.reading.mathml import formula_text, local_name
 from reliapoly.reading.notations import joined_scripts, raised
 from reliapoly.reading.printed import is_number
-from reliapoly.reading.spans import count_in, settle_spans
+from reliapoly.reading.spans import Spans, count_in, settle_spans
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _UNPRINTED = {"del", "moveFrom", "Fallback", "instrText", "delText", "pPr", "rPr", "sdtPr", "tcPr"}
@@ -122,7 +123,7 @@ class _Body:
                 self.read(cell)
             return
         draft = Draft()
-        spans: dict[tuple[int, int], tuple[int, int]] = {}
+        spans: Spans = {}
         tops: dict[int, int] = {}
         underlined: set[int] = set()
         for i, (row, own) in enumerate(zip(rows, cells, strict=True), 1):

@@ -252,4 +252,4 @@ def test_what_table_writes_check_confirms(run, tmp_path, ending, name, writing, 
 
 def test_a_cross_table_that_is_not_described_names_the_options():
     with pytest.raises(rp.InputError, match="name their quantity with --quantity"):
-        rp.check("j,n=1,n=2\n0,1,1\n1,1,2", system="consecutive-2-out-of-n:F")
+        rp.check("j,n=1,n=2\n1,1,2", system="consecutive-2-out-of-n:F")

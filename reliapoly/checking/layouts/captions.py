@@ -15,7 +15,8 @@ from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
 
 _FORMULA = re.compile(
     r"(?<![\w=+*/^-])([pq])(?:_[(]?[ijl, ]+[)]?)? ?= ?"
-    r"(?:(?=[^;]*[ijl])([-+*/^()\d. ijl]+?)(?=;|,|\.?$|\. [A-Z]| and )|([^;]+)(?=; certified))"
+    r"(?:(?=[^;]{0,500}[ijl])([-+*/^()\d. ijl]{1,500}?)(?=;|,|\.?$|\. [A-Z]| and )"
+    r"|([^;]{1,5000}+)(?=; certified))"
 )
 # With one of these, a caption may be about something that is only derived from the quantity.
 _QUALIFIER = re.compile(
@@ -31,6 +32,8 @@ _RESPELT = {
     "probability (?:that (?:the|a) system fails|of (?:a |the )?system failure)": "unreliability",
     "probability that (?:the|a) system (?:works|functions|operates|survives)": "reliability",
     "component (?:failure|success|survival|working) probability": "",
+    # This says how accurate the entries are, and not that they are errors.
+    "(?:relative|absolute) error (?:under|below|less than|(?:of )?at most)": "",
 }
 _ALL_ENTRIES = re.compile(
     r"(?:^|(?<=[.;(]))\W*(?:all |the )*(?:entries|values|results|figures)(?: are)?"
@@ -41,6 +44,11 @@ _SCALE_AFTER_QUANTITY = re.compile(
     r"(?:(?<=ility)|(?<=ilities)|(?<=\b[RF])) ?([×x] ?10\^(?:-?\d+|\(-?\d+\)))(?=[ ,])"
 )
 _BOUND = re.compile(r"\b(?:(?:lower|upper) )?bounds?\b", re.IGNORECASE)
+_LAW = re.compile(
+    r"components in (?:a Markov chain|the states)|Markov[- ]dependent"
+    r"|(?<![\w-])(?:dependent|exchangeable|multi-?state) (?:components|trials)",
+    re.IGNORECASE,
+)
 _ORDINARY_WORDS = {"working", "failed", "states", "raw", "improvement", "structural"}
 
 
@@ -59,12 +67,18 @@ class Statement:
     """The scale of its only quantity."""
     unit: Scale | None = None
     """The scale that it gives to all entries, as in "All values are in percent"."""
-    is_title: bool = False
-    """Whether it stands above the headings."""
     asides: tuple[str, ...] = ()
     """The parts that are about something else. They are not in ``cell``."""
     doubt: str = ""
     """A clause that may be about something else. It is not in ``cell`` either."""
+    is_title: bool = False
+    """Whether it stands above the headings."""
+
+    @property
+    def law(self) -> str:
+        """The words which say that the components are dependent or have several states."""
+        match = _LAW.search(self.cell.text)
+        return match[0] if match else ""
 
     @property
     def variant(self) -> Variant:
@@ -120,10 +134,10 @@ def statement(cell: Cell, names: Names) -> Statement:
     general = _ALL_ENTRIES.search(rest)
     is_all = general and not speaks_of_scale(rest.replace(general[0], ""))
     left, unit = split_scale(general[1]) if general and is_all else ("", None)
-    said = Statement(
-        cell, settings, tuple(variants), quantities, qualified, scale, None if left else unit
+    unit = None if left else unit
+    return Statement(
+        cell, settings, tuple(variants), quantities, qualified, scale, unit, tuple(asides), doubt
     )
-    return replace(said, asides=tuple(asides), doubt=doubt)
 
 
 def _one_bound(quantities: tuple[str, ...], unused: str, names: Names) -> str:

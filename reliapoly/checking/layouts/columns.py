@@ -14,6 +14,7 @@ from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading import Cell
 from reliapoly.reading.grid import located
+from reliapoly.reading.limits import MAX_NESTING, require_at_most
 from reliapoly.reading.scales import split_scale
 
 _OVER_LABELS = re.compile(
@@ -21,7 +22,7 @@ _OVER_LABELS = re.compile(
     re.IGNORECASE,
 )
 
-_ASIDE = re.compile(
+_NO_CLAIMS = re.compile(
     r"#|(?:case |example )?(?:no|nr)\.?|case|example|status|digits|side", re.IGNORECASE
 )
 
@@ -82,6 +83,7 @@ class Columns:
     def read(self, headings: Sequence[Row], data: Sequence[Row]) -> list[Head]:
         """The columns under some rows of headings, of which there may be none."""
         names = self._names
+        require_at_most(len(headings), MAX_NESTING, "rows of headings", "the table")
         width = max(map(len, headings), default=0) or max(len(self._stubs) + 1, *map(len, data))
         texts = [[row[j] for row in data if j < len(row) and row[j].text] for j in range(width)]
         of_words = {j for j in range(width) if texts[j] and not any(map(is_value, texts[j]))}
@@ -117,18 +119,21 @@ class Columns:
             return replace(head, is_named=True)
         if j < len(self._stubs):
             return self._by_option(head, self._stubs[j])
-        understood = words_below and all(
+        known = [
             names.understands(x) and (len(x.text) > 1 or x.text in "RFLU") for x in words_below
-        )
+        ]
+        understood = known and all(known)
         is_case = understood and _OVER_LABELS.fullmatch(phrase)
-        if _ASIDE.fullmatch(phrase) and not (is_case or names.meaning(phrase)):
+        if _NO_CLAIMS.fullmatch(phrase) and not (is_case or names.meaning(phrase)):
             self._notes.append(f"the column {quoted(head.title)} is skipped")
-            return replace(head, column=Column(SKIP))
+            return replace(head, column=Column(SKIP, remarks=True))
         # Whole names in a column "System" say more than sizes and forms.
         if phrase.lower() == "system" and any("out-of" in x.text for x in words_below):
             return head
         is_open = _OVER_LABELS.fullmatch(phrase) or not names.meaning(phrase)
-        if words_below and not head.label.settings and is_open and (understood or not phrase):
+        # Under "Method" or "Bound", the labels that are not known are then reported by name.
+        has_labels = understood or not phrase or (any(known) and _OVER_LABELS.fullmatch(phrase))
+        if words_below and not head.label.settings and is_open and has_labels:
             return replace(head, labels_rows=True)
         if names.meaning(phrase):
             return head

@@ -76,6 +76,8 @@ class Names:
 
     def __init__(self, vocabulary: Vocabulary, given: Arrangement, grid: Grid) -> None:
         self.given = given
+        self.stub_count = len((given.rows or "").split(","))
+        """How many columns --rows names, or 1 without that option."""
         # R_L is a line beside R_C, and a lower bound beside R_U.
         texts = (cell.text for row in grid.rows for cell in row if cell.text[:1] in ("R", "F"))
         marks = {x[2][0].lower() for x in map(_FORM_SUBSCRIPT.match, texts) if x}
@@ -137,6 +139,10 @@ class Names:
             return sides[0], sides[1]
         return None
 
+    def has_parameter(self, text: str) -> bool:
+        """Whether a text names parameters, by itself or as a corner."""
+        return bool(self.parameters(text) or self.corner(text))
+
     def label(self, cell: Cell) -> Label:
         """Take a label apart."""
         text = cell.text
@@ -191,8 +197,7 @@ class Names:
         return bool(cell.text) and all(
             self.meaning(x.text)
             or self.vocabulary.knows(x.text)
-            or self.parameters(x.text)
-            or self.corner(x.text)
+            or self.has_parameter(x.text)
             or is_scale(x.text)
             or is_neutral(x.text)
             for x in self.label(cell).words

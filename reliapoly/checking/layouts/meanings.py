@@ -35,7 +35,7 @@ class Meanings:
         self._fixed = fixed_numbers(names.fixed)
         self.captions: list[Statement] = []
         self.footers: list[Statement] = []
-        """Notes under the table, and comments. They give values and variants, but no quantity."""
+        """Notes under the table, and comments. They give values, but no form or quantity."""
         self._panels: list[Statement] = []
         self._entered = 0
         self._inner: Statement | None = None

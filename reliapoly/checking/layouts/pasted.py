@@ -25,7 +25,7 @@ def aligned(lines: Sequence[Row], names: Names) -> list[Row]:
     rows = [_joined(row, names) for row in lines]
     numeric = [_has_data(row, names) for row in rows]
     result: list[Row] = []
-    width, stubs, is_lowest = 0, len((names.given.rows or "").split(",")), True
+    width, stubs, is_lowest = 0, names.stub_count, True
     first = numeric.index(True) if any(numeric) else -1
     for i in reversed(range(len(rows))):
         row = rows[i]
@@ -35,7 +35,7 @@ def aligned(lines: Sequence[Row], names: Names) -> list[Row]:
             result.append([as_text(lines[i])])
             continue
         if numeric[i]:
-            gives_values = any(names.parameters(x.text) or names.corner(x.text) for x in words)
+            gives_values = any(names.has_parameter(x.text) for x in words)
             gives_values |= i == first and bool(names.given.columns) and len(row) + stubs == width
             if gives_values:
                 row = _padded(row, len(words), width)
@@ -107,13 +107,13 @@ def _is_one(cells: Row, size: int, names: Names) -> bool:
         return False
     text = " ".join(cell.text or "-" for cell in cells)
     rest, scale = split_scale(text)
-    scaled = scale and " " not in rest.partition("(")[0] and not is_figure(cells[-1])
-    scaled = scaled or (scale and not is_figure(cells[-2]) and cells[-2].text in ("x", "×", "/"))
-    long = all(len(cell.text) > 1 and not is_figure(cell) for cell in cells)
-    long = (
-        long
-        and size <= 3
-        and not any(is_neutral(cell.text) for cell in cells[1:2] if cell.text.istitle())
+    is_word_and_unit = " " not in rest.partition("(")[0] and not is_figure(cells[-1])
+    has_scale = scale is not None and (is_word_and_unit or cells[-2].text in ("x", "×", "/"))
+    # In "Reliability Exact", the capital shows that a second heading begins.
+    is_phrase = (
+        size <= 3
+        and all(len(cell.text) > 1 and not is_figure(cell) for cell in cells)
+        and not (cells[1].text.istitle() and is_neutral(cells[1].text))
     )
-    is_joined = scaled or long or re.fullmatch(r"1 - \S+", rest)
+    is_joined = has_scale or is_phrase or re.fullmatch(r"1 - \S+", rest)
     return bool(is_joined) and names.vocabulary.knows(text, strictly=True)

@@ -8,13 +8,13 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from reliapoly.checking.entries import Entry, TableReading, Variant, is_figure
-from reliapoly.checking.headings import SKIP
+from reliapoly.checking.headings import SKIP, Column
 from reliapoly.checking.layouts.captions import Statement, captions_of, statement
 from reliapoly.checking.layouts.columns import Columns, Head, side_by_side
 from reliapoly.checking.layouts.labels import Label, Names
 from reliapoly.checking.layouts.meanings import Meanings
 from reliapoly.checking.layouts.pasted import aligned
-from reliapoly.checking.layouts.rows import Role, Row, as_text, place_of, roles_of
+from reliapoly.checking.layouts.rows import Role, Row, as_text, has_lost_entry, place_of, roles_of
 from reliapoly.checking.layouts.stubs import Stubs, realigned, with_row_spans
 from reliapoly.checking.side_columns import NOT_JUDGED
 from reliapoly.checking.surrounding_text import (
@@ -25,6 +25,8 @@ from reliapoly.checking.surrounding_text import (
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading import Cell, Grid
 from reliapoly.reading.grid import Passage
+from reliapoly.reading.stray_numbers import holds_result
+from reliapoly.system.quantities import QUANTITIES
 
 _FOOTNOTE = re.compile(r"[*†‡§¹²³]|\^|\(?[a-h]\)? (?!=)")
 
@@ -74,6 +76,7 @@ class TableReader:
         for row in rows[end:]:
             self._pass_over(row)
         self._check_other_text()
+        self._require_law()
         return TableReading(self._entries, list(dict.fromkeys(self._notes)), self._unread)
 
     def _read_captions(self, closing: list[Cell]) -> None:
@@ -93,10 +96,9 @@ class TableReader:
         """Read a caption, a title or a panel's line, if it is clear what applies to this table."""
         said = statement(cell, self._names)
         if said.doubt:
-            way_out = "give --heading caption=skip" if cell.where == "the caption" else "delete it"
             raise InputError(
                 f"{cell.where}: it is not clear whether {quoted(said.doubt)} is about this table; "
-                f"{way_out}, and say what holds with --system, --fix, --p and --quantity"
+                f"{_how_to_omit(cell)}, and say what holds with --system, --fix, --p and --quantity"
             )
         self._notes += [f"{quoted(x)} in {cell.where} is not applied" for x in said.asides]
         return said
@@ -108,13 +110,27 @@ class TableReader:
         if not all(e.column.scale or e.cell.text.endswith(("%", "‰")) for e in judged):
             require_no_scale(self._other_text)
 
+    def _require_law(self) -> None:
+        """Refuse to judge as independent the components that the table says are not."""
+        quantities = (QUANTITIES.get(entry.column.meaning) for entry in self._entries)
+        if self._names.given.has_law or not any(x and "p" in x.parameters for x in quantities):
+            return
+        for said in (*self._meanings.captions, *self._panels):
+            if said.law:
+                raise InputError(
+                    f"{said.cell.where} speaks of {quoted(said.law)}; give their law with "
+                    "--components, or if they are independent and have two states, "
+                    + _how_to_omit(said.cell)
+                )
+
     def _pass_over(self, row: Row, is_used: bool = False) -> None:
         line = as_text(row)
         use = "is read as a title of the rows below" if is_used else "is not read as claims"
         self._notes.append(f"{line.where} {use}: {quoted(line.text)}")
         # Cells stay apart: after a number, a % would pass for part of that value, not for a scale.
         self._other_text += [cell for cell in row if cell.text and not is_figure(cell)]
-        if sum(map(is_figure, row)) > 1:
+        is_lost = id(row) not in self._titles and has_lost_entry(row, self._names)
+        if is_lost or sum(map(is_figure, row)) > 1:
             self._unread.append(Passage(line.where, f"no heading explains {quoted(line.text)}"))
 
     def _read_part(self, headings: list[Row], body: list[tuple[Role, Row]]) -> None:
@@ -133,10 +149,20 @@ class TableReader:
                 self._panels.append(replace(said, is_title=id(row) in self._titles))
         filled = {entry.series for entry in self._entries[before:]}
         for j, head in enumerate(heads):
-            if head.column and not head.is_skipped and _series(j, head) not in filled:
-                self._notes += [f"the column of {head.column.meaning} has no entry"] * all(
-                    not row[j].text for row in data if j < len(row)
-                )
+            if head.column and _series(j, head) not in filled:
+                self._account_for(j, head, head.column, [row[j] for row in data if j < len(row)])
+
+    def _account_for(self, j: int, head: Head, column: Column, cells: list[Cell]) -> None:
+        """Report a column that gave no entry, if it is empty or seems to hold results."""
+        results = [cell for cell in cells if is_figure(cell) and holds_result(cell.text)]
+        if column.remarks and results:
+            why = (
+                f"the column {quoted(head.title)} is taken for remarks, but holds numbers; say "
+                f"what they are with --heading {j + 1}=NAME, or give --heading {j + 1}=skip"
+            )
+            self._unread.append(Passage(results[0].where, why))
+        elif not head.is_skipped and not any(cell.text for cell in cells):
+            self._notes.append(f"the column of {column.meaning} has no entry")
 
     def _read_run(self, rows: Sequence[Row], heads: list[Head]) -> None:
         """Rows of data with no text or heading between them."""
@@ -251,6 +277,10 @@ class TableReader:
             words = [*(x.text for x in label.words), variant.form, variant.kind]
             series = "the rows " + quoted(", ".join(filter(None, words)))
         return Entry(replace(cell, rows=1), column, parameters, variant, series)
+
+
+def _how_to_omit(text: Cell) -> str:
+    return "give --heading caption=skip" if text.where == "the caption" else "delete it"
 
 
 def _is_filled(cell: Cell) -> bool:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import enum
-import itertools
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cached_property
 
 from reliapoly.checking.entries import Variant, is_figure
 from reliapoly.checking.layouts.labels import Names
@@ -13,6 +14,8 @@ from reliapoly.checking.surrounding_text import members
 from reliapoly.reading import Cell
 
 Row = Sequence[Cell]
+# Digits or powers, but no word, and not a citation or the number of an equation.
+_ENTRY = re.compile(r"(?!.*[^\W\d_]{3}|[(\[][\d, ]*[)\]]$)(?=.*[\d^]).{1,200}")
 
 
 class Role(enum.Enum):
@@ -52,6 +55,15 @@ def is_one_statement(row: Row, names: Names) -> bool:
     )
 
 
+def has_lost_entry(row: Row, names: Names) -> bool:
+    """Whether a row that is not data has a mistyped number or a formula after its first cell."""
+    for cell in [cell for cell in row if cell.text][1:]:
+        bare = re.sub(r" [(\[][^()\[\]]*+[)\]]$", "", cell.text)
+        if _ENTRY.fullmatch(bare) and not names.understands(cell):
+            return True
+    return False
+
+
 def roles_of(rows: Sequence[Row], names: Names) -> list[Role]:
     """The role of each row."""
     return _Sorter(rows, names).roles
@@ -61,6 +73,7 @@ class _Sorter:
     def __init__(self, rows: Sequence[Row], names: Names) -> None:
         self._rows, self._names = rows, names
         self._numeric = [any(map(is_value, row)) for row in rows]
+        self._numeric_rows = [i for i, is_numeric in enumerate(self._numeric) if is_numeric]
         self._width = max(map(len, rows))
         self._open: list[Row] = []
         """The rows of headings since the last row of data."""
@@ -83,13 +96,12 @@ class _Sorter:
         row, names = self._rows[i], self._names
         start = next(j for j, cell in enumerate(row) if is_value(cell))
         words = [cell for cell in row[:start] if cell.text]
-        if any(names.parameters(x.text) or names.corner(x.text) for x in words):
+        if any(names.has_parameter(x.text) for x in words):
             return Role.HEADING
         if not start:
             return Role.DATA
         is_first = not (self._across or self._first_data)
-        stubs = len((names.given.rows or "").split(","))
-        if is_first and names.given.columns and start >= stubs:
+        if is_first and names.given.columns and start >= names.stub_count:
             return Role.HEADING
         if is_first and not self._open and not names.given.rows and not row[0].text:
             return Role.HEADING
@@ -116,7 +128,7 @@ class _Sorter:
             r for r, role in zip(self._rows, self.roles, strict=False) if role is Role.HEADING
         )
         named = [bool(self._names.parameters(x.text)) for x in heads[start:]]
-        stubs = len(self._names.given.rows.split(",")) if self._names.given.rows else start
+        stubs = self._names.stub_count if self._names.given.rows else start
         if any(named) or start < stubs or not any(below):
             return False
         return first == below or (self._rows[i][-1].rule_above and self._rows[i + 1][-1].rule_above)
@@ -143,7 +155,7 @@ class _Sorter:
         """A row with a single text heads a panel, unless it belongs to some columns only."""
         row, names = self._rows[i], self._names
         at = row.index(cell)
-        if names.parameters(cell.text) or names.corner(cell.text):
+        if names.has_parameter(cell.text):
             return Role.HEADING
         if at == 0:
             return Role.TEXT
@@ -153,14 +165,26 @@ class _Sorter:
         if not self._open:
             return Role.HEADING
         is_across = cell.columns == 1 or at + cell.columns >= len(row)
-        later = itertools.dropwhile(lambda j: not self._numeric[j], range(i, len(self._rows)))
-        recurs = any(not self._numeric[j] and self._is_like(self._rows[j], cell) for j in later)
-        return Role.TEXT if recurs or (is_across and names.label(cell).settings) else Role.HEADING
+        gives_value = is_across and names.label(cell).settings
+        return Role.TEXT if gives_value or self._has_later_panel(i, cell) else Role.HEADING
 
-    def _is_like(self, row: Row, cell: Cell) -> bool:
-        filled = [x for x in row if x.text]
-        is_lone = len(filled) == 1 and filled[0].text != cell.text
-        return is_lone and self._names.understands(filled[0]) and self._names.understands(cell)
+    def _has_later_panel(self, i: int, cell: Cell) -> bool:
+        """Whether another label stands alone in its row, after the numbers under this one."""
+        numeric = self._numeric_rows
+        if not self._names.understands(cell) or not numeric or numeric[-1] < i:
+            return False
+        start = numeric[bisect_left(numeric, i)]
+        return any(j > start and text != cell.text for text, j in self._last_panels)
+
+    @cached_property
+    def _last_panels(self) -> list[tuple[str, int]]:
+        """The last two different labels that stand alone in a row, with their rows."""
+        last = {}
+        for j, row in enumerate(self._rows):
+            filled = [x for x in row if x.text]
+            if not self._numeric[j] and len(filled) == 1 and self._names.understands(filled[0]):
+                last[filled[0].text] = j
+        return sorted(last.items(), key=lambda item: item[1])[-2:]
 
     def _next_is_numeric(self, i: int) -> bool:
         return any(self._numeric[i + 1 : i + 2])
