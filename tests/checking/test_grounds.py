@@ -4,6 +4,7 @@ The working states of a line without two failures in a row are counted by Fibona
 """
 
 import pytest
+import sympy
 
 import reliapoly as rp
 from reliapoly.checking.claims_file import check_claims
@@ -83,3 +84,38 @@ def test_a_table_of_values_with_errors_is_not_taken_for_one_without_numbers():
     tables = table.format("n & R", "2 & 0.99"), table.format("Who & What", r"we & 0.97 $\pm$ 0.01")
     report = rp.check("\n".join(tables), system=PAIRS, p=0.9)
     assert (len(report.passed_over), report.exit_status) == (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (
+            {"recurrence": "a(n) = a(n-1) + a(n-2), a(0) = 7, a(1) = 2", "over": {"n": "3..5"}},
+            "2 more have no case in the range",
+        ),
+        (
+            {"states": "a(n)/(n-3) = Fibonacci(n+2)/(n-3), 2 <= n <= 4"},
+            "except where the formula divides by zero",
+        ),
+        (
+            {"states": "Fibonacci(n+2) + 1 - (-1)^n + [n = 500], n even", "over": {"n": "2..4"}},
+            "tested for n = 2..4",
+        ),
+    ],
+)
+def test_a_formula_with_cases_left_open_is_not_proved(options, words):
+    claim = judged(PAIRS, **options)
+    assert (claim.verdict, claim.proved) == ("confirmed", False)
+    assert words in claim.note
+
+
+def test_agreement_at_drawn_values_of_a_law_is_no_proof():
+    law = rp.Markov(*[sympy.Symbol("a")] * 3)
+    claim = judged("2-out-of-2:F", components=law, unreliability="a^2")
+    assert (claim.verdict, claim.proved) == ("confirmed", False)
+
+
+def test_an_identity_with_a_rounded_decimal_is_not_proved():
+    file = b'version = 1\nclaim = [{ where = "(1)", formula = "1/3 = 0.33" }]'
+    (claim,) = check_claims(file, "a paper", {}, {}).claims
+    assert (claim.verdict, claim.proved) == ("confirmed", False)
