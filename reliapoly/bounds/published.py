@@ -19,7 +19,7 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.exact.counts import binomials
-from reliapoly.exact.rounding import bits_to_presume_tie, correctly_rounded
+from reliapoly.exact.rounding import bits_to_presume_tie, correctly_rounded_pair
 from reliapoly.exact.values import marking_probabilities
 from reliapoly.measures.cut_sets import listing_cost, meeting_set_sizes, minimal_meeting_sets
 from reliapoly.model import letters
@@ -136,12 +136,8 @@ def _rounded(formula: Formula, chances: ComponentProbabilities, digits: int) -> 
         value = arb(formula(BallArithmetic(chances)))
         return value, 1 - value
 
-    balls = functools.cache(lambda bits: refined(both, bits, 192))
-    accuracy = bits_for(digits), bits_to_presume_tie(chances), digits, None
-    return (
-        correctly_rounded(lambda bits: balls(bits)[0], *accuracy),
-        correctly_rounded(lambda bits: balls(bits)[1], *accuracy),
-    )
+    tie_bits = bits_to_presume_tie(chances)
+    return correctly_rounded_pair(lambda bits: refined(both, bits, 192), tie_bits, digits, None)
 
 
 def _applicable_bounds(

@@ -12,21 +12,26 @@ import sympy
 from flint import arb
 
 from reliapoly.engine.automaton import START, Automaton
-from reliapoly.engine.build.generic import machine_structure, structure_of
+from reliapoly.engine.build.generic import check_state_rules, machine_structure
 from reliapoly.engine.build.sweep_order import best_sweep_order
-from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair, rounded_methods
+from reliapoly.engine.values.methods import (
+    CostedMethod,
+    ExpressionPair,
+    ProbabilityPair,
+    rounded_methods,
+)
 from reliapoly.exact.block_powers import BlockPowers
 from reliapoly.exact.rounding import bits_to_presume_tie, bits_to_prove_tie
-from reliapoly.exact.values import exact_pair
+from reliapoly.exact.values import by_cheapest, exact_pair
 from reliapoly.model.board import Board
 from reliapoly.model.description import Description, numeric_shape
 from reliapoly.model.draw_chances import Stacked
 from reliapoly.model.laws import DrawnLaw, over_draws
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.model.probabilities import MOST_UNEQUAL, ComponentProbabilities
 from reliapoly.model.specification import Machine
-from reliapoly.model.state_rule import StateRule
-from reliapoly.model.structure import MachineStructure, Structure
-from reliapoly.numerics.balls import ball, is_accurate, refined
+from reliapoly.model.structure import Structure
+from reliapoly.numerics.balls import ball, refined
 from reliapoly.numerics.decimals import PAIR_ERROR
 from reliapoly.numerics.numbers import Exact, to_sympy
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
@@ -52,9 +57,7 @@ class Drawn:
     def of(cls, system: Description, law: DrawnLaw) -> Drawn:
         """The draws of a system without letters."""
         board = Board.of(numeric_shape(system), system.wrap)
-        for part in system.rule._parts():
-            if isinstance(part, StateRule):
-                structure_of(Description(1, part))  # This refuses a faulty machine.
+        check_state_rules(system.rule)
         return cls.of_machine(law._rule_machine(system, board), board, law, str(system.rule))
 
     @classmethod
@@ -74,7 +77,7 @@ class Drawn:
         repeating = self.law._repeating_chances()
         return ComponentProbabilities((*repeating[0], *repeating[1])) if repeating else self.chances
 
-    def exact_pair(self, job: Job) -> ProbabilityPair:
+    def exact_pair(self, job: Job) -> ExpressionPair:
         """The chances that the machine's rule is not met and that it is, as SymPy values."""
         unmet, met = exact_pair(self.structure, self.chances, job)
         if all(to_sympy(chance).is_polynomial() for chance in self._distinct.values):
@@ -84,9 +87,9 @@ class Drawn:
         return unmet, 1 - unmet
 
     def bits_to_prove_tie(self) -> float:
-        """See the function of this name."""
+        """The further bits at which a chance that cannot be told from a tie is one."""
         distinct, size = self._distinct, self.structure.size
-        if distinct is self.__dict__.get("chances"):
+        if not self.law._repeating_chances():
             return bits_to_prove_tie(distinct, size)
         if not distinct.is_rational:
             return bits_to_presume_tie(distinct)
@@ -98,10 +101,7 @@ class Drawn:
         methods = self._methods_by_powers(bits, job)
         if not methods or self.structure.size <= MOST_UNEQUAL:
             methods += self._methods_by_sweeps(bits, job)
-        pair = job.cheapest(methods)()
-        if not all(is_accurate(part, bits - 2) for part in pair):
-            raise AssertionError(f"{job.subject} came out less accurate than was proved: {pair}")
-        return pair
+        return by_cheapest(methods, bits, job)
 
     def _methods_by_sweeps(self, bits: int, job: Job) -> list[CostedMethod]:
         order, size = best_sweep_order(self.structure), self.structure.size

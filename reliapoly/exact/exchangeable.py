@@ -14,10 +14,13 @@ from dataclasses import dataclass
 import sympy
 from flint import arb, fmpq
 
-from reliapoly.engine.values.methods import ProbabilityPair
+from reliapoly.engine.values.methods import (
+    ExpressionPair,
+    ProbabilityPair,
+)
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.exact.counts import listing_cost, state_counts
-from reliapoly.exact.polynomials import terms_in
+from reliapoly.exact.polynomials import coefficients_in
 from reliapoly.exact.rounding import bits_to_presume_tie
 from reliapoly.exact.values import rational
 from reliapoly.model.description import Description, numeric_shape, order_by_kind
@@ -39,9 +42,7 @@ def powers_of_p(system: Description, job: Job) -> list[int]:
     # Checking the law multiplies two polynomials of N terms, each of about N·log N bits.
     words = min(size, 10**50) ** 2 * size.bit_length() / 16
     job.admit(listing_cost(size, size) + Cost(1000 * WORD * words + SYMPY * words**0.5, 50 * words))
-    terms = terms_in(state_counts(system, "working", None, job), size, "p")
-    found = {powers[0]: coefficient for powers, coefficient in terms}
-    return [found.get(i, 0) for i in range(size + 1)]
+    return coefficients_in(state_counts(system, "working", None, job), "p")
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Mixed:
         coefficients = powers_of_p(system, job)
         return cls(system, coefficients, law.joint_chances(len(coefficients) - 1))
 
-    def exact_pair(self, job: Job) -> ProbabilityPair:
+    def exact_pair(self, job: Job) -> ExpressionPair:
         """The chances that the rule is not met and that it is, as SymPy values."""
         self.joint.require_exact()
         if self.joint.are_fractions:
@@ -90,7 +91,7 @@ class Mixed:
         return order_by_kind(self.system, (works, fails))
 
     def bits_to_prove_tie(self) -> float:
-        """See the function of this name."""
+        """The further bits at which a chance that cannot be told from a tie is one."""
         if self.joint.are_fractions:
             return 16.0 + int(self._fraction().q).bit_length()
         return bits_to_presume_tie(ComponentProbabilities(self.joint.values))

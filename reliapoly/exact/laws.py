@@ -5,10 +5,13 @@ from __future__ import annotations
 import functools
 from typing import Protocol
 
-from reliapoly.engine.values.methods import ProbabilityPair
+from reliapoly.engine.values.methods import (
+    ExpressionPair,
+    ProbabilityPair,
+)
 from reliapoly.exact.draws import Drawn
 from reliapoly.exact.exchangeable import Mixed
-from reliapoly.exact.rounding import correctly_rounded
+from reliapoly.exact.rounding import correctly_rounded_pair
 from reliapoly.exact.values import Value
 from reliapoly.model.description import Description, order_by_kind
 from reliapoly.model.exchangeable import Exchangeable
@@ -22,7 +25,7 @@ from reliapoly.runtime.job import Job
 class Outcomes(Protocol):
     """Gives the chances that a rule is not met and that it is."""
 
-    def exact_pair(self, job: Job) -> ProbabilityPair:
+    def exact_pair(self, job: Job) -> ExpressionPair:
         """As SymPy values."""
 
     def certified_pair(self, bits: int, job: Job) -> ProbabilityPair:
@@ -49,15 +52,8 @@ def rounded_pair(
 ) -> tuple[Real, Real]:
     """Both chances, certified to ``digits`` digits and rounding as the true ones do."""
     pair = functools.cache(lambda bits: outcomes.certified_pair(bits, job))
-    pair(bits_for(digits))
-    tie_bits = outcomes.bits_to_prove_tie()
-
-    def rounded(part: int) -> Real:
-        return correctly_rounded(
-            lambda b: pair(b)[part], bits_for(digits), tie_bits, digits, decimals
-        )
-
-    return rounded(0), rounded(1)
+    pair(bits_for(digits))  # A refusal comes before the chances are read for their denominators.
+    return correctly_rounded_pair(pair, outcomes.bits_to_prove_tie(), digits, decimals)
 
 
 def evaluate_under(

@@ -12,9 +12,12 @@ import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from reliapoly.engine.automaton import START
-from reliapoly.engine.build.generic import structure_of
+from reliapoly.engine.build.generic import check_state_rules, structure_of
 from reliapoly.engine.build.sweep_order import best_sweep_order
-from reliapoly.engine.values.methods import ProbabilityPair
+from reliapoly.engine.values.methods import (
+    ExpressionPair,
+    ProbabilityPair,
+)
 from reliapoly.errors import TooLargeError
 from reliapoly.exact import values
 from reliapoly.exact.draws import Drawn
@@ -27,8 +30,7 @@ from reliapoly.model.level_rules import Below, level_machine
 from reliapoly.model.logic import Rule, all_of, any_of
 from reliapoly.model.multi_state import MultiState
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.model.specification import MET, MachineState, Positional
-from reliapoly.model.state_rule import StateRule
+from reliapoly.model.specification import MET, MachineState, Positional, product
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.numbers import Exact, to_sympy
 from reliapoly.runtime.costs import PYTHON, Cost
@@ -47,9 +49,8 @@ def multi_state_outcomes(
     if unless is None and (binary := _as_binary(system, law, board)):
         return binary
     for part in [*system.rule._parts(), *(unless._parts() if unless else ())]:
-        for inner in part.rule._parts() if isinstance(part, Below) else ():
-            if isinstance(inner, StateRule):
-                structure_of(Description(1, inner))  # This refuses a faulty machine.
+        if isinstance(part, Below):
+            check_state_rules(part.rule)
     machine = level_machine(system.rule, board, law.states)
     if unless is not None:
         machine = _without(machine, level_machine(unless, board, law.states))
@@ -58,7 +59,7 @@ def multi_state_outcomes(
 
 def _without(wanted: Positional, unwanted: Positional) -> Positional:
     """The machine that is met when the first is and the second is not. None is "never met"."""
-    period = (wanted & unwanted).period
+    period = product(all, [wanted, unwanted]).period
 
     def moved(machine: Positional, own: MachineState, position: int, state: bool) -> MachineState:
         place = position % (machine.period or position + 1)
@@ -89,7 +90,7 @@ class _Binary:
     structure: Structure
     chances: ComponentProbabilities
 
-    def exact_pair(self, job: Job) -> ProbabilityPair:
+    def exact_pair(self, job: Job) -> ExpressionPair:
         return values.exact_pair(self.structure, self.chances, job)
 
     def certified_pair(self, bits: int, job: Job) -> ProbabilityPair:
@@ -125,7 +126,7 @@ def _as_binary(system: Description, law: MultiState, board: Board) -> _Binary | 
 class _ByStates(Drawn):
     """Draws whose exact results are polynomials in the states' own chances, with no quotients."""
 
-    def exact_pair(self, job: Job) -> ProbabilityPair:
+    def exact_pair(self, job: Job) -> ExpressionPair:
         law = cast(MultiState, self.law)
         if law._floats or all(isinstance(x, Fraction) for row in law._rows()[0] for x in row):
             return super().exact_pair(job)

@@ -78,6 +78,12 @@ def terms_in(counts: Sequence[int], size: int, basis: str) -> list[tuple[tuple[i
     return [((0, j), int(c)) for j, c in enumerate((head * rest).coeffs()[: top + 1])]
 
 
+def coefficients_in(counts: Sequence[int], letter: str) -> list[int]:
+    """From all N + 1 counts, the coefficients of the powers 0 to N of ``"p"`` or of ``"q"``."""
+    found = {sum(powers): c for powers, c in terms_in(counts, len(counts) - 1, letter)}
+    return [found.get(power, 0) for power in range(len(counts))]
+
+
 def polynomial(counts: Sequence[int], size: int, basis: str) -> sympy.Expr:
     """Σ counts[j] p^(size-j) q^j in a basis, as a SymPy expression."""
     return expression(terms_in(counts, size, basis), (p, q))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from flint import arb
 
@@ -37,6 +38,17 @@ def correctly_rounded(
     return Real.centre(value, digits)
 
 
+def correctly_rounded_pair(
+    compute: Callable[[int], Sequence[Ball]], tie_bits: float, digits: int, decimals: int | None
+) -> tuple[Real, Real]:
+    """The same for a chance and its complement, which one computation gives together."""
+    pair, bits = functools.cache(compute), bits_for(digits)
+    return (
+        correctly_rounded(lambda more: pair(more)[0], bits, tie_bits, digits, decimals),
+        correctly_rounded(lambda more: pair(more)[1], bits, tie_bits, digits, decimals),
+    )
+
+
 def bits_to_prove_tie(chances: ComponentProbabilities, size: int) -> float:
     """The further bits at which a reliability that cannot be told from a tie is one.
 
@@ -56,9 +68,8 @@ def bits_to_presume_tie(chances: ComponentProbabilities) -> float:
 
 def ball_around(value: Real) -> Ball:
     """The ball in which a certified number's true value lies."""
-    mantissa, exponent, digits = value.__reduce__()[1]
-    with precision(bits_for(digits) + 64):
-        return widened(arb((mantissa, exponent)), arb(10) ** -digits)
+    with precision(bits_for(value.digits) + 64):
+        return widened(arb(value._binary_parts()), arb(10) ** -value.digits)
 
 
 def rounded_exactly(number: Exact, digits: int, decimals: int | None) -> Real:

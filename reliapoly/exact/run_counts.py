@@ -12,7 +12,10 @@ from collections.abc import Iterator
 from flint import fmpq, fmpz
 
 from reliapoly.engine.counts.methods import CountingMethod, binomial_bits
-from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair
+from reliapoly.engine.values.methods import (
+    ExactMethod,
+    FractionPair,
+)
 from reliapoly.exact.equal_runs import binomial, product_seconds
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.single_run import SingleRun, single_run
@@ -62,7 +65,7 @@ def counting_methods_for_run(
 
 def exact_run_methods(
     structure: Structure, chances: ComponentProbabilities, job: Job
-) -> list[CostedMethod]:
+) -> list[ExactMethod]:
     """The way to both chances as fractions, for one run among equal components."""
     run = single_run(structure)
     if run is None or not chances.is_equal or job.compiled is not None or job.spread:
@@ -70,7 +73,7 @@ def exact_run_methods(
     marked, either = chances.values[0].as_integer_ratio()
     bits = structure.size * math.log2(either) + run.n / run.k
 
-    def summed() -> ProbabilityPair:
+    def summed() -> FractionPair:
         y, e = fmpz(marked) ** run.height, fmpz(either) ** run.height
         parts = []
         for c, i, j in _terms(run, run.n):

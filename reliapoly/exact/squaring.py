@@ -7,7 +7,12 @@ from typing import Any, cast
 
 from flint import arb_mat, fmpq, fmpz, fmpz_mat
 
-from reliapoly.engine.values.methods import CostedMethod, ProbabilityPair
+from reliapoly.engine.values.methods import (
+    CostedMethod,
+    ExactMethod,
+    FractionPair,
+    ProbabilityPair,
+)
 from reliapoly.exact.chain import Chain, Weight, chain_cost, chain_of
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, ball, refined
@@ -82,7 +87,7 @@ def _term(
 
 def exact_methods_by_squaring(
     structure: Structure, chance: Fraction, job: Job
-) -> list[CostedMethod]:
+) -> list[ExactMethod]:
     """The same way to FLINT fractions, in time that grows with the length of the result."""
     if (strip := _long_strip(structure, job)) is None:
         return []
@@ -90,7 +95,7 @@ def exact_methods_by_squaring(
     words = min(structure.size, 10**100) * chance.denominator.bit_length() / 64
     squaring = Cost(words * (states**3 * PYTHON + 80 * PYTHON), words * 8 * (2 * states**2 + 20))
 
-    def split() -> ProbabilityPair:
+    def split() -> FractionPair:
         weights = fmpz(chance.denominator - chance.numerator), fmpz(chance.numerator)
         top = _term(chain_of(structure, axis, False, job), length, fmpz_mat, weights, job)
         unmet = fmpq(top, fmpz(chance.denominator) ** structure.size)

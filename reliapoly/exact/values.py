@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,17 +16,19 @@ from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.sweep import Objects, weighted_sum
 from reliapoly.engine.values.methods import (
     CostedMethod,
+    ExpressionPair,
     ProbabilityPair,
     exact_methods,
-    rounded_exactly,
+    in_balls,
     rounded_methods,
 )
 from reliapoly.engine.values.traces import exact_methods_by_traces, methods_by_traces
 from reliapoly.errors import TooLargeError
 from reliapoly.exact.binomial import binomial_tails
-from reliapoly.exact.counts import binomials, count_methods
+from reliapoly.exact.count_polynomials import CountPolynomials
+from reliapoly.exact.counts import count_methods
 from reliapoly.exact.polynomials import expression
-from reliapoly.exact.rounding import bits_to_prove_tie, correctly_rounded
+from reliapoly.exact.rounding import bits_to_prove_tie, correctly_rounded_pair
 from reliapoly.exact.run_counts import exact_run_methods
 from reliapoly.exact.runs import run_methods
 from reliapoly.exact.squaring import exact_methods_by_squaring, methods_by_squaring
@@ -40,7 +41,7 @@ from reliapoly.model.probabilities import (
 )
 from reliapoly.model.single_run import single_run
 from reliapoly.model.structure import StencilStructure, Structure
-from reliapoly.numerics.balls import ball, bits_for, is_accurate, precision
+from reliapoly.numerics.balls import ball, is_accurate, precision
 from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
@@ -125,25 +126,28 @@ def _value(
     if exact:
         return Value(*order_by_kind(system, exact_pair(structure, chances, job)), "exact")
     chances.require_numbers()
-    split = functools.cache(lambda bits: certified_pair(structure, chances, bits, job))
-    tie_bits = bits_to_prove_tie(chances, structure.size)
-
-    def rounded(part: int) -> Real:
-        return correctly_rounded(
-            lambda bits: split(bits)[part], bits_for(digits), tie_bits, digits, decimals
-        )
-
-    return Value(*order_by_kind(system, (rounded(0), rounded(1))), "certified", digits)
+    pair = correctly_rounded_pair(
+        lambda bits: certified_pair(structure, chances, bits, job),
+        bits_to_prove_tie(chances, structure.size),
+        digits,
+        decimals,
+    )
+    return Value(*order_by_kind(system, pair), "certified", digits)
 
 
 def certified_pair(
     structure: Structure, chances: ComponentProbabilities, bits: int, job: Job
 ) -> ProbabilityPair:
     """The chances that a fitted rule is not met and is, as balls of this relative accuracy."""
-    split = job.cheapest(certified_methods(structure, chances, bits, job))()
-    if not all(is_accurate(part, bits - 2) for part in split):
-        raise AssertionError(f"{job.subject} came out less accurate than was proved: {split}")
-    return split
+    return by_cheapest(certified_methods(structure, chances, bits, job), bits, job)
+
+
+def by_cheapest(methods: list[CostedMethod], bits: int, job: Job) -> ProbabilityPair:
+    """Run the cheapest method, and check that both chances are as accurate as it promises."""
+    pair = job.cheapest(methods)()
+    if not all(is_accurate(part, bits - 2) for part in pair):
+        raise AssertionError(f"{job.subject} came out less accurate than was proved: {pair}")
+    return pair
 
 
 def certified_methods(
@@ -184,7 +188,7 @@ def _methods_by_automaton(
     order = best_sweep_order(structure, rival_seconds=rival)
     methods = rounded_methods(order, chances, bits, job)
     if chances.is_rational and bits > 80:
-        methods += [rounded_exactly(method, bits) for method in exact_methods(order, chances, job)]
+        methods += [in_balls(method, bits) for method in exact_methods(order, chances, job)]
     if stencils and chances.is_equal and job.compiled is None and (stencils.counted or bits > 80):
         methods += _methods_by_counts(stencils, chances.values[0], bits, job)
     if chances.is_equal and job.compiled is None and max(structure.shape) > 200:
@@ -210,17 +214,10 @@ def _methods_by_counts(
     )
 
     def summed(counts: list[int]) -> ProbabilityPair:
-        met = binomial_tails(size, stop, chance, bits + 8, job)[1] if stop <= size else arb(0)
+        beyond = binomial_tails(size, stop, chance, bits + 8, job)[1] if stop <= size else arb(0)
         with precision(working):
-            marked, unmarked = ball(chance), ball(1 - chance)
-            ratio, power, unmet = marked / unmarked, unmarked**size, arb(0)
-            for j, every in enumerate(binomials(size, stop - 1)):
-                if j % 4096 == 0:
-                    job.tick("summing", j / stop)
-                unmet += counts[j] * power
-                met += (every - counts[j]) * power
-                power *= ratio
-            return unmet, met
+            unmet, met = CountPolynomials(counts, size).at(ball(1 - chance), ball(chance))
+            return unmet, met + beyond
 
     return [
         (cost + summing, lambda method=method: summed(method()))  # type: ignore[misc]
@@ -228,7 +225,7 @@ def _methods_by_counts(
     ]
 
 
-def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) -> ProbabilityPair:
+def exact_pair(structure: Structure, chances: ComponentProbabilities, job: Job) -> ExpressionPair:
     """The chances that a fitted rule is not met and that it is, as SymPy values."""
     if not chances.is_rational:
         return _symbolic_pair(structure, chances, job)
@@ -269,7 +266,7 @@ def as_variables(chances: ComponentProbabilities) -> tuple[list[sympy.Expr], lis
 
 def _symbolic_pair(
     structure: Structure, chances: ComponentProbabilities, job: Job
-) -> ProbabilityPair:
+) -> ExpressionPair:
     symbols, marked = as_variables(chances)
 
     def inspect(values: Objects) -> None:

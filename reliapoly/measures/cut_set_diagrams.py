@@ -10,9 +10,10 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.resources import bytes_text, time_text
 
@@ -21,6 +22,7 @@ Steps: TypeAlias = Generator[Call, int, int]
 """A recursive function, which yields its calls so that long lines need no deep Python stack."""
 
 _ENTRY_BYTES, _MOST_ENTRIES = 200, 8_000_000
+STEP_SECONDS = 40 * PYTHON
 
 
 class Diagrams:
@@ -31,6 +33,7 @@ class Diagrams:
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._known: dict[Call, int] = {}
         self._job, self._steps, self._deadline = job, 0, time.monotonic() + job.max_seconds
+        self._times = 0.0
 
     def event(self, component: int, works: int, failed: int) -> int:
         """The event that is one of two others, by the state of a component."""
@@ -46,15 +49,33 @@ class Diagrams:
             union = self._run(_either_call(union, chain))
         return union
 
-    def minimal_sets(self, event: int) -> int:
-        """The family of the minimal cut sets of a monotone event."""
-        return self._run(("_minimal", event, 0))
+    def minimal_sets(self, event: int, times: float) -> int:
+        """The family of the minimal cut sets of a monotone event.
 
-    def union_through(self, family: int, component: int) -> int:
-        """The event that some set of a family that holds this component has failed."""
-        if len(self._known) > _MOST_ENTRIES / 4:
-            self._known = {call: x for call, x in self._known.items() if call[0] == "_failed"}
-        return self._run(("_through", family, component))
+        The whole job is expected to take ``times`` as long as this, and is refused accordingly.
+        """
+        self._times = times
+        family = self._run(("_minimal", event, 0))
+        self._times = 0
+        return family
+
+    def unions_through(self, family: int, components: Sequence[int]) -> Iterator[int]:
+        """For each component, the event that some set of a family that holds it has failed.
+
+        The job is refused as soon as the components so far show that the rest will pass a limit.
+        The first is left out of that forecast, since much of its work serves them all.
+        """
+        steps = nodes = 0
+        for done, component in enumerate(components):
+            if done == 1:
+                steps, nodes = self._steps, len(self._nodes)
+            elif done > 1:
+                times = (len(components) - 1) / (done - 1)
+                seconds = times * (self._steps - steps) * STEP_SECONDS
+                self._job.admit(Cost(seconds, times * (len(self._nodes) - nodes) * _ENTRY_BYTES))
+            if len(self._known) > _MOST_ENTRIES / 4:
+                self._known = {call: x for call, x in self._known.items() if call[0] == "_failed"}
+            yield self._run(("_through", family, component))
 
     def chance(
         self, event: int, pair_of: Callable[[int], tuple[Any, Any]], known: dict[int, Any]
@@ -89,7 +110,8 @@ class Diagrams:
         job.tick("joining cut sets", self._steps / (self._steps + 1e6))
         if entries * _ENTRY_BYTES > job.max_memory:
             job.refuse(f"more than {bytes_text(job.max_memory)} for its decision diagrams")
-        if time.monotonic() > self._deadline:
+        expected = self._times * self._steps * STEP_SECONDS
+        if expected > job.max_seconds or time.monotonic() > self._deadline:
             job.refuse(f"more than {time_text(job.max_seconds)} for its decision diagrams")
 
     def _run(self, call: Call) -> int:

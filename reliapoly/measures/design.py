@@ -14,15 +14,16 @@ from flint import arb, fmpq, fmpz_poly
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.monotonicity import can_be_undone, monotone_structure
 from reliapoly.errors import InputError, TooLargeError
-from reliapoly.exact.polynomials import terms_in
+from reliapoly.exact.polynomials import coefficients_in
 from reliapoly.exact.values import certified_pair, exact_pair, rational, typical_cost
 from reliapoly.measures.roots import exact_root, roots_inside
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model import letters
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description, numeric_shape, order_by_kind, require_numbers
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.model.structure import MachineStructure, Structure
+from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, at_rising_precision, ball, bits_for, precision
 from reliapoly.numerics.integers import LARGEST
 from reliapoly.numerics.numbers import Exact, centre_of, number_text
@@ -131,9 +132,7 @@ def _read_probability(given: object, name: str) -> Exact:
 
 def _reliability_in_p(system: Description, job: Job) -> fmpz_poly:
     """The reliability as a FLINT polynomial in p."""
-    working = every_working_count(system, job)
-    powers = {power: c for (power, _), c in terms_in(working, len(working) - 1, "p")}
-    return fmpz_poly([powers.get(power, 0) for power in range(len(working))])
+    return fmpz_poly(coefficients_in(every_working_count(system, job), "p"))
 
 
 def least_p(system: Description, target: object, digits: int, exact: bool, job: Job) -> Threshold:

@@ -16,7 +16,7 @@ from reliapoly.errors import InputError
 from reliapoly.exact.counts import complementary_counts
 from reliapoly.exact.polynomials import polynomial
 from reliapoly.exact.values import certified_pair, exact_pair
-from reliapoly.measures.cut_set_diagrams import Diagrams
+from reliapoly.measures.cut_set_diagrams import STEP_SECONDS, Diagrams
 from reliapoly.measures.cut_sets import listing_cost, minimal_meeting_sets
 from reliapoly.measures.exact_chances import ExactChances
 from reliapoly.measures.importance_array import Importance
@@ -99,7 +99,10 @@ def _unions(
         return
     order = best_sweep_order(structure)
     entries = order.work * min(structure.counted + 1, 1e100)
-    job.begin(order.cost(job) + Cost(entries * 300 * PYTHON, entries * 1000))
+    # On a lattice, each component's union takes a third or more of the steps that find all sets.
+    times = min(structure.size, 1e100) / 3 if isinstance(structure, StencilStructure) else 1
+    seconds = entries * (300 * PYTHON + times * STEP_SECONDS)
+    job.begin(order.cost(job) + Cost(seconds, entries * 1000))
     automaton, numbers = order.automaton(job), order.cell_numbers()
 
     def combine(step: int, unmarked: NDArray[Any], marked: NDArray[Any]) -> NDArray[Any]:
@@ -108,10 +111,10 @@ def _unions(
         return np.array(nodes).reshape(unmarked.shape)
 
     has_failed = (automaton.met == (system.kind == "F")).astype(np.int64)
-    family = diagrams.minimal_sets(int(sweep_backwards(automaton, has_failed, combine, job)))
+    family = diagrams.minimal_sets(int(sweep_backwards(automaton, has_failed, combine, job)), times)
     in_order = [weights[cell] for cell in numbers.tolist()]
-    for step in np.argsort(numbers).tolist():
-        yield diagrams.chance(diagrams.union_through(family, step), in_order.__getitem__, known)
+    for union in diagrams.unions_through(family, np.argsort(numbers).tolist()):
+        yield diagrams.chance(union, in_order.__getitem__, known)
 
 
 def _listed_sets(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -24,9 +24,9 @@ from reliapoly.engine.gradients.methods import (
     refine_gradient,
 )
 from reliapoly.errors import InputError, UndecidedError, quoted
-from reliapoly.exact.polynomials import check_basis, expression, polynomial
-from reliapoly.exact.values import as_variables, rational
-from reliapoly.measures.exact_chances import require_few_terms
+from reliapoly.exact.polynomials import check_basis
+from reliapoly.exact.values import rational
+from reliapoly.measures.exact_chances import ExactChances
 from reliapoly.measures.importance_array import Importance
 from reliapoly.measures.signatures import require_a_failure
 from reliapoly.model.description import Description, numeric_shape, order_by_kind
@@ -209,7 +209,7 @@ class _ImportanceSweeps:
         """Exact values, from a sweep with the numerators."""
         counts = failing.multiplicities(self.size)
         pairs = list(zip(failing.values, counts, strict=True))
-        bits = sum(count * math.log2(c.denominator) for c, count in pairs)
+        bits = failing.denominator_bits(self.size)
         tops = [(fmpz(c.denominator - c.numerator), fmpz(c.numerator)) for c in failing.values]
         self.job.admit(Cost(self.size * (100 * PYTHON + 0.1 * WORD * bits**1.4), self.size * bits))
         each = 2 * PYTHON + 0.003 * WORD * bits**1.4
@@ -239,18 +239,11 @@ class _ImportanceSweeps:
         """Polynomials in p and q, or ratios of two."""
         self.job.admit(Cost(self.size**2 * SYMPY, self.size**2 * (500 + self.size / 4)))
         found, chances = self._in_q()
-        seen: dict[Hashable, sympy.Expr] = {}
+        ring = ExactChances(None, self.size, basis, self.job)
 
         def written(name: str, value: fmpz_poly) -> sympy.Expr:
             # A quantity that does not depend on the component's own p and q has degree N - 1.
-            degree = self.size - (name not in ("gain", "unreliability"))
-            key = (degree, *value.coeffs())
-            if key not in seen:
-                padded = [*value.coeffs(), *[fmpz(0)] * (degree + 1 - len(value))]
-                counts = fmpz_poly(padded[::-1])(fmpz_poly([1, 1])).coeffs()
-                counts += [fmpz(0)] * (degree + 1 - len(counts))
-                seen[key] = polynomial(list(map(int, counts[::-1])), degree, basis)
-            return seen[key]
+            return ring.written(value, self.size - (name not in ("gain", "unreliability")))
 
         parts = self._ratio_terms(
             (found.unmet, found.met), found.slopes, chances, ComponentProbabilities((0,))
@@ -263,23 +256,13 @@ class _ImportanceSweeps:
 
     def formulas(self, failing: ComponentProbabilities) -> list[sympy.Expr]:
         """Expressions, in which each probability that is no fraction is one variable."""
-        symbols, weights = as_variables(failing)
-        counts = failing.multiplicities(self.size)
-        degrees = np.array(counts, object) @ [[max(0, d) for d in w.degrees()] for w in weights]
-        terms = math.prod(1 + int(degree) for degree in degrees)
-        require_few_terms(terms * self.size, self.job)
-        chances = [(1 - weight, weight) for weight in weights]
-        size = 200 + terms * (20 + self.size / 8)
+        ring = ExactChances(failing, self.size, "pq", self.job)
+        each = 20 * PYTHON + 5 * WORD * ring.size
         found = exact_gradient(
-            self.order,
-            self._marks(chances),
-            failing.index,
-            20 * PYTHON + 5 * WORD * size,
-            size,
-            self.job,
+            self.order, self._marks(ring.pairs), failing.index, each, ring.size, self.job
         )
-        parts = self._ratio_terms((found.unmet, found.met), found.slopes, chances, failing)
-        return [_ratio([expression(x.terms(), symbols) for x in part]) for part in parts]
+        parts = self._ratio_terms((found.unmet, found.met), found.slopes, ring.pairs, failing)
+        return [_ratio([ring.written(x, self.size) for x in part]) for part in parts]
 
 
 def _ratio(part: Sequence[sympy.Expr]) -> sympy.Expr:

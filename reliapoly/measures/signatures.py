@@ -12,7 +12,7 @@ from flint import fmpq
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError, quoted
 from reliapoly.exact.counts import binomials, complementary_counts, listing_cost, state_counts
-from reliapoly.exact.polynomials import terms_in
+from reliapoly.exact.polynomials import coefficients_in
 from reliapoly.exact.values import rational
 from reliapoly.model.description import Description, numeric_shape
 from reliapoly.runtime.display import Displayed
@@ -77,5 +77,4 @@ def signature(system: Description, kind: str, job: Job) -> Signature:
     counts, basis = (
         (working, "p") if kind == "minimal" else (complementary_counts(working, size), "q")
     )
-    powers = {sum(exponents): c for exponents, c in terms_in(counts, size, basis)}
-    return Signature((sympy.Integer(powers.get(i, 0)) for i in range(1, size + 1)), kind, system)
+    return Signature(map(sympy.Integer, coefficients_in(counts, basis)[1:]), kind, system)

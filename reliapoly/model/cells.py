@@ -47,6 +47,8 @@ def distinct_values(
     shape: tuple[int, ...], given: Any, name: str, read: Callable[[object, Place], Read], most: int
 ) -> tuple[tuple[Read, ...], Index]:
     """The distinct values of ``read(entry, place)``, and their index."""
+    if is_masked(given):
+        raise InputError(f"{name} has masked entries; give each a value, as .filled(value) does")
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given[()]
     is_array = isinstance(given, Iterable | sympy.MatrixBase) and not isinstance(given, str)
@@ -72,6 +74,22 @@ def distinct_values(
     return tuple(values), np.array(index, np.int32).reshape(shape) if len(values) > 1 else None
 
 
+def is_masked(given: object) -> bool:
+    """Whether this is an array with masked entries, whose hidden values NumPy would hand on."""
+    return isinstance(given, np.ndarray) and bool(np.any(getattr(given, "mask", False)))
+
+
+def takes(function: Callable[..., object], count: int) -> bool:
+    """Whether a function can be called with this many arguments, as far as can be told."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:
+        pass  # Some built-in functions do not tell their signature.
+    return True
+
+
 def _array_entries(given: object, shape: tuple[int, ...], name: str) -> Iterable[object]:
     """The entries of an array shaped like the lattice, row by row."""
     if isinstance(given, dict | set | frozenset | bytes):
@@ -95,12 +113,8 @@ def _function_entries(
     function: Callable[..., object], shape: tuple[int, ...], name: str
 ) -> Iterable[object]:
     """The values of a function of the coordinates, row by row."""
-    try:
-        inspect.signature(function).bind(*shape)
-    except TypeError:
+    if not takes(function, len(shape)):
         raise InputError(
             f"the function for {name} must take one coordinate for each of the {len(shape)} axes"
-        ) from None
-    except ValueError:
-        pass  # Some built-in functions do not tell their signature.
+        )
     return itertools.starmap(function, itertools.product(*(range(1, s + 1) for s in shape)))

@@ -15,6 +15,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cells import takes
 from reliapoly.model.laws import Law
 from reliapoly.model.probabilities import ComponentProbabilities, _probability
 from reliapoly.numerics.balls import ball, precision, widened
@@ -110,6 +111,8 @@ class Exchangeable(Law):
 
     def __post_init__(self) -> None:
         given = self.all_work
+        if getattr(given, "ndim", None) == 0:
+            given = given.item()
         if isinstance(given, str):
             try:
                 CellFormula(given, ["i"])
@@ -120,7 +123,7 @@ class Exchangeable(Law):
             object.__setattr__(self, "all_work", tuple(given))
         elif isinstance(given, sympy.IndexedBase):
             object.__setattr__(self, "all_work", given[sympy.Symbol("i")])
-        elif not callable(given) and "i" not in map(str, getattr(given, "free_symbols", ())):
+        elif not _depends_on_i(given):
             raise InputError(
                 "all_work must be a function of i, an expression in i or a list, as in "
                 f"Exchangeable(lambda i: 9 / (9 + i)), not {quoted(given)}"
@@ -178,9 +181,8 @@ class Exchangeable(Law):
             return lambda i: exact.subs({x: i for x in exact.free_symbols if str(x) == "i"})
         if isinstance(given, tuple):
             # A list may begin with the 1 for no components. If all_work(1) is 1, so is the rest.
-            return functools.partial(
-                _listed, given[1:] if given[:1] == (1,) and given[1:] else given
-            )
+            has_extra_one = given[:1] == (1,) and any(value != 1 for value in given)
+            return functools.partial(_listed, given[1:] if has_extra_one else given)
         return given  # type: ignore[no-any-return]
 
     @functools.cached_property
@@ -211,6 +213,12 @@ class Exchangeable(Law):
         if isinstance(value, sympy.Expr) and not value.is_number:
             return exact_number(value), False
         return _probability(f"all_work({i})", value, None), is_rounded
+
+
+def _depends_on_i(given: object) -> bool:
+    if isinstance(given, sympy.Expr) and not isinstance(given, sympy.Lambda):
+        return "i" in map(str, given.free_symbols)
+    return callable(given) and takes(given, 1)
 
 
 def _listed(values: Sequence[object], i: int) -> object:

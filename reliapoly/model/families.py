@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from reliapoly.errors import InputError, TooLargeError, quoted
+from reliapoly.errors import InputError, quoted
 from reliapoly.model import letters
 from reliapoly.model.board import Board
 from reliapoly.model.clusters import RunCounter
 from reliapoly.model.letters import Size, substituted
 from reliapoly.model.logic import LocalRule, Rule, Values
-from reliapoly.model.rules import MOST_SHAPES, Block, Pattern, Within
+from reliapoly.model.patterns import turns_of
+from reliapoly.model.rules import Block, Pattern, Within
 from reliapoly.model.specification import Machine
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import Condition, Conjunction
@@ -214,22 +215,7 @@ class Turned(LocalRule):
         return self.rule._machine(board, turned=True)
 
     def _stencils(self, axes: int) -> list[Stencil]:
-        shapes = new = set(self.rule._stencils(axes))
-        while new := {image for shape in new for image in _images(shape)} - shapes:
-            shapes = shapes | new
-            if len(shapes) > MOST_SHAPES:
-                raise TooLargeError(f"{self} takes more than {MOST_SHAPES} shapes, the limit")
-        return sorted(shapes)
+        return [turn for stencil in self.rule._stencils(axes) for turn in turns_of(stencil)]
 
     def __str__(self) -> str:
         return f"turned {self.rule}"
-
-
-def _images(stencil: Stencil) -> Iterator[Stencil]:
-    """One mirror image, and the exchanges of the first axis: repeated, they give all the rest."""
-    if stencil.pattern:
-        yield Stencil.of_cells([(-first, *rest) for first, *rest in stencil.pattern])
-    for axis in range(1, len(stencil.extent)):
-        order = list(range(len(stencil.extent)))
-        order[0], order[axis] = axis, 0
-        yield stencil.transposed(order)

@@ -11,6 +11,7 @@ import sympy
 
 from reliapoly.errors import InputError
 from reliapoly.model.cell_formula import CellFormula
+from reliapoly.model.cells import is_masked, takes
 from reliapoly.model.description import Description
 from reliapoly.model.draw_chances import WithFirst
 from reliapoly.model.laws import DrawnLaw
@@ -67,6 +68,10 @@ class Markov(DrawnLaw):
             given = getattr(self, name)
             if not _varies(given):
                 given = _probability(name, given, None)
+            elif is_masked(given):
+                raise InputError(f"{name} has masked entries; give each a value")
+            elif callable(given) and not takes(given, 1):
+                raise InputError(f"the function for {name} must take one number, the component's")
             elif isinstance(given, Iterable) and not isinstance(given, str | dict | set):
                 given = np.array(given) if hasattr(given, "dtype") else list(given)
             object.__setattr__(self, name, given)

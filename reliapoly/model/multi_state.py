@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -101,6 +101,22 @@ class MultiState(DrawnLaw):
     def _rows(self) -> tuple[Sequence[Sequence[Exact]], Index]:
         """The distinct rows of the states' chances, and which one each component has."""
         return self._floats.exact if self._floats else self._exact
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MultiState):
+            return NotImplemented
+        return (self._shape, self.states) == (other._shape, other.states) and all(
+            mine == theirs for mine, theirs in zip(self._each(), other._each(), strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._shape, self.states))
+
+    def _each(self) -> Iterator[Sequence[Exact]]:
+        """The row of each component that was listed."""
+        rows, index = self._rows()
+        which = [0] * math.prod(self._shape) if index is None else index.tolist()
+        return (rows[number] for number in which)
 
     def __str__(self) -> str:
         states = ", ".join(map(number_text, self.states))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -13,6 +12,7 @@ import numpy as np
 
 from reliapoly.errors import TooLargeError
 from reliapoly.model.board import Board
+from reliapoly.model.clusters import RunCounter
 from reliapoly.model.specification import (
     MET,
     Machine,
@@ -55,24 +55,7 @@ _NEVER = Specification(0, lambda state, marked: 0)
 def _condition_machine(board: Board, condition: Condition) -> Machine:
     if condition.times == 1:
         return stencil_machine(board, [(stencil, ()) for stencil in condition.stencils])
-    return _disjoint_runs(condition.times, condition.stencils[0].k, board.is_closed)
-
-
-def _disjoint_runs(times: int, k: int, is_ring: bool) -> Specification:
-    """A state is the runs found, and the marks left over in the first cluster and in the last."""
-
-    def step(state: MachineState, marked: bool) -> MachineState:
-        found, first, last = cast(tuple[int, int | None, int], state)
-        if not marked:
-            return found, last if first is None else first, 0
-        found += last + 1 == k
-        return MET if found == times else (found, first, (last + 1) % k)
-
-    def is_met(state: MachineState) -> bool:
-        found, first, last = cast(tuple[int, int | None, int], state)
-        return found + ((first or 0) + last) // k >= times
-
-    return Specification((0, None if is_ring else 0, 0), step, is_met)
+    return RunCounter(condition.stencils[0].k, ring=board.is_closed).at_least(condition.times)
 
 
 class _Images(dict[int, int]):
@@ -130,32 +113,23 @@ def sets_machine(board: Board, placements: Iterable[Placement]) -> Positional:
 
 
 def _placements(
-    shapes: Iterable[Shape], sides: Sequence[int], wrap: Sequence[bool], first_only: bool = False
+    shapes: Iterable[Shape], sides: Sequence[int], wrap: Sequence[bool], first_of: int | None = None
 ) -> Iterator[Placement]:
-    """The placements on a lattice, or only those that begin in its first layer."""
-    strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
+    """The placements on a lattice, or only those that begin in the first layer of one axis."""
     for given, unmarked in shapes:
         stencil = given if given.pattern else given.fitted(sides, wrap)
         if stencil is None:
             continue
-        corners = stencil.corners(sides, wrap)
-        corners[0] = corners[0][: 1 if first_only else None]
+        corners = stencil.corners(sides, wrap, first_of)
         if stencil.size * math.prod(max(0, along.stop) for along in corners) > _MOST_CELLS:
             raise TooLargeError(
                 f"the placements of the rule have more than {_MOST_CELLS:,} cells in all, which is "
                 "the limit for a rule that is read as a state machine"
             )
-        offsets = stencil.cells()
-        for corner in itertools.product(*corners):
-            cells = {
-                offset: sum(
-                    (x + c) % side * stride
-                    for x, c, side, stride in zip(offset, corner, sides, strides, strict=True)
-                )
-                for offset in offsets
-            }
-            if len(set(cells.values())) == len(offsets):
-                yield stencil.k, list(cells.values()), [cells[offset] for offset in unmarked]
+        places = [stencil.pattern.index(offset) for offset in unmarked]
+        for cells in stencil.placements(sides, wrap, first_of):
+            if len(set(cells)) == len(cells):
+                yield stencil.k, cells, [cells[place] for place in places]
 
 
 def stencil_machine(board: Board, shapes: Iterable[Shape]) -> Positional:
@@ -184,7 +158,7 @@ def _by_layers(board: Board, shapes: list[Shape]) -> Positional:
     across = [board.shape[axis] for axis in board.axes[1:]]
     wrap = [board.wrap[axis] for axis in board.axes]
     # A window that juts out at the far end holds nothing that one inside lacks.
-    clauses = _Clauses(_placements(shapes, [height, *across], [False, *wrap[1:]], first_only=True))
+    clauses = _Clauses(_placements(shapes, [height, *across], [False, *wrap[1:]], first_of=0))
     if not board.is_closed or height == 1:
         return Positional(clauses.start, clauses.step, period=width)
     patterns = [shape for shape in shapes if shape[0].pattern]

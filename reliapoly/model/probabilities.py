@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
-from reliapoly.model.cells import Index, Place, distinct_values
+from reliapoly.model.cells import Index, Place, distinct_values, is_masked
 from reliapoly.model.comma_lists import comma_list, is_comma_list
 from reliapoly.model.formula_arrays import Integers, formula_ratios
 from reliapoly.numerics.balls import approximate
@@ -252,7 +252,7 @@ def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
     if not _MANY_FLOATS <= math.prod(shape) <= MOST_UNEQUAL:
         return None
     is_list = isinstance(given, list | tuple) and set(map(type, given)) <= {float, np.float64}
-    if not is_list and not hasattr(given, "dtype"):
+    if not is_list and (not hasattr(given, "dtype") or is_masked(given)):
         return None
     array = np.array(given)
     if array.shape != shape or array.dtype not in (np.float32, np.float64):

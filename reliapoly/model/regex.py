@@ -17,7 +17,8 @@ from reliapoly.model.specification import MET, Machine, MachineState, Specificat
 
 _MATCHED = 1
 """A set of nodes is an integer with a bit for each. This is node 0, where a match is complete."""
-_MOST_WORK = 3_000_000
+_MOST_WORK, _MOST_ON_A_RING = 3_000_000, 750_000
+"""A step takes longer on a ring, whose states are far larger."""
 _Groups: TypeAlias = frozenset[tuple[int, int]]
 
 
@@ -65,7 +66,7 @@ class Regex(Rule):
             raise InputError(f"a ring has no ends, so the rule {self} cannot use ^ or $ on it")
 
     def _machine(self, board: Board) -> Machine:
-        matcher = _Matcher(self.expression)
+        matcher = _Matcher(self.expression, _MOST_ON_A_RING if board.is_closed else _MOST_WORK)
         return _on_ring(matcher) if board.is_closed else _on_line(matcher)
 
     def __str__(self) -> str:
@@ -81,8 +82,8 @@ def _members(nodes: int) -> Iterator[int]:
 class _Matcher:
     """The nondeterministic automaton of an expression, with a node for each leaf written out."""
 
-    def __init__(self, expression: str) -> None:
-        self._expression, self._work = expression, 0
+    def __init__(self, expression: str, most_work: int) -> None:
+        self._expression, self._work, self._most_work = expression, 0, most_work
         self._leaves, self._following = [""], [0]
         self.entry = self._add(parse(expression), _MATCHED)
         self.nodes = range(1, len(self._leaves))
@@ -138,10 +139,10 @@ class _Matcher:
             found |= self._after_word(nodes >> shift, shift)
             nodes &= (1 << shift) - 1
             self._work += 1
-        if self._work > _MOST_WORK:
+        if self._work > self._most_work:
             raise TooLargeError(
                 f"the automaton of the regular expression {quoted(self._expression)} takes more "
-                f"than {_MOST_WORK:,} steps to build, which is the limit; try smaller counts"
+                f"than {self._most_work:,} steps to build, which is the limit; try smaller counts"
             )
         return found
 

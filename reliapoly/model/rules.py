@@ -7,24 +7,20 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model import letters
 from reliapoly.model.board import Board
 from reliapoly.model.letters import Size, shape_text, substituted
 from reliapoly.model.logic import LocalRule, Rule, Values
-from reliapoly.model.mixed_patterns import MixedPattern
+from reliapoly.model.patterns import MixedPattern, connected_patterns, read_offsets
 from reliapoly.model.placements import stencil_machine
 from reliapoly.model.specification import Machine
-from reliapoly.model.stencil import Cell, Stencil
+from reliapoly.model.stencil import Stencil
 from reliapoly.model.structure import Conjunction
 from reliapoly.model.weighted_rule import WeightedRule
 from reliapoly.model.weighted_sums import windows_of
 from reliapoly.model.weights import (
     Weights,
 )
-from reliapoly.numerics.integers import LARGEST
-
-MOST_SHAPES = 1000
 
 
 def _set(rule: Rule, **fields: object) -> None:
@@ -172,29 +168,7 @@ class Pattern(LocalRule):
     rank = 2
 
     def __init__(self, cells: Iterable[object] = (), working: Iterable[object] | None = ()) -> None:
-        failed, others = _offsets(cells), _offsets(() if working is None else working)
-        offsets = failed + others
-        if not offsets:
-            raise InputError("a pattern needs at least one cell")
-        if both := [cell for cell in others if cell in failed]:
-            raise InputError(
-                f"the pattern asks for the offset {shape_text(both[0])} both to fail and to work"
-            )
-        seen = set()
-        for cell in offsets:
-            if len(cell) != len(offsets[0]):
-                raise InputError(
-                    f"the offsets {shape_text(offsets[0])} and {shape_text(cell)} of a pattern "
-                    "have different numbers of axes"
-                )
-            if cell in seen:
-                raise InputError(f"the pattern has the offset {shape_text(cell)} twice")
-            seen.add(cell)
-        if letters.letters_in(itertools.chain(*offsets)):
-            marked, unmarked = (tuple(sorted(some, key=str)) for some in (failed, others))
-        else:
-            moved = MixedPattern.of(failed, others)
-            marked, unmarked = moved.marked, moved.unmarked
+        marked, unmarked = read_offsets(cells, () if working is None else working)
         _set(self, cells=marked, **({"working": unmarked} if unmarked else {}))
 
     @property
@@ -225,7 +199,7 @@ class Pattern(LocalRule):
     def _shapes(self, turned: bool = False) -> list[MixedPattern]:
         """The pattern, which has no letters, or all of its turns and mirror images."""
         shape = MixedPattern.of(self.cells, self.working)
-        return shape.turns(MOST_SHAPES) if turned else [shape]
+        return shape.turns() if turned else [shape]
 
     def _machine(self, board: Board, turned: bool = False) -> Machine:
         return stencil_machine(board, self._shapes(turned))
@@ -236,12 +210,6 @@ class Pattern(LocalRule):
 
     def __repr__(self) -> str:
         return _repr(self, cells=self.cells, working=self.working or None)
-
-
-def _offsets(cells: object) -> list[tuple[Size, ...]]:
-    if isinstance(cells, str) or not isinstance(cells, Iterable):
-        raise InputError("a pattern is a list of offsets, such as [(0, 0), (1, 1)]")
-    return [letters.sizes(cell, "a pattern's offset", -LARGEST) for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -277,33 +245,10 @@ class Connected(LocalRule):
         return Connected(substituted(self.k, values))
 
     def _stencils(self, axes: int) -> list[Stencil]:
-        if axes == 1:
-            return [Stencil(self.k, (self.k,))]
-        shapes = {Stencil.of_cells([(0,) * axes])}
-        for _ in range(self.k - 1):
-            shapes = {
-                Stencil.of_cells([*shape.pattern, cell])
-                for shape in shapes
-                for cell in _neighbours(shape.pattern)
-            }
-            if len(shapes) > MOST_SHAPES:
-                raise TooLargeError(
-                    f"{self.k} connected components on {axes} axes take more than "
-                    f"{MOST_SHAPES} shapes, which is the limit; choose a smaller k"
-                )
-        return sorted(shapes)
+        return [Stencil(self.k, (self.k,))] if axes == 1 else connected_patterns(self.k, axes)
 
     def __str__(self) -> str:
         return f"connected {self.k}"
-
-
-def _neighbours(cells: tuple[Cell, ...]) -> set[Cell]:
-    return {
-        (*cell[:axis], cell[axis] + step, *cell[axis + 1 :])
-        for cell in cells
-        for axis in range(len(cell))
-        for step in (-1, 1)
-    } - set(cells)
 
 
 @dataclass(frozen=True)

@@ -20,16 +20,8 @@ class Outcome(enum.Enum):
 MET = Outcome.MET
 
 
-class _Joinable:
-    def __or__(self, other: Machine) -> Positional:
-        return product(any, [cast("Machine", self), other])
-
-    def __and__(self, other: Machine) -> Positional:
-        return product(all, [cast("Machine", self), other])
-
-
 @dataclass(frozen=True)
-class Specification(_Joinable):
+class Specification:
     """A machine that takes the same step at every cell, and is right for every length.
 
     The states need not be few or distinct: the engine finds and merges them.
@@ -43,7 +35,7 @@ class Specification(_Joinable):
 
 
 @dataclass(frozen=True)
-class Positional(_Joinable):
+class Positional:
     """A machine whose step depends on the position of the cell, counted from 0."""
 
     start: MachineState

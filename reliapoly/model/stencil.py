@@ -71,21 +71,31 @@ class Stencil:
         cells = list(zip(*axes, strict=True))
         return Stencil.of_cells(cells) if len(set(cells)) == len(cells) else None
 
-    def corners(self, shape: Sequence[int], wrap: Sequence[bool]) -> list[range]:
-        """For each axis, where a placement of this fitted stencil can begin."""
-        return [
+    def corners(
+        self, shape: Sequence[int], wrap: Sequence[bool], first_of: int | None = None
+    ) -> list[range]:
+        """For each axis, where a placement of this fitted stencil can begin.
+
+        With ``first_of``, only the placements that begin in the first layer of that axis count.
+        """
+        corners = [
             range(side if wrapped and (self.pattern or e < side) else side - e + 1)
             for e, side, wrapped in zip(self.extent, shape, wrap, strict=True)
         ]
+        if first_of is not None:
+            corners[first_of] = corners[first_of][:1]
+        return corners
 
-    def placements(self, shape: Sequence[int], wrap: Sequence[bool]) -> Iterator[list[int]]:
+    def placements(
+        self, shape: Sequence[int], wrap: Sequence[bool], first_of: int | None = None
+    ) -> Iterator[list[int]]:
         """The cells of each placement of this fitted stencil, numbered row by row from 0."""
         strides = [math.prod(shape[a + 1 :]) for a in range(len(shape))]
         offsets = list(zip(*self.cells(), strict=True))
         along_axes = [
             [[(corner + x) % side * stride for x in xs] for corner in corners]
             for corners, xs, side, stride in zip(
-                self.corners(shape, wrap), offsets, shape, strides, strict=True
+                self.corners(shape, wrap, first_of), offsets, shape, strides, strict=True
             )
         ]
         for parts in itertools.product(*along_axes):

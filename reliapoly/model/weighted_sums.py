@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from reliapoly.errors import TooLargeError
 from reliapoly.model.board import Board
+from reliapoly.model.patterns import turns_of
 from reliapoly.model.specification import MET, MachineState, Positional
 from reliapoly.model.stencil import Stencil
 from reliapoly.model.weights import Weight, Weights, flattened
@@ -30,6 +31,8 @@ Needs: TypeAlias = list[Sequence[int]]
 _MOST_LISTED, _WIDEST_LISTED = 30_000_000, 1_000_000
 _MOST_SEARCHED, _WIDEST_SEARCHED = 500_000, 50_000
 _MOST_CELLS, _MOST_IN_WINDOWS = 5_000_000, 3_000_000
+_SEARCHED_BEFORE_SAMPLING, _VARIED = 20_000, 18
+"""A search that has found this many states tries 2^18 subsets, to refuse early if it must."""
 _FEW = 12
 """With so few cells, or so small a k, a search is over before arrays are set up."""
 
@@ -107,7 +110,33 @@ def _searched_needs(k: int, weights: Sequence[int]) -> Needs:
             highs[level].insert(place, min(unmarked[1], marked[1] + weight))
             if (count := count + 1) > _MOST_SEARCHED or len(highs[level]) > _WIDEST_SEARCHED:
                 _refuse()
+            if count == _SEARCHED_BEFORE_SAMPLING and fewest_states(k, weights) > _WIDEST_SEARCHED:
+                _refuse()
     return list(highs)
+
+
+def fewest_states(k: int, weights: Sequence[int]) -> int:
+    """A lower bound on the number of states at the middle cell, from some subsets of each half.
+
+    Two needs are different states if the weight of a subset of the second half lies between them.
+    """
+    middle = len(weights) // 2
+    halves = [sorted(filter(None, half)) for half in (weights[:middle], weights[middle:])]
+    # The lightest cells vary. The others are marked or not once for all, so as to come near k.
+    varied = [half[:_VARIED] for half in halves]
+    spread, need = sum(map(sum, varied)), k
+    for weight in sorted((weight for half in halves for weight in half[_VARIED:]), reverse=True):
+        need -= weight if 2 * (need - weight) >= spread else 0
+    before, after = map(_subset_sums, varied)
+    # Two of the gaps may stand for "met" and "never met".
+    return len({bisect.bisect_left(after, need - weight) for weight in before}) - 2
+
+
+def _subset_sums(weights: Sequence[int]) -> list[int]:
+    sums = [0]
+    for weight in weights:
+        sums = sorted(sums + [total + weight for total in sums])
+    return sums
 
 
 def _refuse() -> NoReturn:
@@ -121,10 +150,9 @@ def windows_of(
     window: Sequence[int], shape: Sequence[int], wrap: Sequence[bool], turned: bool = False
 ) -> Iterator[list[int]]:
     """The cells of each placement of a window, or of any of its turns, numbered row by row."""
-    extents = {tuple(window)}
-    for _ in window if turned else ():
-        extents |= {(e[a], *e[:a], *e[a + 1 :]) for e in extents for a in range(len(e))}
-    for extent in sorted({tuple(map(min, extent, shape)) for extent in extents}):
+    given = Stencil(1, tuple(window))
+    turns = turns_of(given) if turned else [given]
+    for extent in sorted({tuple(map(min, turn.extent, shape)) for turn in turns}):
         stencil = Stencil(1, extent)
         if stencil.size * math.prod(map(len, stencil.corners(shape, wrap))) > _MOST_CELLS:
             raise TooLargeError(

@@ -128,7 +128,9 @@ class Real(mpmath.mpf):  # type: ignore[misc]
     def of(cls, ball: Ball, digits: int) -> Real:
         """The centre of a FLINT ball; or a tie in it, if the ball has six digits to spare."""
         is_narrow = ball.rel_accuracy_bits() > libmp.dps_to_prec(digits + 5)
-        return (is_narrow and tie_within(ball, digits)) or cls.centre(ball, digits)
+        if is_narrow and (tie := tie_within(ball, digits)):
+            return cls(*tie._binary_parts(), digits)
+        return cls.centre(ball, digits)
 
     @classmethod
     def centre(cls, ball: Ball, digits: int) -> Real:
@@ -141,9 +143,13 @@ class Real(mpmath.mpf):  # type: ignore[misc]
         units = _units(self._mpf_, -decimals)
         return decimal.Decimal(f"{integer_text(-units if self < 0 else units)}e-{decimals}")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _binary_parts(self) -> tuple[int, int]:
+        """The signed mantissa and the exponent."""
         sign, mantissa, exponent, _ = self._mpf_
-        return type(self), (int(-mantissa if sign else mantissa), exponent, self.digits)
+        return int(-mantissa if sign else mantissa), exponent
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (*self._binary_parts(), self.digits)
 
     def __getstate__(self) -> None:
         return None

@@ -20,7 +20,8 @@ from reliapoly.exact.clusters import Expansion, least_side
 from reliapoly.exact.counts import fewest_unmarked, state_counts
 from reliapoly.exact.polynomials import factored
 from reliapoly.model.description import Description
-from reliapoly.model.structure import MachineStructure, StencilStructure, Structure
+from reliapoly.model.machine_structures import MachineStructure
+from reliapoly.model.structure import StencilStructure, Structure
 from reliapoly.numerics.integers import LARGEST
 from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.display import Displayed

@@ -9,13 +9,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import arb_poly
-
 from reliapoly.bounds import published
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.errors import InputError, TooLargeError, quoted
-from reliapoly.exact.counts import complementary_counts, count_methods
+from reliapoly.exact.count_polynomials import CountPolynomials
+from reliapoly.exact.counts import count_methods
 from reliapoly.exact.values import certified_pair, typical_cost
 from reliapoly.model.description import numeric_shape, order_by_kind
 from reliapoly.model.probabilities import ComponentProbabilities, failure_probabilities
@@ -228,13 +227,12 @@ def _by_polynomial(
     top = structure.most_unmet
 
     def prepared(unmet: list[int]) -> _Split:
-        met = complementary_counts(unmet, size)
+        polynomials = CountPolynomials(unmet, size)
 
         def split(chance: Fraction) -> list[Ball]:
-            scale, ratio = ball(1 - chance) ** size, ball(chance / (1 - chance))
-            spared = scale * arb_poly(unmet)(ratio)
+            spared, met = polynomials.at(ball(1 - chance), ball(chance))
             # A total cuts the polynomial short; rising precision makes up for the subtraction.
-            return [spared, scale * arb_poly(met)(ratio) if top == size else 1 - spared]
+            return [spared, met if top == size else 1 - spared]
 
         def certified(chance: Fraction) -> Sequence[Ball]:
             if chance in (0, 1):

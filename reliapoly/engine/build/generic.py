@@ -24,15 +24,11 @@ from reliapoly.model.board import Board
 from reliapoly.model.description import Description, require_numbers
 from reliapoly.model.listed_sets import SetRule
 from reliapoly.model.logic import Rule
+from reliapoly.model.machine_structures import LevelledStructure, MachineStructure
 from reliapoly.model.rules import Total
 from reliapoly.model.specification import MET, Machine, MachineState, Specification, positional
 from reliapoly.model.state_rule import StateRule
-from reliapoly.model.structure import (
-    LevelledStructure,
-    MachineStructure,
-    StencilStructure,
-    Structure,
-)
+from reliapoly.model.structure import StencilStructure, Structure
 
 MOST_STATES = 200_000
 _MOST_SECONDS, _MOST_BYTES = 3.0, 3e8
@@ -55,21 +51,31 @@ def structure_of(
         return StencilStructure(sides, system.wrap, ()).with_conjunctions(conjunctions)
     for part in rule._parts() if shape is not None else ():
         part._check_board(sides, system.wrap)
-    users = [part for part in rule._parts() if isinstance(part, StateRule)]
-    if not users:
+    if isinstance(rule, StateRule):
+        return MachineStructure(sides, system.wrap, *minimise(*_checked_table(rule)))
+    if not any(isinstance(part, StateRule) for part in rule._parts()):
         return _built_once(rule, sides, system.wrap, in_order)
-    for part in users:
-        machine = part._specification()
-        found = _explore(machine, str(part), is_users=True)
-        if not _is_repeatable(machine, *found):
-            raise InputError(
-                f"the rule {part} gives different answers for the same components; step and is_met "
-                "must change neither the state nor the rule, so keep all that is remembered in the "
-                "state, and return a new one, such as a tuple"
-            )
-        if part is rule:
-            return MachineStructure(sides, system.wrap, *minimise(*found))
+    check_state_rules(rule)
     return _built(rule, sides, system.wrap, in_order)
+
+
+def check_state_rules(rule: Rule) -> None:
+    """Refuse a rule in which one of the user's own machines is faulty."""
+    for part in rule._parts():
+        if isinstance(part, StateRule):
+            _checked_table(part)
+
+
+def _checked_table(rule: StateRule) -> _Table:
+    machine = rule._specification()
+    table = _explore(machine, str(rule), is_users=True)
+    if not _is_repeatable(machine, *table):
+        raise InputError(
+            f"the rule {rule} gives different answers for the same components; step and is_met "
+            "must change neither the state nor the rule, so keep all that is remembered in the "
+            "state, and return a new one, such as a tuple"
+        )
+    return table
 
 
 def _built(rule: Rule, shape: tuple[int, ...], wrap: tuple[bool, ...], in_order: bool) -> Structure:

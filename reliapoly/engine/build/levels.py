@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from reliapoly.engine.automaton import Table
 from reliapoly.errors import TooLargeError
 from reliapoly.model.board import Board
+from reliapoly.model.machine_structures import LevelledStructure
 from reliapoly.model.specification import MET, MachineState, Positional
-from reliapoly.model.structure import LevelledStructure
 
 MOST_CELLS, MOST_IN_ALL, MOST_IN_A_LEVEL = 1_000_000, 10_000_000, 300_000
 

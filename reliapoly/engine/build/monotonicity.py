@@ -12,12 +12,8 @@ from reliapoly.engine.automaton import START
 from reliapoly.engine.build.generic import as_swept, machine_automaton, structure_of
 from reliapoly.errors import InputError, TooLargeError
 from reliapoly.model.description import Description
-from reliapoly.model.structure import (
-    LevelledStructure,
-    MachineStructure,
-    StencilStructure,
-    Structure,
-)
+from reliapoly.model.machine_structures import LevelledStructure, MachineStructure
+from reliapoly.model.structure import StencilStructure, Structure
 
 _MOST_PAIRS, _MOST_PAIRS_IN_LEVELS = 3_000_000, 50_000_000
 Pairs: TypeAlias = frozenset[tuple[int, int]]

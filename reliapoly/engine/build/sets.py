@@ -19,7 +19,7 @@ from reliapoly.engine.automaton import Table
 from reliapoly.engine.build.levels import merged_levels
 from reliapoly.errors import TooLargeError
 from reliapoly.model.board import Board
-from reliapoly.model.structure import LevelledStructure
+from reliapoly.model.machine_structures import LevelledStructure
 
 MOST_IN_A_LEVEL, MOST_IN_ALL, MOST_REMAINDERS = 1_000_000, 40_000_000, 4096
 _MOST_WORD_STEPS = 5e9

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliapoly.engine.build.levels import merged_levels
 from reliapoly.model.board import Board
-from reliapoly.model.structure import LevelledStructure
+from reliapoly.model.machine_structures import LevelledStructure
 from reliapoly.model.weighted_sums import rounded_needs, whole_weights
 from reliapoly.model.weights import Weight, Weights
 

@@ -7,7 +7,10 @@ cores or machines can share it.
 from __future__ import annotations
 
 import functools
+import itertools
 import math
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -21,6 +24,8 @@ from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.tasks import run_tasks
 
+Groups: TypeAlias = dict[str, tuple[int, range]]
+"""By the name of each task, a prime and some points."""
 _POINTS = 8 * LANES
 """The points of one task, which then takes much longer than building the automaton."""
 
@@ -41,21 +46,40 @@ def counts_by_interpolation(order: SweepOrder, top: int, mark: int, job: Job) ->
     order = order.prepared(job)
     inputs = functools.partial(order.identity, top, mark)
     ((degree, bits),) = run_tasks(job, _extremes, {"the degree and bits": order}, inputs)
+
+    def values_at(groups: Groups) -> Iterable[int]:
+        items = {f"the values {name}": group for name, group in groups.items()}
+        found = run_tasks(job, functools.partial(_values, order), items, inputs, job.threads)
+        return itertools.chain.from_iterable(found)
+
+    counts = coefficients_from(values_at, degree, bits, _POINTS, job)
+    return counts_upto(counts, order.structure.size, top, mark)
+
+
+def coefficients_from(
+    values_at: Callable[[Groups], Iterable[int]], degree: int, bits: float, size: int, job: Job
+) -> list[int]:
+    """A polynomial's coefficients, from its values in order at groups of ``size`` points."""
     points = range(-(degree // 2), degree - degree // 2 + 1)
     primes = primes_for(bits + 1, 52 - (points.stop + 1).bit_length())
-    parts = [points[i : i + _POINTS] for i in range(0, len(points), _POINTS)]
-    items = {
-        f"the values at {part[0]} to {part[-1]} modulo {prime}": (prime, part)
+    parts = [points[i : i + size] for i in range(0, len(points), size)]
+    groups = {
+        f"at {part[0]} to {part[-1]} modulo {prime}": (prime, part)
         for prime in primes
         for part in parts
     }
-    found = iter(run_tasks(job, functools.partial(_values, order), items, inputs, job.threads))
+    found = iter(values_at(groups))
     residues: list[list[int]] = []
     for prime in primes:
         job.tick("interpolating", len(residues) / len(primes))
-        values = [[value] for _ in parts for value in next(found)]
+        values = [[next(found)] for _ in points]
         residues.append(interpolated([x % prime for x in points], values, prime))
-    counts = from_residues(residues, primes) + [0] * (order.structure.size - degree)
+    return from_residues(residues, primes)
+
+
+def counts_upto(by_marks: list[int], size: int, top: int, mark: int) -> list[int]:
+    """The counts for 0 to ``top`` cells whose mark is ``mark``, from those by marked cells."""
+    counts = by_marks + [0] * (size + 1 - len(by_marks))
     return (counts if mark else counts[::-1])[: top + 1]
 
 

@@ -19,7 +19,7 @@ from reliapoly.engine.counts.interpolation import (
 )
 from reliapoly.engine.counts.powers import counts_by_powers, powers_cost
 from reliapoly.engine.sweep import Objects, as_integers, sweep_backwards
-from reliapoly.model.structure import MachineStructure
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.numerics.kronecker import slot_for, unpack
 from reliapoly.runtime.costs import PYTHON, STEP, WORD, Cost
 from reliapoly.runtime.job import Job

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpz_mat
 
 from reliapoly.engine.automaton import START
-from reliapoly.model.structure import MachineStructure
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 

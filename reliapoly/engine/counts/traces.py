@@ -5,12 +5,16 @@ from __future__ import annotations
 import math
 
 from reliapoly.engine.build.rings import Ring, best_ring
-from reliapoly.engine.counts.interpolation import degree_and_bits
+from reliapoly.engine.counts.interpolation import (
+    Groups,
+    coefficients_from,
+    counts_upto,
+    degree_and_bits,
+)
 from reliapoly.engine.counts.methods import CountingMethod, _densities
 from reliapoly.engine.values.traces import RESIDUE_STEP, SWEEPS_PER_TASK, Modular, residue_traces
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.structure import Structure
-from reliapoly.numerics.primes import from_residues, interpolated, primes_for
 from reliapoly.runtime.costs import PYTHON, WORD, Cost
 from reliapoly.runtime.job import Job
 
@@ -36,22 +40,13 @@ def counts_by_traces(ring: Ring, top: int, mark: int, job: Job) -> list[int]:
     """The counts for 0 to ``top`` cells whose mark is ``mark``."""
     # Cutting the ring open only adds markings that do not meet the rule.
     degree, bits = degree_and_bits(ring.open_automaton(job), job)
-    points = range(-(degree // 2), degree - degree // 2 + 1)
-    primes = primes_for(bits + 1, 52 - (points.stop + 1).bit_length())
-    parts = [points[i : i + SWEEPS_PER_TASK] for i in range(0, len(points), SWEEPS_PER_TASK)]
-    sweeps: dict[str, list[Modular]] = {
-        f"at {part[0]} to {part[-1]} modulo {prime}": [(prime, [(1, x)]) for x in part]
-        for prime in primes
-        for part in parts
-    }
     structure, equal = ring.structure, ComponentProbabilities((0,))
-    found = iter(
-        residue_traces(ring, sweeps, equal, lambda: [structure.identity(), top, mark], job)
-    )
-    residues: list[list[int]] = []
-    for prime in primes:
-        job.tick("interpolating", len(residues) / len(primes))
-        values = [[next(found)] for _ in points]
-        residues.append(interpolated([x % prime for x in points], values, prime))
-    counts = from_residues(residues, primes) + [0] * (structure.size - degree)
-    return (counts if mark else counts[::-1])[: top + 1]
+
+    def values_at(groups: Groups) -> list[int]:
+        sweeps: dict[str, list[Modular]] = {
+            name: [(prime, [(1, x)]) for x in points] for name, (prime, points) in groups.items()
+        }
+        return residue_traces(ring, sweeps, equal, lambda: [structure.identity(), top, mark], job)
+
+    counts = coefficients_from(values_at, degree, bits, SWEEPS_PER_TASK, job)
+    return counts_upto(counts, structure.size, top, mark)

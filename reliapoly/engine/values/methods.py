@@ -13,22 +13,25 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
+import sympy
 from flint import arb, fmpq, fmpz
 from numpy.typing import NDArray
 
 from reliapoly.engine.build.sweep_order import SweepOrder
 from reliapoly.engine.sweep import weighted_sum
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.numerics.balls import ball, precision, widened
+from reliapoly.numerics.balls import Ball, ball, precision, widened
 from reliapoly.numerics.primes import LANES, from_residues, primes_for
 from reliapoly.runtime.costs import PYTHON, STEP, WORD, Cost
 from reliapoly.runtime.job import Job
 from reliapoly.runtime.tasks import run_tasks
 
-ProbabilityPair: TypeAlias = tuple[Any, Any]
+ProbabilityPair: TypeAlias = tuple[Ball, Ball]
 """The chance that the rule is not met, and the chance that it is."""
+FractionPair: TypeAlias = tuple[fmpq, fmpq]
+ExpressionPair: TypeAlias = tuple[sympy.Expr, sympy.Expr]
 CostedMethod: TypeAlias = tuple[Cost, Callable[[], ProbabilityPair]]
-
+ExactMethod: TypeAlias = tuple[Cost, Callable[[], FractionPair]]
 
 # A step rounds a weight, a product and a sum. With pairs of doubles, the dropped product of the low
 # parts and the roundings in them stay under 16 units of 2^-106. The kernel for triples has its own
@@ -184,31 +187,28 @@ def _numerators(chances: ComponentProbabilities) -> list[tuple[int, int]]:
 
 def exact_methods(
     order: SweepOrder, chances: ComponentProbabilities, job: Job
-) -> list[CostedMethod]:
+) -> list[ExactMethod]:
     """The ways to get both chances as FLINT fractions, from fractions."""
     weights = _numerators(chances)
     counts = chances.multiplicities(order.structure.size)
-    bits = sum(
-        min(count, 10**100) * math.log2(c.denominator)
-        for c, count in zip(chances.values, counts, strict=True)
-    )
+    bits = ComponentProbabilities.denominator_bits(chances, order.structure.size)
     weight_bits = max(c.denominator for c in chances.values).bit_length()
     prime_bits = max(26, 52 - weight_bits)
     turned = order.arranged(chances)
 
-    def split(numerator: int) -> ProbabilityPair:
+    def split(numerator: int) -> FractionPair:
         scale = math.prod(
             fmpz(c.denominator) ** k for c, k in zip(chances.values, counts, strict=True)
         )
         unmet = fmpq(numerator, scale)
         return unmet, 1 - unmet
 
-    def by_integers() -> ProbabilityPair:
+    def by_integers() -> FractionPair:
         automaton = order.automaton(job)
         end = ~automaton.met
         return split(weighted_sum(automaton, end, weights, turned, job))
 
-    def by_residues() -> ProbabilityPair:
+    def by_residues() -> FractionPair:
         primes = primes_for(bits + 1, prime_bits)
         groups = [primes[i : i + LANES] for i in range(0, len(primes), LANES)]
         items = {f"the numerator modulo {', '.join(map(str, group))}": group for group in groups}
@@ -229,7 +229,7 @@ def exact_methods(
     return job.backends([(plain, by_integers)], [(compiled, by_residues)] if enough else [])
 
 
-def rounded_exactly(method: CostedMethod, bits: int) -> CostedMethod:
+def in_balls(method: ExactMethod, bits: int) -> CostedMethod:
     """An exact way, with its fractions turned into balls."""
 
     def rounded() -> ProbabilityPair:

@@ -16,6 +16,8 @@ from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.sweep import Doubles
 from reliapoly.engine.values.methods import (
     CostedMethod,
+    ExactMethod,
+    FractionPair,
     ProbabilityPair,
     rounded_methods,
 )
@@ -49,7 +51,7 @@ def methods_by_traces(
 
 def exact_methods_by_traces(
     structure: Structure, chances: ComponentProbabilities, job: Job
-) -> list[CostedMethod]:
+) -> list[ExactMethod]:
     """The way to both chances as FLINT fractions, from fractions."""
     ring = best_ring(structure, chances.is_equal, job)
     return job.backends([], exact_traces(ring, chances, job)) if ring else []
@@ -172,7 +174,7 @@ def _by_near_fractions(
 
     values = tuple(map(near, chances.values))
 
-    def rounded(method: Callable[[], ProbabilityPair]) -> ProbabilityPair:
+    def rounded(method: Callable[[], FractionPair]) -> ProbabilityPair:
         pair = method()
         with precision(working + 40):
             error = 2 * size * arb(2) ** -working if values != chances.values else arb(0)
@@ -188,7 +190,7 @@ def exact_traces(
     chances: ComponentProbabilities,
     job: Job,
     given: ComponentProbabilities | None = None,
-) -> list[CostedMethod]:
+) -> list[ExactMethod]:
     """As ``exact_methods_by_traces``, along a given axis, perhaps for chances near ``given``."""
     weights = [(c.denominator - c.numerator, c.numerator) for c in chances.values]
     powers = list(zip(map(sum, weights), chances.multiplicities(ring.structure.size), strict=True))
@@ -198,7 +200,7 @@ def exact_traces(
     if bits > 2**prime_bits / 4:
         return []
 
-    def by_residues() -> ProbabilityPair:
+    def by_residues() -> FractionPair:
         primes = primes_for(bits + 1, prime_bits)
         step = SWEEPS_PER_TASK
         groups = [primes[i : i + step] for i in range(0, len(primes), step)]

@@ -18,8 +18,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from reliapoly.engine.kernels import arrangements as kernels
 from reliapoly.engine.sweep import Doubles
-from reliapoly.measures.arrangements import kernels
 from reliapoly.measures.arrangements.diagram import Diagram, Integers
 from reliapoly.runtime.job import Job
 

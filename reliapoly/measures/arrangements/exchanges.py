@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from reliapoly.engine.kernels import arrangements as kernels
 from reliapoly.engine.sweep import Doubles
-from reliapoly.measures.arrangements import kernels
 from reliapoly.measures.arrangements.diagram import Diagram, Integers
 from reliapoly.measures.arrangements.dominance import Budget
 

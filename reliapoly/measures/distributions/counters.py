@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,16 +17,13 @@ from reliapoly.model.description import Description
 from reliapoly.model.families import Runs, Turned
 from reliapoly.model.listed_sets import SetRule
 from reliapoly.model.logic import LocalRule, Rule
+from reliapoly.model.placements import Shape
 from reliapoly.model.rules import Block, Pattern, Within
-from reliapoly.model.stencil import Stencil
 
 Term: TypeAlias = tuple[int, int, int]
 """A cell, and what it adds to a placement's sum if it is unmarked and if it is marked."""
 Placement: TypeAlias = tuple[int, tuple[Term, ...]]
 """The sum that meets a placement, and its cells in increasing order."""
-Shape: TypeAlias = tuple[Stencil, Sequence[tuple[int, ...]]]
-"""A stencil, and the offsets of its pattern that count when they are unmarked."""
-
 MOST_PLACED_CELLS = 3_000_000
 
 
@@ -103,25 +99,19 @@ def lattice_placements(
     shapes: Iterable[Shape], sides: Sequence[int], wrap: Sequence[bool], first_of: int | None = None
 ) -> Iterator[Placement]:
     """The placements on a lattice, or only those that begin in the first layer of one axis."""
-    strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
     placed = 0
     for stencil, unmarked in shapes:
         if not stencil.pattern:
             stencil = replace(stencil, extent=tuple(map(min, stencil.extent, sides)))
-        corners = stencil.corners(sides, wrap)
-        if first_of is not None:
-            corners[first_of] = corners[first_of][:1]
-        placed += stencil.size * math.prod(map(len, corners))
+        placed += stencil.size * math.prod(map(len, stencil.corners(sides, wrap, first_of)))
         if placed > MOST_PLACED_CELLS:
             raise TooLargeError(
                 f"the placements of the rule have more than {MOST_PLACED_CELLS:,} cells in all, "
                 "which is the limit for a distribution; with a letter for the length, the mean "
                 "and the variance are formulas"
             )
-        offsets = stencil.cells()
-        adds = [(1, 0) if offset in unmarked else (0, 1) for offset in offsets]
-        for corner in itertools.product(*corners):
-            cells = ((np.array(offsets) + corner) % sides @ strides).tolist()
+        adds = [(1, 0) if offset in unmarked else (0, 1) for offset in stencil.cells()]
+        for cells in stencil.placements(sides, wrap, first_of):
             if len(set(cells)) == len(cells):
                 terms = ((cell, *add) for cell, add in zip(cells, adds, strict=True))
                 yield stencil.k, tuple(sorted(terms))

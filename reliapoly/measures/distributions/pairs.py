@@ -13,8 +13,9 @@ from collections.abc import Collection
 import sympy
 from flint import fmpq
 
+from reliapoly.exact.values import rational
 from reliapoly.measures.distributions.counters import Placement
-from reliapoly.measures.distributions.weights import Weight, Weights, rational
+from reliapoly.measures.distributions.weights import Weight, Weights
 from reliapoly.runtime.costs import PYTHON, Cost
 from reliapoly.runtime.job import Job
 

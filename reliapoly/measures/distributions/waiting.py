@@ -15,8 +15,8 @@ from reliapoly.model.description import Description
 from reliapoly.model.families import Runs
 from reliapoly.model.letters import Size, z
 from reliapoly.model.logic import Rule
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.model.specification import MET, Machine, MachineState, Positional
-from reliapoly.model.structure import MachineStructure
 from reliapoly.numerics.integers import LARGEST
 from reliapoly.symbolic.strip import strip_of
 

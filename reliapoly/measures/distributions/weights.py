@@ -16,6 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_poly
 
 from reliapoly.errors import InputError
 from reliapoly.exact.polynomials import expression
+from reliapoly.exact.values import rational
 from reliapoly.measures.distributions.result import Pmf, t
 from reliapoly.model import letters
 from reliapoly.model.cell_formula import CellFormula, read_scalar
@@ -55,12 +56,6 @@ class PolynomialRing:
     def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         """A polynomial in SymPy."""
         return expression(polynomial.terms(), self.symbols)
-
-
-def rational(value: fmpq) -> sympy.Expr:
-    """A FLINT fraction as a SymPy one."""
-    top, bottom = int(value.p), int(value.q)
-    return sympy.Rational(top, bottom)
 
 
 def _atoms(value: sympy.Expr) -> set[sympy.Expr]:

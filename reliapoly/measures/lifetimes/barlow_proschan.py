@@ -25,6 +25,7 @@ from reliapoly.measures.exact_chances import require_few_terms
 from reliapoly.measures.importance_array import Importance
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import accurate_balls, chances_at, t, value_at
+from reliapoly.measures.lifetimes.quadrature import MOST_DIGITS, require_few_digits
 from reliapoly.measures.lifetimes.weibull import WeibullFamily
 from reliapoly.measures.signatures import require_a_failure
 from reliapoly.model.description import Description, order_by_kind
@@ -34,7 +35,7 @@ from reliapoly.runtime.costs import PYTHON, SYMPY, WORD, Cost
 from reliapoly.runtime.job import Job
 
 _KIND = "barlow-proschan"
-_QUICK_SECONDS, _MOST_DIGITS = 10.0, 50
+_QUICK_SECONDS = 10.0
 _NODES, _MOST_CUTS, _FARTHEST = 600, 2000, 2**11
 
 
@@ -56,12 +57,11 @@ def barlow_proschan(
     laws.require_numbers()
     if family.shape is not None:
         with contextlib.suppress(TooLargeError):
-            hurried = job if digits > _MOST_DIGITS else job.within(_QUICK_SECONDS)
+            hurried = job if digits > MOST_DIGITS else job.within(_QUICK_SECONDS)
             values = _closed_form(system, order, laws, family, hurried)
             balls = refined(lambda: [arb(value_at(x, None)) for x in values], bits)
             return Importance._of([Real.of(x, digits) for x in balls], system, _KIND, digits)
-    if digits > _MOST_DIGITS:
-        raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
+    require_few_digits(digits)
     with precision(3 * bits + 64):
         entries = [Real.centre(x, digits) for x in _Quadrature(system, order, laws, bits, job)()]
     return Importance._of(entries, system, _KIND, digits, "estimated")

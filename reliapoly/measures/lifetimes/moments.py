@@ -9,18 +9,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy
-from flint import arb, arb_poly
+from flint import arb
 
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.engine.build.sweep_order import best_sweep_order
 from reliapoly.engine.sweep import weighted_sum
 from reliapoly.errors import InputError
-from reliapoly.exact.counts import complementary_counts
+from reliapoly.exact.count_polynomials import CountPolynomials
 from reliapoly.exact.values import certified_methods, certified_pair
 from reliapoly.measures.lifetimes.laws import Laws
 from reliapoly.measures.lifetimes.numeric import chances_at
-from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
+from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature, require_few_digits
 from reliapoly.measures.lifetimes.weibull import MOST_TERMS, WeibullFamily
 from reliapoly.measures.signatures import every_working_count
 from reliapoly.model.description import Description, order_by_kind
@@ -33,7 +33,6 @@ from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job
 
 _NODES = 2000
-_MOST_DIGITS = 50
 
 
 @dataclass(frozen=True)
@@ -82,8 +81,7 @@ def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job)
         job.admit(Cost(len(terms) * (100 * PYTHON + 3 * WORD * (bits + 2 * size) ** 1.5)))
         mean, variance = refined(lambda: weibulls.balls(terms), bits, 64 + 2 * size)
         return Moments(Real.of(mean, digits), Real.of(variance, digits), "certified", digits)
-    if digits > _MOST_DIGITS:
-        raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
+    require_few_digits(digits)
     split = _survival_and_failure(system, laws, bits + 12, job)
     with precision(bits + size.bit_length() + 64):
         return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
@@ -101,17 +99,11 @@ def _survival_and_failure(
     if not laws.own:
         working = every_working_count(system, job)
         job.admit(Cost(_NODES * 10 * PYTHON * structure.size))
-        counts = working, complementary_counts(working, structure.size)
-        rising, falling = ([arb_poly(row[::step]) for row in counts] for step in (1, -1))
+        polynomials = CountPolynomials(working, structure.size)
 
         def by_counts(time: Ball) -> tuple[Ball, Ball]:
             ((p, q),) = chances(time)
-            small, large, polynomials = (q, p, rising) if p > q else (p, q, falling)
-            reliability, unreliability = (
-                polynomial(small.mid() / large) * large**structure.size
-                for polynomial in polynomials
-            )
-            return reliability, unreliability
+            return polynomials.at(p.mid(), q.mid())
 
         return by_counts
 

@@ -15,14 +15,21 @@ from collections.abc import Callable
 import mpmath
 from flint import arb
 
-from reliapoly.errors import TooLargeError
+from reliapoly.errors import InputError, TooLargeError
 from reliapoly.numerics.balls import Ball, bits_for
 from reliapoly.numerics.real import Real
 from reliapoly.runtime.job import Job
 
+MOST_DIGITS = 50
 _FARTHEST = 2**13
 """The greatest logarithm of a time, or of the ratio of two, that is looked at."""
 _MOST_CUTS = 400
+
+
+def require_few_digits(digits: int) -> None:
+    """Refuse more digits than quadrature gives."""
+    if digits > MOST_DIGITS:
+        raise InputError(f"quadrature gives at most {MOST_DIGITS} digits, not {digits:,}")
 
 
 def moments_by_quadrature(

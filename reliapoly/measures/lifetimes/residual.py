@@ -15,7 +15,7 @@ from reliapoly.measures.lifetimes.distribution import lifetime_formula
 from reliapoly.measures.lifetimes.laws import Laws, _expression
 from reliapoly.measures.lifetimes.moments import _survival_and_failure
 from reliapoly.measures.lifetimes.numeric import t, value_at
-from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature
+from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature, require_few_digits
 from reliapoly.measures.lifetimes.weibull import MOST_TERMS, WeibullFamily, _dot
 from reliapoly.model.description import Description
 from reliapoly.numerics.balls import Ball, bits_for, precision, refined
@@ -23,7 +23,7 @@ from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.costs import PYTHON, SYMPY, Cost
 from reliapoly.runtime.job import Job
 
-_MOST_DIGITS, _SAFE_BITS = 50, 250
+_SAFE_BITS = 250
 
 
 class ResidualLife(Real):
@@ -121,12 +121,6 @@ def as_integral(system: Description, survival: sympy.Expr, age: sympy.Expr) -> s
         raise _has_failed(system, age)
     later = sympy.Dummy("u", positive=True)
     return sympy.Integral(survival.xreplace({t: later}), (later, age, sympy.oo)) / now
-
-
-def require_few_digits(digits: int) -> None:
-    """Refuse more digits than quadrature gives."""
-    if digits > _MOST_DIGITS:
-        raise InputError(f"quadrature gives at most {_MOST_DIGITS} digits, not {digits:,}")
 
 
 def by_quadrature(

@@ -17,8 +17,9 @@ from flint import fmpz_poly
 
 from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import TooLargeError
+from reliapoly.model.machine_structures import MachineStructure
 from reliapoly.model.stencil import Stencil
-from reliapoly.model.structure import Condition, MachineStructure, StencilStructure
+from reliapoly.model.structure import Condition, StencilStructure
 from reliapoly.numerics.integers import LARGEST
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.strip import Strip

@@ -20,7 +20,8 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, quoted
 from reliapoly.model.families import nearest_defined
 from reliapoly.model.laws import DrawnLaw, Law
-from reliapoly.model.structure import MachineStructure, Structure
+from reliapoly.model.machine_structures import MachineStructure
+from reliapoly.model.structure import Structure
 from reliapoly.numerics.real import Real
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import System

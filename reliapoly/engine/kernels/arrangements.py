@@ -1,9 +1,9 @@
-"""The compiled loops of the search. Importing this module loads Numba.
+"""The kernels of the search for the best arrangement.
 
-``table`` and ``starts`` are ``Diagram.flat``. A *kind* is one of the distinct components, and an
-*order* lists a kind for each of some consecutive cells. ``chances`` holds each kind's chances to
-work and to fail as doubles, and ``weights`` their numerators. Exact integers are rows of limbs of
-``LIMB`` bits, the lowest first.
+``table`` and ``starts`` are a decision diagram's levels in one table, and where each begins. A
+*kind* is one of the distinct components, and an *order* lists a kind for each of some consecutive
+cells. ``chances`` holds each kind's chances to work and to fail as doubles, and ``weights`` their
+numerators. Exact integers are rows of limbs of ``LIMB`` bits, the lowest first.
 """
 
 from __future__ import annotations
