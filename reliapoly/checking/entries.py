@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from reliapoly.checking.headings import Column
 from reliapoly.errors import InputError
-from reliapoly.reading import Cell, Grid, is_number
+from reliapoly.reading import Cell, is_number
 from reliapoly.reading.grid import Passage
 from reliapoly.reading.scales import Scale
 from reliapoly.system import System
@@ -88,8 +88,3 @@ def is_figure(cell: Cell) -> bool:
         return True
     marked = _MARKED.fullmatch(cell.text[:200])
     return bool(marked) and (is_number(cell.text) or bool(marked and is_number(marked[1])))
-
-
-def has_numbers(grid: Grid) -> bool:
-    """Whether there is anything in a grid that could be a claim."""
-    return any(is_figure(cell) for row in grid.rows for cell in row)

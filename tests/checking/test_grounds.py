@@ -8,6 +8,7 @@ import sympy
 
 import reliapoly as rp
 from reliapoly.checking.claims_file import check_claims
+from reliapoly.checking.formulas import judge_formula
 
 PAIRS, RUNS = "consecutive-2-out-of-n:F", "consecutive-k-out-of-n:F"
 STEP = "R(n) = R(n-1) - p q^k R(n-k-1)"
@@ -119,3 +120,18 @@ def test_an_identity_with_a_rounded_decimal_is_not_proved():
     file = b'version = 1\nclaim = [{ where = "(1)", formula = "1/3 = 0.33" }]'
     (claim,) = check_claims(file, "a paper", {}, {}).claims
     assert (claim.verdict, claim.proved) == ("confirmed", False)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [("Fibonacci(n+2) prod(i=1..n, 1 + [i = 30])", 30), ("round(1.1708204 * 1.618034^n)", 31)],
+)
+def test_the_trial_passes_the_constants_of_an_index_and_the_digits_of_a_decimal(text, first):
+    claim = judge_formula(text, "states", rp.system(PAIRS), where="(1)", options={})
+    assert claim.verdict == "differs"
+    assert claim.note.startswith(f"first at n = {first},")
+
+
+@pytest.mark.parametrize("text", ["|1 - q^2|", "min(1, 1 - q^2)", "[q < 2] (1 - q^2)"])
+def test_a_true_formula_that_compares_chances_is_not_said_to_differ(text):
+    assert judged("2-out-of-2:F", reliability=text).verdict == "unchecked"

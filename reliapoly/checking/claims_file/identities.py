@@ -24,6 +24,7 @@ from reliapoly.checking.verdicts import value_text
 from reliapoly.errors import InputError, ReliapolyError, TooLargeError, quoted
 from reliapoly.model.notes import FormulaText, Remark, remark
 from reliapoly.reading.formulas.clock import OutOfTimeError, time_limit
+from reliapoly.reading.formulas.errors import UntestableError
 from reliapoly.reading.grid import located
 
 _FIRST_AT = "first at {} (range: {})"
@@ -171,7 +172,7 @@ def identity(
                     place = remark(_FIRST_AT, ranged.shown(case), ranged) if ranged else ""
                     note = joined(place, wrong.note(), origin, *notes)
                     return Claim(where, shown, computed, DIFFERS, note)
-    except TooLargeError as error:
+    except (TooLargeError, UntestableError) as error:
         return Claim(where, text, "", UNCHECKED, str(error))
     if ranged:
         return Claim(

@@ -17,6 +17,11 @@ from reliapoly.reading.formulas.tree import Node
 _HUGE = 1e18
 _LARGEST_ROOT = 1000
 """A factor n - c is taken for a threshold up to this c, and beyond it for a mere coefficient."""
+_SMALL_INDEX = 6
+"""Every range reaches an index of this size, so it needs no threshold of its own."""
+_ROUNDINGS = ("floor", "ceiling", "round", "round_even", "truncate")
+_SLOWEST_GROWTH = 1.3
+"""The least factor by which a number of states is taken to grow with each unit of length."""
 
 
 def length_to_meet(structure: Structure, axis: int) -> int:
@@ -39,6 +44,14 @@ def cells_to_hold(structure: Structure, marks: float) -> float:
     """About how many components hold so many failures without meeting a window or a pattern."""
     spacings = (s.size / (s.k - 1) for s in stencils_of(structure) if 1 < s.k <= s.size)
     return marks * max([1, *spacings])
+
+
+def _of_decimals(node: Node) -> float:
+    """Where a rounding stops hiding the error of a long decimal, as in round(1.171·1.618^n)."""
+    if node.kind != "built_in" or node.data not in _ROUNDINGS:
+        return 0
+    bottom = max((int(x.data.q) for x in node.walk() if x.kind == "number"), default=1)
+    return math.log(100 * bottom, _SLOWEST_GROWTH) if bottom > 100 else 0
 
 
 class Thresholds:
@@ -85,11 +98,20 @@ class Thresholds:
                 if node.letters.isdisjoint(letters) or (alone and node.letters - {*letters}):
                     continue
                 if node.kind in ("built_in", "big", "relation", "call"):
-                    found = max(found, self._needed(node, 2, letters))
+                    found = max(found, self._needed(node, 2, letters), _of_decimals(node))
+                    found = found if alone else max(found, self._of_index(node, letters))
                 elif node.kind == "add" and node.size <= 5 and -1 in node.data:
                     root = self._needed(node, 2, letters)
                     found = max(found, root * (root <= _LARGEST_ROOT))
         return math.ceil(found)
+
+    def _of_index(self, node: Node, letters: Collection[str]) -> float:
+        """Where the index of a sum or product passes its own constants, as in C(i, 40)."""
+        if node.kind != "big":
+            return 0
+        index, (_, last, body, *_) = node.data[1], node.children
+        reached = Thresholds([Expression(body, "")], {index: 0}).of([index], alone=True)
+        return self._needed(last, reached, letters) if reached > _SMALL_INDEX else 0
 
     def of_calls(self, names: Collection[str], letter: str, target: int) -> int:
         """The value of a letter at which each argument that holds it has reached ``target``."""

@@ -161,7 +161,7 @@ class _Evaluation:
         return quantity(result)
 
     def relation(self, node: Node) -> Operand:
-        sides = [operations.number(self.of(side), "a compared value") for side in node.children]
+        sides = [operations.comparable(self.of(x), "a compared value") for x in node.children]
         return fmpq(int(COMPARISONS[node.data](*sides)))
 
     def big(self, node: Node) -> Operand:

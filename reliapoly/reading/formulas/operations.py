@@ -39,6 +39,13 @@ def number(given: Operand, role: str) -> fmpq:
     return given
 
 
+def comparable(given: Operand, role: str) -> fmpq:
+    """A quantity whose sign or size matters. That of a function of p is not decided here."""
+    if not isinstance(given, fmpq):
+        raise UntestableError(f"{role} must be a rational number, not {quoted(given)}")
+    return given
+
+
 def integer(given: Operand, role: str) -> int:
     """A quantity that has to be a whole number."""
     if not isinstance(given, fmpq) or given.q != 1:
@@ -152,7 +159,7 @@ def floor(given: Operand) -> Operand:
 
 
 def _extreme(choose: Callable[..., Any]) -> Callable[..., Operand]:
-    return lambda *entries: choose(number(entry, "each entry of min and max") for entry in entries)
+    return lambda *entries: choose(comparable(x, "each entry of min and max") for x in entries)
 
 
 BUILT_IN: dict[str, tuple[int | None, Callable[..., Operand]]] = {
@@ -170,7 +177,7 @@ BUILT_IN: dict[str, tuple[int | None, Callable[..., Operand]]] = {
     "ceiling": (1, lambda x: -floor(-x)),
     "round": (1, lambda x: floor(x + _HALF)),
     "sqrt": (1, lambda x: quantity(square_root(x))),
-    "abs": (1, lambda x: abs(number(x, "what stands between bars"))),
+    "abs": (1, lambda x: abs(comparable(x, "what stands between bars"))),
     "min": (None, _extreme(min)),
     "max": (None, _extreme(max)),
 }
