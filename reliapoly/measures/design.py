@@ -22,7 +22,7 @@ from reliapoly.model import letters
 from reliapoly.model.cell_formula import read_scalar
 from reliapoly.model.description import Description, numeric_shape, order_by_kind, require_numbers
 from reliapoly.model.machine_structures import MachineStructure
-from reliapoly.model.probabilities import ComponentProbabilities
+from reliapoly.model.probabilities import ComponentProbabilities, require_p_or_q
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, at_rising_precision, ball, bits_for, precision
 from reliapoly.numerics.integers import LARGEST
@@ -206,8 +206,7 @@ def longest_strip(
 ) -> int | sympy.Expr:
     """See ``System.longest_strip``."""
     goal = _read_probability(target, "the target")
-    if (p is None) == (q is None):
-        raise InputError("give either p (a component works) or q (it has failed), and not both")
+    require_p_or_q(p, q)
     failing = _read_probability(q, "q") if p is None else 1 - _read_probability(p, "p")
     require_numbers(system, system.rule._sizes())
     if len(system.letters) != 1:

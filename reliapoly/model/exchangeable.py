@@ -17,7 +17,7 @@ from reliapoly.errors import InputError, quoted
 from reliapoly.model.cell_formula import CellFormula
 from reliapoly.model.cells import takes
 from reliapoly.model.laws import Law
-from reliapoly.model.probabilities import ComponentProbabilities, _probability
+from reliapoly.model.probabilities import ComponentProbabilities, read_probability
 from reliapoly.numerics.balls import ball, precision, widened
 from reliapoly.numerics.numbers import Exact, exact_number, number_text, to_sympy
 
@@ -212,7 +212,7 @@ class Exchangeable(Law):
                 is_rounded = float(f"{float(value):.{_TYPED_DIGITS}g}") != float(value)
         if isinstance(value, sympy.Expr) and not value.is_number:
             return exact_number(value), False
-        return _probability(f"all_work({i})", value, None), is_rounded
+        return read_probability(f"all_work({i})", value, None), is_rounded
 
 
 def _depends_on_i(given: object) -> bool:

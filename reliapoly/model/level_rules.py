@@ -17,7 +17,7 @@ from reliapoly.model.description import Description
 from reliapoly.model.letters import Size, shape_text, substituted
 from reliapoly.model.logic import Rule, Values
 from reliapoly.model.notes import Note
-from reliapoly.model.sentences import _box, clause
+from reliapoly.model.sentences import box, clause
 from reliapoly.model.specification import Machine, Positional, positional, product
 from reliapoly.model.window_sums import Amount, window_sum_machine
 from reliapoly.numerics.numbers import exact_number
@@ -211,5 +211,5 @@ def _below(rule: Below, marked: str) -> Note:
 
 @clause.register
 def _window_sum(rule: WindowSum, marked: str) -> Note:
-    window = Note(_box(rule.window), " consecutive" * (len(rule.window) == 1), " components")
+    window = Note(box(rule.window), " consecutive" * (len(rule.window) == 1), " components")
     return Note("the states in some window of ", window, " sum to less than ", rule.demand)

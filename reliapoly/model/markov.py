@@ -15,7 +15,11 @@ from reliapoly.model.cells import is_masked, takes
 from reliapoly.model.description import Description
 from reliapoly.model.draw_chances import WithFirst
 from reliapoly.model.laws import DrawnLaw
-from reliapoly.model.probabilities import ComponentProbabilities, _probability, _read
+from reliapoly.model.probabilities import (
+    ComponentProbabilities,
+    read_probabilities,
+    read_probability,
+)
 from reliapoly.numerics.numbers import Exact, number_text, read_decimal
 
 _NAMES = ("after_working", "after_failed")
@@ -67,7 +71,7 @@ class Markov(DrawnLaw):
         for name in ("first", *_NAMES):
             given = getattr(self, name)
             if not _varies(given):
-                given = _probability(name, given, None)
+                given = read_probability(name, given, None)
             elif is_masked(given):
                 raise InputError(f"{name} has masked entries; give each a value")
             elif callable(given) and not takes(given, 1):
@@ -119,9 +123,9 @@ class Markov(DrawnLaw):
         if not _varies(given):
             later = ComponentProbabilities((given,))
         elif callable(given):
-            later = _read((size,), lambda i: given(i) if i > 1 else 0, name)
+            later = read_probabilities((size,), lambda i: given(i) if i > 1 else 0, name)
         else:
-            later = _read((size,), _padded(given, size, name, self.first), name)
+            later = read_probabilities((size,), _padded(given, size, name, self.first), name)
         return WithFirst(self.first, later, size)
 
 
@@ -141,7 +145,7 @@ def _padded(given: Sequence[object], size: int, name: str, first: object) -> obj
     if len(given) == size:
         if given[0] is None:
             return [0.0, *given[1:]]
-        if (unused := _probability(name, given[0], None)) != first:
+        if (unused := read_probability(name, given[0], None)) != first:
             warnings.warn(
                 f"{name} has {size} entries, which are taken for the components 1 to {size}; the "
                 f"first, {number_text(unused)}, is not used, since component 1 fails with "

@@ -19,7 +19,7 @@ from reliapoly.model.description import Description
 from reliapoly.model.laws import DrawnLaw
 from reliapoly.model.letters import shape_text
 from reliapoly.model.level_rules import Below, LevelRule, WindowSum, amount, level_machine
-from reliapoly.model.probabilities import ComponentProbabilities, _probability
+from reliapoly.model.probabilities import ComponentProbabilities, read_probability
 from reliapoly.model.specification import Machine
 from reliapoly.model.state_chances import (
     SMALLEST_FLOAT,
@@ -237,7 +237,9 @@ def _read(given: object, whose: str) -> tuple[tuple[Amount, Exact], ...]:
         state = amount(key, f"a state{whose}")
         if state in read:
             raise InputError(f"the state {number_text(state)}{whose} is given twice")
-        read[state] = _probability(f"the chance of state {number_text(state)}{whose}", chance, None)
+        read[state] = read_probability(
+            f"the chance of state {number_text(state)}{whose}", chance, None
+        )
     total = sum(read.values())
     if not isinstance(total, Fraction):
         total = exact_number(sympy.expand(total))

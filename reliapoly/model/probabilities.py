@@ -263,16 +263,25 @@ def _many_floats(shape: tuple[int, ...], given: object) -> Doubles | None:
     return array if array.dtype == np.float64 else array.astype(str).astype(np.float64)
 
 
+def require_p_or_q(p: object, q: object) -> None:
+    """Refuse a call that gives both p and q, or neither."""
+    if (p is None) == (q is None):
+        raise InputError("give either p (a component works) or q (it has failed), and not both")
+
+
 def failure_probabilities(
     shape: Sequence[int], p: object = None, q: object = None
 ) -> ComponentProbabilities:
     """The chance that each component has failed, from exactly one of ``p`` and ``q``."""
-    if (p is None) == (q is None):
-        raise InputError("give either p (a component works) or q (it has failed), and not both")
-    return _read(tuple(shape), q, "q") if p is None else _read(tuple(shape), p, "p").complement()
+    require_p_or_q(p, q)
+    return (
+        read_probabilities(tuple(shape), q, "q")
+        if p is None
+        else read_probabilities(tuple(shape), p, "p").complement()
+    )
 
 
-def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabilities:
+def read_probabilities(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabilities:
     if isinstance(given, str) and is_comma_list(given):
         given = comma_list(given, shape, name)
     if isinstance(given, str) and read_decimal(given) is None:
@@ -285,11 +294,11 @@ def _read(shape: tuple[int, ...], given: object, name: str) -> ComponentProbabil
         if floats.min() < floats.max():
             return _Floats(floats)
         given = floats.flat[0]
-    read = functools.partial(_probability, name)
+    read = functools.partial(read_probability, name)
     return ComponentProbabilities(*distinct_values(shape, given, name, read, MOST_UNEQUAL))
 
 
-def _probability(name: str, entry: object, place: Place) -> Exact:
+def read_probability(name: str, entry: object, place: Place) -> Exact:
     if isinstance(entry, str) and read_decimal(entry) is None:
         entry = CellFormula(entry, 0)()
     try:

@@ -46,7 +46,7 @@ def lattice_sentence(system: Description) -> Note:
         closing = Note(f", whose axis {wrapped[0]} closes into a ring")
     elif wrapped:
         closing = Note(", whose axes ", listed(wrapped), " close into rings")
-    return Note("The system is a lattice of size ", _box(system.shape), closing, ".")
+    return Note("The system is a lattice of size ", box(system.shape), closing, ".")
 
 
 def listed(items: Iterable[Content], word: str = "and") -> Note:
@@ -60,7 +60,8 @@ def _counted(number: Size, noun: str) -> Note:
     return Note(number, f" {noun}{'s' * (number != 1)}")
 
 
-def _box(sides: Iterable[Size]) -> Note:
+def box(sides: Iterable[Size]) -> Note:
+    """The sides of a box, with a multiplication sign between them."""
     return Note(*[piece for side in sides for piece in (Math(" x ", r"\times"), side)][1:])
 
 
@@ -73,7 +74,7 @@ def clause(rule: Rule, marked: str) -> Note:
 @clause.register
 def _block(rule: Block, marked: str) -> Note:
     if len(rule.shape) > 1:
-        return Note("it contains a block of ", _box(rule.shape), f" {marked} components")
+        return Note("it contains a block of ", box(rule.shape), f" {marked} components")
     if rule.shape == (1,):
         return Note(f"it contains a {marked} component")
     return Note("it contains ", rule.shape[0], f" consecutive {marked} components")
@@ -81,7 +82,7 @@ def _block(rule: Block, marked: str) -> Note:
 
 @clause.register
 def _within(rule: Within, marked: str) -> Note:
-    window = Note(_box(rule.window), " consecutive" * (len(rule.window) == 1), " components")
+    window = Note(box(rule.window), " consecutive" * (len(rule.window) == 1), " components")
     if rule.weights:
         return Note("in some window of ", window, ", ", _weighing(rule.k, rule.weights, marked))
     failures = _counted(rule.k, f"{marked} component")

@@ -17,7 +17,7 @@ import sympy
 
 from reliapoly.model.cells import Index
 from reliapoly.model.probabilities import ComponentProbabilities
-from reliapoly.numerics.decimals import Doubles, _product, decimal_pairs
+from reliapoly.numerics.decimals import Doubles, decimal_pairs, exact_product
 from reliapoly.numerics.numbers import Exact, exact_number
 
 SMALLEST_FLOAT = 1e-250
@@ -106,7 +106,7 @@ def _sum(a: _Pair, b: _Pair) -> _Pair:
 
 def _quotient(a: _Pair, b: _Pair) -> _Pair:
     first = a[0] / b[0]
-    high, low = _product(first, b[0])
+    high, low = exact_product(first, b[0])
     return _normalised(first, (((a[0] - high) - low) + (a[1] - first * b[1])) / b[0])
 
 

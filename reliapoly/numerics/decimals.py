@@ -51,7 +51,7 @@ def quotient_pairs(tops: NDArray[np.int64], bottoms: NDArray[np.int64]) -> Doubl
     top, bottom = tops.astype(np.float64), bottoms.astype(np.float64)
     high = top / bottom
     # The remainder of a rounded quotient is itself a double, so only its own quotient rounds.
-    product, error = _product(high, bottom)
+    product, error = exact_product(high, bottom)
     return np.stack([high, ((top - product) - error) / bottom], axis=-1)
 
 
@@ -66,7 +66,7 @@ def _halves(value: Doubles) -> tuple[Doubles, Doubles]:
     return high, value - high
 
 
-def _product(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
+def exact_product(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
     """The rounded product and its exact error, by Dekker's method."""
     (a_high, a_low), (b_high, b_low), high = _halves(a), _halves(b), a * b
     return high, (a_high * b_high - high + a_high * b_low + a_low * b_high) + a_low * b_low
@@ -79,7 +79,7 @@ def _fill(given: Doubles, pairs: Doubles) -> NDArray[np.bool_]:
     power, power_low = (row.take(places) for row in _powers_of_ten())
     # Scaled to 17 digits, the float is the whole number `high` plus `low`, and every number
     # within `reach` of that rounds to it. The reach lies between 0.55 and 11.2.
-    high, low = _product(floats, power)
+    high, low = exact_product(floats, power)
     low += floats * power_low
     mantissas, exponents = np.frexp(floats)
     reach = np.ldexp(power, exponents - 54)
@@ -103,7 +103,7 @@ def _fill(given: Doubles, pairs: Doubles) -> NDArray[np.bool_]:
         # Here 1 - d is too small for the error of `excess`, so it is found from its own digits.
         digits = (1e17 - high[near]) - chosen[near]
         unit_high, unit_low = pair_of(Fraction(1, 10**17))
-        rest[near], error = _product(digits, np.array(unit_high))
+        rest[near], error = exact_product(digits, np.array(unit_high))
         rest_low[near] = error + digits * unit_low
     pairs[:, 0, 0] = total = rest + rest_low
     pairs[:, 0, 1] = rest_low - (total - rest)

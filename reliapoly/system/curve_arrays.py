@@ -18,7 +18,7 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.exact.counts import complementary_counts, count_methods
 from reliapoly.model.description import Description, order_by_kind
-from reliapoly.model.probabilities import failure_probabilities
+from reliapoly.model.probabilities import failure_probabilities, require_p_or_q
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, bits_for
 from reliapoly.runtime.costs import PYTHON, Cost
@@ -85,8 +85,7 @@ def curve(system: Description, p: object, q: object, job: Job) -> ReliabilityCur
 
 def _read(p: object, q: object) -> tuple[list[Fraction], NDArray[np.int32]]:
     """The distinct values of q, and which of them each given entry is."""
-    if (p is None) == (q is None):
-        raise InputError("give either p (a component works) or q (it has failed), and not both")
+    require_p_or_q(p, q)
     name, given = ("q", q) if p is None else ("p", p)
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries; leave them out with .compressed()")

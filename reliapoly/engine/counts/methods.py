@@ -41,7 +41,7 @@ def counting_methods(order: SweepOrder, top: int, mark: int, job: Job) -> list[C
     """
     cells = min(order.structure.size, 10**100)
     slot = binomial_bits(cells, top)
-    density, entropy = _densities(order.sample, job)
+    density, entropy = densities(order.sample, job)
     degrees = min(top, cells * (density if mark else 1)) + 1
     # The polynomials grow steadily, unless they are cut.
     fill = 1 - 0.5 * min(1, degrees / (cells * density))
@@ -93,7 +93,7 @@ def _by_limbs(order: SweepOrder, mark: int, job: Job, top: int) -> list[int]:
     return counts_by_limbs(order.automaton(job), top, mark, job)
 
 
-def _densities(sample: Automaton | None, job: Job) -> tuple[float, float]:
+def densities(sample: Automaton | None, job: Job) -> tuple[float, float]:
     """For each cell of a narrow lattice: the most marks, and the bits of the number of markings."""
     if sample is None:
         return 1.0, 1.0

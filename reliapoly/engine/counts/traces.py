@@ -11,7 +11,7 @@ from reliapoly.engine.counts.interpolation import (
     counts_upto,
     degree_and_bits,
 )
-from reliapoly.engine.counts.methods import CountingMethod, _densities
+from reliapoly.engine.counts.methods import CountingMethod, densities
 from reliapoly.engine.values.traces import RESIDUE_STEP, SWEEPS_PER_TASK, Modular, residue_traces
 from reliapoly.model.probabilities import ComponentProbabilities
 from reliapoly.model.structure import Structure
@@ -26,7 +26,7 @@ def counting_methods_by_traces(
     ring = best_ring(structure, True, job)
     if ring is None:
         return []
-    density, entropy = _densities(ring.strip.built or ring.strip.sample, job)
+    density, entropy = densities(ring.strip.built or ring.strip.sample, job)
     degree = structure.size * density
     primes = structure.size * entropy // max(20, 50 - math.log2(degree + 2)) + 1
     solving = Cost(primes * degree**2 * (4 * PYTHON + 0.4 * WORD * degree), 60 * degree**2)

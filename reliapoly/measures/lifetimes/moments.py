@@ -82,12 +82,12 @@ def moments(system: Description, laws: Laws, digits: int, exact: bool, job: Job)
         mean, variance = refined(lambda: weibulls.balls(terms), bits, 64 + 2 * size)
         return Moments(Real.of(mean, digits), Real.of(variance, digits), "certified", digits)
     require_few_digits(digits)
-    split = _survival_and_failure(system, laws, bits + 12, job)
+    split = survival_and_failure(system, laws, bits + 12, job)
     with precision(bits + size.bit_length() + 64):
         return Moments(*moments_by_quadrature(split, digits, job), "estimated", digits)
 
 
-def _survival_and_failure(
+def survival_and_failure(
     system: Description, laws: Laws, bits: int, job: Job
 ) -> Callable[[Ball], tuple[Ball, Ball]]:
     """A quick function from the time to the reliability and the unreliability."""

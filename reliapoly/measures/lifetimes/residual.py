@@ -13,7 +13,7 @@ from reliapoly.engine.build.monotonicity import monotone_structure
 from reliapoly.errors import InputError, quoted
 from reliapoly.measures.lifetimes.distribution import lifetime_formula
 from reliapoly.measures.lifetimes.laws import Laws, _expression
-from reliapoly.measures.lifetimes.moments import _survival_and_failure
+from reliapoly.measures.lifetimes.moments import survival_and_failure
 from reliapoly.measures.lifetimes.numeric import t, value_at
 from reliapoly.measures.lifetimes.quadrature import moments_by_quadrature, require_few_digits
 from reliapoly.measures.lifetimes.weibull import MOST_TERMS, WeibullFamily, _dot
@@ -68,7 +68,7 @@ def residual_life(
         if is_formula:
             return as_integral(system, lifetime_formula(system, laws, "pq", False, job), age)
         require_few_digits(digits)
-        split = _survival_and_failure(system, laws, bits + 24, job)
+        split = survival_and_failure(system, laws, bits + 24, job)
         with precision(bits + size.bit_length() + 64):
             # The sweeps for unequal components take far smaller chances as 0.
             if laws.own and split(arb(value_at(age, None)).mid())[0] < arb(2) ** -40_000:
