@@ -87,7 +87,7 @@ def _why_no_claim(
         count = len(document.tables)
         return type(errors[0])(f"{reasons[0]} (--sheet picks one of the {count} tables)")
     reasons = [f"{part.where}: {part.text}" for part in passed_over]
-    reasons = reasons or [note for note in notes if "not judged" in note]
+    reasons = reasons or [note for note in notes if "not judged" in note or "no entry" in note]
     if len(reasons) > _MOST_ERRORS:
         reasons[_MOST_ERRORS:] = [f"and {len(reasons) - _MOST_ERRORS} more"]
     reasons += [note for note in notes if note.startswith("the names for")]

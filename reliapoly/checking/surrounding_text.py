@@ -23,7 +23,7 @@ _SETTING = re.compile(
     rf"({_TUPLE.format('[a-z]')}) ?= ?({_TUPLE.format('[0-9]{1,20}')})"
     rf"|((?:[a-z] ?= ?){{0,5}}(?:[a-z]|[pq]_i|rate)) ?(?:=|(?<=[pqkn]):) ?({_NUMBER}))"
     r"(?! ?(?:[-+*/^×·…–]|\((?![A-Za-z]{3}|%|in |×)|\.\.|x ?\d|, ?[\d.…]|(?:to|and|or) \d|if )"
-    r"|\w| \d{3})"
+    r"|\w| \d{3}|;[\d.]|; 0?\.\d)"
 )
 _FORM = re.compile(
     r"(?<![^\W_])(?<!non-)(linear|circular|toroidal)\b"

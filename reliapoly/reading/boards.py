@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
+from fractions import Fraction
 
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.decoding import decode, load, with_plain_lines
@@ -13,7 +14,8 @@ from reliapoly.reading.limits import MAX_BYTES, require_at_most
 _GROUP = re.compile(r"\{[^{}()\[\]]*\}|\([^{}()\[\]]*\)|\[[^{}()\[\]]*\]")
 _BRACKET = re.compile(r"[{}()\[\]]")
 _OUTER = re.compile(r"(\s*)[{(\[](\s*[{(\[].*[})\]][\s,]*)[})\]]\s*", re.DOTALL)
-_WHOLE = re.compile(r"(-?[0-9]{1,18})(?:\.0*)?")
+# numpy.savetxt writes 12 as 1.200000000000000000e+01.
+_NUMBER = re.compile(r"-?\d{1,18}(?:\.\d{0,20})?(?:[eE]\+0\d)?", re.ASCII)
 _DASHED = re.compile(r"(\w+) *(?:--?|\N{EN DASH}|\N{EM DASH}) *(\w+)")
 _NAME = re.compile(r"[^\W\d][\w .'-]*")
 _HEADING = re.compile(r"source|target|from|to|start|end|tail|head|(node|vertex)[ _]?[12ab]")
@@ -130,5 +132,5 @@ def _words(text: str, separator: str | None, line: int) -> list[str]:
 
 
 def _vertex(word: str) -> int | str:
-    number = _WHOLE.fullmatch(word)
-    return int(number[1]) if number else word
+    number = Fraction(word) if _NUMBER.fullmatch(word) else None
+    return int(number) if number is not None and number.denominator == 1 else word

@@ -22,7 +22,7 @@ _BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
 _TAG = re.compile(r"</?(?:b|i|u|em|strong|code|span|mark)\b[^<>]{0,200}>|\[\^\w{1,20}\]")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _EMPHASIS = re.compile(r"(?<![\w*])(\*{1,3}|_{1,3}|`)(?=\S)([^*`]{1,200}?)(?<=\S)\1(?![\w*])")
-_ESCAPE = re.compile(r"\\([|*_#\\.+-])")
+_ESCAPE = re.compile(r"\\([][|*_#\\.+-])")
 
 
 def has_markdown_rule(text: str) -> bool:

@@ -3,6 +3,7 @@
 import decimal
 import json
 import numbers
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,6 +20,7 @@ from reliapoly.reading.limits import MAX_NESTING, CellBudget, require_at_most
 from reliapoly.reading.printed import is_number, read_number
 
 _Rows = list[list[Any]]
+_JSON_KEY = re.compile(r'[\s\[]*+\{\s*+"[^"]*+"\s*+:')
 _TRUSTED_DIGITS = {2: 3, 4: 5}
 """By a float's size in bytes, the digits that a computation in such floats can be held to."""
 _TRUSTED_IN_DOUBLE = 12
@@ -54,7 +56,11 @@ def read_json(text: str, budget: CellBudget) -> Draft | None:
         data = json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_record
         )
-    except (json.JSONDecodeError, RecursionError):
+    except json.JSONDecodeError as error:
+        if not _JSON_KEY.match(text):
+            return None
+        raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+    except RecursionError:
         return None
     if isinstance(data, dict) and all(isinstance(data.get(x), list) for x in ("headings", "rows")):
         draft = read_object([data["headings"], *data["rows"]], False, budget)

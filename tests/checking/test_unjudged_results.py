@@ -4,6 +4,7 @@ import pytest
 from pdf_documents import text_at, tiny_pdf
 
 import reliapoly as rp
+from reliapoly.cli import main
 from reliapoly.reading import read_document
 from reliapoly.reading.captions import split_label
 
@@ -116,6 +117,21 @@ def test_a_table_may_list_the_chance_of_each_component(text):
     assert [claim.verdict for claim in rp.check(text, system=PAIRS).claims] == ["confirmed"]
 
 
+@pytest.mark.parametrize("chances", ["0.9,0.8", "0.9;0.8", "[0.9,0.8]", "1-i/10"])
+@pytest.mark.parametrize("form", ["latex", "markdown"])
+def test_the_chances_in_the_caption_of_our_own_table_are_read_whole(chances, form, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["table", PAIRS, "--over", "n=2", "--p", chances, "--quantity", "F", "--format", form])
+    (claim,) = rp.check(capsys.readouterr().out, system=PAIRS).claims
+    assert (claim.verdict, float(claim.printed)) == ("confirmed", 0.02)
+
+
+@pytest.mark.parametrize("values", ["0.8, 0.9", "0.8; 0.9"])
+def test_several_values_in_a_caption_do_not_give_the_first_to_all_entries(values):
+    with pytest.raises(rp.InputError, match="neither p nor q"):
+        rp.check(f"R for p = {values} in linear systems\nn\tR\n3\t0.981\n", system=PAIRS)
+
+
 def test_a_statement_of_accuracy_does_not_make_the_entries_errors():
     text = "Unreliability. Certified: relative error under 1e-12\nn,p=0.9\n3,0.019\n"
     assert [claim.verdict for claim in checked(text).claims] == ["confirmed"]
@@ -127,9 +143,11 @@ def test_a_statement_of_accuracy_does_not_make_the_entries_errors():
         ("n,Ref. [4]\n3,0.981\n", r"as in --heading 'Ref. \[4\]=R'"),
         ("n,Bound,R\n3,yuge,0.9\n3,mine,0.9\n", "labels of rows are not known: 'mine'"),
         ('{"system": "mine", "values": [0.981]}', "JSON is no table"),
+        ('[{"n": 3,\n"R": 0.981,}]', "line 2 is not valid JSON"),
+        ("n,R\n3,\n", "the column of R has no entry"),
         ("n,R\n" * 51 + "3,0.981\n", "more than 50 rows of headings"),
     ],
-    ids=["a method", "a label", "JSON", "headings"],
+    ids=["a method", "a label", "JSON", "broken JSON", "no entry", "headings"],
 )
 def test_a_refusal_names_the_cause(text, message):
     with pytest.raises(rp.ReliapolyError, match=message):

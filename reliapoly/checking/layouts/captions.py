@@ -13,10 +13,11 @@ from reliapoly.checking.surrounding_text import take_name, take_settings, take_v
 from reliapoly.reading import Cell, Grid
 from reliapoly.reading.scales import Scale, speaks_of_scale, split_scale
 
+# Any p that ends a caption of reliapoly's own; otherwise only a formula in the coordinates.
 _FORMULA = re.compile(
     r"(?<![\w=+*/^-])([pq])(?:_[(]?[ijl, ]+[)]?)? ?= ?"
-    r"(?:(?=[^;]{0,500}[ijl])([-+*/^()\d. ijl]{1,500}?)(?=;|,|\.?$|\. [A-Z]| and )"
-    r"|([^;]{1,5000}+)(?=; certified))"
+    r"(?:((?:[^;]|;(?! [a-z])){1,2000}?)(?=; certified|\. The entries are certified)"
+    r"|([-+*/^()\d. ]{0,200}+[ijl][-+*/^()\d. ijl]{0,200}?)(?=;|,|\.?$|\. [A-Z]| and ))"
 )
 # With one of these, a caption may be about something that is only derived from the quantity.
 _QUALIFIER = re.compile(
