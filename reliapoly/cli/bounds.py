@@ -16,10 +16,12 @@ from reliapoly.cli.values import Digits
 from reliapoly.errors import TooLargeError
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages.bounds import bounds_page, enclosure_page, estimate_page
-from reliapoly.render.pages.values import value_page
+from reliapoly.render.pages.values import stating, value_page
+from reliapoly.render.wording import in_print
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import system
 
+_TABLES = in_print("the tables give the published bounds and a certified enclosure.")
 _CHEAP_SECONDS = 10.0
 
 
@@ -62,7 +64,8 @@ def bounds(
     read = chances.probabilities(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
-    pages = [bounds_page(named.bounds(**read, digits=digits, **request.options))]
+    published = bounds_page(named.bounds(**read, digits=digits, **request.options))
+    pages = [stating(texts, replace(published, blocks=[_TABLES, *published.blocks]))]
     enclosure = named.enclose(**read, tolerance=tolerance, seconds=seconds, **request.options)
     pages.append(enclosure_page(enclosure))
     if enclosure.method != EXACT:

@@ -14,7 +14,7 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.numbers import Exact
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
-from reliapoly.render.wording import given_note
+from reliapoly.render.wording import Given
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import leading_term
 from reliapoly.symbolic.families.recognition import find_family, has_rule_letters, run_family
@@ -89,7 +89,7 @@ class Derivation:
         family, given = run_family(system, axis, clusters=True), (*self.p_and_q, self.basis)
         parts = list(self._weights())
         if not self.weights and self.basis != "pq":
-            parts.append(Page([given_note(Math("p + q = 1"))], {"basis": self.basis}))
+            parts.append(Page([Given(Math("p + q = 1"))], {"basis": self.basis}))
         if self.wants(Part.GENERATING_FUNCTION):
             parts.append(family_generating_page(family_generating_function(family, *given), family))
         if self.wants(Part.RECURRENCE):
@@ -165,7 +165,7 @@ class Derivation:
     def _weights(self) -> Iterator[Page]:
         if self.weights:
             p, q = self.weights
-            note = given_note(letters.p, " = ", p, " and ", letters.q, " = ", q)
+            note = Given(letters.p, " = ", p, " and ", letters.q, " = ", q)
             yield Page([note], {"p": p, "q": q})
 
     def _formulas(self, forms: StripForms) -> Iterator[Page]:

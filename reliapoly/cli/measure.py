@@ -107,8 +107,22 @@ def measure(
         del given[key]
     reading = {key: given.pop(key, None) for key in chances.READING}
     from reliapoly.cli.measure_pages import Measures, measure_named
+    from reliapoly.render.pages.values import stating
 
     method = measure_named(what, given)
     named = system(name)
     page = method(Measures(named, request.options, reading), **given)
+    if what in ("lifetime", "mttf", "mean-residual-life", "works"):
+        page = stating(_assumed(what, given), page)
     return replace(page, system=page.system if what == "distribution" else named)
+
+
+def _assumed(what: str, given: dict[str, Any]) -> dict[str, str]:
+    """The state or the lifetimes that a result rests on, but does not hold itself."""
+    keys = ("failed", "components", "survival", "shape", "rate")
+    texts = {key: str(given[key]) for key in keys if key in given}
+    if what == "works" or texts.keys() & {"components", "survival"}:
+        return texts
+    if "shape" in texts:
+        return {**texts, "rate": texts.get("rate", "1")}
+    return {"failure rate": texts.get("rate", "1")}

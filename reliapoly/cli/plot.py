@@ -16,6 +16,7 @@ from reliapoly.cli.probabilities import P, Q, probabilities
 from reliapoly.cli.probabilities import given as given_chance
 from reliapoly.cli.progress import progress_display
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.sentences import listed
 from reliapoly.numerics.numbers import read_decimal
 from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.job import Options
@@ -235,7 +236,7 @@ def _define(named: list[System]) -> None:
 def _check(kind: Kind, names: list[str], given: list[str]) -> None:
     for option in given:
         if option not in _TAKES[kind]:
-            kinds = " or ".join(other for other in Kind if option in _TAKES[other])
+            kinds = listed([str(other) for other in Kind if option in _TAKES[other]], "or")
             raise InputError(f"{option} goes with --kind {kinds}, not with {kind}")
     if kind is Kind.FIGURE_2 and names:
         raise InputError("figure-2 takes no name; try --kind unreliability --bounds yuge")

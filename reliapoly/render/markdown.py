@@ -10,6 +10,7 @@ from reliapoly.model.notes import Content, FormulaText, Note, pieces_of
 from reliapoly.render.blocks import Gap, Page, Records, Table, Title
 from reliapoly.render.characters import without_controls
 from reliapoly.render.text import content_text, is_text_column, page_text
+from reliapoly.render.wording import NameWithSide, on_screen
 
 
 def escaped(content: Content) -> str:
@@ -23,9 +24,12 @@ def table_markdown(table: Table, spell: Callable[[Content], str] = escaped) -> s
     if isinstance(table, Records):
         return _records_markdown(table, spell)
     rule = ["---" if is_text_column(table, i) else "--:" for i in range(len(table.headings))]
-    rows = [list(map(spell, row)) for row in (table.headings, *table.rows)]
+    headings = [
+        Note(x, f" ({x.side})") if isinstance(x, NameWithSide) else x for x in table.headings
+    ]
+    rows = [list(map(spell, row)) for row in (headings, *table.rows)]
     lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
-    return "\n".join([spell(table.caption), "", *lines] if table.caption else lines)
+    return "\n".join([spell(table.caption), "", *lines] if content_text(table.caption) else lines)
 
 
 def _records_markdown(table: Records, spell: Callable[[Content], str]) -> str:
@@ -54,7 +58,7 @@ def _with_code(content: Content) -> str:
 def page_markdown(page: Page) -> str:
     """A page for a README or a report."""
     parts = [] if page.system is None else [f"`{page.system}`"]
-    for block in page.blocks:
+    for block in on_screen(page.blocks):
         if isinstance(block, Table):
             spell = _with_code if isinstance(block, Records) else escaped
             parts.append(table_markdown(block, spell))

@@ -21,6 +21,7 @@ from reliapoly.render.latex.prose import inline, name_parts, runs
 from reliapoly.render.latex.style import Style
 from reliapoly.render.markdown import escaped, table_markdown
 from reliapoly.render.text import content_text
+from reliapoly.render.wording import on_screen
 
 _LINE = 480
 _DIGITS, _CHARACTERS, _ROWS, _COLUMNS, _EQUATIONS, _BLOCKS = 70, 400, 60, 16, 12, 60
@@ -32,7 +33,7 @@ _SHORTENED = "*Shortened for display; `rp.latex` writes all of it.*"
 
 def notebook_display(page: Page) -> dict[str, str]:
     """A page by MIME type. The plain text is there so that Jupyter asks for no huge ``repr``."""
-    blocks = list(_shortened(page.blocks))
+    blocks = list(_shortened(on_screen(page.blocks)))
     nodes = (node for value in _expressions(blocks) for node in sympy.preorder_traversal(value))
     is_long = next(itertools.islice(nodes, _NODES, None), None) is not None
     terms = _TERMS if is_long else None

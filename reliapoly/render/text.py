@@ -24,6 +24,7 @@ from reliapoly.render.blocks import (
 )
 from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
+from reliapoly.render.wording import on_screen
 
 
 def content_text(content: Content) -> str:
@@ -51,7 +52,7 @@ def is_text_column(table: Table, column: int) -> bool:
 def page_text(page: Page) -> str:
     """A page for a terminal."""
     lines = [] if page.system is None else [str(page.system)]
-    for block in page.blocks:
+    for block in on_screen(page.blocks):
         apart = [""] if isinstance(block, Table) else []
         lines += [*apart, *_lines(block), *apart]
     # Text from a file must not steer the terminal.

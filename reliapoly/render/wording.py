@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
-from reliapoly.model.notes import Content, Note
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from reliapoly.model.notes import Content, Math, Note, Verbatim
+
+THE_SYSTEM = Note("the system")
+"""In the sentence of a table's caption, the place for the system's name and its probabilities."""
+_Block = TypeVar("_Block")
+_GIVEN = {
+    "components": "let the components follow the law ",
+    "survival": "let each component have the survival function ",
+    "rate": "let the components' lifetimes have the rate parameter ",
+    "failure rate": "let the components have exponential lifetimes with the rate ",
+    "shape": "let the components have Weibull lifetimes of the shape ",
+    "failed": "let the failed components be ",
+}
 
 
 class Brief(Note):
     """A note with a second wording for LaTeX.
 
-    ``sentence`` begins in lower case, so that it can follow "For the … system,".
+    ``sentence`` begins in lower case, so that it can follow "For the … system,". A note
+    without pieces is for print alone.
     """
 
     sentence: Note
@@ -18,8 +34,19 @@ class Brief(Note):
         object.__setattr__(self, "sentence", Note(*sentence))
 
 
+class Given(Brief):
+    """The value that a letter has in all that follows."""
+
+    equality: Note
+
+    def __init__(self, *equality: Content, on_screen: bool = True) -> None:
+        brief = ("With ", *equality, ":") if on_screen else ()
+        super().__init__(*brief, sentence=("let ", *equality, "."))
+        object.__setattr__(self, "equality", Note(*equality))
+
+
 class NameWithSide(Note):
-    """The name of a bound over a column. LaTeX adds its ``side``, such as ``"lower"``."""
+    """The name of a bound over a column. All but plain text add its ``side``."""
 
     side: str
 
@@ -28,9 +55,25 @@ class NameWithSide(Note):
         object.__setattr__(self, "side", side)
 
 
-def given_note(*equality: Content) -> Brief:
-    """The value that a letter has in all that follows."""
-    return Brief("With ", *equality, ":", sentence=("let ", *equality, "."))
+def in_print(*sentence: Content) -> Brief:
+    """Words that a paper needs between its formulas, and that a screen leaves out."""
+    return Brief(sentence=sentence)
+
+
+def on_screen(blocks: Iterable[_Block]) -> list[_Block]:
+    """The blocks without the notes that are for print alone."""
+    return [block for block in blocks if not isinstance(block, Brief) or block.pieces]
+
+
+def given_notes(given: Mapping[str, str], on_screen: bool = True) -> list[Brief]:
+    """A note on each option, such as ``p`` or ``rate``, with its text as the user typed it."""
+    notes = []
+    for name, text in given.items():
+        note: Brief = Given(Math(name), " = ", Verbatim(text), on_screen=on_screen)
+        if name in _GIVEN:
+            note = Brief(*note.pieces, sentence=(_GIVEN[name], Verbatim(text), "."))
+        notes.append(note)
+    return notes
 
 
 def exact_note(quantity: str) -> Brief:

@@ -30,7 +30,7 @@ def shown(thing):
     ("make", "expected"),
     [
         (lambda: STRIP, "2-within-$(2,2)$-out-of-$(n,2)$:F"),
-        (STRIP.transfer_matrix, r"\begin{pmatrix}"),
+        (STRIP.transfer_matrix, r"\begin{array}{c|cc}"),
         (STRIP.recurrence, "R(n) &= p^{2} R(n - 1) + 2 p^{3} q R(n - 2)"),
         (lambda: LINE.evaluate(q=1e-9, digits=3), r"F &= 5.00 \times 10^{-9}"),
         (

@@ -23,12 +23,36 @@ def visible(latex):
         "eval 2-out-of-3:F --p 0.9",
         "poly 2-out-of-3:F",
         "bounds 2-out-of-3:F",
+        "measure 2-out-of-3:F importance",
+        "measure 2-out-of-3:F mean-residual-life --at 1",
+        "measure 2-out-of-3:F repairable --failure-rate 1 --repair-rate 2",
+        "measure 2-out-of-3:F works --failed 1",
     ],
 )
 def test_a_fragment_is_a_paragraph_of_sentences(run, command):
     text = visible(run(*command.split(), "--format", "latex")[1])
     assert re.match(r"\\par\\begingroup\S* For the \S+ system, [a-z]", text)
     assert not re.search(r"textbf|noindent|Exact|Certified|, (exact|proved)[,:]|\. \\begin", text)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("bounds 2-out-of-3:F --p 0.9", r"{Published bounds .* 2-out-of-3:F system with \$p = 0.9"),
+        ("measure 2-out-of-3:F importance --q 0.2", r"{The Birnbaum .* system with \$q = 0.2"),
+        ("measure consecutive-2-out-of-3:F distribution --p 0.5", r"{The distrib.* \$p = 0.5"),
+        ("measure 2-out-of-3:F mttf --rate 7", r"exponential lifetimes with the rate \S*7"),
+        ("table 2-out-of-n:F --over n=3 --p 0.9", r"system with \$p = 0.9\$. The entries are"),
+    ],
+)
+def test_print_says_what_a_result_rests_on(run, command, words):
+    assert re.search(words, visible(run(*command.split(), "--format", "latex")[1]))
+
+
+def test_words_for_print_stay_off_the_screen():
+    moments = rp.system("2-out-of-3:F").lifetime("exp(-t)").moments(exact=True)
+    assert "mean time to failure" in rp.latex(moments)
+    assert "" not in str(rp.show(moments)).splitlines()
 
 
 def test_a_bare_formula_continues_a_sentence_and_keeps_its_conditions_as_comments(run):
@@ -50,7 +74,9 @@ def test_the_states_label_the_rows_and_the_columns():
     labels = [re.sub(r"\D", "", state.label) for state in transfer.states]
     assert [re.sub(r"\D", "", cell) for cell in head.split("&")[1:]] == labels
     assert [re.sub(r"\D", "", row.split("&")[0]) for row in rows] == labels
-    assert "bordermatrix" not in rp.show(transfer)._bundle_of_page()["text/markdown"]
+    shown = rp.show(transfer)._bundle_of_page()["text/markdown"]
+    assert "bordermatrix" not in shown
+    assert head.strip() + r" \\ \hline" in shown
 
 
 def test_a_small_matrix_stays_a_matrix_with_its_long_entries_named():
@@ -66,10 +92,12 @@ def test_a_small_matrix_stays_a_matrix_with_its_long_entries_named():
     assert cells == [[rp.latex(x, width=900).splitlines()[2] for x in r] for r in matrix.tolist()]
 
 
-def test_a_recurrence_does_not_break_inside_a_bracket():
-    strip = rp.system("2-within-(2,2)/(n,6)")
-    text = rp.latex(strip.recurrence(), two_columns=True)
-    assert "c_{1}" in text
+@pytest.mark.parametrize(
+    ("name", "basis"), [("2-within-(2,2)/(n,6)", "pq"), ("3-within-(2,2)/(n,3)", "short")]
+)
+def test_a_recurrence_does_not_break_inside_a_bracket(name, basis):
+    strip = rp.system(name)
+    text = rp.latex(strip.recurrence(basis=basis), two_columns=True)
     assert [x for x in text.splitlines() if x.count("(") != x.count(")")] == []
     assert rp.check(system=strip, recurrence=text).claims[0].verdict == "confirmed"
 
@@ -80,6 +108,9 @@ def test_the_heading_of_a_bound_says_on_which_side_its_values_lie(kind):
     _, exact, *bounds = table.rows[0]
     sides = ["lower" if bound < exact else "upper" for bound in bounds]
     assert re.findall(r"(lower|upper)\)", rp.latex(table, width=2000)) == sides
+    assert (
+        re.findall(r"(lower|upper)\)", rp.show(table)._bundle_of_page()["text/markdown"]) == sides
+    )
     # Each column is read back as that bound, and not as just any bound on its side.
     text = rp.latex(table)
     for bound in bounds:

@@ -24,6 +24,7 @@ from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Table
 from reliapoly.render.code.first_terms import coefficient_of
 from reliapoly.render.code.notation import TRACE, WALK, condition_of, formula_of
 from reliapoly.render.text import content_text, page_text
+from reliapoly.render.wording import on_screen
 from reliapoly.symbolic.families.coefficients import Coefficient
 
 _WORDS = {"P(T > t)": "survival", "P(T <= t)": "failure", "": "formula"}
@@ -64,7 +65,7 @@ def program_of(page: Page) -> list[str | Definition]:
     paragraphs: list[list[Block]] = [[]]
     # Where the data lists the equations, those of the blocks are only spelt for reading.
     clauses = list(_clauses(page.data))
-    shown = [block for block in page.blocks if not (clauses and isinstance(block, Equation))]
+    shown = [x for x in on_screen(page.blocks) if not (clauses and isinstance(x, Equation))]
     for block in (*shown, *clauses):
         if isinstance(block, Gap):
             paragraphs.append([])

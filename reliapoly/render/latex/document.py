@@ -5,23 +5,36 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+
+import sympy
 
 from reliapoly.errors import InputError
 from reliapoly.model.description import Description
-from reliapoly.model.notes import Content, Math, Note
-from reliapoly.render.blocks import Block, Equation, Gap, Matrix, Page, Records, Table, Title
-from reliapoly.render.latex import displays
+from reliapoly.model.notes import Note
+from reliapoly.render.blocks import (
+    Block,
+    Equation,
+    Gap,
+    Matrix,
+    Page,
+    Paragraph,
+    Records,
+    Table,
+    Title,
+)
+from reliapoly.render.expressions import Abbreviation
+from reliapoly.render.latex import displays, matrices
+from reliapoly.render.latex.captions import caption_of, footnoted, under_caption
 from reliapoly.render.latex.displays import Display
 from reliapoly.render.latex.escaping import escaped, wrapped
 from reliapoly.render.latex.formulas import Setter
-from reliapoly.render.latex.notation import Notation
+from reliapoly.render.latex.notation import Definition, Notation
 from reliapoly.render.latex.pieces import CONTINUED
-from reliapoly.render.latex.prose import prose
+from reliapoly.render.latex.prose import inline, prose
 from reliapoly.render.latex.records import records_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.latex.tables import table_latex
-from reliapoly.render.wording import Brief, in_full
+from reliapoly.render.wording import Brief, Given, in_full
 
 _PACKAGES = {
     "amsmath": (
@@ -35,9 +48,8 @@ _PACKAGES = {
     "booktabs": (r"\toprule",),
     "longtable": (r"\begin{longtable}",),
 }
-_MARKS = ("*", r"\dagger", r"\ddagger")
 _PARAGRAPH = "\n\\medskip\\noindent"
-_MOST_REMARKS = 5
+_STACKED = r"\\frac.*\\\\\n.*\\frac"
 _NUMBER_WIDTH = 30
 # amsmath holds a whole alignment in TeX's memory, twice.
 _MOST_LINES = 400
@@ -47,15 +59,28 @@ def laid_out(
     blocks: Sequence[Block], setter: Setter, most: int | None = None
 ) -> Iterator[Display | Note | Table | Gap]:
     """The blocks, with equations and matrices broken into lines."""
-    groups = [list(run) for _, run in itertools.groupby(blocks, type)]
+    groups: list[list[Block]] = []
+    names: list[list[Equation]] = []
+    for block in blocks:
+        if groups and isinstance(block, Equation) and isinstance(block.left, Abbreviation):
+            names[-1].append(block)
+        elif groups and isinstance(block, Equation) and isinstance(groups[-1][0], Equation):
+            groups[-1].append(block)
+        else:
+            groups.append([block])
+            names.append([])
     stop = "." * (not setter.style.bare)
-    for group in groups:
+    for group, abbreviations in zip(groups, names, strict=True):
+        for equation in abbreviations:
+            name = inline(equation.left, setter)
+            setter.notation.reserve(name)
+            setter.notation.pending.append(Definition(name, equation.right, setter.variable))
         if equations := [block for block in group if isinstance(block, Equation)]:
             yield from displays.equations(equations, setter, stop * (len(groups) > 1))
             continue
         for block in group:
             if isinstance(block, Matrix):
-                yield from displays.matrix(block, setter, stop * (len(blocks) > 1), most)
+                yield from matrices.matrix(block, setter, stop * (len(blocks) > 1), most)
             elif not isinstance(block, Equation):
                 yield block
                 yield from displays.definitions(setter, "Here")
@@ -90,14 +115,15 @@ def _body(page: Page, setter: Setter) -> str:
     caption = caption or " ".join((style.latex_caption or "").split())
     if style.bare and not any(isinstance(block, Equation | Matrix) for block in blocks):
         raise InputError("this result has no formula to give bare; leave that option out")
-    blocks, remarks = _under_caption(blocks)
+    blocks, givens = _given_once(blocks)
+    blocks, remarks = under_caption(blocks)
     has_table = any(isinstance(block, Table) for block in blocks)
     parts: list[str] = []
     if not blocks:
         parts.append(wrapped(prose(page.system, setter)))
     elif caption and not has_table:
         parts.append(wrapped(rf"\noindent\textbf{{{caption}}}"))
-    elif page.system is not None and not isinstance(blocks[0], Table):
+    elif page.system is not None:
         blocks = _opened(blocks, page.system)
     elif isinstance(blocks[0], Equation) and not style.bare and not _are_formulas(blocks):
         blocks = [Note("We have"), *blocks]
@@ -126,9 +152,10 @@ def _body(page: Page, setter: Setter) -> str:
             parts += ["We have"] * bool(is_ended and not style.bare)
             parts += _environments(part, "" if previous in displays.LEADS else next(labels))
         else:
-            part, footnotes = _footnoted(part)
+            part, footnotes = footnoted(part)
             notes = prose(Note(footnotes, remarks), setter)
-            own = _caption(part, page, setter) if part.caption or notes else ""
+            default = caption_of(part, page.system, givens) if part.caption or notes else None
+            own = prose(default, setter).strip()
             if caption and own:
                 parts.append("% " + " ".join(own.split())[:900])
             label = next(labels)
@@ -146,6 +173,10 @@ def _body(page: Page, setter: Setter) -> str:
     if is_short and not sentences:
         return body
     breaks = r"\allowdisplaybreaks" * (r"\begin{align" in body)
+    # A column of values that are fractions needs more room between its lines.
+    values = (block.right for block in blocks if isinstance(block, Equation))
+    if all(isinstance(x, sympy.Rational) for x in values) and re.search(_STACKED, body):
+        breaks += r"\addtolength{\jot}{3pt}"
     # Formulas alone belong to the author's sentence, so they neither start nor end a paragraph.
     par = r"\par" * bool(caption or not (style.bare or _are_formulas(blocks)))
     return f"{par}\\begingroup\\sloppy{breaks}\n{body}\n{par}\\endgroup"
@@ -155,47 +186,27 @@ def _are_formulas(blocks: Sequence[Block]) -> bool:
     return all(isinstance(block, Equation | Matrix) for block in blocks)
 
 
+def _given_once(blocks: list[Block]) -> tuple[list[Block], list[Given]]:
+    """The blocks without a second note on the same value, and those notes."""
+    givens: dict[Note, Given] = {}
+    kept = [x for x in blocks if not isinstance(x, Given) or givens.setdefault(x.equality, x) is x]
+    return kept, list(givens.values())
+
+
 def _opened(blocks: list[Block], system: Description) -> list[Block]:
-    """The blocks with the system's name in their first sentence."""
+    """The blocks with the system's name in their first sentence, which may follow tables."""
     first, *rest = blocks
+    if isinstance(first, Table | Gap):
+        return [first, *(rest and _opened(rest, system))]
     lead = Note("For the ", system, " system, ")
     if isinstance(first, Equation):
         return [Note(lead, "we have"), *blocks]
+    if isinstance(first, Paragraph):
+        heading, *statement = first.pieces
+        return [Note(heading, " Consider the ", system, " system.", *statement), *rest]
     if not isinstance(first, Brief):
         return [Note("Consider the ", system, " system."), *blocks]
     return [in_full(first, lead), *rest]
-
-
-def _under_caption(blocks: list[Block]) -> tuple[list[Block], Note]:
-    """A few sentences around a lone table go into its caption, since the table may float away."""
-    others: list[Block] = [block for block in blocks if not isinstance(block, Note)]
-    notes = [block for block in blocks if isinstance(block, Note)]
-    if [type(block) for block in others] != [Table] or len(notes) > _MOST_REMARKS:
-        return blocks, Note()
-    pieces: list[Content] = []
-    for *first, last in (note.pieces for note in notes):
-        pieces += [*first, re.sub(":$", ".", last) if isinstance(last, str) else last, " "]
-    return others, Note(*pieces)
-
-
-def _footnoted(table: Table) -> tuple[Table, Note]:
-    """A last column of a few notes becomes marks in the first, which the caption explains."""
-    if isinstance(table, Records) or table.headings[-1] != "note":
-        return table, Note()
-    notes = dict.fromkeys(row[-1] for row in table.rows if row[-1])
-    if len(notes) > len(_MARKS):
-        return table, Note()
-    marks = {note: Math("", f"^{{{mark}}}") for note, mark in zip(notes, _MARKS, strict=False)}
-    rows = [(Note(first, marks.get(note)), *rest) for first, *rest, note in table.rows]
-    pieces = (
-        x for note, mark in marks.items() for x in (mark, str(note)[0].upper(), str(note)[1:], ". ")
-    )
-    return replace(table, headings=table.headings[:-1], rows=rows), Note(*pieces)
-
-
-def _caption(table: Table, page: Page, setter: Setter) -> str:
-    lead = () if page.system is None else ("The ", page.system, " system. ")
-    return prose(Note(*lead, table.caption, "." * bool(table.caption)), setter).strip()
 
 
 def _environments(display: Display, label: str) -> Iterator[str]:

@@ -45,11 +45,15 @@ class Setter:
     """Whether a fraction of numbers takes a slash."""
     roots_of: sympy.Expr = None
     """The polynomial whose roots the variable runs over."""
+    in_summand: bool = False
+    """Whether an index is bound here, which a name for a part would hide."""
 
     def __call__(self, value: sympy.Expr) -> Pieces:
         if value.is_Add:
             return self._sum(value)
         if value.is_Mul or value.is_Rational or terms.is_below(value):
+            if self._would_break(value) and (expanded := terms.multiplied_out(value)) is not None:
+                return self._sum(expanded)
             coefficient, factors = terms.term_of(value)
             sign = "-" * bool(coefficient.is_negative)
             inner = self._narrower(_SIGN) if sign else self
@@ -72,14 +76,27 @@ class Setter:
         # A line should not end in "(1".
         return bracketed(kept_whole(pieces[:2], inner.room / 2) + pieces[2:])
 
+    def on_trial(self) -> Setter:
+        """The same on one endless line, to measure a formula. It gives out no name."""
+        return replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
+
     def _width(self, value: sympy.Expr) -> float:
-        """On one line. No name is given out."""
-        trial = replace(self, room=_UNLIMITED, notation=Notation(self.style.renamed))
-        return math_width(flat(trial(value)))
+        return math_width(flat(self.on_trial()(value)))
+
+    def _would_break(self, value: sympy.Expr) -> bool:
+        """Whether a product has a bracket that is longer than a line, and could do without."""
+        if self.inline or self.in_summand or self.room > _UNLIMITED / 2:
+            return False
+        sums = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(value))
+        return any(x.is_Add and self._width(x) > self.room - _BRACKETS for x in sums)
 
     def _name(self, value: sympy.Expr, letter: str) -> str:
         argument = f"({flat(self(self.variable))})" if value.has(self.variable) else ""
         return self.notation.name(value, letter, self.variable, argument)
+
+    def _bracket_name(self, value: sympy.Expr) -> str:
+        """A coefficient in p and q is called c. Any other sum must not look like a constant."""
+        return self._name(value, "c_" if terms.is_polynomial(value, {p, q}) else "B_")
 
     def _unbroken(self, value: sympy.Expr, letter: str, room: float) -> str:
         """A value on one line, or else its name."""
@@ -106,9 +123,8 @@ class Setter:
                 continue
             coefficient, factors = part
             signs = ("+ ", "- ") if pieces else ("", "-")
-            body = inner._term(abs(coefficient), factors, in_sum=True)
-            if len(body) > 1:
-                body = inner._with_named_coefficient(abs(coefficient), factors) or body
+            body = inner._with_named_coefficient(abs(coefficient), factors)
+            body = body or inner._term(abs(coefficient), factors, in_sum=True)
             first, *rest = between(signs[bool(coefficient.is_negative)], body)
             # A term that needs several lines has them to itself.
             pieces.append(Piece(first.latex, "fresh" if pieces and (rest or is_broken) else ""))
@@ -129,7 +145,9 @@ class Setter:
         if len(last) != 1 or not any(f.as_base_exp()[0].is_Add for f in rest):
             return None
         value = sympy.Mul(number, *rest)
-        if not value.free_symbols <= {p, q} or not value.is_polynomial(p, q):
+        if not terms.is_polynomial(value, {p, q}):
+            return None
+        if self.room > _UNLIMITED / 2 or self._width(_product(number, factors)) <= self.room:
             return None
         name = self.notation.name(sympy.expand(value), "c_", self.variable)
         return self._times([[Piece(name)], self(last[0])])
@@ -188,7 +206,8 @@ class Setter:
             for index, low, high in ((flat(limit(x)) for x in row) for row in total.limits[::-1])
         ]
         heads = [re.sub(r"\\[bB]igg?[lr]", "", head) for head in heads]
-        first, *rest = self._narrower(_SIGN)._operand(total.function)
+        inner = replace(self._narrower(_SIGN * (not self.in_summand)), in_summand=True)
+        first, *rest = inner._operand(total.function)
         tied = f"{heads[-1]} {first.latex}"
         last = [tied] if math_width(tied) <= self.room else [heads[-1], first.latex]
         return [*(Piece(latex) for latex in [*heads[:-1], *last]), *rest]
@@ -213,9 +232,16 @@ class Setter:
         }
         spare = min(self.room / 3, sum(math_width(flat(pieces)) for pieces in small.values()))
         inner = self._narrower(spare)
-        return [
-            small.get(f) or inner._operand(f) for f in terms.ordered_factors(factors, self.variable)
-        ], spare
+        ordered = terms.ordered_factors(factors, self.variable)
+        return [small.get(f) or self._factor(f, inner) for f in ordered], spare
+
+    def _factor(self, value: sympy.Expr, narrower: Setter) -> Pieces:
+        """A bracket takes a line of its own before it breaks, and a name if that is too short."""
+        if not value.is_Add:
+            return narrower(value)
+        if self._would_break(value):
+            return [Piece(self._bracket_name(value))]
+        return (narrower if self.inline else self)._bracketed(value)
 
     def _times(self, factors: list[Pieces]) -> Pieces:
         """Factors side by side. A line breaks between them only where it must."""
@@ -255,6 +281,8 @@ class Setter:
             raised = f"^{{{exponent.p}}}"
         else:
             raised = f"^{{{replace(self, inline=True)._unbroken(exponent, 'E', self.room / 2)}}}"
+        if self._narrower(math_width(raised))._would_break(base):
+            return [Piece(self._bracket_name(base) + raised)]
         if base.is_Symbol or (base.is_Integer and base.is_positive):
             return between("", self._narrower(math_width(raised))(base), raised)
         return between("", self._narrower(math_width(raised))._bracketed(base), raised)
@@ -267,9 +295,11 @@ class Setter:
         if isinstance(value, sympy.RootSum):
             root = value.fun.variables[0]
             polynomial = value.poly.as_expr(root) if type(value) is sympy.RootSum else value.expr
-            inner = replace(inner, variable=root, roots_of=polynomial)
+            inner = replace(inner, variable=root, roots_of=polynomial, in_summand=True)
             head = r"\sum_{" + inner._name(polynomial, r"\chi") + " = 0} "
-            return between(head, inner._narrower(_BRACKETS)._operand(value.fun.expr))
+            inner, summand = inner._narrower(_BRACKETS), value.fun.expr
+            is_negative = summand.as_coeff_Mul()[0].is_negative
+            return between(head, (inner._bracketed if is_negative else inner._operand)(summand))
         if isinstance(value, sympy.Sum):
             return self._summation(value)
         if isinstance(value, sympy.exp):

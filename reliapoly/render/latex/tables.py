@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from reliapoly.model.notes import Content
 from reliapoly.render.blocks import Table
 from reliapoly.render.latex.escaping import BREAK, wrapped
 from reliapoly.render.latex.formulas import Setter
@@ -19,7 +20,8 @@ from reliapoly.render.wording import NameWithSide
 
 # Each size of type with its scale, and the gap between columns that goes with it.
 _SIZES = (("", 1.0, 12), (r"\small", 0.93, 10), (r"\footnotesize", 0.86, 10))
-_GAP = 10.5
+_LAST_RESORTS = ((r"\footnotesize", 0.86, 6), (r"\scriptsize", 0.8, 6))
+_GAP, _PAGE = 10.5, 345
 _FLOAT_LINES, _ROW_LINES, _WAITING_FLOATS = 34, 24, 12
 _WIDE_PAGE, _LEAST_WRAPPED = 2.04, 90
 
@@ -45,37 +47,56 @@ class _Column:
         )
 
 
-def _numeral(text: str, before_point: int) -> str:
-    """A number, padded so that its point stands under the others."""
+def _numeral(
+    text: str, before_point: int = 0, signed: bool = False, math_font: bool = False
+) -> str:
+    """A number, padded so that its point stands under the others, which may be ``signed``."""
     if len(text) > 40:
         digits, mark, power = text.partition("e")
         runs = BREAK.join(digits[i : i + 5] for i in range(0, len(digits), 5))
         return runs.replace("-", "$-$") + (rf" ${{}}\times 10^{{{int(power)}}}$" if mark else "")
     latex = flat(number(text, math.inf))
-    missing = before_point - len(re.split("[.e]", text)[0])
-    latex = rf"\phantom{{{'0' * missing}}}" * (missing > 0) + latex
-    return f"${latex}$" if "^" in latex or "-" in latex else latex
+    missing = before_point - _before_point(text)
+    padding = rf"\phantom{{{'0' * missing}}}" * (missing > 0)
+    if text[0] == "-":
+        return f"{padding}${latex}$"  # Within the dollar signs, padding would make it a difference.
+    latex = r"\phantom{-}" * signed + padding + latex
+    return f"${latex}$" if math_font or "^" in latex else latex
 
 
-def _column(table: Table, index: int, setter: Setter) -> _Column:
+def _before_point(text: str) -> int:
+    return len(re.split("[.e]", text.removeprefix("-"))[0])
+
+
+def _needs_math_font(table: Table) -> bool:
+    """Whether a number has a minus. In Times, its digits would differ from the rest."""
+    texts = (content_text(x) for row in table.rows for x in row if is_math(x))
+    return any(NUMBER.fullmatch(text) and text[0] == "-" for text in texts)
+
+
+def _heading(content: Content, setter: Setter) -> str:
+    """A heading in words starts with a capital."""
+    return re.sub(r"^[a-z](?=[a-z])", lambda first: first[0].upper(), prose(content, setter))
+
+
+def _column(table: Table, index: int, setter: Setter, math_font: bool) -> _Column:
     contents = [row[index] for row in table.rows]
     words = is_text_column(table, index)
     texts = [content_text(x) if is_math(x) else "" for x in contents]
     numerals = [text for text in texts if NUMBER.fullmatch(text)]
     decimals = not words and any(not text.lstrip("-").isdigit() for text in numerals)
-    before = max(len(re.split("[.e]", text)[0]) for text in numerals) if decimals else 0
+    before = max(map(_before_point, numerals)) if decimals else 0
+    signed = decimals and any(text[0] == "-" for text in numerals)
     cells = []
     for content, text in zip(contents, texts, strict=True):
         if NUMBER.fullmatch(text):
-            cells.append(_numeral(text, before if before < 20 else 0))
+            cells.append(_numeral(text, before if before < 20 else 0, signed, math_font))
         elif re.fullmatch(r"\d+/\d+", text):
-            cells.append(
-                f"/{BREAK * (len(text) > 40)}".join(_numeral(x, 0) for x in text.split("/"))
-            )
+            cells.append(f"/{BREAK * (len(text) > 40)}".join(_numeral(x) for x in text.split("/")))
         else:
             cells.append(prose(content, replace(setter, room=80)))
     widths = list(map(text_width, cells))
-    heading = prose(table.headings[index], setter)
+    heading = _heading(table.headings[index], setter)
     stack = _stacked(heading, max(widths, default=0))
     if isinstance(bound := table.headings[index], NameWithSide):
         stack.append(f"({bound.side})")
@@ -133,7 +154,8 @@ def _parts(columns: list[_Column], stubs: int, room: float) -> list[list[_Column
 
 def _arrangement(table: Table, setter: Setter) -> tuple[list[list[_Column]], int, bool]:
     """The parts of a table, the size of its type, and whether it spans two columns."""
-    columns = [_column(table, i, setter) for i in range(len(table.headings))]
+    math_font = _needs_math_font(table)
+    columns = [_column(table, i, setter, math_font) for i in range(len(table.headings))]
     line = setter.style.line
     for wide in [False, True] if setter.style.two_columns else [False]:
         room = line * (_WIDE_PAGE if wide else 1)
@@ -175,6 +197,7 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
         return
     font, scale, gap = _SIZES[size]
     setup = rf"{font}\setlength{{\tabcolsep}}{{{gap // 2}pt}}" * bool(size)
+    setup += _on_one_column(parts, scale, gap) if wide else ""
     count = 0
     for part, kept in zip(parts, heights, strict=True):
         lines = list(kept.values())
@@ -197,6 +220,19 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
             count += 1
             if not long and count % _WAITING_FLOATS == 0:
                 yield r"\clearpage"
+
+
+def _on_one_column(parts: list[list[_Column]], scale: float, gap: float) -> str:
+    """Smaller type for a table across two columns, in case the paper is set in one after all."""
+
+    def width(scale: float, gap: float) -> float:
+        return max(_total(part, gap / scale) for part in parts) * scale
+
+    if width(scale, gap) <= _PAGE:
+        return ""
+    font, _, tight = next((x for x in _LAST_RESORTS if width(*x[1:]) <= _PAGE), _LAST_RESORTS[-1])
+    smaller = rf"{font}\setlength{{\tabcolsep}}{{{tight // 2}pt}}"
+    return rf"\ifdim\linewidth<{width(scale, gap):.0f}pt {smaller}\fi"
 
 
 def _chunks(rows: list[str], heights: list[int]) -> list[list[str]]:

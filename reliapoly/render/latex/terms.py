@@ -50,6 +50,8 @@ def terms_of(total: sympy.Expr, variable: sympy.Expr) -> list[Term]:
     if not groups:
         # What follows a sum over roots could be taken for a part of it.
         ordered = sorted(ordered_terms(total), key=_is_root_sum)
+        if len(ordered) == 2 and _is_difference(*ordered):
+            ordered.reverse()
         return [_signed(*term_of(term)) for term in ordered]
     terms: list[Term] = []
     for power in sorted(groups, reverse=variable != z):
@@ -60,6 +62,28 @@ def terms_of(total: sympy.Expr, variable: sympy.Expr) -> list[Term]:
             number, factors = _signed(*term_of(coefficient))
             terms.append((number, [*factors, variable**power]))
     return terms
+
+
+def _is_difference(first: sympy.Expr, second: sympy.Expr) -> bool:
+    """Whether a sum is such as -a + 1, which an author writes as 1 - a."""
+    return bool(second.is_Number and second.is_positive and first.as_coeff_Mul()[0].is_negative)
+
+
+def is_polynomial(value: sympy.Expr, letters: set[sympy.Expr]) -> bool:
+    """Whether something is a polynomial in these letters, with numbers as its coefficients."""
+    if not all(atom.is_Number or atom in letters for atom in value.atoms()):
+        return False
+    return bool(value.is_polynomial(*letters))
+
+
+def multiplied_out(product: sympy.Expr) -> sympy.Expr | None:
+    """A monomial times one polynomial, as a polynomial. Any other product gives None."""
+    factors = sympy.Mul.make_args(product)
+    sums = [factor for factor in factors if factor.as_base_exp()[0].is_Add]
+    if len(sums) != 1 or not sums[0].is_Add or not is_polynomial(product, product.free_symbols):
+        return None
+    others = [factor for factor in factors if factor is not sums[0]]
+    return sympy.Add(*(sympy.Mul(*others, term) for term in sums[0].args))
 
 
 def _is_root_sum(term: sympy.Expr) -> bool:
@@ -76,13 +100,14 @@ def _signed(number: sympy.Expr, factors: list[sympy.Expr]) -> Term:
 
 def ordered_factors(factors: list[sympy.Expr], variable: sympy.Expr) -> list[sympy.Expr]:
     """Counts first, then p before q, then brackets in them, and last the variable or R(n - 1)."""
+    is_in_brackets = any(factor.is_Add and factor.has(variable) for factor in factors)
 
     def rank(factor: sympy.Expr) -> int:
         base, exponent = factor.as_base_exp()
         if isinstance(base, AppliedUndef | sympy.KroneckerDelta | sympy.RootSum | sympy.Sum):
             return 9
         if base in (p, q, variable):
-            return 4 if base == p else 5 if base == q else 8
+            return 4 if base == p else 5 if base == q or is_in_brackets else 8
         if base.is_Symbol:
             return 0
         if base.has(p, q, variable):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import decimal
-import itertools
 
 import numpy as np
 import sympy
@@ -14,6 +13,8 @@ from reliapoly.numerics.balls import ball, bits_for, precision
 from reliapoly.numerics.numbers import exact_number, number_text
 from reliapoly.numerics.real import Real
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
+from reliapoly.render.pages.lattice_tables import axis_letters, by_component, lattice_table
+from reliapoly.render.wording import THE_SYSTEM, Brief, in_print
 
 
 def _rounded(value: sympy.Expr, digits: int | None, way: str = decimal.ROUND_HALF_UP) -> Content:
@@ -29,33 +30,33 @@ def arrangement_page(found: Arrangement, digits: int | None = 12, **given: str) 
     """The values in their places, and the proof or the bound. Without ``digits`` all is exact."""
     shape, goal = found.arrangement.shape, "worst" if found.worst else "best"
     entries = np.frompyfunc(lambda x: number_text(exact_number(x)), 1, 1)(found.arrangement)
-    places = itertools.product(*(range(1, side + 1) for side in shape))
-    rows = [(*place, entry) for place, entry in zip(places, entries.flat, strict=True)]
-    names = "ijl"[: len(shape)] if len(shape) <= 3 else [f"i{a + 1}" for a in range(len(shape))]
-    headings = [*map(Math, names), Math(found.given)]
-    title = f"The {goal} arrangement{'' if found.proved else ' found'}"
-    if len(shape) == 2:
-        corner = Math("i \\ j", r"i \backslash j")
-        lines = [(i, *row) for i, row in enumerate(entries.tolist(), 1)]
-        table = Table([corner, *range(1, shape[1] + 1)], lines, f"{title}, as {found.given}")
-    else:
-        table = Table(headings, rows, title, len(shape))
+    rows = [(*place, entry) for place, entry in by_component(entries)]
+    axes, letter = axis_letters(len(shape)), Math(found.given)
+    which = f"{goal} arrangement{'' if found.proved else ' found'}"
+    caption = Brief(
+        f"The {which}", f", as {letter}" * (len(shape) == 2),
+        sentence=(f"the {which} for ", THE_SYSTEM, ". The entries are the values of ", letter, "."),
+    )  # fmt: skip
     works, fails = (_rounded(x, digits) for x in (found.reliability, 1 - found.reliability))
     outwards = decimal.ROUND_FLOOR if found.worst else decimal.ROUND_CEILING
     bound = works if found.proved else _rounded(found.bound, digits, outwards)
+    rounding = "" if digits is None else f", then rounded to {digits} digits"
     blocks: list[Block] = [
-        table,
+        lattice_table(entries, axes, letter, caption),
+        in_print(f"the {which}, which the table shows, has"),
         Equation(Math("R"), works),
         Equation(Math("F"), fails),
-        Note("Exact." if digits is None else f"Exact, then rounded to {digits} digits."),
+        Brief("Exact", rounding, ".", sentence=("these values are exact", rounding, ".")),
     ]
     better = "less" if found.worst else "more"
     if found.proved:
-        blocks.append(Note(f"Proved: no arrangement is {better} reliable."))
+        claim = f"no arrangement is {better} reliable."
+        blocks.append(Brief("Proved: ", claim, sentence=("it is proved that ", claim)))
     else:
         relation = Math(">=", r"\ge") if found.worst else Math("<=", r"\le")
+        doubt = f"another arrangement may be {better} reliable."
         blocks += [
-            Note(f"Not proved: another arrangement may be {better} reliable."),
+            Brief("Not proved: ", doubt, sentence=(f"it is not proved to be the {goal}: ", doubt)),
             Note("It is certified that every arrangement has"),
             Equation(Math("R"), bound, relation=relation),
         ]
@@ -69,6 +70,6 @@ def arrangement_page(found: Arrangement, digits: int | None = 12, **given: str) 
         "digits": digits,
     }
     cells = [str(x).lower() if isinstance(x, bool) else x for x in summary.values()]
-    sheet = Table([*headings, *summary], [(*row, *cells) for row in rows])
+    sheet = Table([*axes, letter, *summary], [(*row, *cells) for row in rows])
     data = {**given, "given": found.given, "arrangement": entries.tolist(), **summary}
     return Page(blocks, data, sheet, found.system)

@@ -8,7 +8,7 @@ from reliapoly.bounds.published import Bound, Bounds
 from reliapoly.model.notes import Math, Name, Note
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import F, R
-from reliapoly.render.wording import Brief
+from reliapoly.render.wording import THE_SYSTEM, Brief
 
 _HEADINGS = ("bound", "side", R, F, "note")
 _RELATIONS = {"lower": Math(">=", r"\ge"), "upper": Math("<=", r"\le")}
@@ -23,13 +23,22 @@ def bounds_page(bounds: Bounds) -> Page:
     if bounds.digits is None:
         for name, bound in bounds.items():
             note = f" ({bound.note})" if bound.note else ""
-            sentence = "the ", Name(name), f" {bound.side} bound{note} is exactly"
+            sentence = "the ", Name(name), f" {bound.side} bound{note} gives the exact inequality"
             blocks.append(Brief(Name(name), note, ", exactly:", sentence=sentence))
             blocks.append(Equation(R, bound.value, relation=_RELATIONS[bound.side]))
     else:
-        caption = Note("Published bounds on ", R, f", each certified to {bounds.digits} digits")
+        certified = f"certified to {bounds.digits} digits"
+        caption = Brief(
+            "Published bounds on ", R, f", each {certified}",
+            sentence=("published bounds on the reliability ", R, " of ", THE_SYSTEM, ". Each is ",
+                      certified, ". A lower bound on ", R, " gives an upper bound on ", F,
+                      ", and conversely."),
+        )  # fmt: skip
         blocks.append(Table(sheet.headings, rows, caption))
-    blocks += [Note(f"Left out: {reason}.") for reason in bounds.omitted.values()]
+    blocks += [
+        Brief(f"Left out: {reason}.", sentence=(f"one bound is left out: {reason}.",))
+        for reason in bounds.omitted.values()
+    ]
     data: dict[str, object] = {
         name: {"side": side, "value": value, "unreliability": rest, "note": note}
         for name, side, value, rest, note in rows
@@ -54,7 +63,11 @@ def enclosure_page(enclosure: Enclosure) -> Page:
     """The certified ends. Its rows for CSV continue those of the bounds."""
     working, failed = enclosure.reliability, enclosure.unreliability
     rows = [(R, working.lower, working.upper), (F, failed.lower, failed.upper)]
-    caption = f"Certified enclosure, by {enclosure.method}"
+    caption = Brief(
+        f"Certified enclosure, by {enclosure.method}",
+        sentence=("a certified enclosure of ", R, " and ", F, " for ", THE_SYSTEM,
+                  f". It was found by {enclosure.method}."),
+    )  # fmt: skip
     blocks: list[Block] = [Table(["", "at least", "at most"], rows, caption)]
     if not enclosure.reached:
         width = enclosure.tolerance

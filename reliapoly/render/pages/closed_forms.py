@@ -14,7 +14,7 @@ from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
 from reliapoly.render.pages.abbreviations import abbreviated
 from reliapoly.render.pages.ring_trace import trace_page
 from reliapoly.render.pages.values import accuracy_note
-from reliapoly.render.wording import Brief
+from reliapoly.render.wording import Brief, in_print
 from reliapoly.symbolic.closed_form import Asymptotics
 from reliapoly.symbolic.count_formula import CountFormula
 from reliapoly.symbolic.generating import Recurrence
@@ -25,6 +25,7 @@ R = sympy.Function("R")
 SATISFIES = "the reliability is proved to satisfy the following recurrence"
 IS_GIVEN = "the reliability is given exactly by the following "
 _MOST_EQUAL_LINES = 6
+DELTA = Math("[a = b]", r"\delta_{a,b}"), " is 1 if its two sides are equal, else 0"
 _BEGINNINGS = Note(
     "Each state is named by one beginning that leads to it. Its entry of ", Math("v"),
     " is 1 if the system works when it ends there, or when its ring is closed there.",
@@ -90,7 +91,7 @@ def transfer_page(transfer: TransferMatrix) -> Page:
     if set(transfer.end) == {1}:
         blocks.append(Note("Every entry of ", Math("v"), " is 1."))
     else:
-        blocks.append(Matrix(Math("v"), transfer.end))
+        blocks += [in_print("the column vector is"), Matrix(Math("v"), transfer.end)]
     if "length 0" in labels:
         blocks.append(_LENGTHS)
     elif "start" in labels:
@@ -189,6 +190,8 @@ def closed_form_page(form: sympy.Expr, system: Description, basis: str = "pq") -
         Equation(R(n), shown),
         *definitions,
     ]
+    if form.has(sympy.KroneckerDelta):
+        blocks.append(in_print("as usual, ", *DELTA, "."))
     return Page(
         blocks, {"status": "exact", **basis_data(basis), "closed_form": form}, system=system
     )

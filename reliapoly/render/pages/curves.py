@@ -7,6 +7,7 @@ import math
 from reliapoly.model.letters import p
 from reliapoly.model.notes import Math
 from reliapoly.render.blocks import Page, Table, own_page
+from reliapoly.render.wording import THE_SYSTEM, Brief
 from reliapoly.system.curve_arrays import ReliabilityCurve
 
 _LEAST_EXPONENT = -307
@@ -27,6 +28,8 @@ def curve_page(curve: ReliabilityCurve) -> Page:
         map(_text, curve.reliability.flat, curve.log10_reliability.flat),
         map(_text, curve.unreliability.flat, curve.log10_unreliability.flat),
     )
-    caption = "Reliability and unreliability, certified to one unit of the last digit"
+    accuracy = "certified to one unit of the last digit"
+    sentence = "the reliability and the unreliability of ", THE_SYSTEM, f". Each is {accuracy}."
+    caption = Brief(f"Reliability and unreliability, {accuracy}", sentence=sentence)
     table = Table([p, Math("R"), Math("F")], list(zip(*columns, strict=True)), caption)
     return Page([table], {"status": curve.status}, table)

@@ -15,7 +15,7 @@ from reliapoly.model.notes import Content, Math, Note
 from reliapoly.model.stencil import Cell
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import accuracy_note
-from reliapoly.render.wording import Brief
+from reliapoly.render.wording import THE_SYSTEM, Brief
 
 _AT_LEAST = Math("R >= ", r"R \ge {}")
 
@@ -32,7 +32,8 @@ def sets_page(of: str, sets: Iterator[tuple[Cell, ...]], limit: int) -> Page:
     rows = [
         (k, len(cells), text) for k, (cells, text) in enumerate(zip(first, spelt, strict=True), 1)
     ]
-    table = Table(["set", "size", "components"], rows, f"Minimal {of} sets")
+    caption = Brief(f"Minimal {of} sets", sentence=(f"minimal {of} sets of ", THE_SYSTEM, "."))
+    table = Table(["set", "size", "components"], rows, caption)
     blocks: list[Block] = [table] if rows else [Note(f"There is no {of} set.")]
     if not complete:
         blocks.append(Note(f"These are the first {limit:,}, and there are more."))
@@ -42,14 +43,17 @@ def sets_page(of: str, sets: Iterator[tuple[Cell, ...]], limit: int) -> Page:
 
 def dual_page(dual: Description) -> Page:
     """The name of the dual system."""
-    return _answer([Note("Its dual is ", dual, ".")], dual=str(dual))
+    return _answer(
+        [Brief("Its dual is ", dual, ".", sentence=("the dual is the ", dual, " system."))],
+        dual=str(dual),
+    )
 
 
 def state_page(works: bool) -> Page:
     """Whether the system works in a state."""
-    word = "works" if works else "has failed"
+    said = f" this state the system {'works' if works else 'has failed'}."
     sheet = Table(["works"], [[str(works).lower()]])
-    return Page([Note(f"In this state the system {word}.")], {"works": works}, sheet)
+    return Page([Brief("In", said, sentence=("in", said))], {"works": works}, sheet)
 
 
 def _answering(first: str, *words: Content) -> Brief:
@@ -75,13 +79,18 @@ def threshold_page(threshold: Threshold, **given: str) -> Page:
 def longest_page(letter: sympy.Expr, length: int | sympy.Expr, target: str, **given: str) -> Page:
     """The longest strip, with the probability as it was ``given``."""
     ((name, text),) = given.items()
+    ending = "." if length else ": no strip reaches the target."
     longest = ", the longest strip with ", _AT_LEAST, target
     blocks: list[Block] = [
         _answering("With", " ", Math(name), " = ", text, *longest),
         Equation(letter, length),
-        Note("Exact." if length else "Exact: no strip reaches the target."),
+        Brief("Exact", ending, sentence=("this value is exact", ending)),
     ]
     return _answer(blocks, **given, target=target, longest=length, status="exact")
+
+
+def _compared(how: str, other: Description, ending: str) -> Note:
+    return Note("It is ", how, other, " at every ", Math("p"), ending)
 
 
 @own_page.register
@@ -90,16 +99,16 @@ def comparison_page(comparison: Comparison) -> Page:
     verdict, crossings = comparison.verdict, comparison.crossings
     ends = itertools.pairwise([0, *(crossing.p for crossing in crossings), 1])
     rows = [(*pair, word) for pair, word in zip(ends, comparison.stretches, strict=True)]
-    table = Table(["from p", "to p", "this system is"], rows, stubs=2)
+    p, other = Math("p"), comparison.other
+    caption = Brief(sentence=("a comparison of ", THE_SYSTEM, " with the ", other, " system."))
+    table = Table([Note("from ", p), Note("to ", p), "this system is"], rows, caption, 2)
     if verdict == "equal":
-        blocks: list[Block] = [
-            Note("It is exactly as reliable as ", comparison.other, " at every p.")
-        ]
+        blocks: list[Block] = [_compared("exactly as reliable as ", other, ".")]
     elif not crossings:
-        blocks = [Note(f"It is {verdict} than ", comparison.other, " at every p between 0 and 1.")]
+        blocks = [_compared(f"{verdict} than ", other, " between 0 and 1.")]
     else:
         word = "crosses" if verdict == "crossing" else "touches"
-        blocks = [Note(f"Its reliability {word} that of ", comparison.other, ":"), table]
+        blocks = [Note(f"Its reliability {word} that of ", other, ":"), table]
         blocks.append(accuracy_note(comparison.digits))
     fields = ("p", "q", "lower", "upper", "multiplicity", "coefficients")
     data = {

@@ -7,12 +7,12 @@ import sympy
 from reliapoly.errors import InputError
 from reliapoly.exact.rounding import rounded_exactly
 from reliapoly.measures.distributions.result import Distribution
-from reliapoly.model.notes import Content, Math, Note, Verbatim
+from reliapoly.model.notes import Content, Math, Note
 from reliapoly.numerics.numbers import exact_number
 from reliapoly.numerics.real import checked_digits
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.values import accuracy_note
-from reliapoly.render.wording import Brief, given_note
+from reliapoly.render.wording import THE_SYSTEM, Brief, given_notes, in_print
 
 _LETTERS = {"occurrences": "X", "waiting-time": "T"}
 
@@ -23,9 +23,10 @@ def distribution_page(
 ) -> Page:
     """The chances or the generating function, then the mean and the variance."""
     letter = _LETTERS.get(found.of, "L")
+    meaning = Math(letter), f" be {found.meaning}."
     blocks: list[Block] = [
-        *(given_note(Math(name), " = ", Verbatim(text)) for name, text in given.items()),
-        Note("Let ", Math(letter), f" be {found.meaning}."),
+        *given_notes(given),
+        Brief("Let ", *meaning, sentence=("let ", *meaning)),
     ]
     label = {"status": "exact" if digits is None else "certified", "digits": digits}
     moments = {name: _rounded(getattr(found, name), digits) for name in ("mean", "variance")}
@@ -42,7 +43,10 @@ def distribution_page(
         data["pmf"] = [{"value": value, "chance": chance} for value, chance in pmf.items()]
         rows += pmf.items()
         if digits or all(x.is_Rational and x.q < 10**25 for x in found.pmf.values()):
-            blocks.append(Table([Math("j"), Math(f"P({letter} = j)")], list(pmf.items())))
+            subject = "the distribution of ", Math(letter), f", {found.meaning}, for ", THE_SYSTEM
+            caption = Brief(sentence=(*subject, "."))
+            blocks.append(Table([Math("j"), Math(f"P({letter} = j)")], list(pmf.items()), caption))
+            blocks.append(in_print("the table gives its distribution, and its moments are"))
         else:
             blocks += [Equation(Math(f"P({letter} = {j})"), chance) for j, chance in pmf.items()]
     elif not only_moments:

@@ -9,7 +9,7 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, own_page
 from reliapoly.render.expressions import plain_text
 from reliapoly.render.latex.notation import sympy_latex
-from reliapoly.render.pages.closed_forms import IS_GIVEN, count_note, given_basis
+from reliapoly.render.pages.closed_forms import DELTA, IS_GIVEN, count_note, given_basis
 from reliapoly.render.wording import Brief
 from reliapoly.symbolic.explicit.results import ExplicitCount, ExplicitFormula
 
@@ -35,7 +35,7 @@ def _conventions(formula: sympy.Expr) -> list[Block]:
     if formula.has(sympy.Piecewise):
         rules.append(("a condition in square brackets is 1 if it holds, and 0 if not",))
     if formula.has(sympy.KroneckerDelta):
-        rules.append((Math("[a = b]", r"\delta_{a,b}"), " is 1 if its two sides are equal, else 0"))
+        rules.append(DELTA)
     pieces = [piece for rule in rules for piece in ("; ", *rule)][1:]
     return [Note("As usual, ", *pieces, ".")] if rules else []
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import cast
 
 import sympy
 
@@ -16,13 +15,13 @@ from reliapoly.render.pages.measures import lifetime_page
 from reliapoly.render.wording import Brief, exact_note
 from reliapoly.symbolic.laws import LawRecurrence, LawTransferMatrix
 from reliapoly.system.exchangeable_lifetime import ExchangeableLifetime
-from reliapoly.system.lifetime import Lifetime
 
 
 def under(law: object, page: Page) -> Page:
     """A page that begins by naming the law, given as itself or as the user's text."""
     words = ("the components ", Verbatim(law)) if isinstance(law, str) else (str(law),)
-    blocks = [Brief("With ", *words, ":", sentence=("assume ", *words, ".")), *page.blocks]
+    said = ("that the components follow the law ", words[-1]) if isinstance(law, str) else words
+    blocks = [Brief("With ", *words, ":", sentence=("assume ", *said, ".")), *page.blocks]
     return replace(page, blocks=blocks, data={"law": str(law), **page.data})
 
 
@@ -49,7 +48,7 @@ def law_transfer_page(transfer: LawTransferMatrix) -> Page:
 
 @own_page.register
 def _lifetime_page(lifetime: ExchangeableLifetime) -> Page:
-    return under(lifetime.law, lifetime_page(cast(Lifetime, lifetime)))
+    return under(lifetime.law, lifetime_page(lifetime))
 
 
 @own_page.register

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import re
 from collections.abc import Sequence
 from typing import Unpack
 
@@ -19,15 +19,16 @@ from reliapoly.model.letters import shape_text
 from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.real import Real
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
+from reliapoly.render.pages.lattice_tables import axis_letters, by_component, lattice_table
 from reliapoly.render.pages.values import R, accuracy_note
-from reliapoly.render.wording import Brief, exact_note, given_note
+from reliapoly.render.wording import THE_SYSTEM, Brief, exact_note, given_notes, in_print
 from reliapoly.runtime.job import Options
 from reliapoly.system.lifetime import Lifetime
 
 _SIGNATURES = {
-    "samaniego": ("s", "Exact signature: the chance that the i-th failure stops the system"),
-    "minimal": ("a", "Exact minimal signature: the coefficients of R in powers of p"),
-    "maximal": ("b", "Exact maximal signature: the coefficients of F in powers of q"),
+    "samaniego": ("s", "signature", "the chance that the i-th failure stops the system"),
+    "minimal": ("a", "minimal signature", "the coefficients of R in powers of p"),
+    "maximal": ("b", "maximal signature", "the coefficients of F in powers of q"),
 }
 _FUNCTIONS = "survival function, density and hazard rate of the lifetime"
 _IMPORTANCES = {
@@ -38,6 +39,7 @@ _IMPORTANCES = {
     "fussell-vesely": "Fussell–Vesely importance",
     "barlow-proschan": "Barlow–Proschan importance",
 }
+_T = Math("T")
 _SURVIVAL, _FAILURE = Math("P(T > t)"), Math("P(T <= t)", r"P(T \le t)")
 
 
@@ -50,15 +52,17 @@ def status_note(status: str | None, digits: int | None) -> Note:
     """The label under numbers that are exact, certified or estimated."""
     if status != "estimated":
         return accuracy_note(digits)
-    return Note(
-        f"Estimated by quadrature{f' to {digits} digits' if digits else ''}, and not certified."
-    )
+    how = f" by quadrature{f' to {digits} digits' if digits else ''}, and not certified."
+    return Brief("Estimated", how, sentence=("the values are estimated", how))
 
 
 @own_page.register
 def signature_page(signature: Signature) -> Page:
     """One row for each entry."""
-    letter, caption = _SIGNATURES[signature.kind]
+    letter, name, meaning = _SIGNATURES[signature.kind]
+    words = [Math(x) if i % 2 else x for i, x in enumerate(re.split(r"\b(\w)\b", meaning))]
+    sentence = f"the exact {name} of ", THE_SYSTEM, ". It gives ", *words, "."
+    caption = Brief(f"Exact {name}: {meaning}", sentence=sentence)
     table = Table([Math("i"), Math(f"{letter}_i")], list(enumerate(signature, 1)), caption)
     data = {"kind": signature.kind, "status": "exact", "signature": list(signature)}
     return Page([table], data, table, signature.system)
@@ -71,7 +75,11 @@ def survival_signature_page(signature: SurvivalSignature, polynomial: bool = Fal
     types = list(zip(numbers, signature.types, signature.sizes, strict=True))
     rows = [(*key, signature.counts[key], chance) for key, chance in signature.items()]
     headings = [*(Math(f"l_{k}", f"l_{{{k}}}") for k in numbers), "working states", "chance"]
-    caption = "Exact survival signature, by the number of each type that works"
+    caption = Brief(
+        "Exact survival signature, by the number of each type that works",
+        sentence=("the exact survival signature of ", THE_SYSTEM, ". It is the chance that the ",
+                  "system works if ", Math("l_k"), " components of type ", Math("k"), " work."),
+    )  # fmt: skip
     table = Table(headings, rows, caption, len(types))
     blocks: list[Block] = [
         Note(f"Type {k} has the label {label}, and {size} of the components.")
@@ -103,29 +111,25 @@ def importance_page(importance: Importance, **given: str) -> Page:
     shape, measure = importance.shape, importance_name(importance)
     title = measure[0].upper() + measure[1:].replace("–", "-")
     entries = np.frompyfunc(_shown, 1, 1)(np.asarray(importance))
-    places = list(itertools.product(*(range(1, side + 1) for side in shape)))
-    cells = list(zip(places, entries.flat, strict=True))
-    names = "ijl"[: len(shape)] if len(shape) <= 3 else [f"i{a + 1}" for a in range(len(shape))]
+    cells = by_component(entries)
     is_joint = importance.kind == "joint"
-    names = "ab" if is_joint else names
-    axes = list(map(Math, names))
-    blocks: list[Block] = [given_note(Math(name), " = ", x) for name, x in given.items()]
+    axes = [Math("a"), Math("b")] if is_joint else axis_letters(len(shape))
+    blocks: list[Block] = [*given_notes(given)]
+    whose = "each pair of components" if is_joint else "each component"
+    caption = Brief(title, sentence=(f"the {measure} of {whose} of ", THE_SYSTEM, "."))
     if is_joint:
-        blocks.append(Note("The components a and b are numbered from 1, row by row."))
+        blocks.append(
+            Note("The components ", axes[0], " and ", axes[1], " are numbered from 1, row by row.")
+        )
     if not importance.digits and not all(entry.is_Number for entry in entries.flat):
-        blocks.append(Note(f"{title}:"))
+        blocks.append(Brief(f"{title}:", sentence=(f"the {measure} of {whose} is as follows:",)))
         blocks += [
             Equation(Math(f"I{shape_text(place)}"), entry)
             for place, entry in cells
             if not is_joint or place[0] < place[1]
         ]
-    elif len(shape) == 2:
-        rows = [(i, *row) for i, row in enumerate(entries.tolist(), 1)]
-        corner = Math("{} \\ {}".format(*names), r"{} \backslash {}".format(*names))
-        blocks.append(Table([corner, *range(1, shape[1] + 1)], rows, title))
     else:
-        rows = [(*place, entry) for place, entry in cells]
-        blocks.append(Table([*axes, "importance"], rows, title, len(shape)))
+        blocks.append(lattice_table(entries, axes, "importance", caption))
     label = {"status": importance.status, "digits": importance.digits}
     data = {**given, "kind": importance.kind, **label, "importance": entries.tolist()}
     sheet = [(*place, entry, *label.values()) for place, entry in cells]
@@ -159,7 +163,9 @@ def instants_page(instants: Sequence[Instant]) -> Page:
     fields = ("t", "survival", "failure", "density", "hazard")
     rows = [[getattr(instant, field) for field in fields] for instant in instants]
     label = {"status": instants[0].status, "digits": instants[0].digits}
-    table = Table([Math("t"), _SURVIVAL, _FAILURE, "density", "hazard"], rows, "The lifetime T")
+    sentence = "the distribution of the lifetime ", _T, " of ", THE_SYSTEM, "."
+    caption = Brief("The lifetime T", sentence=sentence)
+    table = Table([Math("t"), _SURVIVAL, _FAILURE, "density", "hazard"], rows, caption)
     data = {**label, "times": [dict(zip(fields, row, strict=True)) for row in rows]}
     sheet = Table([*fields, *label], [[*row, *label.values()] for row in rows])
     return Page([table, accuracy_note(instants[0].digits)], data, sheet)
@@ -171,7 +177,9 @@ def moments_page(moments: Moments) -> Page:
     mean, variance = _shown(moments.mean), _shown(moments.variance)
     guessed = moments.status == "estimated"
     relation = Math("~", r"\approx") if guessed else Math("=")
+    spread = [" is"] if variance is None else [" and the variance of the lifetime ", _T, " are"]
     blocks: list[Block] = [
+        in_print("the mean time to failure", *spread),
         Equation(Math("MTTF", r"\mathrm{MTTF}"), mean, relation=relation),
         Note("With an infinite mean, the lifetime has no variance.")
         if variance is None

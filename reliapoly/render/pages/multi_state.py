@@ -36,7 +36,7 @@ def state_distribution_page(result: StateDistribution) -> Page:
         *defined.blocks,
         Brief(f"With {result.components}:", sentence=(f"with {result.components}, we have",)),
         *(
-            Equation(Math(f"P(level {level})", rf"\Pr(\text{{level }}{level})"), chance)
+            Equation(Math(f"P(level {level})", rf"P(\text{{level }}{level})"), chance)
             for level, chance in result.items()
         ),
         accuracy_note(result.digits),

@@ -13,6 +13,7 @@ from reliapoly.measures.repair import SteadyState
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
 from reliapoly.render.pages.measures import status_note
+from reliapoly.render.wording import Brief
 
 _NAMES = {
     "availability": "Availability",
@@ -21,7 +22,7 @@ _NAMES = {
     "mean_up_time": "Mean up time",
     "mean_down_time": "Mean down time",
 }
-_DEFINITION = Math("m(t) = E[T - t | T > t]", r"m(t) = E[T - t \mid T > t]")
+_DEFINITION = Math("m(t) = E[T - t | T > t]", r"m(t) = \mathrm{E}[T - t \mid T > t]")
 
 
 @own_page.register
@@ -29,7 +30,8 @@ def steady_state_page(state: SteadyState, **given: str) -> Page:
     """One equation for each quantity."""
     values = {field: getattr(state, field) for field in _NAMES}
     rates = " and ".join(f"{name.replace('_', ' ')} {text}" for name, text in given.items())
-    blocks: list[Block] = [Note("In the steady state", f", with {rates}" * bool(rates), ":")]
+    steady = " the steady state", f", with {rates}" * bool(rates)
+    blocks: list[Block] = [Brief("In", *steady, ":", sentence=("in", *steady, ", we have"))]
     blocks += [
         Note(f"{name} is undefined, since the system never changes its state.")
         if values[field] is None
@@ -43,7 +45,8 @@ def steady_state_page(state: SteadyState, **given: str) -> Page:
 
 def residual_lives_page(lives: Sequence[tuple[sympy.Expr, ResidualLife | sympy.Expr]]) -> Page:
     """One equation for each time, with the label of each result."""
-    blocks: list[Block] = [Note("Mean residual life ", _DEFINITION, ":")]
+    sentence = "the mean residual life ", _DEFINITION, " satisfies"
+    blocks: list[Block] = [Brief("Mean residual life ", _DEFINITION, ":", sentence=sentence)]
     rows: list[list[Any]] = []
     for age, life in lives:
         is_endless = isinstance(life, mpmath.mpf) and mpmath.isinf(life)
@@ -51,7 +54,7 @@ def residual_lives_page(lives: Sequence[tuple[sympy.Expr, ResidualLife | sympy.E
         shown = sympy.oo if is_endless else life
         rows.append([age, shown, status, getattr(life, "digits", None)])
         relation = Math("~", r"\approx") if status == "estimated" else Math("=")
-        name = Math(f"m({age})", rf"m\left({sympy.latex(age)}\right)")
+        name = Math(f"m({age})", rf"m{{\left({sympy.latex(age)}\right)}}")
         blocks.append(Equation(name, shown, relation=relation))
     blocks += [status_note(*label) for label in dict.fromkeys((x[2], x[3]) for x in rows)]
     fields = ["t", "mean_residual_life", "status", "digits"]

@@ -6,7 +6,7 @@ import sympy
 
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Matrix, Page, own_page
-from reliapoly.render.wording import Brief
+from reliapoly.render.wording import Brief, in_print
 from reliapoly.symbolic.ring_trace import RingTrace
 
 R = sympy.Function("R")
@@ -32,6 +32,7 @@ def trace_page(trace: RingTrace) -> Page:
     blocks: list[Block] = [
         Brief("Transfer", *matrix, sentence=("let ", Math("M"), " be the transfer", *matrix)),
         Equation(R(n), formula, condition=Math(f"{n} >= {least}", rf"{length} \ge {least}")),
+        in_print("the matrix is"),
         Matrix(Math("M"), trace.matrix, trace.states),
         Note("The shorter rings have"),
         *(Equation(R(k), term) for k, term in enumerate(trace.initial) if k),

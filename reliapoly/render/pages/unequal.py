@@ -133,6 +133,11 @@ def _components(result: UnequalRecurrence, n: sympy.Symbol) -> Note:
     return Brief("Recurrence for unequal components, exact.", *pieces, ".", sentence=sentence)
 
 
+def _explained(*pieces: Content) -> Brief:
+    """A note that starts with a symbol, as no sentence in print should."""
+    return Brief(*pieces, sentence=("here ", *pieces))
+
+
 def _functions(result: UnequalRecurrence, n: sympy.Symbol) -> Iterator[Block]:
     """What the functions other than R(n) mean."""
     units = "components" if len(result.system.shape) == 1 else "layers"
@@ -141,7 +146,7 @@ def _functions(result: UnequalRecurrence, n: sympy.Symbol) -> Iterator[Block]:
         closed = ", with the ring still open" * result.system.wrap[result.axis - 1]
         last = units[:-1] if result.memory == 1 else f"{result.memory} {units}"
         named = "one beginning" if result.memory is None else f"the last {last} of one beginning"
-        yield Note(
+        yield _explained(
             Math(f"R_s({n})", f"R_s({sympy.latex(n)})"), " is the probability that the first ", n,
             f" {units} lead to state ", Math("s"), f"{closed}. Beginnings share a state if every ",
             f"continuation gives them the same outcome. Each state is named by {named} (1 is a ",
@@ -150,7 +155,7 @@ def _functions(result: UnequalRecurrence, n: sympy.Symbol) -> Iterator[Block]:
         )  # fmt: skip
         return
     if result.auxiliary:
-        yield Note(
+        yield _explained(
             line, f" is the reliability of the open line of the {units} ", line.args[0], " to ", n,
             ", for ", n >= line.args[0] - 1, ".",
         )  # fmt: skip
@@ -179,7 +184,7 @@ def unequal_page(result: UnequalRecurrence) -> Page:
     ]
     if result.states:
         others = ", and every other state starts at 0" * (len(result.states) > 1)
-        blocks.append(Note("At first ", result.initial[0].equation.lhs, f" = 1{others}."))
+        blocks.append(Note("At first ", result.initial[0].equation.lhs, " = ", 1, f"{others}."))
     else:
         blocks += [Note("The initial values are"), *(_equation(x, n) for x in result.initial)]
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 from reliapoly.exact.counts import complementary_counts
 from reliapoly.exact.polynomials import expression, terms_in
 from reliapoly.exact.values import Value
 from reliapoly.model.description import Description
 from reliapoly.model.letters import p, q
-from reliapoly.model.notes import Math, Note, Verbatim
+from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Block, Equation, Page, Table, own_page
-from reliapoly.render.wording import Brief, exact_note, given_note
+from reliapoly.render.wording import Brief, exact_note, given_notes, in_print
 
 R, F = Math("R"), Math("F")
 
@@ -46,6 +48,11 @@ def polynomial_page(system: Description, failed: list[int], of_failure: bool, ba
     return Page(blocks, data, sheet, system)
 
 
+def stating(given: Mapping[str, str], page: Page) -> Page:
+    """A page that, in print, starts with the options that its result rests on."""
+    return replace(page, blocks=[*given_notes(given, on_screen=False), *page.blocks])
+
+
 def accuracy_note(digits: int | None) -> Note:
     """The label under numbers that are exact, or certified to some digits."""
     if digits is None:
@@ -69,7 +76,8 @@ def value_page(value: Value, system: Description | None = None, **given: str) ->
         "digits": value.digits,
     }
     blocks: list[Block] = [
-        *(given_note(Math(name), " = ", Verbatim(text)) for name, text in given.items()),
+        *given_notes(given),
+        in_print("the reliability and the unreliability are"),
         Equation(R, value.reliability),
         Equation(F, value.unreliability),
         accuracy_note(value.digits),
