@@ -1,12 +1,18 @@
 import contextlib
 import functools
 import gc
+import importlib
+import time
+import types
+from pathlib import Path
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
+import reliapoly
 from reliapoly.cli import main
-from reliapoly.runtime import job
+from reliapoly.runtime import cgroups, job
 
 settings.register_profile(
     "seeded",
@@ -28,12 +34,31 @@ with contextlib.suppress(ImportError):
 # SymPy and Numba keep millions of objects, which the collector would walk again and again.
 gc.set_threshold(100_000, 10, 100)
 
-# Every call asks how much memory is free, which takes longer than the tests' small jobs do.
+# Every call asks what the machine offers, and every run of the command has Typer read all of its
+# options anew. Both take longer than the tests' small jobs do, so the first answers are kept.
 job.available_memory = functools.cache(job.available_memory)
+_quotas = functools.cache(lambda root, read=cgroups.core_limits: list(read()))
+cgroups.core_limits = lambda: _quotas(cgroups.ROOT)
+typer.main.get_command = functools.cache(typer.main.get_command)
 
 
 def pytest_collection_finish():
     gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def budgets_in_processor_time():
+    """What the package finds within a time budget shall not depend on the machine's load.
+
+    The parts that wait for other processes keep the true clock.
+    """
+    clock = types.SimpleNamespace(**{**vars(time), "monotonic": time.process_time})
+    package = Path(reliapoly.__file__).parent
+    for folder in ("bounds", "checking", "engine", "measures", "reading/formulas", "symbolic"):
+        for path in (package / folder).rglob("*.py"):
+            if b"time.monotonic" in path.read_bytes():
+                name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+                importlib.import_module(name.removesuffix(".__init__")).time = clock
 
 
 @pytest.fixture
@@ -52,6 +77,7 @@ def run(capsys):
 @pytest.fixture(autouse=True)
 def verdicts_without_repairs(request, monkeypatch):
     """These files judge hundreds of wrong formulas. The search for repairs has its own tests."""
-    if request.path.name.startswith(("test_formulas", "test_proving")):
+    files = "test_formulas", "test_pasted", "test_proving", "test_read_back"
+    if request.path.name.startswith(files):
         target = "reliapoly.checking.formulas.repairing.smallest_repair"
         monkeypatch.setattr(target, lambda *arguments: None)

@@ -121,8 +121,17 @@ def _met(rule, shape, wrap, marked):
     return met
 
 
+_LAST = [None, None]
+
+
 def states(system):
     """Every state as a row of flags for "has failed", and whether the system works in it."""
+    if _LAST[0] is not system:  # Tests often ask about one system many times in a row.
+        _LAST[:] = system, _states(system)
+    return tuple(array.copy("K") for array in _LAST[1])
+
+
+def _states(system):
     size = math.prod(system.shape)
     numbers = np.arange(2**size)
     failed = np.array([numbers >> cell & 1 == 1 for cell in range(size)]).T

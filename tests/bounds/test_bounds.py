@@ -11,7 +11,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import CHANCES, systems, with_chances
+from strategies import CHANCES, fractions, systems, with_chances
 
 import reliapoly as rp
 from reliapoly.papers import koutras
@@ -88,7 +88,7 @@ def assert_enclosed(system, p):
 @settings(max_examples=120)
 @given(
     with_chances(block_systems())
-    | with_chances(block_systems(), st.fractions(Fraction(3, 4), 1, max_denominator=100))
+    | with_chances(block_systems(), fractions(Fraction(3, 4), 1, 100))
     | st.tuples(block_systems(), CHANCES)
 )
 def test_bounds_for_blocks_lie_on_their_sides(case):

@@ -1,5 +1,6 @@
 """An estimate's error is honest, it lies in the enclosure, and it prints no unsupported digit."""
 
+import functools
 import json
 import time
 from decimal import Decimal
@@ -9,7 +10,7 @@ import pytest
 from flint import arb
 
 import reliapoly as rp
-from reliapoly.bounds import estimate, sampling, strip_ratios
+from reliapoly.bounds import estimate, refining, sampling, strip_ratios
 from reliapoly.bounds.enclosure import LogInterval, log_unmet
 from reliapoly.bounds.placements import Placements
 from reliapoly.bounds.sublattices import sublattices
@@ -37,7 +38,7 @@ def strips_up_to(widest, structure, chances, monkeypatch):
         return certified_pair(box, *others)
 
     monkeypatch.setattr(strip_ratios, "certified_pair", limited)
-    return strip_ratios.by_strips(structure, chances, time.monotonic() + 60, Job())
+    return strip_ratios.by_strips(structure, chances, time.process_time() + 60, Job())
 
 
 def test_a_pattern_with_gaps_is_four_copies_of_a_block():
@@ -102,7 +103,13 @@ def test_a_sample_whose_draws_all_agree_has_an_error():
         assert 1e-9 * -value < abs(value - exact_log(structure, chances)) < error < 1e-3 * -value
 
 
-def test_rare_failures_of_a_cuboid():
+def test_rare_failures_of_a_cuboid(monkeypatch):
+    # No strips and just one refinement, so that the speed of the machine has no say.
+    monkeypatch.setattr(estimate, "by_strips", lambda *arguments: None)
+    first = functools.partial(refining.refinements, deadline=time.process_time() + 600)
+    monkeypatch.setattr(
+        refining, "refinements", lambda places, _, job: [next(first(places, job=job))]
+    )
     cuboid = rp.system("(3,3,3)/(100,100,100)")
     guess = cuboid.estimate(q=0.2, seconds=2)
     # The first two terms of inclusion and exclusion: single blocks, and pairs that share a face.

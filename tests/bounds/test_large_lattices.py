@@ -12,7 +12,7 @@ import pytest
 from flint import arb
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from strategies import CHANCES, rules, with_chances
+from strategies import CHANCES, fractions, rules, with_chances
 
 import reliapoly as rp
 from reliapoly.bounds import enclosure, refining, sampling
@@ -25,8 +25,8 @@ from reliapoly.numerics.balls import precision
 from reliapoly.papers import koutras
 from reliapoly.runtime.job import Job
 
-SMALL_Q = st.fractions(Fraction(4, 5), 1, max_denominator=50)
-ORDINARY = st.fractions(0, 1, max_denominator=10)
+SMALL_Q = fractions(Fraction(4, 5), 1, 50)
+ORDINARY = fractions(0, 1, 10)
 METHODS = {
     "single windows": None,
     "nearest": (0, lambda around: Neighbourhood(around, 1e5, Job())),
@@ -72,7 +72,7 @@ def test_each_method_holds_the_exact_value(method, case):
     structure, chances = replace(structure, total=None), marking_probabilities(system, p, None)
     places = Placements(structure, chances, Job())
     if METHODS[method]:
-        refining.refine(places, *METHODS[method], time.monotonic() + 0.4, Job())
+        refining.refine(places, *METHODS[method], time.process_time() + 0.4, Job())
     with precision(128):
         assert_holds(enclosure.LogInterval.of(*places.log_bounds(), method), structure, chances)
 
@@ -103,7 +103,7 @@ def test_each_factor_lies_between_its_bounds(method, case):
     structure = replace(replace(structure_of(system), total=None).fitted(), total=None)
     assume(structure.stencils and len(set(p.flat)) > 1)
     places = Placements(structure, marking_probabilities(system, p, None), Job())
-    refining.refine(places, *METHODS[method], time.monotonic() + 0.4, Job())
+    refining.refine(places, *METHODS[method], time.process_time() + 0.4, Job())
     for low, exact, high in conditional_chances(places, p):
         assert low * (1 - 1e-9) <= exact <= high * (1 + 1e-9)
 

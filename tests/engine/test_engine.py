@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import enumeration
 import pytest
+from flint import fmpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import rules, systems, with_chances
@@ -101,8 +102,8 @@ def test_extreme_values_keep_their_relative_accuracy(compiled, q, digits):
     system = rp.system("(2,2)-out-of-(60,3):F")
     q = Fraction(q)
     top, bottom = q.as_integer_ratio()
-    counts = enumerate(system.working_counts())
-    exact = Fraction(sum(c * top**j * (bottom - top) ** (180 - j) for j, c in counts), bottom**180)
+    counts, top, sound = enumerate(system.working_counts()), fmpz(top), fmpz(bottom - top)
+    exact = Fraction(int(sum(c * top**j * sound ** (180 - j) for j, c in counts)), bottom**180)
     value = evaluate(system, None, q, digits, False, Job(compiled=compiled))
     assert enumeration.is_close(value.reliability, exact, digits)
     assert enumeration.is_close(value.unreliability, 1 - exact, digits)

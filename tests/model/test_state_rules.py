@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 
 import enumeration
+import mpmath
 import numpy as np
 import pytest
 import strategies
@@ -56,8 +57,9 @@ def test_three_alike_leaves_twice_a_fibonacci_number():
     assert sympy.cancel(line.generating_function(1, 1) - (1 + z + z**2) / (1 - z - z**2)) == 0
     value = line.subs(n=10**6).evaluate(0.5, digits=20)
     assert value.status == "certified"
-    exact = 2 * sympy.fibonacci(10**6 + 1) / sympy.Integer(2) ** 10**6
-    assert abs(sympy.Float(value.reliability, 30) / exact.evalf(30) - 1) < 1e-20
+    with mpmath.workdps(40):
+        exact = mpmath.ldexp(2 * mpmath.fibonacci(10**6 + 1), -(10**6))
+        assert abs(value.reliability / exact - 1) < 1e-20
 
 
 @pytest.mark.parametrize(

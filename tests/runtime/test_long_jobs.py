@@ -122,7 +122,14 @@ def test_a_table_s_checkpoint_knows_its_probabilities(tmp_path):
 
 def started(*arguments):
     command = [sys.executable, "-m", "reliapoly", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell makes its background jobs ignore Ctrl-C, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
 
 def wait_for_tasks(folder, count, process):
