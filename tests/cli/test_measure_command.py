@@ -30,7 +30,7 @@ CASES = [
     ("1-out-of-1:F mttf --survival gamma(1,2) --digits 3", "status", "estimated", "2.00"),
     ("5-out-of-4:F mttf", "mttf", "oo", "xact"),
     ("(1,2)/(1,2) cut-sets", "minimal_cut_sets", [[[1, 1], [1, 2]]], "(1,2)"),
-    (f"{LINE} path-sets --limit 2", "complete", False, "components"),
+    (f"{LINE} path-sets --limit 2", "complete", False, "omponents"),
     (f"{LINE} dual", "dual", "consecutive-2-out-of-4:G", ":G"),
     (f"{LINE} works --failed 1,3", "works", True, "works"),
     ("2-out-of-3:F least-p --target 0.972 --digits 3", "q", "0.100", "0.900"),

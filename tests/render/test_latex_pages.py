@@ -5,6 +5,8 @@ import re
 import pytest
 
 import reliapoly as rp
+from reliapoly.render.latex.escaping import escaped_around_math
+from reliapoly.render.output import page_of
 
 LADDER = rp.system("(1,3)-or-(2,1)-out-of-(2,n):F")
 
@@ -117,6 +119,17 @@ def test_the_heading_of_a_bound_says_on_which_side_its_values_lie(kind):
         text = text.replace(str(bound), str(bound)[:-1] + str((5 + int(str(bound)[-1])) % 10))
     totals = [rp.check(x, system=table.system).totals for x in (rp.latex(table), text)]
     assert [x["confirmed"] for x in totals] == [1 + len(bounds), 1]
+
+
+def test_the_rows_of_an_enclosure_name_their_sides():
+    system = rp.system("2-out-of-3:F")
+    rows = {row[1]: row[2:4] for row in page_of(system.enclose(p=0.9)).sheet.rows}
+    assert rows["lower"][0] < rows["upper"][0]
+    assert rows["lower"][1] > rows["upper"][1]
+
+
+def test_the_words_beside_a_formula_in_a_figure_stay_text():
+    assert escaped_around_math(r"5% of $a_1$ & \$") == r"5\% of $a_1$ \& $\$$"
 
 
 def test_a_caption_is_latex_only_on_request(run):

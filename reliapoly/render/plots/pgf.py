@@ -10,6 +10,7 @@ import io
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_pgf import RendererPgf
 from matplotlib.collections import QuadMesh
@@ -61,10 +62,10 @@ def pgf_picture(figure: Figure) -> str:
     r"""A figure that has been laid out, as a ``pgfpicture`` for ``\input``."""
     if figure.findobj(lambda artist: hasattr(artist, "make_image")):
         raise InputError("a .pgf file cannot hold a raster image; write a .pdf file instead")
-    cells = sum(mesh.get_coordinates().size // 2 for mesh in figure.findobj(QuadMesh))
+    cells = sum(np.size(mesh.get_coordinates()) // 2 for mesh in figure.findobj(QuadMesh))
     commands = io.StringIO()
     if cells < _MOST_LINES / 10:
-        figure.draw(_Renderer(figure, commands))
+        figure.draw(_Renderer(figure, commands))  # type: ignore[no-untyped-call]
     if not 0 < commands.getvalue().count("\n") <= _MOST_LINES:
         raise TooLargeError("this figure has too many parts for TeX; write a .pdf file instead")
     box = figure.get_tightbbox()

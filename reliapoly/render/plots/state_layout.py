@@ -151,7 +151,7 @@ def _labels(
 
 
 def _state_key(chain: TransferMatrix, names: list[str], numbered: bool) -> list[str]:
-    lines = []
+    lines: list[str] = []
     if numbered:
         pairs = zip(names, chain.states, strict=True)
         items = (f"{name}: {state.label}".replace(" ", "\0") for name, state in pairs)
