@@ -18,6 +18,7 @@ import sympy
 import typer.main
 
 import reliapoly as rp
+from reliapoly.checking.claims import Omission
 from reliapoly.cli import main
 from reliapoly.cli.program import app
 from reliapoly.runtime.job import Options
@@ -79,6 +80,11 @@ def results():
     family, theorem = rp.system(FAMILY).recurrence(), strip.theorem()
     levels = rp.multi_state(4, [rp.Block(2), rp.Block(3)])
     graph = rp.System.from_graph([(1, 2), (2, 3)], 2)
+    rest = life.mean_residual_life(1)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        path.write_text("n,R\n2,0.01\n3,0.019\n", "utf-8")
+        mismatch = rp.check(path, system=strip, p=0.9).mismatches[0]
     return {
         "evaluate": line.evaluate(0.9),
         "recurrence(components=)": line.recurrence(components=rp.Markov(0.1, 0.1, 0.5)),
@@ -98,6 +104,7 @@ def results():
         "transfer_matrix().trace": ring.transfer_matrix(basis="short").trace,
         "asymptotics": strip.asymptotics(0.9),
         "count_formula": strip.count_formula(2),
+        "count_formula(j=Symbol)": strip.count_formula(sympy.Symbol("j")),
         "explicit_formula": rp.system("consecutive-k-out-of-n:F").explicit_formula(),
         "bounds": grid.bounds(0.9),
         "bounds()[name]": grid.bounds(0.9)["koutras"],
@@ -111,6 +118,8 @@ def results():
         "lifetime": life,
         "lifetime().at": life.at(1),
         "lifetime().moments": life.moments(exact=True),
+        # The rest of it is an mpmath number.
+        "lifetime().mean_residual_life": SimpleNamespace(status=rest.status, digits=rest.digits),
         "joint_importance": line.joint_importance(0.9),
         "repairable": line.repairable(1, 10),
         "best_arrangement": line.best_arrangement(0.9),
@@ -120,6 +129,8 @@ def results():
         "compare().crossings[i]": comparison.crossings[0],
         "check": report,
         "check().claims[i]": report.claims[0],
+        "check().mismatches[i]": mismatch,
+        "check().passed_over[i]": Omission("Table 1", "it has no headings"),
         "table": rp.table(strip, {"n": "2..3"}),
         "forecast": rp.forecast(line.working_counts),
         "sayed.table_recurrence": rp.papers.sayed.table_recurrence(strip),

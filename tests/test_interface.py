@@ -4,6 +4,7 @@ import copy
 import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import interface
 import numpy as np
@@ -48,7 +49,7 @@ def test_systems_and_results_survive_copying_and_print_well(clone):
         for attribute in COMPARED_BY_PARTS.get(name, ()):
             assert np.all(getattr(twin, attribute) == getattr(result, attribute)), name
         assert name in COMPARED_BY_PARTS or np.all(twin == result), name
-        if "[i]" not in name and not name.endswith(".rule"):
+        if "[i]" not in name and not isinstance(result, SimpleNamespace):
             assert rp.latex(twin) == rp.latex(result), name
 
 

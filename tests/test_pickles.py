@@ -22,6 +22,8 @@ def same(old, new):
     """Equality, except that the bits beyond a number's certified digits depend on the method."""
     if isinstance(old, Real):
         return isinstance(new, Real) and str(old) == str(new)
+    if isinstance(old, np.ndarray):
+        return old.shape == new.shape and all(map(same, old.flat, new.flat))
     if dataclasses.is_dataclass(old) and type(old) is type(new):
         names = [field.name for field in dataclasses.fields(old) if field.compare]
         return all(same(getattr(old, name), getattr(new, name)) for name in names)
@@ -45,7 +47,7 @@ def test_saved_objects_equal_fresh_ones(path):
             new = pickle.loads(pickle.dumps(fresh[name]))
             assert same(old, new), name
             assert repr(old) == repr(new), name
-        if "[i]" not in name and name != "rule":
+        if "[i]" not in name and name != "rule" and not name.startswith("law: "):
             assert rp.latex(old), name
     assert saved["closed form over roots"].subs({rp.p: 1, rp.q: 1, rp.n: 5}).doit() == 24
     assert saved["lifetime"].moments(exact=True) == fresh["lifetime().moments"]
