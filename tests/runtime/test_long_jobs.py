@@ -22,6 +22,7 @@ import reliapoly as rp
 
 SAMPLES = Path(__file__).parents[1] / "data" / "checkpoints"
 GRID = rp.system("(2,2)/(11,11)")
+TORUS = rp.system("toroidal (2,2)/(7,7)")
 UNEQUAL = "0.7 if (i+j) % 2 else 0.75"
 CALLS = {
     "polynomial": GRID.working_counts,
@@ -30,6 +31,9 @@ CALLS = {
     "fraction": lambda **options: GRID.evaluate(UNEQUAL, exact=True, **options),
     "function": rp.system("2-within-(2,2)-out-of-(n,10):F").generating_function,
     "table": lambda **options: str(rp.table("(2,2)/(n,n)", {"n": "2..5"}, p=0.9, **options)),
+    "torus": lambda **options: str(TORUS.evaluate(q=0.3, **options)),
+    "torus-polynomial": TORUS.working_counts,
+    "state-machine": rp.System(40, rp.Regex("1{3}|0{3}")).working_counts,
 }
 
 
