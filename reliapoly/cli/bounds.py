@@ -16,8 +16,8 @@ from reliapoly.cli.values import Digits
 from reliapoly.errors import TooLargeError
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages.bounds import bounds_page, enclosure_page, estimate_page
-from reliapoly.render.pages.values import stating, value_page
-from reliapoly.render.wording import in_print
+from reliapoly.render.pages.values import value_page
+from reliapoly.render.wording import given_notes, in_print
 from reliapoly.runtime.job import Job, Options
 from reliapoly.system import system
 
@@ -59,13 +59,15 @@ def bounds(
     """
     named = system(name)
     if p is None and q is None:
+        numeric = "digits", "tolerance", "seconds", "seed", "infinite_limit"
+        request.unused("without --p or --q the bounds are formulas", *numeric)
         return bounds_page(named.bounds(**request.options))
     texts = chances.given(p, q)
     read = chances.probabilities(
         named, texts, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
     published = bounds_page(named.bounds(**read, digits=digits, **request.options))
-    pages = [stating(texts, replace(published, blocks=[_TABLES, *published.blocks]))]
+    pages = [replace(published, blocks=[*given_notes(texts), _TABLES, *published.blocks])]
     enclosure = named.enclose(**read, tolerance=tolerance, seconds=seconds, **request.options)
     pages.append(enclosure_page(enclosure))
     if enclosure.method != EXACT:

@@ -10,7 +10,7 @@ from reliapoly.model.notes import Content, FormulaText, Note, pieces_of
 from reliapoly.render.blocks import Gap, Page, Records, Table, Title
 from reliapoly.render.characters import without_controls
 from reliapoly.render.text import content_text, is_text_column, page_text
-from reliapoly.render.wording import NameWithSide, on_screen
+from reliapoly.render.wording import on_screen, with_side
 
 
 def escaped(content: Content) -> str:
@@ -24,10 +24,7 @@ def table_markdown(table: Table, spell: Callable[[Content], str] = escaped) -> s
     if isinstance(table, Records):
         return _records_markdown(table, spell)
     rule = ["---" if is_text_column(table, i) else "--:" for i in range(len(table.headings))]
-    headings = [
-        Note(x, f" ({x.side})") if isinstance(x, NameWithSide) else x for x in table.headings
-    ]
-    rows = [list(map(spell, row)) for row in (headings, *table.rows)]
+    rows = [list(map(spell, row)) for row in (map(with_side, table.headings), *table.rows)]
     lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
     return "\n".join([spell(table.caption), "", *lines] if content_text(table.caption) else lines)
 

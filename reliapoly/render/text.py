@@ -24,7 +24,7 @@ from reliapoly.render.blocks import (
 )
 from reliapoly.render.characters import without_controls
 from reliapoly.render.expressions import plain_text
-from reliapoly.render.wording import on_screen
+from reliapoly.render.wording import on_screen, with_side
 
 
 def content_text(content: Content) -> str:
@@ -109,7 +109,7 @@ def _lines(block: Block) -> list[str]:
         return [f"{left} {block.relation} " * bool(left) + f"{right}{remainder}{condition}"]
     rows = [
         ["-" if cell is None else content_text(cell) for cell in row]
-        for row in (block.headings, *block.rows)
+        for row in (map(with_side, block.headings), *block.rows)
     ]
     if isinstance(block, Records):
         lines = [f"{content_text(block.caption)}:"]

@@ -46,13 +46,18 @@ class Given(Brief):
 
 
 class NameWithSide(Note):
-    """The name of a bound over a column. All but plain text add its ``side``."""
+    """The name of a bound over a column, with the ``side`` that its heading adds."""
 
     side: str
 
     def __init__(self, name: Content, side: str) -> None:
         super().__init__(name)
         object.__setattr__(self, "side", side)
+
+
+def with_side(heading: Content) -> Content:
+    """A heading on one line, with the side of a bound in brackets."""
+    return Note(heading, f" ({heading.side})") if isinstance(heading, NameWithSide) else heading
 
 
 def in_print(*sentence: Content) -> Brief:

@@ -259,3 +259,7 @@ def test_refusals(run, tmp_path):
         code(p, "fortran")
     with pytest.raises(rp.InputError, match="Integral cannot be written in R"):
         code(sympy.Integral(p**p, (p, 0, 1)), "r")
+
+
+def test_a_complex_root_keeps_its_imaginary_part():
+    assert python_functions(code(q + sympy.sqrt(p - 5), "python", name="f"))["f"](1, 3) == 3 + 2j

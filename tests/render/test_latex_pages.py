@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import sympy
 
 import reliapoly as rp
 from reliapoly.render.latex.escaping import escaped_around_math
@@ -146,3 +147,40 @@ def test_a_caption_is_latex_only_on_request(run):
 def test_latex_that_would_spoil_the_caption_is_refused(caption):
     with pytest.raises(rp.InputError, match="the caption has"):
         rp.latex([1, 2], latex_caption=caption)
+
+
+@pytest.mark.parametrize(("kind", "side"), [("F", "upper"), ("G", "lower")])
+def test_a_text_table_gives_the_side_of_a_bound(run, kind, side):
+    name = f"(2,2)-out-of-(n,3):{kind}"
+    command = "table", name, "--over", "n=4", "--over", "p=0.5,0.9", "--quantity", "koutras"
+    text = run(*command)[1]
+    assert re.search(rf"koutras \((dual, )?{side}\)", text)
+    assert rp.check(text, system=name).totals["confirmed"] == 2
+    assert f"koutras {side} bound" in run(*command, "--columns", "p")[1]
+
+
+def test_bounds_state_p_before_their_first_table(run):
+    text = run("bounds", "2-out-of-3:F", "--p", "0.9")[1]
+    assert text.index("p = 0.9") < text.index("Published bounds")
+
+
+def test_a_generating_function_with_named_parts_is_read_back(run):
+    name = "(2,2)-out-of-(n,4):F"
+    latex = rp.latex(rp.system(name).generating_function(), name="G(z)", two_columns=True)
+    assert "N(z)" in latex
+    texts = latex, latex.replace("N(z) &= 1", "N(z) &= 2")
+    assert [run("check", "--system", name, "--generating-function", x)[0] for x in texts] == [0, 1]
+
+
+def test_a_long_bracket_under_a_sum_is_named_with_its_index():
+    j = sympy.Symbol("j")
+    total = sympy.Sum(rp.q**j * sum((j + i) * rp.p**i for i in range(9)), (j, 0, rp.n))
+    latex = rp.latex(total, two_columns=True)
+    assert latex.count("B_{1}(j)") == 2
+    assert r"\bigl" not in latex
+
+
+def test_the_short_parts_of_a_wide_table_are_floats():
+    latex = rp.latex(rp.table("(2,2)/(n,n)", {"n": [3]}, "R,bounds", p=0.6))
+    assert latex.count(r"\begin{table}") > 1
+    assert "longtable" not in latex

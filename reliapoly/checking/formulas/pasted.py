@@ -14,7 +14,7 @@ from reliapoly.checking.formulas.term_lists import listed_terms
 from reliapoly.errors import InputError, quoted
 from reliapoly.reading.formulas.clauses import call_in, clauses_of
 from reliapoly.reading.formulas.dialects import translated
-from reliapoly.reading.formulas.passages import written_out
+from reliapoly.reading.formulas.passages import sides_of, written_out
 from reliapoly.reading.formulas.preprocessing import strip_layout
 from reliapoly.system import System
 
@@ -124,7 +124,9 @@ def _rank(equation: str, first: str, sides: list[str]) -> int:
 def _written_out(claims: list[str], parts: list[str], system: System) -> list[str]:
     """The claims with each named part put in its place."""
     for part in parts:
-        require_free_name(_name(part), system)
+        # N is the number of components, but N(z) is the usual name of a numerator.
+        if sides_of(part)[0] != "N(z)":
+            require_free_name(_name(part), system)
     parts = [strip_layout(re.sub(":=|==", "=", x, count=1)).text for x in parts]
     names = [x.partition("(")[0].partition("=")[0].strip(" &") for x in claims]
     written = written_out([*claims, *parts], names)

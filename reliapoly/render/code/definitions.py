@@ -215,7 +215,7 @@ def _is_whole(equation: Equation) -> bool:
 
 
 def _condition(equation: Equation) -> sympy.Expr:
-    return condition_of(equation.condition.text, {}) if equation.condition else sympy.true
+    return condition_of(equation.condition.text) if equation.condition else sympy.true
 
 
 def _value(right: Content, named: dict[str, str]) -> sympy.Expr:
@@ -223,7 +223,7 @@ def _value(right: Content, named: dict[str, str]) -> sympy.Expr:
         text = right.text
         for left in sorted(named, key=len, reverse=True):
             text = text.replace(left, named[left]) if "(" in left else text
-        return formula_of(text, {})
+        return formula_of(text)
     if isinstance(right, sympy.Poly):
         return right.as_expr()
     if isinstance(right, int | Fraction):

@@ -6,7 +6,7 @@ import ast
 import itertools
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import sympy
 
@@ -26,7 +26,7 @@ _OPERATIONS: dict[type, Callable[..., sympy.Expr]] = {
 _FUNCTIONS = {"max": sympy.Max, "min": sympy.Min, "floor": sympy.floor, "ceiling": sympy.ceiling}
 
 
-def _read(text: str, known: Mapping[str, sympy.Expr]) -> list[sympy.Expr]:
+def _read(text: str) -> list[sympy.Expr]:
     """The parts between commas. The text is only parsed, and never run."""
 
     def value(node: ast.AST) -> sympy.Expr:
@@ -34,7 +34,7 @@ def _read(text: str, known: Mapping[str, sympy.Expr]) -> list[sympy.Expr]:
             case ast.Constant(int(number)):
                 return sympy.Integer(number)
             case ast.Name(name):
-                return known.get(name, sympy.Symbol(name))
+                return sympy.Symbol(name)
             case ast.BinOp(left, operation, right):
                 return _OPERATIONS[type(operation)](value(left), value(right))
             case ast.UnaryOp(sign, operand):
@@ -59,18 +59,18 @@ def _read(text: str, known: Mapping[str, sympy.Expr]) -> list[sympy.Expr]:
         raise InputError(f"{quoted(text)} cannot be written as code; try text or LaTeX") from None
 
 
-def formula_of(text: str, known: Mapping[str, sympy.Expr]) -> sympy.Expr:
+def formula_of(text: str) -> sympy.Expr:
     """A right side, such as ``1 - tr M^n``."""
-    parts = _read(text, known)
+    parts = _read(text)
     if len(parts) > 1:
         raise InputError(f"{quoted(text)} cannot be written as code; try text or LaTeX")
     return parts[0]
 
 
-def condition_of(text: str, known: Mapping[str, sympy.Expr]) -> sympy.Expr:
+def condition_of(text: str) -> sympy.Expr:
     """A condition. In ``m, n >= 2`` the bound holds for each letter."""
     conditions: list[sympy.Expr] = []
-    for part in reversed(_read(text, known)):
+    for part in reversed(_read(text)):
         if part.is_Symbol and conditions and conditions[-1].is_Relational:
             part = conditions[-1].func(part, conditions[-1].rhs)
         conditions.append(part)

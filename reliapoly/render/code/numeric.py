@@ -49,8 +49,13 @@ class _Numeric(CodePrinter):
         return f"{text[:-1]}, known)" if is_shared else text
 
     def value(self, expression: sympy.Expr) -> str:
-        """A value of the current function. Its imaginary part is only rounding."""
-        is_real = not self.current.is_part and _may_be_complex(self.current)
+        """A value of the current function, without an imaginary part that is only rounding.
+
+        That is so for a system's formulas and for sequences in n. A root alone may be complex.
+        """
+        d = self.current
+        is_sequence = any(x.name == "n" for x in d.parameters)
+        is_real = (self.is_of_system or is_sequence) and not d.is_part and _may_be_complex(d)
         return self.spelt("real", self.code(expression)) if is_real else self.code(expression)
 
     def enclosed(self, text: str) -> str:

@@ -37,10 +37,11 @@ class CodePrinter(Printer):
     """The source of the functions that templates call, by name."""
     operators: ClassVar[dict[str, str]] = {"**": "^"}
 
-    def __init__(self, definitions: Sequence[Definition], is_counting: bool) -> None:
+    def __init__(self, definitions: Sequence[Definition], is_of_system: bool) -> None:
         super().__init__()
         # On the page of a system C(a, b) counts choices, so unlike SymPy's it is 0 for a < 0.
-        self._binomial = "choices" if is_counting else "binomial"
+        self._binomial = "choices" if is_of_system else "binomial"
+        self.is_of_system = is_of_system
         self.current = definitions[0]
         self._symbols: dict[sympy.Symbol, str] = {}
         self._taken = {*self.reserved, *self.helpers}

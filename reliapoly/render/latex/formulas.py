@@ -47,6 +47,8 @@ class Setter:
     """The polynomial whose roots the variable runs over."""
     in_summand: bool = False
     """Whether an index is bound here, which a name for a part would hide."""
+    indices: tuple[sympy.Expr, ...] = ()
+    """Those of the sum signs before it, which a name takes as its arguments."""
 
     def __call__(self, value: sympy.Expr) -> Pieces:
         if value.is_Add:
@@ -91,8 +93,8 @@ class Setter:
         return any(x.is_Add and self._width(x) > self.room - _BRACKETS for x in sums)
 
     def _name(self, value: sympy.Expr, letter: str) -> str:
-        argument = f"({flat(self(self.variable))})" if value.has(self.variable) else ""
-        return self.notation.name(value, letter, self.variable, argument)
+        used = ", ".join(flat(self(x)) for x in (*self.indices, self.variable) if value.has(x))
+        return self.notation.name(value, letter, self.variable, used and f"({used})")
 
     def _bracket_name(self, value: sympy.Expr) -> str:
         """A coefficient in p and q is called c. Any other sum must not look like a constant."""
@@ -206,7 +208,8 @@ class Setter:
             for index, low, high in ((flat(limit(x)) for x in row) for row in total.limits[::-1])
         ]
         heads = [re.sub(r"\\[bB]igg?[lr]", "", head) for head in heads]
-        inner = replace(self._narrower(_SIGN * (not self.in_summand)), in_summand=True)
+        inner = self._narrower(_SIGN * (not self.in_summand))
+        inner = replace(inner, in_summand=True, indices=(*self.indices, *total.variables[::-1]))
         first, *rest = inner._operand(total.function)
         tied = f"{heads[-1]} {first.latex}"
         last = [tied] if math_width(tied) <= self.room else [heads[-1], first.latex]
@@ -241,7 +244,7 @@ class Setter:
             return narrower(value)
         if self._would_break(value):
             return [Piece(self._bracket_name(value))]
-        return (narrower if self.inline else self)._bracketed(value)
+        return (narrower if self.inline else self)._operand(value)
 
     def _times(self, factors: list[Pieces]) -> Pieces:
         """Factors side by side. A line breaks between them only where it must."""
@@ -345,6 +348,8 @@ class Setter:
         return [Piece(self.notation.spelt(sympy_latex(value)))]
 
     def _operand(self, value: sympy.Expr) -> Pieces:
+        if value.is_Add and self.indices and replace(self, in_summand=False)._would_break(value):
+            return [Piece(self._name(value, "B_"))]
         return self._bracketed(value) if value.is_Add else self(value)
 
 

@@ -20,7 +20,7 @@ from reliapoly.render.wording import NameWithSide
 
 # Each size of type with its scale, and the gap between columns that goes with it.
 _SIZES = (("", 1.0, 12), (r"\small", 0.93, 10), (r"\footnotesize", 0.86, 10))
-_LAST_RESORTS = ((r"\footnotesize", 0.86, 6), (r"\scriptsize", 0.8, 6))
+_LAST_RESORTS = ((r"\footnotesize", 0.86, 6), (r"\scriptsize", 0.8, 6), (r"\tiny", 0.68, 2))
 _GAP, _PAGE = 10.5, 345
 _FLOAT_LINES, _ROW_LINES, _WAITING_FLOATS = 34, 24, 12
 _WIDE_PAGE, _LEAST_WRAPPED = 2.04, 90
@@ -198,6 +198,10 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
     font, scale, gap = _SIZES[size]
     setup = rf"{font}\setlength{{\tabcolsep}}{{{gap // 2}pt}}" * bool(size)
     setup += _on_one_column(parts, scale, gap) if wide else ""
+    # longtable forgets the floats on its page, and overfills it if it ends there. So it is kept
+    # for a table that needs it, all of whose parts then take it, to stay in order.
+    is_tall = any(sum(part.values()) > _FLOAT_LINES for part in heights)
+    long = is_tall and not setter.style.two_columns
     count = 0
     for part, kept in zip(parts, heights, strict=True):
         lines = list(kept.values())
@@ -205,7 +209,6 @@ def table_latex(table: Table, caption: str, label: str, setter: Setter) -> Itera
         rows = [_row(part, i, scale) + r" \addlinespace[2pt]" * spaced for i in kept]
         head = ["\\toprule", wrapped(" & ".join(c.heading for c in part) + r" \\"), "\\midrule"]
         alignment = "".join(column.align for column in part)
-        long = not setter.style.two_columns and (sum(lines) > _FLOAT_LINES or len(parts) > 1)
         for chunk in [rows] if long else _chunks(rows, lines):
             title = caption and wrapped(rf"\caption{{{caption}}}{label}")
             if caption and count:

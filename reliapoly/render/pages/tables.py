@@ -26,7 +26,12 @@ def table_page(result: ResultTable) -> Page:
         NameWithSide(x, dual + published.side_of(x, kind)) if isinstance(x, Name) else x
         for x in headings
     ]
-    table = Table(with_sides, result.rows, _caption(result._caption), result._stubs)
+    pieces = list(result._caption.pieces)
+    if " bound on " in pieces and not any(isinstance(x, Name) for x in headings):
+        # No heading names the bound of a cross table, so the caption gives its side.
+        at = pieces.index(" bound on ")
+        pieces[at] = f" {published.side_of(str(pieces[at - 1]), kind)} bound on "
+    table = Table(with_sides, result.rows, _caption(Note(*pieces)), result._stubs)
     data = {"caption": result.caption, "headings": result.headings, "rows": result.rows}
     names, values = ([pair[i] for pair in result._constants] for i in (0, 1))
     sheet = Table([*headings, *names], [(*row, *values) for row in result.rows])
