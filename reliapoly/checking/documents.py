@@ -23,6 +23,7 @@ _SETTING = re.compile(
     r"|(?i:#|no\.?|case|example|scenario|component|position|type|year|ref(?:erence|\.)?|page"
     r"|section|eq(?:uation|\.)?|weight|cost|(?:number of|component) (?:components|reliability))"
 )
+_WORD = re.compile(r"[a-z0-9]+")
 _MOST_ERRORS = 10
 
 
@@ -69,11 +70,28 @@ def judge_document(document: Document, layout: Layout, options: Options) -> Repo
     return Report(
         document.name,
         tuple(claims),
-        tuple(notes),
+        (*notes, *_absent_headings(document, layout)),
         passed_over=tuple(passed_over),
         displayed_formulas=formulas,
         mismatches=tuple(mismatches),
     )
+
+
+def _absent_headings(document: Document, layout: Layout) -> list[str]:
+    """Notes on the headings that the options explain, but that no table has."""
+    if not layout.headings:
+        return []
+    rows = [row for grid in document.tables for row in grid.rows]
+    texts = [*(cell.text for row in rows for cell in row), *(x.caption for x in document.tables)]
+    letters = "".join(_WORD.findall(" ".join(texts).casefold()))
+    known = {"caption", *texts, *map(str, range(1, max(map(len, rows)) + 1))}
+    # A heading may be spread over several cells, so its words are sought one by one.
+    return [
+        f"--heading {heading} is not used, since no table has such a heading or column"
+        for heading in layout.headings
+        if heading not in known
+        if heading.isdigit() or any(x not in letters for x in _WORD.findall(heading.casefold()))
+    ]
 
 
 def _why_no_claim(

@@ -19,6 +19,7 @@ from reliapoly.checking.side_columns import BOUNDS, NOT_JUDGED, announces_estima
 from reliapoly.checking.true_values import Question, TrueValues
 from reliapoly.checking.verdicts import judge_number
 from reliapoly.errors import InputError, quoted
+from reliapoly.model.multi_state import MultiState
 from reliapoly.reading import Grid
 from reliapoly.reading.grid import located
 from reliapoly.reading.scales import Scale
@@ -61,6 +62,8 @@ def judge_table(grid: Grid, layout: Layout, options: Options, prefix: str = "") 
     if "j" not in _parameter_names(grid, layout):
         with located(grid.name):
             _require_use_of_j(entries, layout)
+    if not prefix:
+        notes += _unused_options(entries, layout, vocabulary)
     true_values = TrueValues(options, _most_failures(answers))
     series: dict[Hashable, list[int]] = defaultdict(list)
     for i, entry in enumerate(entries):
@@ -215,6 +218,24 @@ def _with_scale(claim: Claim, scale: Scale | None) -> Claim:
         return claim
     note = f"the printed entry is {scale}, and the computed value is not"
     return replace(claim, note=joined(claim.note, note))
+
+
+def _unused_options(entries: Sequence[Entry], layout: Layout, vocabulary: Vocabulary) -> list[str]:
+    """Notes on the options that bear on no entry of a table."""
+    meanings = {entry.column.meaning for entry in entries}
+    if not meanings or not meanings <= QUANTITIES.keys():
+        return []
+    found = [QUANTITIES[meaning] for meaning in meanings]
+    unused = [x for x in "pq" if x in layout.fix and x not in layout.law_letters]
+    # The states of multi-state components bear even on a count.
+    unused += ["components"] * (not isinstance(layout.components, MultiState | None))
+    if any("p" in x.parameters or x.takes_law for x in found):
+        unused = []
+    if layout.quantity and all(x.kind != "bound" for x in found):
+        named = vocabulary.column(layout.quantity, "--quantity").meaning
+        unused += ["quantity"] * (named not in meanings)
+    held = " and ".join(sorted(meanings))
+    return [f"--{name} is not used, since the table holds only {held}" for name in unused]
 
 
 def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:

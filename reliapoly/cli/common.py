@@ -15,7 +15,7 @@ import typer
 
 from reliapoly.cli.ending import Finished
 from reliapoly.cli.naming import Weights, defined, named_system
-from reliapoly.cli.probabilities import READING
+from reliapoly.cli.probabilities import READING, unused_reading
 from reliapoly.cli.progress import progress_display
 from reliapoly.cli.workers import long_job
 from reliapoly.errors import InputError
@@ -28,6 +28,7 @@ from reliapoly.render.text import page_text
 from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.forecast import forecast
 from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import warn_unused
 from reliapoly.system import System
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The system, as a paper names it.")]
@@ -88,10 +89,23 @@ class Request:
 
     options: Options
     format: Format
+    typed: frozenset[str] = frozenset()
+    """The options on the command line, by their keywords. They may repeat their defaults."""
+
+    def unused(self, reason: str, *options: str) -> None:
+        """Warn of those among these options that were given."""
+        warn_unused(reason, **{option: option in self.typed for option in options})
+
+
+def typed_options(context: typer.Context) -> frozenset[str]:
+    """The keywords of the options that stand on the command line."""
+    sources = {name: context.get_parameter_source(name) for name in context.params}
+    return frozenset(name for name, x in sources.items() if x and x.name == "COMMANDLINE")
 
 
 def _run(
     command: Callable[[Request], Page],
+    context: typer.Context,
     format: Annotated[
         Format | None,
         typer.Option(
@@ -140,9 +154,7 @@ def _run(
     if format is None:
         suffix = output.suffix.lower() if output else ""
         format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
-    write = _writer(
-        format,
-        output=output,
+    layout: dict[str, Any] = dict(  # noqa: C408
         standalone=standalone or None,
         two_columns=two_columns or None,
         width=width,
@@ -153,10 +165,16 @@ def _run(
         bare=bare or None,
         symbols=settings(",".join(symbols).split(","), "--symbols") if symbols else None,
     )
+    write = _writer(format, output=output, **layout)
     with progress_display(quiet) as progress:
         options = Options(max_memory=max_memory, max_seconds=max_seconds, progress=progress)
-        page = command(Request(options, format))
-    _emit(write(page), output)
+        page = command(Request(options, format, typed_options(context)))
+    text = write(page)
+    if format is Format.LATEX:
+        from reliapoly.cli.writing import warn_of_layout
+
+        warn_of_layout(page, text, **{name: x for name, x in layout.items() if x is not None})
+    _emit(text, output)
     raise Finished(page.exit_status)
 
 
@@ -213,7 +231,8 @@ def register(
         for function in (command, _run, long_job)
     )
     weights = inspect.Parameter("weights", own[-1].kind, default=None, annotation=Weights)
-    every = [*own, weights, *shared, *(long if tasks else [])]
+    context, *shared = shared
+    every = [context, *own, weights, *shared, *(long if tasks else [])]
 
     def run(**given: Any) -> None:
         arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
@@ -223,6 +242,10 @@ def register(
         def work(request: Request) -> Page:
             named = _read_system(arguments, listed)
             page = compute(request)
+            # The report of a check says itself what was not used.
+            if name != "check" and request.typed & {*READING}:
+                idle = unused_reading({**arguments, "weights": listed})
+                request.unused("no table file is read", *idle)
             return defined(page, named) if request.format in _IN_WORDS else page
 
         def compute(request: Request) -> Page:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import sympy
@@ -15,10 +15,13 @@ from reliapoly.cli.laws import Components, derivation_page
 from reliapoly.cli.proofs import Certificate, Proof, proved
 from reliapoly.cli.values import Digits
 from reliapoly.errors import InputError
+from reliapoly.model.description import Description
 from reliapoly.model.sentences import listed
 from reliapoly.render.blocks import Page
 from reliapoly.runtime.job import Job
+from reliapoly.runtime.unused import EXACT_RESULT
 from reliapoly.symbolic.closed_form import both_weights, rational_weights
+from reliapoly.symbolic.families.recognition import has_rule_letters
 from reliapoly.symbolic.strip_forms import weights_in
 from reliapoly.system import system
 
@@ -112,6 +115,8 @@ def derive(
         "--components": components is not None,
     }
     _refuse_mixtures([option for option, is_given in given.items() if is_given])
+    if p is None and q is None:
+        request.unused(EXACT_RESULT, "digits")
     if proof or certificate is not None:
         return proved(request, named, proof, certificate, axis, basis and basis.value, full)
     if unequal:
@@ -127,7 +132,7 @@ def derive(
             raise InputError("the asymptotics need a number: give --p or --q")
         rational_weights(*weights)
     if weights and set(part or ()) == {Part.MATRIX}:
-        print("warning: the matrix stays in letters, whatever --p and --q are", file=sys.stderr)
+        request.unused("the matrix stays in letters, whatever --p and --q are", "p", "q")
     whole = full or bool(part) or request.format not in (Format.TEXT, Format.MARKDOWN, Format.CSV)
     job = Job.of(
         f"the derivation for {named}",
@@ -145,7 +150,16 @@ def derive(
     derivation = Derivation(
         part or (), weights, basis.value, whole, request.format is Format.JSON, digits, job
     )
-    return derivation.page(named, axis)
+    page = derivation.page(named, axis)
+    if "asymptotics" not in page.data:
+        request.unused(EXACT_RESULT, "digits")
+    if weights and basis in (BasisName.P, BasisName.Q) and not _has_matrix(named, part or ()):
+        request.unused("p and q are numbers, so no formula has their letters", "basis")
+    return page
+
+
+def _has_matrix(named: Description, parts: Sequence[Part]) -> bool:
+    return Part.MATRIX in parts or not (parts or has_rule_letters(named))
 
 
 def _refuse_mixtures(options: list[str]) -> None:

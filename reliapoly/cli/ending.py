@@ -3,6 +3,7 @@
 import _thread
 import contextlib
 import errno
+import functools
 import gc
 import os
 import signal
@@ -29,12 +30,14 @@ def exit_status(arguments: list[str] | None) -> int:
         contextlib.redirect_stderr(Stream(sys.stderr, essential=False)),
         warnings.catch_warnings(),
     ):
-        warnings.showwarning = _show_warning
+        warnings.showwarning = functools.partial(_show_warning, set())
         try:
             with _noting_interrupts(interrupted), _within_memory_limits():
                 with _collection_paused():
                     from reliapoly.cli.program import app
+                    from reliapoly.runtime.unused import UnusedOptionWarning
 
+                warnings.simplefilter("always", UnusedOptionWarning)
                 app(arguments, prog_name="reliapoly")
         except BaseException as error:
             # An extension module that Ctrl-C stops while it loads raises an error of its own.
@@ -59,7 +62,17 @@ def _collection_paused() -> Iterator[None]:
         gc.enable()
 
 
-def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+def _show_warning(named: set[str], message: Warning | str, *place: object, **more: object) -> None:
+    """An unused option is named once, and by its flag."""
+    from reliapoly.runtime.unused import UnusedOptionWarning
+
+    if isinstance(message, UnusedOptionWarning):
+        if message.option in named:
+            return
+        named.add(message.option)
+        keyword, space, value = message.option.partition(" ")
+        flag = f"--{keyword.replace('_', '-')}{space}{value}"
+        message = UnusedOptionWarning(flag, message.reason)
     print(without_controls(f"warning: {message}"), file=sys.stderr)
 
 

@@ -53,7 +53,7 @@ def levels(
     return state_distribution_page(
         whole.state_distribution(
             law_of(components),  # type: ignore[arg-type]
-            digits=digits,
+            digits=digits if "digits" in request.typed or not exact else None,
             exact=exact,
             **request.options,
         )

@@ -11,6 +11,7 @@ from reliapoly.cli import laws
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.render.blocks import Page
+from reliapoly.runtime.unused import EXACT_RESULT
 from reliapoly.system import system
 
 
@@ -111,7 +112,9 @@ def measure(
 
     method = measure_named(what, given)
     named = system(name)
-    page = method(Measures(named, request.options, reading), **given)
+    page = method(Measures(named, request, reading), **given)
+    if page.data.get("status") == "exact":
+        request.unused(EXACT_RESULT, "digits")
     if what in ("lifetime", "mttf", "mean-residual-life", "works"):
         page = stating(_assumed(what, given), page)
     return replace(page, system=page.system if what == "distribution" else named)

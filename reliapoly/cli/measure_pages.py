@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,19 @@ from numpy.typing import NDArray
 from reliapoly.cli import laws
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.cells import read_cells
+from reliapoly.cli.common import Request
 from reliapoly.cli.naming import named_system
 from reliapoly.errors import InputError, quoted
+from reliapoly.measures.importance import NO_POLYNOMIAL, WITHOUT_CHANCES
 from reliapoly.measures.lifetimes.laws import Laws
-from reliapoly.measures.lifetimes.residual import read_age
+from reliapoly.measures.lifetimes.residual import ResidualLife, read_age
 from reliapoly.model.description import numeric_shape
 from reliapoly.model.sentences import listed
 from reliapoly.numerics.integers import whole
 from reliapoly.numerics.real import checked_digits
 from reliapoly.render.blocks import Page
 from reliapoly.render.pages import design, measures
-from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import EXACT_RESULT
 from reliapoly.system import System
 from reliapoly.system.lifetime import Lifetime
 
@@ -31,8 +34,9 @@ from reliapoly.system.lifetime import Lifetime
 class Measures:
     """One method for each measure. Its parameters are the options that the measure takes."""
 
-    def __init__(self, named: System, options: Options, reading: dict[str, Any]) -> None:
-        self._system, self._options, self._reading = named, options, reading
+    def __init__(self, named: System, request: Request, reading: dict[str, Any]) -> None:
+        self._system, self._options, self._reading = named, request.options, reading
+        self._request = request
 
     def signature(self, kind: str = "samaniego") -> Page:
         return measures.signature_page(self._system.signature(kind, **self._options))
@@ -62,7 +66,12 @@ class Measures:
         found = self._system.importance(
             **read, kind=kind, digits=digits, exact=exact, basis=basis, **self._options
         )
-        return measures.importance_page(found, **texts, **given)
+        if kind in WITHOUT_CHANCES or texts:
+            self._request.unused(NO_POLYNOMIAL, "basis")
+        # The text must not state a probability that has no bearing on it. JSON repeats the input.
+        stated = {} if kind in WITHOUT_CHANCES else texts
+        page = measures.importance_page(found, **stated, **given)
+        return replace(page, data={**texts, **page.data})
 
     def joint_importance(
         self,
@@ -77,6 +86,8 @@ class Measures:
         found = self._system.joint_importance(
             **read, digits=digits, exact=exact, basis=basis, **self._options
         )
+        if texts:
+            self._request.unused(NO_POLYNOMIAL, "basis")
         return measures.importance_page(found, **texts)
 
     def lifetime(
@@ -96,9 +107,14 @@ class Measures:
         if bounds and at is not None:
             raise InputError("--bounds gives formulas in t; for numbers, try `reliapoly bounds`")
         if bounds:
+            self._request.unused("each bound is a formula in its own form", "digits", "basis")
             return bounds_page(life.bounds(**self._options))
         if at is None:
-            return measures.lifetime_page(life, basis, **self._options)
+            page = measures.lifetime_page(life, basis, **self._options)
+            if components is not None or life.laws.own:
+                self._request.unused("dependent or unequal lifetimes give one form only", "basis")
+            return page
+        self._request.unused("--at gives numbers, and no formula", "basis")
         instants = [life.at(time, digits=digits, **self._options) for time in at.split(",")]
         return measures.instants_page(instants)
 
@@ -133,12 +149,13 @@ class Measures:
         from reliapoly.render.pages.repair import residual_lives_page
 
         life = self._life(survival, rate, shape, components)
-        return residual_lives_page(
-            [
-                (age, life.mean_residual_life(age, digits=digits, exact=exact, **self._options))
-                for age in map(read_age, at.split(","))
-            ]
-        )
+        lives = [
+            (age, life.mean_residual_life(age, digits=digits, exact=exact, **self._options))
+            for age in map(read_age, at.split(","))
+        ]
+        if not any(isinstance(found, ResidualLife) for _, found in lives):
+            self._request.unused(EXACT_RESULT, "digits")
+        return residual_lives_page(lives)
 
     def repairable(
         self, failure_rate: str, repair_rate: str, digits: int | None = None, exact: bool = False
@@ -168,6 +185,8 @@ class Measures:
 
     def least_p(self, target: str, digits: int = 12, exact: bool = False) -> Page:
         found = self._system.least_p(target, digits=digits, exact=exact, **self._options)
+        if exact:
+            self._request.unused(EXACT_RESULT, "digits")
         return design.threshold_page(found, target=target)
 
     def longest_strip(self, target: str, p: str | None = None, q: str | None = None) -> Page:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reliapoly.cli.cells import read_cells
-from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet
+from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet, typed_options
 from reliapoly.cli.naming import Weights, definition_of, named_system
 from reliapoly.cli.probabilities import P, Q, probabilities
 from reliapoly.cli.probabilities import given as given_chance
@@ -20,6 +20,7 @@ from reliapoly.model.sentences import listed
 from reliapoly.numerics.numbers import read_decimal
 from reliapoly.runtime.files import check_writable, write_atomically
 from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import warn_unused
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +45,7 @@ class Font(enum.StrEnum):
 
 _AXES = {"--xlabel", "--ylabel"}
 _CURVES = {*_AXES, "--between", "--points", "--bounds", "--no-exact", "--legend"}
+_PAINTED = (Kind.LATTICE, Kind.IMPORTANCE)
 _TAKES = {
     Kind.RELIABILITY: _CURVES,
     Kind.UNRELIABILITY: _CURVES,
@@ -55,6 +57,7 @@ _TAKES = {
 
 
 def plot(
+    context: typer.Context,
     output: Annotated[
         Path,
         typer.Option(
@@ -156,7 +159,11 @@ def plot(
         raise InputError("--weights needs the name of a weighted system")
     named = [named_system(name, weights) for name in names]
     cells = None if failed is None else read_cells(failed, len(named[0].shape))
-    if output.suffix.lower() in (".tex", ".tikz"):
+    ending = output.suffix.lower()
+    # A PDF or SVG file may hold pixels too, for a lattice of many cells.
+    if ending in (".tex", ".tikz") or (ending != ".png" and kind not in _PAINTED):
+        warn_unused("this figure has no pixels", dpi="dpi" in typed_options(context))
+    if ending in (".tex", ".tikz"):
         lettering = {"title": title or None, "xlabel": xlabel, "ylabel": ylabel}
         markup = {"math": math or None, "latex": latex or None}
         _check_tikz(kind, {**lettering, **markup, "font": font, "width": width})
@@ -171,7 +178,11 @@ def plot(
         return
     file_format(output, latex)
     ax = canvas.blank()
-    check_words(filter(None, (title, xlabel, ylabel, *(legend or ()))), math, latex)
+    words = list(filter(None, (title, xlabel, ylabel, *(legend or ()))))
+    check_words(words, math, latex)
+    if not words:
+        warn_unused("no title, label or legend is given", math=math, latex=latex)
+    warn_unused("--latex leaves all the lettering to LaTeX", math=math and latex)
     grid: dict[str, Any] = {} if points is None else {"points": points}
     if between is not None:
         grid["between"] = between.split("..")
@@ -201,17 +212,19 @@ def plot(
 def _draw_importance(
     ax: Axes, system: System, kind: str, p: str | None, q: str | None, options: Options
 ) -> None:
+    from reliapoly.measures.importance import WITHOUT_CHANCES
     from reliapoly.model.description import numeric_shape
     from reliapoly.render import plots
     from reliapoly.render.pages.measures import importance_name
     from reliapoly.render.plots.sheet import Sheet
 
     Sheet(numeric_shape(system))  # A lattice that cannot be drawn is refused before the work.
-    needs_none = kind in ("structural", "barlow-proschan") and p is None and q is None
+    needs_none = kind in WITHOUT_CHANCES and p is None and q is None
     texts = {} if needs_none else given_chance(p, q)
     chances = probabilities(system, texts) if texts else {}
     found = system.importance(kind=kind, **chances, **options)
     plots.heat_map(found, importance_name(found), ax=ax)
+    texts = {} if kind in WITHOUT_CHANCES else texts
     known = [f", {x} = {text}" for x, text in texts.items() if read_decimal(text) is not None]
     plots.label(ax, title=f"{system}{''.join(known)}")
 

@@ -43,6 +43,8 @@ Decimal = Annotated[
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
 READING = ("encoding", "delimiter", "decimal", "sheet")
 """The options that say how to read a table file."""
+_PER_COMPONENT = ("p", "q", "types", "rate", "failure_rate", "repair_rate", "weights")
+"""The options that may name a table file."""
 
 
 def given(p: str | None, q: str | None) -> dict[str, str]:
@@ -55,15 +57,33 @@ def given(p: str | None, q: str | None) -> dict[str, str]:
 def probabilities(system: Description, texts: dict[str, str], **reading: Any) -> dict[str, Any]:
     """The keyword for the library, with a table file read."""
     ((name, text),) = texts.items()
-    looks_like_file = text == "-" or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
-    if read_decimal(text) is not None:
-        return {name: text}
-    if not (looks_like_file or os.path.exists(text)):
-        if is_comma_list(text):
-            return {name: comma_list(text, numeric_shape(system), name, reading.get("decimal"))}
-        return {name: text}
+    if not _names_file(text):
+        if not _is_list(text):
+            return {name: text}
+        if (decimal := reading.get("decimal")) is not None:
+            from reliapoly.reading.printed import decimal_option
+
+            decimal = decimal_option(decimal)
+        return {name: comma_list(text, numeric_shape(system), name, decimal)}
     from reliapoly.reading import read_array
 
     shape = numeric_shape(system)
     values = read_array(text, shape, meaning=name, **reading)
     return {name: np.array(values, object).reshape(shape)}
+
+
+def unused_reading(arguments: dict[str, Any]) -> list[str]:
+    """The options for reading that none of a command's arguments has a use for."""
+    texts = [text for name in _PER_COMPONENT if (text := arguments.get(name)) is not None]
+    if any(map(_names_file, texts)):
+        return []
+    return [name for name in READING if name != "decimal" or not any(map(_is_list, texts))]
+
+
+def _names_file(text: str) -> bool:
+    looks_like_file = text == "-" or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
+    return bool(looks_like_file or os.path.exists(text)) and read_decimal(text) is None
+
+
+def _is_list(text: str) -> bool:
+    return is_comma_list(text) and read_decimal(text) is None

@@ -14,6 +14,7 @@ from reliapoly.errors import InputError
 from reliapoly.exact.polynomials import check_basis
 from reliapoly.render.blocks import Page
 from reliapoly.render.pages.values import polynomial_page, value_page
+from reliapoly.runtime.unused import EXACT_RESULT
 from reliapoly.system import system
 
 Digits = Annotated[int, typer.Option(help="Significant digits.")]
@@ -76,6 +77,8 @@ def value(
       reliapoly eval "3-out-of-10:F" --p 9/10 --exact
       reliapoly eval "consecutive-3-out-of-8:F" --components "markov(0.1, 0.1, 0.5)"
     """
+    if exact:
+        request.unused(EXACT_RESULT, "digits")
     if components is not None:
         from reliapoly.render.pages.laws import under
 

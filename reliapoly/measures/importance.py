@@ -56,6 +56,9 @@ _RATIOS = {
     "rrw": ("unreliability", "sound"),
 }
 KINDS = (*_RATIOS, "fussell-vesely", "structural", "barlow-proschan")
+WITHOUT_CHANCES = ("structural", "barlow-proschan")
+"""The kinds that do not depend on p."""
+NO_POLYNOMIAL = "the importances are not polynomials in one p and q"
 
 
 def importance(

@@ -118,7 +118,7 @@ class ComponentProbabilities:
         if self.symbols:
             raise InputError(
                 f"the probabilities have the symbol {self.symbols[0]}, and a number is needed "
-                "here; exact=True gives expressions"
+                "here; exact=True (--exact) gives expressions"
             )
 
 

@@ -33,6 +33,7 @@ from reliapoly.reading.separator import (
     take_declaration,
 )
 from reliapoly.reading.workbook import read_workbook
+from reliapoly.runtime.unused import warn_unused
 
 Source = str | os.PathLike[str] | bytes
 
@@ -98,6 +99,9 @@ def _read(
         data = source if isinstance(source, bytes) else load(source)
         require_at_most(len(data), MAX_BYTES, "bytes")
         kind = _binary_format(data)
+        if kind:
+            given = {"encoding": encoding is not None, "delimiter": delimiter is not None}
+            warn_unused(f"{name} is not a text file", **given)
         if kind in ("xlsx", "ods", "xls"):
             return finished_document(
                 DocumentDraft(_sheets(kind, data, sheet, budget)), name, decimal, budget

@@ -75,6 +75,8 @@ class Job:
     cluster: Cluster | None = None
     repeats: int = 1
     """How many jobs like this one share the wait for the kernels, as the rows of a table do."""
+    has_own_seconds: bool = False
+    """Whether the caller chose ``max_seconds``, which then overrides every default."""
 
     @classmethod
     def of(cls, subject: str, advice: str, options: Options) -> Job:
@@ -91,6 +93,7 @@ class Job:
             given["max_memory"] = positive(read_bytes(given["max_memory"]), "max_memory")
         if "max_seconds" in given:
             given["max_seconds"] = positive(given["max_seconds"], "max_seconds")
+            given["has_own_seconds"] = True
         if "threads" in given:
             given["threads"] = whole(given["threads"], "threads", 1)
         if not callable(given.get("progress", print)):
@@ -182,6 +185,10 @@ class Job:
     def within(self, seconds: float) -> Job:
         """The same job, with at most this much time."""
         return replace(self, max_seconds=min(self.max_seconds, seconds))
+
+    def by_default_within(self, seconds: float) -> Job:
+        """The job with a shorter limit, unless the caller chose one."""
+        return self if self.has_own_seconds else self.within(seconds)
 
     def alone(self) -> Job:
         """The same job for a small part of the work, which is simply done, and done here."""

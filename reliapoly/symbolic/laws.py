@@ -63,7 +63,8 @@ def repeating_chances(law: Law, subject: str, length: sympy.Symbol) -> list[Sequ
     if not isinstance(law, DrawnLaw):
         raise InputError(
             f"{subject} does not exist for exchangeable components, whose R({length}) need not "
-            "follow any recurrence; give the length a number, and use evaluate with exact=True"
+            "follow any recurrence; give the length a number, and use `reliapoly eval --exact` "
+            "(evaluate with exact=True in Python)"
         )
     if (repeating := law._repeating_chances()) is None:
         raise InputError(f"{subject} needs chances that do not vary with the position")

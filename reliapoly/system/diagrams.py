@@ -5,6 +5,7 @@ from __future__ import annotations
 from reliapoly.errors import TooLargeError
 from reliapoly.model.description import Description
 from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.unused import warn_unused
 from reliapoly.symbolic.strip import strip_of
 from reliapoly.symbolic.transfer import TransferMatrix, strip_chain, transfer_matrix
 from reliapoly.system import as_system
@@ -16,6 +17,7 @@ def drawable_matrix(given: object, axis: int | None, options: Options) -> Transf
     """The matrix of a system or a name. Too many states are refused before it is written out."""
     if isinstance(given, TransferMatrix):
         _check_size(len(given.states), given.system)
+        warn_unused("a transfer matrix has its axis already", axis=axis is not None)
         return given
     strip = strip_of(as_system(given), axis)
     job = Job.of(

@@ -22,6 +22,7 @@ from reliapoly.numerics.numbers import Exact
 from reliapoly.numerics.real import checked_digits
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.unused import EXACT_RESULT, warn_unused
 
 
 @dataclass(frozen=True, repr=False)
@@ -236,7 +237,10 @@ class Lifetime(Displayed):
         (2*exp(-t) - exp(-2*t)/2)/(2*exp(-t) - exp(-2*t))
         """
         job = self._job("the residual mean of", options)
-        return self._residual_life(read_age(t), digits, exact, job)
+        found = self._residual_life(read_age(t), digits, exact, job)
+        is_formula = exact or bool(getattr(found, "free_symbols", None))
+        warn_unused(EXACT_RESULT, digits=is_formula and digits != 12)
+        return found
 
     # The methods from here to ``_job`` are those that rest on the components' independence.
 

@@ -9,6 +9,7 @@ import sympy
 from reliapoly.model.description import Description, numeric_shape
 from reliapoly.model.laws import Law
 from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.unused import EXACT_RESULT, warn_unused
 
 if TYPE_CHECKING:
     from reliapoly.measures.repair import SteadyState
@@ -59,6 +60,7 @@ class LifetimeMethods(Description):
         from reliapoly.measures.repair import steady_state
 
         job = Job.of(f"the steady state of {self}", _SMALLER, options)
+        warn_unused(EXACT_RESULT, digits=exact and digits is not None)
         return steady_state(self, failure_rate, repair_rate, digits, exact, job)
 
     def lifetime(self, survival: object = None, *, components: object = None) -> Lifetime:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from reliapoly.model.description import Description
 from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.unused import EXACT_RESULT, warn_unused
 
 if TYPE_CHECKING:
     from reliapoly.measures.distributions.result import Distribution
@@ -152,13 +153,20 @@ class MeasureMethods(Description):
         >>> line.importance(kind="barlow-proschan", lifetimes="exp(-i*t)", exact=True).tolist()
         [1/12, 2/3, 1/4]
         """
-        from reliapoly.measures.importance import importance
+        from reliapoly.measures.importance import NO_POLYNOMIAL, WITHOUT_CHANCES, importance
 
-        if kind == "fussell-vesely" and options.get("max_seconds") is None:
-            # The size of its diagrams is not forecast, so a hopeless job would run for an hour.
-            options["max_seconds"] = 60
         job = Job.of(f"the importance of the components of {self}", _SMALLER, options)
-        return importance(self, p, q, kind, digits, exact, basis, job, lifetimes)
+        if kind == "fussell-vesely":
+            # The size of its diagrams is not forecast, so a hopeless job would run for an hour.
+            job = job.by_default_within(60)
+        found = importance(self, p, q, kind, digits, exact, basis, job, lifetimes)
+        if kind in WITHOUT_CHANCES:
+            reason = f"the {kind} importance does not depend on it"
+            warn_unused(reason, p=p is not None, q=q is not None)
+        if kind in WITHOUT_CHANCES or p is not None or q is not None:
+            warn_unused(NO_POLYNOMIAL, basis=basis != "pq")
+        warn_unused(EXACT_RESULT, digits=found.digits is None and digits != 12)
+        return found
 
     def joint_importance(
         self,
@@ -195,10 +203,14 @@ class MeasureMethods(Description):
         >>> system("consecutive-2-out-of-3:F").joint_importance(basis="p").tolist()
         [[0, -p, 1 - p], [-p, 0, -p], [1 - p, -p, 0]]
         """
+        from reliapoly.measures.importance import NO_POLYNOMIAL
         from reliapoly.measures.joint_importance import joint_importance
 
         job = Job.of(f"the joint importance of the components of {self}", _SMALLER, options)
-        return joint_importance(self, p, q, digits, exact, basis, job)
+        found = joint_importance(self, p, q, digits, exact, basis, job)
+        warn_unused(NO_POLYNOMIAL, basis=basis != "pq" and (p is not None or q is not None))
+        warn_unused(EXACT_RESULT, digits=found.digits is None and digits != 12)
+        return found
 
     def distribution(
         self,

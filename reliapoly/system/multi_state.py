@@ -21,6 +21,7 @@ from reliapoly.numerics.integers import whole
 from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, Options
+from reliapoly.runtime.unused import EXACT_RESULT, warn_unused
 from reliapoly.system import System
 
 _MOST_EXACT = 200
@@ -166,6 +167,7 @@ class MultiStateSystem(Displayed):
                 f"MultiState({{0: 0.1, 1: 0.2, 2: 0.7}}), not {quoted(components)}"
             )
         size, top = math.prod(numeric_shape(self.at_least(1))), len(self.systems)
+        warn_unused(EXACT_RESULT, digits=bool(exact) and digits is not None)
         if exact is None:
             exact = digits is None and (size <= _MOST_EXACT or bool(components._symbols()))
         digits = None if exact else checked_digits(12 if digits is None else digits)

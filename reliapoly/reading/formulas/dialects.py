@@ -6,6 +6,7 @@ the grammar, which applies its convention. Nothing is run.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable
 
@@ -46,6 +47,12 @@ _SCRIPT = r"\s*+(?:([0-9]{1,9}|[A-Za-z])|\{((?:[^{}]|\{[^{}]*+\}){1,100})\})"
 _C_AFTER = re.compile(rf"(?<![A-Z\\_^])C(?:_{_SCRIPT}\s*+\^{_SCRIPT}|\^{_SCRIPT}\s*+_{_SCRIPT})")
 _C_BETWEEN = re.compile(rf"(?:\{{\}}|\A|(?<==))\s*+[_^]{_SCRIPT}\s*+C_{_SCRIPT}")
 _SQUARE_CALL = re.compile(r"(?<![A-Za-z\\])([A-Z][A-Za-z]{2,20})\[")
+_N_CALL = re.compile(r"(?<![A-Za-z\\_^])N\[")
+_N_AFTER = re.compile(r"//\s*+N\s*+\Z")
+_N_AS_NAME = re.compile(
+    r"(?<![A-Za-z\\])N(?![A-Za-z\[])|(?:\A|[,;{\n])\s*+N\[[\w\s,+-]{1,30}\]\s*+:?="
+)
+"""N as a letter, or as the sequence that an equation defines."""
 _CALL = re.compile(
     r"(?<![A-Za-z\\])(Rational|Integer|Eq|Subscript|Boole|KroneckerDelta|expand|simplify|factor"
     r"|Expand|Simplify|FullSimplify|Factor|Together|sum|prod)[(\[]"
@@ -74,7 +81,7 @@ def translated(text: str) -> str:
         raise InputError("MATLAB reads a^b^c from the left, and others do not; add brackets")
     text = _IDLE.sub(lambda found: " " * len(found[0]), text)
     text = re.sub(r"\bGoldenRatio\b", "((1+√5)/2) ", text)
-    text = _REMEMBERED.sub(_once, text)
+    text = _REMEMBERED.sub(_once, _without_rounding(text))
     if found := _DEFINITION.match(text):
         text = _defined(found).ljust(found.end()) + text[found.end() :]
     if found := _RANGE_FIRST.match(text):
@@ -93,7 +100,38 @@ def with_indices(text: str) -> str:
 
 def spelling_notes(text: str) -> list[str]:
     """The readings of ``translated`` that were not the only possible ones."""
-    return ["C_a^b is read as a choose b"] if _C_AFTER.search(text) else []
+    notes = ["C_a^b is read as a choose b"] if _C_AFTER.search(text) else []
+    if (plain := _without_rounding(text)) != text:
+        notes.append("N is read as Mathematica's numerical value, so its argument is checked")
+    if _N_CALL.search(plain) and not re.search(r"N\[[^\[\]]{1,30}\]\s*+:?=", plain):
+        notes.append("N[…] is read as N times the bracket, not as Mathematica's numerical value")
+    return notes
+
+
+def _without_rounding(text: str) -> str:
+    """Mathematica's ``N[x]``, ``N[x, digits]`` and ``x // N`` as x.
+
+    N is also the number of components, and papers multiply by square brackets. So ``N[x]`` is a
+    call only where N is not used otherwise, and it holds the whole formula, has a number of digits
+    or stands among Mathematica's other calls.
+    """
+    is_mathematica = bool(_SQUARE_CALL.search(text))
+    # In Python, a count may be divided by N and rounded down in this way, but no probability is.
+    if is_mathematica or re.search(r"(?<![A-Za-z])[pq](?![A-Za-z])", text):
+        text = _N_AFTER.sub(lambda found: " " * len(found[0]), text)
+    if not _N_CALL.search(text) or _N_AS_NAME.search(text):
+        return text
+    edited, pairs = list(text), partners(text)
+    for found in itertools.islice(_N_CALL.finditer(text), _MOST_CALLS):
+        start, end = found.start(), pairs.get(found.end() - 1)
+        if end is None or text[end] != "]":
+            continue
+        digits = re.search(r",\s{0,9}[0-9]{1,9}\s{0,9}\Z", text[max(start, end - 30) : end])
+        is_whole = text[:start].rstrip()[-1:] in ("", "=") and not text[end + 1 :].strip(" \n;.")
+        if digits or is_whole or is_mathematica:
+            cut = len(digits[0]) if digits else 0
+            edited[start : start + 2], edited[end - cut : end + 1] = " (", " " * cut + ")"
+    return "".join(edited)
 
 
 def _once(found: re.Match[str]) -> str:

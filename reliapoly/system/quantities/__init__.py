@@ -58,7 +58,16 @@ class Query:
     def options(self) -> Options:
         """The job's limits, as the methods of ``System`` take them."""
         names = ("max_memory", "max_seconds", "threads", "progress")
-        return cast(Options, {name: getattr(self.job, name) for name in names})
+        options = cast(Options, {name: getattr(self.job, name) for name in names})
+        # Passed on as if it had been chosen, the general default would override a measure's own.
+        if not self.job.has_own_seconds and self.job.max_seconds == Job.max_seconds:
+            del options["max_seconds"]
+        return options
+
+    @property
+    def accuracy(self) -> dict[str, Any]:
+        """The keyword that asks a method for these digits, or for the exact value."""
+        return {"exact": True} if self.digits is None else {"digits": self.digits}
 
 
 @dataclass(frozen=True)

@@ -19,16 +19,11 @@ _STEADY = {
 
 
 def _joint(query: Query) -> NDArray[np.object_]:
-    digits, exact = query.digits or 1, query.digits is None
-    return query.system.joint_importance(
-        query.p, query.q, digits=digits, exact=exact, **query.options
-    )
+    return query.system.joint_importance(query.p, query.q, **query.accuracy, **query.options)
 
 
 def _steady(name: str, query: Query) -> Entry:
-    state = query.system.repairable(
-        query.rate, query.further[0], digits=query.digits, exact=not query.digits, **query.options
-    )
+    state = query.system.repairable(query.rate, query.further[0], **query.accuracy, **query.options)
     if (value := getattr(state, name.replace("-", "_"))) is None:
         raise NotApplicableError(f"{query.system} never changes its state, so it has no {name}")
     return value
@@ -39,9 +34,7 @@ def _residual_life(query: Query) -> Entry:
     from reliapoly.system.lifetime import Lifetime
 
     life = Lifetime(query.system, Laws.weibull(query.system.shape, query.rate, 1))
-    found = life.mean_residual_life(
-        query.further[0], digits=query.digits or 1, exact=not query.digits, **query.options
-    )
+    found = life.mean_residual_life(query.further[0], **query.accuracy, **query.options)
     if getattr(found, "status", None) == "estimated":
         raise NotApplicableError("with so many distinct rates, the residual life is only estimated")
     return found

@@ -17,6 +17,7 @@ from reliapoly.exact.counts import state_counts
 from reliapoly.exact.values import evaluate
 from reliapoly.model.laws import checked_law
 from reliapoly.system.quantities import (
+    QUANTITIES,
     Entry,
     NotApplicableError,
     Quantity,
@@ -89,10 +90,8 @@ def _signature(kind: str, query: Query) -> Sequence[Entry]:
 
 
 def _importance(kind: str, query: Query) -> NDArray[np.object_]:
-    digits, exact = query.digits or 1, query.digits is None
-    return query.system.importance(
-        query.p, query.q, kind=kind, digits=digits, exact=exact, **query.options
-    )
+    chances = (query.p, query.q) if QUANTITIES[kind].parameters else ()
+    return query.system.importance(*chances, kind=kind, **query.accuracy, **query.options)
 
 
 def _standard() -> Iterator[Quantity]:

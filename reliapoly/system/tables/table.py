@@ -24,6 +24,7 @@ from reliapoly.numerics.real import Real, checked_digits
 from reliapoly.runtime.display import Displayed
 from reliapoly.runtime.job import Job, Options
 from reliapoly.runtime.tasks import run_tasks
+from reliapoly.runtime.unused import warn_unused
 from reliapoly.system import System, as_system
 from reliapoly.system.quantities import QUANTITIES, quantity_named
 from reliapoly.system.tables.parameters import Row, limit_counts, points_of
@@ -183,6 +184,12 @@ def table(
     if decimals is not None:
         decimals = checked_digits(decimals)
     chosen = [QUANTITIES[name] for name in quantities]
+    if not any("p" in x.parameters for x in chosen):
+        warn_unused("no quantity of the table depends on it", **dict.fromkeys(fixed, True))
+    if all(x.kind == "count" for x in chosen):
+        warn_unused("counts are exact", digits=digits != 12, decimals=decimals is not None)
+    elif decimals is not None:
+        warn_unused("the entries are rounded to decimals", digits=digits != 12)
     task = RowTask(family, chosen, fixed, checked_digits(digits), decimals, len(points), law)
     groups: dict[Hashable, list[Row]] = {}
     for point in points:
