@@ -49,7 +49,8 @@ def results_page():
         if type(result).__module__.startswith("reliapoly"):
             calls.setdefault(type(result), []).append(f"``{call}``")
             samples[type(result)] = result
-    text = heading("Results") + "These objects are returned by calls, and never built directly.\n\n"
+    text = heading("Results") + "These objects are returned by calls, and never built directly. "
+    text += "Their attributes are public, but the modules that define them are not.\n\n"
     for cls in sorted(calls, key=lambda cls: cls.__name__):
         members = interface._members(samples[cls])
         text += class_entry(f"{cls.__module__}::{cls.__qualname__}()", cls, members)
