@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
@@ -76,7 +77,10 @@ def given_notes(given: Mapping[str, str], on_screen: bool = True) -> list[Brief]
     for name, text in given.items():
         note: Brief = Given(Math(name), " = ", Verbatim(text), on_screen=on_screen)
         if name in _GIVEN:
-            note = Brief(*note.pieces, sentence=(_GIVEN[name], Verbatim(text), "."))
+            is_plain = "rate" in name or name == "shape"
+            is_plain = is_plain and bool(re.fullmatch(r"[a-z]|[0-9.]{1,20}", text))
+            value = Math(text) if is_plain else Verbatim(text)
+            note = Brief(*note.pieces, sentence=(_GIVEN[name], value, "."))
         notes.append(note)
     return notes
 
