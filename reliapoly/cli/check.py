@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from reliapoly.checking.report_page import report_page
+from reliapoly.cli import completion
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Request
 from reliapoly.cli.laws import Components, law_of
@@ -59,6 +60,7 @@ def check(
             metavar="NAME",
             help="What its entries are: R, F, working, failed, states, a bound or a measure, "
             'with any scale, as in "F %".',
+            autocompletion=completion.quantities,
         ),
     ] = None,
     encoding: chances.Encoding = None,

@@ -21,6 +21,7 @@ from reliapoly.cli.workers import long_job
 from reliapoly.errors import InputError
 from reliapoly.model.ranges import settings
 from reliapoly.render.blocks import Page
+from reliapoly.render.characters import without_controls
 from reliapoly.render.data import page_csv, page_json
 from reliapoly.render.markdown import page_markdown
 from reliapoly.render.pages.forecast import forecast_page
@@ -73,6 +74,13 @@ _SUFFIXES = {
     ".r": Format.R,
     ".py": Format.PYTHON,
 }
+_PLAIN_ENDINGS = (".txt", ".text", ".out", ".log", ".dat", ".tmp")
+_DOCUMENT_ENDINGS = (
+    ".pdf", ".ps", ".eps", ".dvi", ".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".ods",
+    ".ppt", ".pptx", ".htm", ".html", ".png", ".jpg", ".jpeg", ".svg", ".ipynb", ".mat", ".zip",
+    ".gz",
+)  # fmt: skip
+"""Kinds of file that no format gives, so that their readers could not open the result."""
 _WRITERS = {
     Format.TEXT: page_text,
     Format.JSON: page_json,
@@ -151,6 +159,7 @@ def _run(
 ) -> None:
     if output is not None:
         check_writable(output)
+    is_chosen = format is not None
     if format is None:
         suffix = output.suffix.lower() if output else ""
         format = Format.LATEX if standalone else _SUFFIXES.get(suffix, Format.TEXT)
@@ -175,6 +184,8 @@ def _run(
 
         warn_of_layout(page, text, **{name: x for name, x in layout.items() if x is not None})
     _emit(text, output)
+    if output is not None:
+        warn_of_ending(output, format, is_chosen)
     raise Finished(page.exit_status)
 
 
@@ -195,6 +206,21 @@ def _writer(
     from reliapoly.render.latex.style import Style
 
     return functools.partial(page_latex, style=Style(**given))
+
+
+def warn_of_ending(output: Path, format: Format, is_chosen: bool) -> None:
+    """Say so if a file was written under an ending that promises something else."""
+    ending = output.suffix.lower()
+    is_format = ending[1:2].isalpha() and ending not in _PLAIN_ENDINGS
+    is_misnamed = is_format and not is_chosen and _SUFFIXES.get(ending) is not format
+    if not is_misnamed and ending not in _DOCUMENT_ENDINGS:
+        return
+    held = "plain text" if format is Format.TEXT else f"text in the format {format}"
+    way_out = f"the endings that choose a format are {', '.join(_SUFFIXES)}"
+    if ending == ".pdf":
+        way_out = "for a PDF, write a .tex file with --standalone, and compile it"
+    warning = f"warning: {output} holds {held}, despite its ending; {way_out}"
+    print(without_controls(warning), file=sys.stderr)
 
 
 def _emit(text: str, output: Path | None) -> None:

@@ -14,11 +14,12 @@ from reliapoly.model.notes import Math, Note
 from reliapoly.numerics.numbers import Exact
 from reliapoly.render.blocks import Page, joined
 from reliapoly.render.pages import closed_forms as pages
+from reliapoly.render.pages.weighted_sums import as_weighted_sums
 from reliapoly.render.wording import Given
 from reliapoly.runtime.job import Job
 from reliapoly.symbolic.closed_form import leading_term
 from reliapoly.symbolic.families.recognition import find_family, has_rule_letters, run_family
-from reliapoly.symbolic.generating import Series
+from reliapoly.symbolic.generating import Series, improper_weights
 from reliapoly.symbolic.ring_trace import has_trace, ring_trace
 from reliapoly.symbolic.short_series import terms_in_z
 from reliapoly.symbolic.strip import Strip, strip_of
@@ -68,6 +69,15 @@ class Derivation:
 
     def page(self, system: Description, axis: int | None) -> Page:
         """The whole page. A part that only strips have refuses letters in the rule."""
+        page = self._parts(system, axis)
+        return as_weighted_sums(page, *self.p_and_q) if self.gives_weighted_sums else page
+
+    @property
+    def gives_weighted_sums(self) -> bool:
+        """Whether numbers that are not probabilities are put in for p and q."""
+        return set(self.named_parts) != {Part.MATRIX} and bool(improper_weights(*self.p_and_q))
+
+    def _parts(self, system: Description, axis: int | None) -> Page:
         if set(self.named_parts) == {Part.EXPLICIT_FORMULA}:
             return self._only_explicit(system, axis)
         if has_rule_letters(system) and not _ONLY_OF_STRIPS & set(self.named_parts):
@@ -166,7 +176,8 @@ class Derivation:
         if self.weights:
             p, q = self.weights
             note = Given(letters.p, " = ", p, " and ", letters.q, " = ", q)
-            yield Page([note], {"p": p, "q": q})
+            # The note on weighted sums states both values itself.
+            yield Page([] if self.gives_weighted_sums else [note], {"p": p, "q": q})
 
     def _formulas(self, forms: StripForms) -> Iterator[Page]:
         series, system = forms.series, forms.series.strip.system

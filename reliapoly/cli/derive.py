@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import sys
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -151,6 +152,12 @@ def derive(
         part or (), weights, basis.value, whole, request.format is Format.JSON, digits, job
     )
     page = derivation.page(named, axis)
+    if derivation.gives_weighted_sums and request.format in (Format.JSON, Format.CSV):
+        print(
+            "warning: --p and --q are not probabilities that add up to 1, so the results are "
+            "weighted sums, and not probabilities",
+            file=sys.stderr,
+        )
     if "asymptotics" not in page.data:
         request.unused(EXACT_RESULT, "digits")
     if weights and basis in (BasisName.P, BasisName.Q) and not _has_matrix(named, part or ()):

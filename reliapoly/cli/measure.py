@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
 
-from reliapoly.cli import laws
+from reliapoly.cli import completion, laws
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.render.blocks import Page
@@ -15,8 +16,10 @@ from reliapoly.runtime.unused import EXACT_RESULT
 from reliapoly.system import system
 
 
-def _text(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help)
+def _text(
+    metavar: str, help: str, *names: str, offers: Callable[..., list[str]] | None = None
+) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, autocompletion=offers)
 
 
 def _flag(name: str, help: str) -> Any:
@@ -27,10 +30,20 @@ def measure(
     request: Request,
     name: Name,
     what: Annotated[
-        str, typer.Argument(metavar="[MEASURE]", help="Which one, such as signature or mttf.")
+        str,
+        typer.Argument(
+            metavar="[MEASURE]",
+            help="Which one, such as signature or mttf.",
+            autocompletion=completion.measures,
+        ),
     ] = "signature",
-    kind: Annotated[str | None, _text("KIND", "Which signature or importance.", "--kind")] = None,
-    of: Annotated[str | None, _text("WHAT", "Which distribution.", "--of")] = None,
+    kind: Annotated[
+        str | None,
+        _text("KIND", "Which signature or importance.", "--kind", offers=completion.kinds),
+    ] = None,
+    of: Annotated[
+        str | None, _text("WHAT", "Which distribution.", "--of", offers=completion.distributions)
+    ] = None,
     p: chances.P = None,
     q: chances.Q = None,
     components: laws.Components = None,
@@ -64,7 +77,9 @@ def measure(
     ] = None,
     digits: Annotated[int | None, _text("D", "Significant digits. Default: 12.")] = None,
     exact: Annotated[bool, _flag("--exact", "Give exact values.")] = False,
-    basis: Annotated[str | None, _text("pq|p|q", "Powers of both letters, or of one.")] = None,
+    basis: Annotated[
+        str | None, _text("pq|p|q", "Powers of both letters, or of one.", offers=completion.bases)
+    ] = None,
     encoding: chances.Encoding = None,
     delimiter: chances.Delimiter = None,
     decimal: chances.Decimal = None,

@@ -254,18 +254,18 @@ class Measures:
         return Lifetime(self._system, Laws.weibull(lattice, rates, 1 if shape is None else shape))
 
 
-_MEASURES: dict[str, Callable[..., Page]] = {
+MEASURES: dict[str, Callable[..., Page]] = {
     name.replace("_", "-"): method for name, method in vars(Measures).items() if name[0] != "_"
 }
 
 
 def measure_named(what: str, given: dict[str, bool | int | str]) -> Callable[..., Page]:
     """The measure of this name, unless it lacks an option or is given one that it would ignore."""
-    if what not in _MEASURES:
-        near = difflib.get_close_matches(what, _MEASURES, 1)
-        hint = f"did you mean {near[0]}?" if near else f"they are {', '.join(_MEASURES)}"
+    if what not in MEASURES:
+        near = difflib.get_close_matches(what, MEASURES, 1)
+        hint = f"did you mean {near[0]}?" if near else f"they are {', '.join(MEASURES)}"
         raise InputError(f"there is no measure {quoted(what)}; {hint}")
-    takes = {name: _parameters(method) for name, method in _MEASURES.items()}
+    takes = {name: _parameters(method) for name, method in MEASURES.items()}
     for key in given:
         if key not in takes[what]:
             owners = listed(name for name in takes if key in takes[name])
@@ -275,7 +275,7 @@ def measure_named(what: str, given: dict[str, bool | int | str]) -> Callable[...
     for key, parameter in takes[what].items():
         if parameter.default is parameter.empty and key not in given:
             raise InputError(f"the measure {what} needs --{key.replace('_', '-')}")
-    return _MEASURES[what]
+    return MEASURES[what]
 
 
 def _parameters(method: Callable[..., Page]) -> dict[str, inspect.Parameter]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from reliapoly.cli import completion
 from reliapoly.cli.cells import read_cells
 from reliapoly.cli.common import MaxMemory, MaxSeconds, Quiet, typed_options
 from reliapoly.cli.naming import Weights, definition_of, named_system
@@ -72,7 +73,10 @@ def plot(
         Kind, typer.Option(help="What to draw; figure-2 is Yuge's, and takes no name.")
     ] = Kind.RELIABILITY,
     bounds: Annotated[
-        str | None, typer.Option(metavar="all|A,B", help="Add these published bounds.")
+        str | None,
+        typer.Option(
+            metavar="all|A,B", help="Add these published bounds.", autocompletion=completion.bounds
+        ),
     ] = None,
     no_exact: Annotated[bool, typer.Option("--no-exact", help="Draw only the bounds.")] = False,
     between: Annotated[
@@ -93,7 +97,11 @@ def plot(
     q: Q = None,
     importance: Annotated[
         str | None,
-        typer.Option(metavar="KIND", help="Which importance, as in measure. Default: birnbaum."),
+        typer.Option(
+            metavar="KIND",
+            help="Which importance, as in measure. Default: birnbaum.",
+            autocompletion=completion.importances,
+        ),
     ] = None,
     title: Annotated[str | None, typer.Option(help='The title, or "" for none.')] = None,
     xlabel: Annotated[str | None, typer.Option(help="The label of the horizontal axis.")] = None,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from reliapoly.cli.common import Format, Request
+from reliapoly.cli.common import Format, Request, warn_of_ending
 from reliapoly.model.notes import Note, Verbatim
 from reliapoly.render.blocks import Page, joined
 from reliapoly.symbolic.strip import strip_of
@@ -40,6 +40,7 @@ def proved(
     pages = []
     if certificate is not None:
         system.certificate(certificate, axis=axis, basis=basis, **request.options)
+        warn_of_ending(certificate, Format.PYTHON, is_chosen=True)
         note = Note(
             "The script ",
             Verbatim(certificate),

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from reliapoly.cli import completion
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.laws import Components, law_of
@@ -29,6 +30,7 @@ def table(
         typer.Option(
             metavar="NAMES",
             help="R, F, working, failed, states, bounds, or bounds by name; separated by commas.",
+            autocompletion=completion.table_quantities,
         ),
     ] = None,
     p: chances.TableP = None,

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from reliapoly.cli import completion
 from reliapoly.cli import probabilities as chances
 from reliapoly.cli.common import Name, Request
 from reliapoly.cli.laws import Components, law_of
@@ -27,7 +28,12 @@ def poly(
         bool, typer.Option("--unreliability", help="Give F instead of R.")
     ] = False,
     basis: Annotated[
-        str, typer.Option(metavar="pq|p|q", help="Powers of both letters, or of one.")
+        str,
+        typer.Option(
+            metavar="pq|p|q",
+            help="Powers of both letters, or of one.",
+            autocompletion=completion.bases,
+        ),
     ] = "pq",
     upto: Annotated[
         int | None, typer.Option(metavar="J", help="Only the terms with at most J failures.")

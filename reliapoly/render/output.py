@@ -18,6 +18,7 @@ from reliapoly.render.latex.document import page_latex
 from reliapoly.render.latex.style import Style
 from reliapoly.render.notebook import notebook_display
 from reliapoly.render.pages.plain import plain_page
+from reliapoly.render.pages.weighted_sums import as_weighted_sums
 from reliapoly.render.text import page_text
 from reliapoly.runtime.display import Displayed
 
@@ -37,6 +38,8 @@ def page_of(result: object, name: str | None = None) -> Page:
         page = own_page(result)
     if page is not None and name is not None:
         raise InputError("this result names its own parts; change their letters with symbols=")
+    if page is not None and (weights := getattr(result, "_improper_weights", None)):
+        return as_weighted_sums(page, *weights)
     return page or plain_page(result, name)
 
 

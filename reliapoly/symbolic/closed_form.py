@@ -59,6 +59,8 @@ class Asymptotics(Displayed):
     minimal_polynomial: sympy.Poly
     digits: int
     system: Description = field(repr=False)
+    _improper_weights: tuple[Exact, Exact] | None = field(default=None, repr=False, compare=False)
+    """p and q, if they are numbers but not the chances of a component."""
 
 
 def _reciprocal(series: Series) -> Ratio:

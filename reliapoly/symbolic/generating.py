@@ -69,6 +69,8 @@ class Recurrence(Displayed):
     system: Description = field(repr=False)
     basis: str = field(default="pq", repr=False)
     least_order: int | None = field(default=None, repr=False)
+    _improper_weights: tuple[Exact, Exact] | None = field(default=None, repr=False, compare=False)
+    """p and q, if they are numbers but not the chances of a component."""
 
     @property
     def order(self) -> int:
@@ -165,6 +167,18 @@ def weight_of(given: object, name: str) -> Exact:
             f"only recurrence() takes unequal components; give one number or symbol as {name}"
         )
     return read_scalar(given, f"{name} must be one number or SymPy expression for all components")
+
+
+def improper_weights(p: object, q: object) -> tuple[Exact, Exact] | None:
+    """p and q, if both are numbers but they are not probabilities that add up to 1."""
+    if p is None or q is None:
+        return None
+    weights = weight_of(p, "p"), weight_of(q, "q")
+    works, fails = map(to_sympy, weights)
+    if not (works.is_number and fails.is_number):
+        return None
+    is_improper = (works + fails - 1).is_zero is False or works.is_negative or fails.is_negative
+    return weights if is_improper else None
 
 
 def series_of(strip: Strip, p: object, q: object, job: Job) -> Series:

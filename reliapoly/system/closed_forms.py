@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 import sympy
@@ -198,11 +199,14 @@ class ClosedFormMethods(Description):
             from reliapoly.symbolic.unequal import unequal_recurrence
 
             return unequal_recurrence(self, p, q, axis, basis, job)
+        weights = generating.improper_weights(p, q)
         if has_rule_letters(self):
             from reliapoly.symbolic.families.recurrence import family_recurrence
 
-            return family_recurrence(run_family(self, axis, clusters=True), p, q, basis)
-        return StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
+            family = run_family(self, axis, clusters=True)
+            return replace(family_recurrence(family, p, q, basis), _improper_weights=weights)
+        found = StripForms.of(strip_of(self, axis), p, q, basis, job).recurrence()
+        return replace(found, _improper_weights=weights)
 
     def closed_form(
         self,
@@ -282,7 +286,8 @@ class ClosedFormMethods(Description):
         (1.61803398875, Poly(x**2 - x - 1, x, domain='ZZ'))
         """
         job = self._strip_job("asymptotic form", options)
-        return forms.asymptotics(strip_of(self, axis), p, q, digits, job)
+        leading = forms.asymptotics(strip_of(self, axis), p, q, digits, job)
+        return replace(leading, _improper_weights=generating.improper_weights(p, q))
 
     def _chain(self, law: Law, axis: int | None, basis: str, job: Job) -> LawChain:
         from reliapoly.symbolic.laws import LawChain

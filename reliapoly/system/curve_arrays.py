@@ -18,7 +18,7 @@ from reliapoly.engine.build.generic import structure_of
 from reliapoly.errors import InputError, TooLargeError, quoted
 from reliapoly.exact.counts import complementary_counts, count_methods
 from reliapoly.model.description import Description, order_by_kind
-from reliapoly.model.probabilities import failure_probabilities, require_p_or_q
+from reliapoly.model.probabilities import failure_probabilities, read_probability, require_p_or_q
 from reliapoly.model.structure import Structure
 from reliapoly.numerics.balls import Ball, bits_for
 from reliapoly.runtime.costs import PYTHON, Cost
@@ -96,7 +96,11 @@ def _read(p: object, q: object) -> tuple[list[Fraction], NDArray[np.int32]]:
         return [], np.zeros(array.shape, np.int32)
     if array.dtype == object and any(np.iterable(x) and not isinstance(x, str) for x in array.flat):
         raise InputError(f"{name} must be a list or a rectangular array of numbers")
-    chances = failure_probabilities((array.size,), **{name: array.reshape(-1)})
+    try:
+        chances = failure_probabilities((array.size,), **{name: array.reshape(-1)})
+    except InputError:
+        _refuse_first_bad_entry(name, array)
+        raise
     fractions = [x for x in chances.values if isinstance(x, Fraction)]
     if len(fractions) < len(chances.values):
         raise InputError(
@@ -104,6 +108,16 @@ def _read(p: object, q: object) -> tuple[list[Fraction], NDArray[np.int32]]:
             "reliability() gives the polynomial"
         )
     return fractions, chances.indices(0, array.size).reshape(array.shape)
+
+
+def _refuse_first_bad_entry(name: str, array: NDArray[Any]) -> None:
+    """Name it by its index, since the entries are points of the curve and not components."""
+    for index, entry in np.ndenumerate(array):
+        place = f"{name}[{', '.join(map(str, index))}]"
+        try:
+            read_probability(name, entry, place.__str__ if index else None)
+        except InputError as error:
+            raise error from None
 
 
 def _scaled(numbers: Sequence[Fraction | int]) -> _Scaled:

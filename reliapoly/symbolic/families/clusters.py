@@ -129,6 +129,15 @@ class Clusters:
         marked = self.k + (m - 1) * self.s
         return sympy.expand(gaps + marked), x**gaps * y ** sympy.expand(marked)
 
+    def _unwritten(self) -> str:
+        """The condition for a recurrence that is not met, with the size as the user gave it."""
+        limit = f"a number up to {_MOST_WRITTEN_OUT}"
+        if not (self.k.is_Integer and self.k <= _MOST_WRITTEN_OUT):
+            return f"that length is {limit}, and here it is {self.k}"
+        if not self.s.is_Integer:
+            return f"the overlap is a number, and here it is {self.k - self.s}"
+        return f"the sparseness is a letter or {limit}, and here it is {self.d}"
+
     def recurrence_polynomials(self, family: Family) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
         """D and N, cleared of fractions and multiplied out, and the degree of that D."""
         numbers = [self.k, self.s, *[self.d] * self.d.is_Integer]
@@ -137,12 +146,12 @@ class Clusters:
             cause = (
                 "a recurrence with letters in this rule is derived for lines only"
                 if family.ring
-                else "a recurrence of sparse runs grows with k, so with letters in the rule it is "
-                f"written only for k, l and d up to {_MOST_WRITTEN_OUT}; m and d may stay letters"
+                else "a recurrence of sparse runs grows with the length of a run, so with letters "
+                f"in the rule it is written only if {self._unwritten()}"
             )
             raise NoRecurrence(
-                f"{cause}. For {family.system}, ask for the generating function, or put numbers "
-                "for all letters in the rule"
+                f"{cause}. Ask for the generating function, or put numbers for all letters in the "
+                "rule"
             )
         # D and N hold the gaps to this power. With a letter d, each brings a denominator 1 - x.
         powers = self.k if self.counting == "exactly" else self.k - 1

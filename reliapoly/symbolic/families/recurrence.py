@@ -9,6 +9,7 @@ import sympy
 
 from reliapoly.model import letters
 from reliapoly.model.description import Description
+from reliapoly.numerics.numbers import Exact
 from reliapoly.runtime.display import Displayed
 from reliapoly.symbolic.families.algebra import (
     by_length,
@@ -73,6 +74,8 @@ class FamilyRecurrence(Displayed):
     system: Description = field(repr=False)
     boundary: sympy.Eq | None = None
     second_index: sympy.Expr | None = None
+    _improper_weights: tuple[Exact, Exact] | None = field(default=None, repr=False, compare=False)
+    """p and q, if they are numbers but not the chances of a component."""
 
 
 def _terms(

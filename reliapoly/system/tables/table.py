@@ -185,7 +185,8 @@ def table(
         decimals = checked_digits(decimals)
     chosen = [QUANTITIES[name] for name in quantities]
     if not any("p" in x.parameters for x in chosen):
-        warn_unused("no quantity of the table depends on it", **dict.fromkeys(fixed, True))
+        idle = [*fixed, *(f"over {name}" for name in ranges.keys() & {"p", "q"} - of_law)]
+        warn_unused("no quantity of the table depends on it", **dict.fromkeys(idle, True))
     if all(x.kind == "count" for x in chosen):
         warn_unused("counts are exact", digits=digits != 12, decimals=decimals is not None)
     elif decimals is not None:
@@ -242,8 +243,13 @@ def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
 
 
 def _chances(task: RowTask) -> tuple[tuple[str, Any], ...]:
-    """The p or q of the whole table, if it is one number or one formula."""
-    return tuple(x for x in task.fixed.items() if isinstance(x[1], str | float | int | Fraction))
+    """The p or q of the whole table, if it is one number or one formula, and is used."""
+    single = str | float | int | Fraction | Decimal | sympy.Expr
+    return tuple(x for x in _used_chances(task).items() if isinstance(x[1], single))
+
+
+def _used_chances(task: RowTask) -> Row:
+    return task.fixed if any("p" in x.parameters for x in task.quantities) else {}
 
 
 def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
@@ -252,12 +258,16 @@ def _caption(task: RowTask, quantities: Sequence[str]) -> Note:
         return Note(f"Exact counts of {counted} states")
     own = [sympy.Symbol(x) if len(x) == 1 else x for x in quantities if x not in published.NAMES]
     pieces = ["Values of ", *[x for name in own for x in (" and ", name)][1:]] if own else []
+    if "mttf" in pieces:
+        pieces.insert(pieces.index("mttf") + 1, " (exponential components of rate 1)")
     if not own and len(quantities) == 1:
         pieces += ["Values of the ", Name(quantities[0]), " bound on ", Math("R")]
     elif len(own) < len(quantities):
         pieces += [", and bounds on " if own else "Bounds on ", Math("R")]
     for name, x in _chances(task):
         pieces += [" for ", Math(name), " = ", Verbatim(x) if isinstance(x, str) else x]
+    for name in _used_chances(task).keys() - dict(_chances(task)):
+        pieces += [" for ", "the given values of ", Math(name)]
     pieces += [f" with {task.law}"] * bool(task.law)
     accuracy = f"{task.digits} digits" if task.decimals is None else f"{task.decimals} decimals"
     return Note(*pieces, f"; certified, and rounded to {accuracy}")
