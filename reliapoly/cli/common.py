@@ -217,7 +217,9 @@ def warn_of_ending(output: Path, format: Format, is_chosen: bool) -> None:
         return
     held = "plain text" if format is Format.TEXT else f"text in the format {format}"
     way_out = f"the endings that choose a format are {', '.join(_SUFFIXES)}"
-    if ending == ".pdf":
+    if is_chosen and format.is_code:
+        way_out = f"give it the ending {next(x for x in _SUFFIXES if _SUFFIXES[x] is format)}"
+    elif ending == ".pdf":
         way_out = "for a PDF, write a .tex file with --standalone, and compile it"
     warning = f"warning: {output} holds {held}, despite its ending; {way_out}"
     print(without_controls(warning), file=sys.stderr)

@@ -119,7 +119,7 @@ def plot(
     width: Annotated[
         int | None,
         typer.Option(
-            metavar="PT", help="The column's width in points. Default: 226.", min=200, max=2000
+            metavar="PT", help="The column's width in points. Default: 222.", min=200, max=2000
         ),
     ] = None,
     dpi: Annotated[int, typer.Option(help="Dots per inch of a PNG.", min=20, max=1200)] = 300,
@@ -233,8 +233,12 @@ def _draw_importance(
     found = system.importance(kind=kind, **chances, **options)
     plots.heat_map(found, importance_name(found), ax=ax)
     texts = {} if kind in WITHOUT_CHANCES else texts
-    known = [f", {x} = {text}" for x, text in texts.items() if read_decimal(text) is not None]
-    plots.label(ax, title=f"{system}{''.join(known)}")
+    # A name may hold signs that would be read as mathematics.
+    around = "" if set(str(system)) & set("$\\") else "$"
+    known = [
+        f", {around}{x}{around} = {t}" for x, t in texts.items() if read_decimal(t) is not None
+    ]
+    plots.label(ax, title=f"{system}{''.join(known)}", math=bool(around and known))
 
 
 def _check_tikz(kind: Kind, lettering: dict[str, object]) -> None:

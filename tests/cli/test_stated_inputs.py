@@ -72,3 +72,9 @@ def test_json_keeps_its_keys_for_weighted_sums_and_a_warning_says_what_they_are(
     assert (status, silence) == (0, "")
     assert json.loads(sums).keys() == json.loads(proper).keys()
     assert "weighted sums" in warning
+
+
+def test_a_certificate_under_a_misleading_ending_is_warned_of(run, tmp_path):
+    status, _, err = run("derive", LINE, "--certificate", tmp_path / "verify.pdf")
+    assert status == 0
+    assert "give it the ending .py" in err
