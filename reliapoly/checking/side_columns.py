@@ -79,6 +79,7 @@ _OTHER_SUBJECTS = re.compile(
 _ARGUMENTS = re.compile(r" ?\( ?[a-zNKMPQ](?: ?[,;] ?[a-zNKMPQ])* ?\)$")
 _VALUE = r"(?:[RF](?:[_^]\(?\w+\)?)?|[LU]B?(?:_?\w{1,3})?|[Ee]xact|[Aa]pprox\w*\.?)"
 _DIFFERENCE = re.compile(rf"\|? ?{_VALUE} ?- ?{_VALUE} ?\|?")
+_LINE_END = re.compile(r"(?<=[^\W\d_][a-z])-{1,2} (?=[^\W\d_][a-z])")
 _OPERATION = re.compile(r"[/+*×<>=|'′\u0300-\u036f]|(?<![^\W\d])-|- |\^\(?[-\d]|^\d")
 
 
@@ -113,6 +114,12 @@ def phrase_meaning(text: str, spelt: Callable[[str], str], strictly: bool = Fals
     """
     if len(text) > 100:
         return ""
+    # Where a line ended in a hyphen, that joins two words or the halves of one.
+    readings = dict.fromkeys(_LINE_END.sub(joint, text) for joint in ("-", ""))
+    return next(filter(None, (_unbroken_meaning(x, spelt, strictly) for x in readings)), "")
+
+
+def _unbroken_meaning(text: str, spelt: Callable[[str], str], strictly: bool) -> str:
     if _DIFFERENCE.fullmatch(text):
         return "error"
     if kind := _not_judged(_words(text), strictly):

@@ -27,7 +27,7 @@ def definitions(latex):
     """The right side of each equation, by its left side."""
     body = "".join(re.findall(r"\\begin\{(?:align|equation)\*\}(.*?)\\end", latex, re.S))
     body = re.sub(r"\\backslash \\\\\n&(\\quad )+", "", body)
-    body = re.sub(r"\\\\|&|\\quad|\\[bB]igg?[lr]|\\,", "", body)
+    body = re.sub(r"\\\\\*?|&|\\quad|\\[bB]igg?[lr]|\\,", "", body)
     parts = re.split(r"^(\\?[A-Za-z]+(?:_\{\d+\})?)(?:\(z\))? =", body, flags=re.M)
     return {name: text.strip(" \n,.") for name, text in zip(parts[1::2], parts[2::2], strict=True)}
 

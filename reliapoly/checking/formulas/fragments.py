@@ -13,6 +13,7 @@ from reliapoly.system import System
 _COMMENT = re.compile(r"^[ \t]*+%.*|(?<![0-9\\)])(?<![0-9a-z)] )%(?=\r?\n\s*+\S)", re.MULTILINE)
 _SETTINGS = re.compile(
     r"""\\(?:begingroup|endgroup|sloppy|allowdisplaybreaks|noindent|par)(?![A-Za-z])
+    | (?<=\\\\)\*
     | A\ backslash\ continues\ a\ number\ on\ the\ next\ line\.
     | \\(?:begin|end)\{document\}
     | \\(?:documentclass|usepackage)(?:\[[^\]]{0,200}\])?\{[^{}]{0,200}\}""",

@@ -68,7 +68,8 @@ _PHRASES = {
     # This is how G(z) is defined.
     r"|For [-+<=\w ]{1,60}, R\(\w\) is the coefficient of z\^\{?\w\}? in G\(z\)",
     "unchecked": r"in lowest terms|of (?:least )?order [0-9]+"
-    r"(?: \(the least order, [0-9]+, takes more terms\))?",
+    r"(?: \(the least order, [0-9]+, takes more terms\))?"
+    r"|There is also a recurrence of order [0-9]+, the least possible, but it has more terms",
     "range": r"for all (?P<letters>\w(?:, \w)*) >= (?P<least>[0-9]{1,9})(?![0-9])",
     "failures": r"where \w runs from 0 to (?P<size>[\w *^{}]{1,40})(?=[:,])",
     "runs": r"Let R\(\w, (?P<letter>[a-or-y])\) be the reliability when the rule asks for "

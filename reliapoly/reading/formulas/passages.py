@@ -11,6 +11,8 @@ from reliapoly.reading.formulas.errors import MOST_CHARACTERS
 _NAME = r"\\?[A-Za-z]{1,10}(?:_(?:\w{1,4}|\{\w{1,4}\}))?"
 _LEFT = rf"{_NAME}(?:\([^()=]{{1,60}}\))?"
 _BEGIN = re.compile(r"\\begin\{((?:align|equation|gather|multline)\*?)\}")
+_LEFT_ALONE = re.compile(rf"&(?P<left>{_LEFT})\s*+(?:\\notag\s*+)?\\\\\*?\s*+&\\quad\s*+(?==)")
+"""A left side that has a line to itself."""
 _NEXT_ROW = re.compile(rf"(?:\\\\|(?<=,)\s*+&)\s*+(?={_LEFT}\s*+&\s*+=)")
 _EQUATION = re.compile(rf"\s*+(?P<left>{_LEFT})[\s&]*+=")
 _LAYOUT_AT_END = re.compile(r"(?:[,.;]|\\notag|\\label\{[^{}]*\})\s*$")
@@ -46,7 +48,7 @@ def _of_latex(text: str) -> tuple[list[str], list[str]]:
     while found := _BEGIN.search(text, at):
         body, end, _ = text[found.end() :].partition(rf"\end{{{found[1]}}}")
         prose.append(text[at : found.start()])
-        equations += _NEXT_ROW.split(body)
+        equations += _NEXT_ROW.split(_LEFT_ALONE.sub(r"\g<left> &", body))
         at = found.end() + len(body) + len(end)
     return [*prose, text[at:]], equations
 

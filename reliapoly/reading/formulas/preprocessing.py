@@ -28,8 +28,8 @@ Limits: TypeAlias = tuple[int | None, int | None]
 EQUATION_NUMBER = "is read as the equation's number"
 THIN = "\u2009"
 _LAYOUT = re.compile(
-    r"""(?<=,)\s?(?:\\notag\s?)?\\\\\s*+&
-    | (?P<keep>\\\\)(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
+    r"""(?<=,)\s?(?:\\notag\s?)?\\\\\*?\s*+&
+    | (?P<keep>\\\\)\*?(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\])?
     | (?P<thin>\\,|\{,\}|\u202f)
     | \\(?:left|right)\s*\.
     | \\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text|script)style|(?:no)?limits

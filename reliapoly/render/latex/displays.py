@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,12 +14,13 @@ from sympy.core.function import AppliedUndef
 from reliapoly.model.notes import Math, Note
 from reliapoly.render.blocks import Equation
 from reliapoly.render.latex.formulas import Setter
-from reliapoly.render.latex.notation import symbol
-from reliapoly.render.latex.pieces import Piece, Pieces, between, flat, lines
+from reliapoly.render.latex.notation import Notation, symbol
+from reliapoly.render.latex.pieces import CONTINUED, INDENT, Piece, Pieces, between, flat, lines
 from reliapoly.render.latex.prose import formula
 from reliapoly.render.latex.widths import math_width
 
 _RELATION, _PUNCTUATION, COLUMN_GAP = 14, 9, 10
+_CONTINUATION = re.compile(r"&(?:\\q?quad )+(?:\\times|=)")
 
 
 @dataclass(frozen=True)
@@ -136,7 +139,9 @@ def aligned(rows: list[Row], width: float) -> Display:
     # A wide left side gets a line of its own, unless the right sides fit beside it.
     beside = width - margin - _RELATION - _PUNCTUATION
     hanging = margin > width / 3 and not all(_is_short(row, beside) for row in rows)
-    room = width - (10 if hanging else margin) - _RELATION - _PUNCTUATION
+    below = width - INDENT - _RELATION - _PUNCTUATION
+    hanging = hanging or _is_whole_only_below(rows, beside, below)
+    room = below if hanging else beside
     result: list[str] = []
     main = None
     for row in rows:
@@ -153,6 +158,32 @@ def aligned(rows: list[Row], width: float) -> Display:
         result += [indent + line.removeprefix(r"\qquad ") for line in rest]
         main = len(result) - 1 if main is None else main
     return Display(result, main or 0)
+
+
+def _is_whole_only_below(rows: list[Row], beside: float, below: float) -> bool:
+    """Whether products of binomial coefficients break beside their left sides, but not below."""
+
+    def breaks(row: Row, room: float) -> bool:
+        trial = replace(row.setter, room=room, notation=Notation(row.setter.style.renamed))
+        return any(piece.joint == "product" for piece in formula(row.value, trial))
+
+    rows = [row for row in rows if isinstance(row.value, sympy.Add) and row.left]
+    rows = [row for row in rows if row.value.has(sympy.binomial)]
+    return any(breaks(row, beside) for row in rows) and not any(breaks(x, below) for x in rows)
+
+
+def _is_tied(row: str, following: str) -> bool:
+    opens_a_sum = r"\sum" in row and CONTINUED not in row and following.startswith("&")
+    return opens_a_sum or bool(_CONTINUATION.match(following))
+
+
+def joined(rows: Sequence[str]) -> str:
+    """The body of an alignment. A page may not end after a sum sign, or inside a product."""
+    ends = (
+        " \\\\" + "*" * _is_tied(row, following) + "\n"
+        for row, following in itertools.pairwise(rows)
+    )
+    return "".join(map(str.__add__, rows, ends)) + rows[-1]
 
 
 def _is_short(row: Row, room: float) -> bool:

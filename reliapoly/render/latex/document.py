@@ -224,4 +224,4 @@ def _environments(display: Display, label: str) -> Iterator[str]:
                 f"{line} {label}" if i == display.main else rf"{line} \notag"
                 for i, line in enumerate(chunk, start)
             ]
-        yield f"\\begin{{{kind}}}\n" + " \\\\\n".join(chunk) + f"\n\\end{{{kind}}}"
+        yield f"\\begin{{{kind}}}\n" + displays.joined(chunk) + f"\n\\end{{{kind}}}"

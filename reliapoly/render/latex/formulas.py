@@ -15,6 +15,7 @@ from reliapoly.render.expressions import condition_of, is_summand, summand_rank
 from reliapoly.render.latex import terms
 from reliapoly.render.latex.notation import Notation, symbol, sympy_latex
 from reliapoly.render.latex.pieces import (
+    INDENT,
     Piece,
     Pieces,
     between,
@@ -253,7 +254,7 @@ class Setter:
             needs_dot = first.latex[:1].isdigit() and not pieces[-1].latex.startswith(r"\binom")
             latex = r"\cdot " * needs_dot + first.latex
             tied = f"{pieces[-1].latex} {latex}"
-            if math_width(tied) <= self.room:
+            if math_width(tied) + INDENT * (pieces[-1].joint == "product") <= self.room:
                 pieces[-1] = Piece(tied, pieces[-1].joint)
             else:
                 pieces.append(Piece(latex, "product"))

@@ -46,7 +46,7 @@ def matrix(
         setter.notation.pending += form.named
         yield from defined(Display([form.latex(name, setter.style)]), setter, stop)
         if form.is_numbered:
-            yield _states(block.labels)
+            yield from _states(block.labels)
     else:
         yield from _entries(block, setter, most)
 
@@ -108,7 +108,9 @@ def _forms(name: str, block: Matrix, setter: Setter) -> Iterator[_Form]:
     form = _Form(cells, list(map(_state, block.labels)), math_width(name))
     yield form
     if block.labels:
-        numbers = [f"({i})" for i in range(1, height + 1)]
+        numbers = [f"s_{{{i}}}" for i in range(1, height + 1)]
+        if _are_numbers(block.labels):
+            numbers = [label[1:] for label in block.labels]
         form = replace(form, labels=numbers, is_numbered=True)
         yield form
     if max(height, count) > _MOST_NAMED_SIDE:
@@ -128,17 +130,25 @@ def _stem(block: Matrix, setter: Setter) -> str:
     return f"{{{stem}}}" if "_" in stem else stem
 
 
-def _states(labels: Sequence[str], most: int | None = None) -> Note:
-    """The sentence that gives the states their numbers."""
+def _are_numbers(labels: Sequence[str]) -> bool:
+    return all(label == f"S{i}" for i, label in enumerate(labels, 1))
+
+
+def _states(labels: Sequence[str], most: int | None = None) -> Iterator[Note]:
+    """The sentence that gives the states their numbers, unless those are their only names."""
+    if _are_numbers(labels):
+        return
     states = [
         piece
         for i, label in enumerate(labels[:most], 1)
         for piece in (
             "; " * (i > 1),
-            Math("", rf"({i})\ {_state(label)}") if len(label) < 25 else f"({i}) {label}",
+            Math("", f"s_{{{i}}} = {_state(label)}")
+            if len(label) < 25
+            else Note(Math("", f"s_{{{i}}} ="), f" {label}"),
         )
     ]
-    return Note("The states are ", *states, ", …" * (len(labels[:most]) < len(labels)), ".")
+    yield Note("The states are ", *states, ", …" * (len(labels[:most]) < len(labels)), ".")
 
 
 def _state(label: str) -> str:
@@ -155,7 +165,7 @@ def _entries(block: Matrix, setter: Setter, most: int | None) -> Iterator[Part]:
     stem = _stem(block, setter)
     found = sorted(block.entries.todok().items())
     if block.labels:
-        yield _states(block.labels, most)
+        yield from _states(block.labels, most)
     size = Math("", r" \times ".join(map(str, block.entries.shape)))
     if not found:
         yield Note("Every entry of the ", size, " matrix ", name, " is 0.")

@@ -10,7 +10,8 @@ from reliapoly.render.latex.widths import DIGIT, math_width
 
 CONTINUED = r"\backslash"
 _TOO_SHORT = 30
-_LINE_STARTS = {"product": r"\times ", "term": r"\quad ", "digits": r"\quad "}
+INDENT = 10
+_OPENING, _CLOSING = (re.compile(rf"\\[bB]igg?{side}") for side in "lr")
 NUMBER = re.compile(r"([-+]?)([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+]?)0*([0-9]+))?")
 
 
@@ -89,16 +90,35 @@ def number(text: str, room: float, most_digits: int | None = None) -> Pieces:
     return between(sign, runs) + [Piece(power.strip())] * bool(power)
 
 
+def _levels(pieces: Pieces) -> list[int]:
+    """How far each piece is indented if it starts a line.
+
+    A factor stands further in than the terms of its sum, and what is inside a bracket further in
+    than the factors beside the bracket.
+    """
+    if all(piece.joint != "product" for piece in pieces):
+        return [int(piece.joint in ("term", "digits")) for piece in pieces]
+    levels, depth = [], 0
+    for piece in pieces:
+        levels.append(2 * depth + (piece.joint in ("product", "term", "digits")))
+        depth += len(_OPENING.findall(piece.latex)) - len(_CLOSING.findall(piece.latex))
+    # If the whole formula is one product, nothing stands further out than its factors.
+    terms = (x.latex[:1] in "+-" for x, at in zip(pieces[1:], levels[1:], strict=True) if not at)
+    return levels if any(terms) else [max(0, level - 1) for level in levels]
+
+
 def lines(pieces: Pieces, room: float) -> list[str]:
     """Fill lines with the pieces. A broken product gets a ×, and a broken number a backslash."""
     filled: list[Pieces] = [[]]
     used = 0.0
-    for piece in pieces:
+    for piece, level in zip(pieces, _levels(pieces), strict=True):
         is_fresh = piece.joint == "fresh" and used > _TOO_SHORT
         if filled[-1] and (is_fresh or used + math_width(piece.latex) > room):
             if piece.joint == "digits":
                 filled[-1] = between("", filled[-1], CONTINUED)
-            piece = Piece(_LINE_STARTS.get(piece.joint, "") + piece.latex.removeprefix(r"\cdot "))
+            latex = r"\times " * (piece.joint == "product") + piece.latex.removeprefix(r"\cdot ")
+            fitting = max(1, int((room - math_width(latex)) // INDENT))
+            piece = Piece(r"\quad " * min(level, fitting) + latex)
             filled.append([])
             used = 0
         filled[-1].append(piece)

@@ -159,9 +159,7 @@ def recurrence_page(recurrence: Recurrence) -> Page:
     """The recurrence and the terms before it."""
     (n,) = recurrence.system.letters
     right, basis, least = recurrence.equation.rhs, recurrence.basis, recurrence.least_order
-    order = f"least order {recurrence.order}"
-    if least is not None:
-        order = f"order {recurrence.order} (the least order, {least}, takes more terms)"
+    order = f"{'least ' * (least is None)}order {recurrence.order}"
     shown = right, *recurrence.initial
     sentence = *given_basis(basis, *shown), SATISFIES, f" of {order}:"
     blocks: list[Block] = [
@@ -169,6 +167,9 @@ def recurrence_page(recurrence: Recurrence) -> Page:
         Equation(R(n), right, condition=at_least([n], recurrence.valid_from)),
         *_first_terms(recurrence),
     ]
+    if least is not None:
+        shorter = f"There is also a recurrence of order {least}, the least possible"
+        blocks.append(Note(f"{shorter}, but it has more terms."))
     data = {
         "coefficients": recurrence.coefficients,
         "order": recurrence.order,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from reliapoly.errors import InputError, ReliapolyError, quoted
 from reliapoly.render.plots.lettering import FONT as FONT
 from reliapoly.render.plots.lettering import PLAIN as PLAIN
-from reliapoly.render.plots.lettering import check_words, set_font, set_latex
+from reliapoly.render.plots.lettering import check_words, respelt, set_font, set_latex
 from reliapoly.render.plots.lettering import wrapped as wrapped
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.legend import Legend
 
-COLUMN = 3.1
-"""The width of a new figure in inches. LaTeX's article class has 3.18 in each of two columns."""
+COLUMN = 3.05
+"""The width of a new figure in inches. Each of two columns has 3.07 in elsarticle's layout 3p."""
 LINE = 0.165
 """The height of a line of a legend, in inches."""
 
@@ -189,7 +189,8 @@ def label(
         changes += [(text, words) for text, words in pairs if set(words) & set("\\$")]
     check_words([words for _, words in changes], math, latex)
     for text, words in changes:
-        text.set(text=wrapped(words), parse_math=bool(math), usetex=False, gid=None)
+        shown = wrapped(respelt(words) if math else words)
+        text.set(text=shown, parse_math=bool(math), usetex=False, gid=None)
         if latex:
             set_latex(text, words)
     if title is not None:

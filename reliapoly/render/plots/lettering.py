@@ -26,6 +26,24 @@ _FONTS = {
 }
 _LATEX = "reliapoly-latex:"
 _FORMULA = re.compile(r"(?<!\\)\$[^$]{1,120}(?<!\\)\$")
+# LaTeX's second names for some signs, of which Matplotlib knows only the first.
+_SYNONYMS = {
+    r"\le": r"\leq",
+    r"\ge": r"\geq",
+    r"\ne": r"\neq",
+    r"\land": r"\wedge",
+    r"\lor": r"\vee",
+    r"\lnot": r"\neg",
+    r"\gets": r"\leftarrow",
+    r"\implies": r"\Longrightarrow",
+    r"\iff": r"\Longleftrightarrow",
+    r"\lvert": r"\vert",
+    r"\rvert": r"\vert",
+    r"\lVert": r"\Vert",
+    r"\rVert": r"\Vert",
+    r"\tfrac": r"\frac",
+    r"\textrm": r"\text",
+}
 # Computer Modern has other signs in the places of these, or none.
 _NOT_IN_CM = re.compile(r'[<>|\\{}_^~"`\xa1-\xff]')
 
@@ -41,6 +59,15 @@ def wrapped(text: object, width: int = 46) -> str:
     # No line may end between two dollar signs.
     lines = textwrap.fill(_FORMULA.sub(stand_in, printable), width, max_lines=4, placeholder=" …")
     return re.sub("\ue000(?:\n?\ue001)*", lambda _: next(formulas), lines)
+
+
+def respelt(text: str) -> str:
+    """Text whose formulas call each sign by the name that Matplotlib knows."""
+
+    def known(command: re.Match[str]) -> str:
+        return _SYNONYMS.get(command[0], command[0])
+
+    return _FORMULA.sub(lambda formula: re.sub(r"\\(?:[a-zA-Z]+|.)", known, formula[0]), text)
 
 
 def check_font(font: object) -> None:
@@ -82,7 +109,7 @@ def check_words(labels: Iterable[str], math: bool, latex: bool) -> None:
         if latex:
             check_closed(words, f"the label {quoted(words)}")
         elif math:
-            _check_math(wrapped(words))
+            _check_math(wrapped(respelt(words)))
 
 
 def _check_math(text: str) -> None:

@@ -69,7 +69,7 @@ def save(
         ``"cm"`` for Computer Modern, which a new figure has, ``"times"`` or ``"sans"``.
     width
         The width of the column, in TeX's points. The lettering keeps its size. A new figure fits
-        226 points. The figure keeps a font and a width that are given here.
+        222 points. The figure keeps a font and a width that are given here.
 
     Returns
     -------

@@ -28,6 +28,8 @@ _MOST_TERMS = 12
 _HALF_WIDTH = 1.45
 _GAP = 0.018
 """The room between a weight and its own arrow. All else stays further away."""
+_CLEAR = 0.45
+"""The distance from a crossing of its arrow that a weight keeps, if it can."""
 Edge: TypeAlias = tuple[int, int]
 Path: TypeAlias = NDArray[np.complex128]
 
@@ -225,11 +227,14 @@ def _placed(
     choices = {}
     for edge, text in texts.items():
         others = np.concatenate([*fixed, *(path for e, path in paths.items() if e != edge)])
+        crossings = _crossings(paths[edge], [path for e, path in paths.items() if e != edge])
         rated = []
         for flaw, weight in _beside(text, paths[edge]):
             room = min(weight.gap(others), weight.gap(heads))
             if room > 3 * _GAP and weight.gap(paths[edge]) > _GAP / 2:
                 too_wide = abs(weight.outline().real).max() > _HALF_WIDTH + 0.03
+                # Near a crossing, a weight could belong to either arrow.
+                flaw += 2 * max(0, 1 - abs(crossings - weight.place).min(initial=9) / _CLEAR)
                 rated.append((flaw + 3 * too_wide - 12 * min(room, 0.12), weight))
         choices[edge] = [weight for _, weight in sorted(rated, key=lambda pair: pair[0])]
     placed: dict[Edge, Weight] = {}
@@ -239,6 +244,14 @@ def _placed(
         if (found := next(free, None)) is not None:
             placed[edge] = found
     return dict(sorted(placed.items()))
+
+
+def _crossings(path: Path, others: list[Path]) -> Path:
+    """The points of a path, away from its ends, at which another one passes."""
+    inner = path[10:-10:2]
+    points = np.concatenate([np.zeros(0, complex), *(other[::2] for other in others)])
+    found: Path = inner[abs(inner[:, None] - points).min(axis=1, initial=9) < 0.03]
+    return found
 
 
 def _beside(text: str, path: Path) -> list[tuple[float, Weight]]:

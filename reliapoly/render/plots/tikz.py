@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Unpack
 
 import numpy as np
@@ -10,7 +11,7 @@ from reliapoly.errors import TooLargeError
 from reliapoly.model.description import numeric_shape
 from reliapoly.render.latex.escaping import escaped, escaped_around_math
 from reliapoly.render.plots.canvas import COLUMN
-from reliapoly.render.plots.patterns import letters_of, rule_labels, scene_of, wrap_labels
+from reliapoly.render.plots.patterns import Scene, letters_of, scene_of, wrap_labels
 from reliapoly.render.plots.sheet import Sheet
 from reliapoly.render.plots.state_layout import diagram_of
 from reliapoly.runtime.job import Options
@@ -70,12 +71,10 @@ def tikz_lattice(system: object, failed: object = None) -> str:
         lines.append(rf"\draw[joined, {shift}] {_at(xs[0], ys[0])} -- {_at(xs[1], ys[1])};")
     lines += _numbers(sheet)
     key = ["Shaded components have failed" + f", so {scene.verdict}" * bool(scene.verdict) + "."]
-    for placement, label in zip(scene.placements, rule_labels(scene), strict=True):
-        key.append(
-            ("Rule " if placement.window is None else "Outlined: rule ") + f"{escaped(label)}."
-        )
+    key += _rule_sentences(scene)
     for label, dashed in wrap_labels(system.wrap, "$"):
-        key.append(f"Dashes mark {label}." if dashed else f"{label.capitalize()}.")
+        joined = f"Dashes mark {label.replace(': ', ', where ')} around."
+        key.append(joined if dashed else f"{label.capitalize()}.")
     wide, high = sheet.span
     styles = [
         f"x={sheet.width / wide:.4f}in, y=-{sheet.height / high:.4f}in",
@@ -83,6 +82,20 @@ def tikz_lattice(system: object, failed: object = None) -> str:
         "met/.style={line width=1.6pt, line cap=rect}, joined/.style={densely dashed, thick}",
     ]
     return _picture(str(system), styles, lines, key)
+
+
+def _rule_sentences(scene: Scene) -> Iterator[str]:
+    for number, placement in enumerate(scene.placements):
+        rule = escaped(placement.rule)
+        if placement.window is None and not placement.marked.any():
+            yield f"The rule {rule} cannot be met on this lattice."
+        elif scene.lettered:
+            letter = chr(ord("a") + number)
+            yield rf"The components marked `{letter}' meet the rule {rule}."
+        elif placement.window is None:
+            yield f"The rule {rule} is met."
+        else:
+            yield f"An outline shows where the rule {rule} is met."
 
 
 def _grid(sheet: Sheet, left: float, top: float) -> list[str]:

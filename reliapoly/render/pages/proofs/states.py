@@ -138,25 +138,27 @@ def _record(theorem: StripTheorem, say: Words) -> Iterator[Content]:
     if not definition.stencils:
         return
     yield say(
-        "A placement is a position on the lattice of one of the rule's shapes (<shapes>). It is "
-        "met if the number of <marked> components in it reaches the threshold.",
+        "The rule looks at groups of components of the following form: <shapes>. We call each such "
+        "group on the lattice a placement, and say that it is met if the number of <marked> "
+        "components in it is at least its threshold.",
         shapes=_shapes(tuple(dict.fromkeys(definition.stencils)), theorem),
     )
     if definition.is_local:
         yield "The rule is met if and only if some placement is."
     else:
-        yield "A part of the rule with such shapes holds if and only if a placement of one is met."
+        yield "A part of the rule of this kind holds if and only if one of its placements is met."
     if definition.span == 1:
         yield "Each placement lies within one layer."
         return
     yield say(
-        "A placement spans at most <span> layers, so of the "
-        "layers read, only the last <last> can share a "
-        "placement with later ones. The record is a copy of the last <last>, in which a <marked> "
-        "component is written as <unmarked> unless it lies in a placement that reaches into the "
-        "unread layers and would be met if all its unread components were <marked>. This changes "
-        "the outcome of no such placement, so the record and the next layer give both the next "
-        "record and the outcome of each placement that ends in that layer.",
+        "A placement spans at most <span> layers, so it is enough to remember the last <last> "
+        "read. Even there, some <marked> components no longer matter. Call a placement pending if "
+        "it reaches into the unread layers and can still be met, as it would be if all its unread "
+        "components were <marked>. A <marked> component that lies in no pending placement has no "
+        "effect on any placement that ends later, so we may treat it as <unmarked>. We do so for "
+        "every such component of the last <last>, and call the result the record. The record and "
+        "the next layer then determine the next record, and also which of the placements that end "
+        "in that layer are met.",
         last="layer" if definition.span == 2 else f"{definition.span - 1} layers",
     )
     if theorem.exhibit and theorem.exhibit.forgotten:
@@ -184,14 +186,14 @@ def states_argument(theorem: StripTheorem, say: Words) -> Iterator[Block]:
         "The matrix.",
         state,
         say(
-            "A stretch of <marked> components holds as many runs as the length of a run goes into "
-            "its own, so runs may be counted as they are completed. "
+            "The number of runs in a stretch of <marked> components is its length divided by that "
+            "of a run, rounded down, so runs may be counted as they are completed. "
             * has_runs
-            + "The state and the next layer give the next state. A state that shows the rule to be "
-            "met, whatever follows, is left out, and a layer that leads there is said to meet the "
-            "rule. Let $M_{i,j}$ be the probability that a layer leads from state $i$ to state "
+            + "The state and the next layer determine the next state. We leave out the states in "
+            "which the rule is met whatever follows, and say that a layer that leads to one of "
+            "them meets the rule. Let $M_{i,j}$ be the probability that a layer leads from state $i$ to state "
             "$j$. The layers are independent, so the probability of a sequence of moves is the "
-            "product of its entries."
+            "product of the corresponding entries."
         ),
     )
 
@@ -213,15 +215,15 @@ def ring_argument(theorem: StripTheorem, say: Words, is_trace: bool) -> list[Blo
         return paragraph(
             "",
             say(
-                "The first record is all <unmarked>, as if such layers stood before the first. "
-                "That is harmless, since a placement that juts out into them is met only if one "
-                "inside the lattice is. "
+                "We start from the record in which every component is <unmarked>, as if layers of "
+                "<unmarked> components stood before the lattice. This changes nothing, since a "
+                "placement that extends into them is met only if one inside the lattice is. "
                 * has_record
                 + closed
                 + seam
-                + "Let the row $<u>$ be 1 at the state before any layer, "
-                "and 0 elsewhere. Let the column $<v>$ "
-                "be 0 at the states in which the rule is met if no layer follows, and 1 elsewhere. "
+                + "Let the row vector $<u>$ be 1 at the initial state, and 0 elsewhere. Let the "
+                "column vector $<v>$ be 0 at the states in which the rule is met if the lattice "
+                "ends there, and 1 elsewhere. "
                 r"Summing over all sequences of moves gives $<U>(<n>) = <u> M^{<n>} <v>$ for "
                 r"$<n> \ge 0$."
             ),

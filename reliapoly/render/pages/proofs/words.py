@@ -106,9 +106,13 @@ def opening(system: Description, say: Words, *more: Content) -> list[Block]:
 def unmet_sentences(system: Description, say: Words) -> Note:
     """Defines U(n) and H(z) for a ``:G`` system. For an ``:F`` system they are R(n) and G(z)."""
     if system.kind == "F":
-        return say("Say that the rule is met if the condition for failure holds.")
+        return say(
+            "We call the theorem's condition for failure the rule, so the system fails if and only "
+            "if the rule is met."
+        )
     return say(
-        "Say that the rule is met if the condition for working holds. Let $U(<n>) = 1 - R(<n>)$ "
+        "We call the theorem's condition for working the rule, so the system works if and only if "
+        "the rule is met. Let $U(<n>) = 1 - R(<n>)$ "
         r"be the probability that it is not met, and $H(z) = \sum_{<n> \ge 0} U(<n>)\,z^{<n>}$, "
         "so that $G(z) = 1/(1 - z) - H(z)$."
     )
