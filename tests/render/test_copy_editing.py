@@ -12,6 +12,7 @@ from reliapoly.render.latex.pieces import Piece, bracketed, lines
 from reliapoly.render.plots.state_layout import diagram_of, traced
 
 WINDOW = "3-within-consecutive-4-out-of-n:F"
+EXPLICIT = ["--part=explicit-formula", "--p=0.9", "--two-columns", "--format=latex"]
 
 
 @pytest.mark.parametrize(
@@ -58,12 +59,17 @@ def test_the_indentation_shows_what_a_line_continues():
     assert outer_term < outer_factor < inner_term < inner_factor
 
 
-@pytest.mark.parametrize("label", [[], ["--label", "eq:R"]])
-def test_a_sum_keeps_its_summand_and_a_product_its_factors(run, label):
-    options = "--part explicit-formula --p 0.9 --two-columns --format latex"
-    text = run("derive", WINDOW, *options.split(), *label)[1]
-    assert label or r"\times" not in text
+def test_a_sum_keeps_its_summand_and_a_product_its_factors(run):
+    text = run("derive", WINDOW, *EXPLICIT)[1]
+    assert r"\sum" in text
+    assert r"\times" not in text
     assert all(line.endswith(r"\\*") for line in text.splitlines() if r"\sum" in line)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("label", [[], ["--label", "eq:R"]])
+def test_a_formula_for_a_narrow_column_is_read_back(run, label):
+    text = run("derive", WINDOW, *EXPLICIT, *label)[1]
     for old, new, verdict in [("", "", "confirmed"), ("j + 3}", "j + 4}", "differs")]:
         changed = text.replace(old, new, 1)
         (claim,) = rp.check(system=WINDOW, reliability=changed, over={"n": "1..6"}).claims

@@ -186,7 +186,7 @@ def test_derive_shows_no_states_for_the_lengths_of_a_ring(run):
 
 def test_derive_gathers_equal_first_terms(run):
     out = run("derive", "consecutive-9-out-of-n:F", "--part", "recurrence")[1]
-    assert out.endswith("R(n) = 1   for 0 <= n <= 8\nR(9) = 1 - q^9\n")
+    assert "R(n) = 1   for 0 <= n <= 8\nR(9) = 1 - q^9\nThere is also" in out
 
 
 def test_derive_prints_a_family_with_all_its_parts(run):

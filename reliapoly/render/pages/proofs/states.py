@@ -191,9 +191,9 @@ def states_argument(theorem: StripTheorem, say: Words) -> Iterator[Block]:
             * has_runs
             + "The state and the next layer determine the next state. We leave out the states in "
             "which the rule is met whatever follows, and say that a layer that leads to one of "
-            "them meets the rule. Let $M_{i,j}$ be the probability that a layer leads from state $i$ to state "
-            "$j$. The layers are independent, so the probability of a sequence of moves is the "
-            "product of the corresponding entries."
+            "them meets the rule. Let $M_{i,j}$ be the probability that a layer leads from "
+            "state $i$ to state $j$. The layers are independent, so the probability of a sequence "
+            "of moves is the product of the corresponding entries."
         ),
     )
 
