@@ -9,6 +9,8 @@ import sympy
 import reliapoly as rp
 from reliapoly.checking.claims_file import check_claims
 from reliapoly.checking.formulas import judge_formula
+from reliapoly.checking.formulas.horizon import Thresholds
+from reliapoly.checking.formulas.statement import Statement
 
 PAIRS, RUNS = "consecutive-2-out-of-n:F", "consecutive-k-out-of-n:F"
 STEP = "R(n) = R(n-1) - p q^k R(n-k-1)"
@@ -135,3 +137,26 @@ def test_the_trial_passes_the_constants_of_an_index_and_the_digits_of_a_decimal(
 @pytest.mark.parametrize("text", ["|1 - q^2|", "min(1, 1 - q^2)", "[q < 2] (1 - q^2)"])
 def test_a_true_formula_that_compares_chances_is_not_said_to_differ(text):
     assert judged("2-out-of-2:F", reliability=text).verdict == "unchecked"
+
+
+@pytest.mark.parametrize(
+    ("binomial", "fault", "verdict"),
+    [("(-1)^i Binomial[-2, i]", "", "confirmed"), ("(i + 1)", "+ [n = 40] q", "unchecked")],
+)
+def test_a_case_beyond_reach_casts_doubt_only_if_the_series_shows_a_fault(
+    monkeypatch, binomial, fault, verdict
+):
+    """The second working component is number i + 2 with the chance (i + 1) p^2 q^i."""
+    test = Statement.test
+
+    def within_reach(self, subject, case, known):
+        if case["n"] > 30:
+            raise rp.TooLargeError("this case is too large")
+        return test(self, subject, case, known)
+
+    monkeypatch.setattr(Statement, "test", within_reach)
+    monkeypatch.setattr(Thresholds, "of", lambda *_, **__: 0)  # The trial stops before the fault.
+    text = rf"p^2 \sum_{{i=0}}^{{n-2}} q^i {binomial} {fault}"
+    claim = judged("2-out-of-n:G", reliability=text)
+    assert (claim.verdict, claim.proved) == (verdict, False)
+    assert ("shows a fault at n = 40" in claim.note) == bool(fault)

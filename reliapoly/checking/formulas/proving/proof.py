@@ -225,7 +225,10 @@ class Prover:
                 self.outcome.exception = self.outcome.exception or str(reason)
                 continue
             except TooLargeError:
-                self.outcome.doubt = ranges.shown(case)
+                # Where the terms are not the formula, the series shows no fault of the formula.
+                gaps = self._suspects(numbers, series[len(excess.sides) :])
+                if case not in itertools.islice(gaps, count + 1):
+                    self.outcome.doubt = ranges.shown(case)
                 return False
             if found:
                 self.outcome.counterexample = None if found.harmless else (case, found)
