@@ -72,7 +72,7 @@ def check(
         Formulas as printed, in plain text or LaTeX.
     over
         The range on which to test a formula, for each of its letters. Where ``fix`` gives the
-        same letter a value, that is for the table.
+        same letter a value, that is for the table; with no table, it replaces the range.
     **options
         Limits and means of the computation, such as ``max_seconds``; see ``System``.
 
@@ -101,7 +101,10 @@ def check(
     for name, given in {"fix": fix, "headings": headings, "over": over}.items():
         if given and not isinstance(given, Mapping):
             raise InputError(f"{name} must be a dict, not {type(given).__name__}")
-    fixed = _fixed({"p": p, "q": q}, fix or {})
+    fixed = {str(key): x for key, x in {"p": p, "q": q, **(fix or {})}.items() if x is not None}
+    overruled = [f"--{name}" for name, x in (("p", p), ("q", q)) if _differs(x, fixed.get(name))]
+    if source is None:
+        overruled += [f"--over {name}" for name in over or {} if str(name) in fixed]
     of_file = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "sheet": sheet}
     if source is None and not printed:
         raise InputError("there is nothing to check: give a source, or a formula")
@@ -126,16 +129,13 @@ def check(
         report = replace(report, claims=(*report.claims, *claims))
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
-    return replace(report, subjects=() if family is None else (("", family),))
+    notes = (f"{option} is not used, since --fix gives that letter a value" for option in overruled)
+    subjects = () if family is None else (("", family),)
+    return replace(report, notes=(*report.notes, *notes), subjects=subjects)
 
 
-def _fixed(chances: Mapping[str, object], fix: Mapping[str, object]) -> dict[str, object]:
-    """The values of p, q and the letters under ``fix``."""
-    fixed = {name: x for name, x in chances.items() if x is not None}
-    for name, value in fix.items():
-        if value is not None and str(fixed.setdefault(str(name), value)) != str(value):
-            raise InputError(f"{name} is given two values, one of them by --fix; leave one out")
-    return fixed
+def _differs(given: object, used: object) -> bool:
+    return given is not None and given is not used and str(given) != str(used)
 
 
 def _unused(options: Mapping[str, object], source: str) -> tuple[str, ...]:
@@ -188,10 +188,8 @@ def _formulas(
     }
     of_law = set(map(str, law._symbols() if law else ())) - {"p", "q"}
     for name, value in fixed.items():
-        if name in (*of_law, "p", "q"):
-            continue
-        if ranges.setdefault(name, span := whole_range(str(value))) != span and alone:
-            raise InputError(f"--fix and --over give {name} different values; leave one out")
+        if name not in (*of_law, "p", "q") and (alone or name not in ranges):
+            ranges[name] = whole_range(str(value))
     if law is not None:
         if alone and fixed.keys() & {"p", "q"}:
             raise InputError("a formula under a law is compared for every p, so none can be fixed")

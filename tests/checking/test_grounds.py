@@ -60,15 +60,26 @@ def test_an_identity_at_one_value_says_which():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"p": 0.9, "fix": {"p": 0.5, "k": 2}}, "p is given two values"),
-        ({"over": {"k": "1..4"}, "fix": {"k": 2}}, "give k different values"),
         ({"over": [1]}, "over must be a dict"),
         ({"fix": [1]}, "fix must be a dict"),
     ],
 )
-def test_options_at_odds_are_refused(options, message):
+def test_options_of_the_wrong_type_are_refused(options, message):
     with pytest.raises(rp.InputError, match=message):
         rp.check(system=RUNS, reliability="1", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        ({"source": "n R\n2 0.99", "p": 0.5, "fix": {"p": 0.9, "k": 2}}, "--p"),
+        ({"unreliability": "q^2, n = k", "over": {"k": "2..3"}, "fix": {"k": 2}}, "--over k"),
+    ],
+)
+def test_fix_prevails_over_other_options_and_the_report_says_so(options, unused):
+    report = rp.check(system=RUNS, **options)
+    assert [claim.verdict for claim in report.claims] == ["confirmed"]
+    assert report.notes == (f"{unused} is not used, since --fix gives that letter a value",)
 
 
 def test_beside_a_table_a_formula_keeps_its_own_range():
