@@ -27,7 +27,7 @@ def seconds(*arguments: str) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        source, tables, _ = random_paper(2, tables=32, paragraphs=5)
+        source, tables, _ = random_paper(2, tables=35, paragraphs=5)
         pages = len(load_pages(compiled(source, Path(name))))
         runs = [(seconds(READ, f"{name}/paper.pdf"), seconds("import sympy")) for _ in range(3)]
     ours, base = map(min, zip(*runs, strict=True))
