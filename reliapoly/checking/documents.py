@@ -16,6 +16,7 @@ from reliapoly.reading import Cell
 from reliapoly.reading.grid import Document, Grid
 from reliapoly.reading.notations import split_relation
 from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import unused_note
 
 _DECIMAL = re.compile(r"(?<![\w.])\d*\.\d{3}|\d[eE][-+]\d")
 _SETTING = re.compile(
@@ -87,7 +88,7 @@ def _absent_headings(document: Document, layout: Layout) -> list[str]:
     known = {"caption", *texts, *map(str, range(1, max(map(len, rows)) + 1))}
     # A heading may be spread over several cells, so its words are sought one by one.
     return [
-        f"--heading {heading} is not used, since no table has such a heading or column"
+        unused_note(f"--heading {heading}", "no table has such a heading or column")
         for heading in layout.headings
         if heading not in known
         if heading.isdigit() or any(x not in letters for x in _WORD.findall(heading.casefold()))

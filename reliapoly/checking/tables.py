@@ -24,6 +24,7 @@ from reliapoly.reading import Grid
 from reliapoly.reading.grid import located
 from reliapoly.reading.scales import Scale
 from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import unused_note
 from reliapoly.system import System
 from reliapoly.system.quantities import QUANTITIES
 
@@ -235,7 +236,7 @@ def _unused_options(entries: Sequence[Entry], layout: Layout, vocabulary: Vocabu
         named = vocabulary.column(layout.quantity, "--quantity").meaning
         unused += ["quantity"] * (named not in meanings)
     held = " and ".join(sorted(meanings))
-    return [f"--{name} is not used, since the table holds only {held}" for name in unused]
+    return [unused_note(f"--{name}", f"the table holds only {held}") for name in unused]
 
 
 def _require_use_of_j(entries: Sequence[Entry], layout: Layout) -> None:

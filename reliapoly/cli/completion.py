@@ -4,7 +4,9 @@ import typer
 
 
 def bases() -> list[str]:
-    return ["pq", "p", "q"]
+    from reliapoly.exact.polynomials import BASES
+
+    return list(BASES)
 
 
 def importances() -> list[str]:
@@ -45,7 +47,7 @@ def quantities() -> list[str]:
 def table_quantities(incomplete: str) -> list[str]:
     from reliapoly.system.quantities import QUANTITIES
 
-    names = [x.name for x in QUANTITIES.values() if x.index in (None, "failures") and not x.further]
+    names = [x.name for x in QUANTITIES.values() if not (x.fills_a_table or x.further)]
     return _after_commas(incomplete, [*names, "bounds"])
 
 

@@ -17,6 +17,7 @@ from reliapoly.papers.catalogue import check_claims_source
 from reliapoly.reading import document_from_text, read_document, table_from_object
 from reliapoly.reading.grid import Document
 from reliapoly.runtime.job import Options
+from reliapoly.runtime.unused import unused_note
 from reliapoly.system import System, as_system
 
 
@@ -129,7 +130,7 @@ def check(
         report = replace(report, claims=(*report.claims, *claims))
     elif over:
         raise InputError("--over gives the range for a formula, and there is none")
-    notes = (f"{option} is not used, since --fix gives that letter a value" for option in overruled)
+    notes = (unused_note(option, "--fix gives that letter a value") for option in overruled)
     subjects = () if family is None else (("", family),)
     return replace(report, notes=(*report.notes, *notes), subjects=subjects)
 
@@ -141,7 +142,7 @@ def _differs(given: object, used: object) -> bool:
 def _unused(options: Mapping[str, object], source: str) -> tuple[str, ...]:
     """A note on each option that was given for a table, where there is none."""
     given = (name for name, value in options.items() if value not in (None, {}))
-    return tuple(f"--{name} is not used, since it does not apply to {source}" for name in given)
+    return tuple(unused_note(f"--{name}", f"it does not apply to {source}") for name in given)
 
 
 def _document(

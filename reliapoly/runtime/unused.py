@@ -5,6 +5,11 @@ import warnings
 EXACT_RESULT = "the result is exact, so nothing is rounded"
 
 
+def unused_note(option: str, reason: str) -> str:
+    """The words of the warning, which a report has among its notes instead."""
+    return f"{option} is not used, since {reason}"
+
+
 class UnusedOptionWarning(UserWarning):
     """An option was given that has no bearing on the result. It is named by its keyword."""
 
@@ -13,7 +18,7 @@ class UnusedOptionWarning(UserWarning):
         self.option, self.reason = option, reason
 
     def __str__(self) -> str:
-        return f"{self.option} is not used, since {self.reason}"
+        return unused_note(self.option, self.reason)
 
 
 def warn_unused(reason: str, **given: bool) -> None:

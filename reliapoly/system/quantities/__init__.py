@@ -94,6 +94,11 @@ class Quantity:
     further: tuple[str, ...] = ()
     """Numbers that must be given too, such as a repair rate or a time."""
 
+    @property
+    def fills_a_table(self) -> bool:
+        """Whether one system has a whole table of it, so that it cannot be a column of one."""
+        return self.index in ("rank", "component", "pair")
+
     def require_any_law(self) -> None:
         """Refuse a quantity that takes no law, unless it is the same under every law."""
         if not self.takes_law and self.kind != "count" and self.family != "signature":

@@ -231,7 +231,7 @@ def _quantities(given: Any, has_chance: bool, ranges: Row) -> list[str]:
             raise InputError(f"{name} needs p or q, for the whole table or as a range")
         if quantity.further:
             raise InputError(f"{name} needs {quantity.further[0]} too; see `reliapoly measure`")
-        if quantity.index in ("rank", "component", "pair"):
+        if quantity.fills_a_table:
             raise InputError(f"{name} is a whole table for each system; see `reliapoly measure`")
     by_failures = {QUANTITIES[name].index == "failures" for name in names}
     if len(by_failures) > 1 or ("j" in ranges and by_failures != {True}):
